@@ -136,7 +136,7 @@ def _by_name(fields: Sequence[Field]) -> None:
             field.role = "group"
         elif role == "events" and _is_serial(field):
             field.role = "ignore"
-        elif field.numeric or role == "ignore":
+        elif field.numeric or role in ("ignore", "events_at_most"):
             field.role = role
     # A column of counts so full of text that it looks like labels must still be reported.
     for field in having(fields, None):
@@ -202,7 +202,7 @@ def _settle_unnamed(fields: Sequence[Field], context: Context) -> None:
         _promote_needed_keys(fields)
         if named and not across:
             _supply_missing_measure(fields, context)
-    if having(fields, "events"):
+    if any(field.sample for field in having(fields, "events")):
         for field in having(fields, "rate"):
             field.role = "ignore"
     if having(fields, "events", "population", "rate", "standard", "value"):

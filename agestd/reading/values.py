@@ -64,6 +64,9 @@ def read_values(
         ranges = np.flatnonzero(column.distinct.matches(r"^[01] ?(-|–|to) ?\d\d?$"))
         kind[ranges] = Kind.HIDDEN
         value[ranges] = [int(re.split(r"\D+", text)[1]) for text in column.distinct.texts(ranges)]
+    if field.role == "events_at_most":  # the tidy table's way to say that no bound is known
+        unbounded = column.distinct.matches(r"(?i)^inf$")
+        kind[unbounded], value[unbounded] = Kind.NUMBER, math.inf
     for mark in marks:
         value[numbers.doubt == mark] /= 1000
     used = np.zeros(len(kind), dtype=bool)
@@ -80,7 +83,8 @@ def read_values(
             "is negative. Counts cannot be; correct it, or leave it blank if it is unknown.",
         ),
         (
-            (value > _LARGEST) | ((value > 0) & (value < _SMALLEST)),
+            ((value > _LARGEST) & (field.role != "events_at_most"))
+            | ((value > 0) & (value < _SMALLEST)),
             "is not a possible count. Correct it.",
         ),
     ):
