@@ -8,9 +8,9 @@ from functools import cache, cached_property
 from pathlib import Path
 
 from agestd.errors import InputError
-from agestd.locations import app_folder
+from agestd.model.table import Table
 from agestd.reading import read
-from agestd.table import Table
+from agestd.reading.files.locations import app_folder
 
 DATA_VARIABLE = "AGESTD_DATA"  # the teacher's paths, separated as in PATH
 

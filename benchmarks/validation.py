@@ -5,7 +5,7 @@ import pandas as pd
 
 import agestd
 from agestd.analysis.cohorts import cohort_effects
-from agestd.analysis.ratios import observed_to_expected
+from agestd.analysis.indirect_ratios import observed_to_expected
 from tests.support import SHARED
 
 PUBLISHED = SHARED / "published"

@@ -1,10 +1,10 @@
 import streamlit as st
 
 from agestd.charts.by_age import age_structures, rates_by_age
-from agestd.charts.rates import crude_and_adjusted
+from agestd.charts.direct import crude_and_adjusted
 from agestd.narrative import basis
 from agestd.narrative.confounding import crossing_warning
-from agestd.narrative.rates import rates_finding
+from agestd.narrative.direct import rates_finding
 from agestd.narrative.tables import rates_table
 from pages.parts import compare_details
 from pages.shell import Done, controls, display, navigation, page

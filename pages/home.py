@@ -1,8 +1,8 @@
 import streamlit as st
 
 from agestd.charts.by_age import age_structures
-from agestd.charts.rates import one_kind
-from agestd.narrative.pairs import switch_finding
+from agestd.charts.direct import one_kind
+from agestd.narrative.compare import switch_finding
 from pages.shell import controls, display, navigation, need_two_groups, page
 
 with page("home") as view:

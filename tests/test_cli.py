@@ -9,8 +9,8 @@ from click.testing import CliRunner
 from pytest import approx
 
 from agestd.cli import main
+from agestd.model.settings import Options
 from agestd.reading.context import Corrections
-from agestd.settings import Options
 from tests.support import HEADER, SAMPLES, A, B
 
 SWEDEN = SAMPLES / "sweden_kazakhstan.csv"

@@ -7,8 +7,8 @@ import pytest
 from click.testing import CliRunner
 
 from agestd.cli import main
+from agestd.model.settings import Options
 from agestd.reading.context import Corrections
-from agestd.settings import Options
 from agestd.standards import published
 from benchmarks import validation
 from tests.support import ROOT

@@ -5,8 +5,8 @@ from abc import ABC, abstractmethod
 
 import pandas as pd
 
+from agestd.model.table import Table
 from agestd.reading import Sources, read
-from agestd.table import Table
 
 Data = Table | Sources
 

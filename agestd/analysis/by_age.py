@@ -5,12 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from agestd.ages import Band, merge_overlaps
 from agestd.analysis.direct import Rates
-from agestd.arrays import Floats, Ints, divide
-from agestd.cells import ABSENT, HIDDEN, NO_EVENTS, NO_POPULATION
 from agestd.methods.cumulative import cumulative_risk
-from agestd.table import with_keys
+from agestd.model.ages import Band, merge_overlaps
+from agestd.model.arrays import Floats, Ints, divide
+from agestd.model.cells import ABSENT, HIDDEN, NO_EVENTS, NO_POPULATION
+from agestd.model.table import with_keys
 
 LIFETIME = Band(0, 75)
 

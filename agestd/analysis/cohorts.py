@@ -9,15 +9,15 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from agestd.ages import Band, describe_ages, midpoints
 from agestd.analysis.trend import Trend
-from agestd.arrays import Floats
-from agestd.cells import Cells
 from agestd.errors import InputError, counted, listing
-from agestd.methods import age_period_cohort
-from agestd.methods.decomposition import das_gupta
-from agestd.periods import Period
-from agestd.table import with_keys
+from agestd.methods import cohorts
+from agestd.methods.decompose import das_gupta
+from agestd.model.ages import Band, describe_ages, midpoints
+from agestd.model.arrays import Floats
+from agestd.model.cells import Cells
+from agestd.model.periods import Period
+from agestd.model.table import with_keys
 
 FEWEST_LEVELS = 3
 _USUAL_WIDTH = 5
@@ -71,8 +71,8 @@ class Lexis:
         return self.years - midpoints(self.bands)[:, None]
 
     @cached_property
-    def effects(self) -> age_period_cohort.Effects:
-        return age_period_cohort.fit(self.events, self.exposure, self.width, self.alpha)
+    def effects(self) -> cohorts.Effects:
+        return cohorts.fit(self.events, self.exposure, self.width, self.alpha)
 
     def to_frame(self) -> pd.DataFrame:
         """Drifts in percent a year; period and cohort effects as rate ratios."""
@@ -155,7 +155,7 @@ def lexis_table(trend: Trend, group: int) -> Lexis:
     if zeros := int((cells.events == 0).sum()):
         notes.append(
             f"In {counted(zeros, 'cell')} with no events, the count was taken as "
-            f"{age_period_cohort.EMPTY_CELL}."
+            f"{cohorts.EMPTY_CELL}."
         )
     return Lexis(
         keep,

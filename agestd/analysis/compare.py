@@ -10,16 +10,16 @@ import pandas as pd
 
 from agestd.analysis import Data, Result
 from agestd.analysis.direct import DEFAULT_STANDARD, Rates, direct
-from agestd.arrays import Floats, Ints, Mask, any_of, divide, group_rows
-from agestd.counts import Counts, labels_of
 from agestd.errors import InputError, listing, not_among, quoted
 from agestd.methods.confounding import FINDINGS, classify, direction
 from agestd.methods.contrasts import Contrast, rate_difference, rate_ratio, ratio_method
 from agestd.methods.mantel_haenszel import CommonRatio, mantel_haenszel
 from agestd.methods.weighted import weighted_sum
+from agestd.model.arrays import Floats, Ints, Mask, any_of, divide, group_rows
+from agestd.model.counts import Counts, labels_of
+from agestd.model.settings import Options
+from agestd.model.table import match_name, with_keys
 from agestd.reading.standard import StandardSource
-from agestd.settings import Options
-from agestd.table import match_name, with_keys
 
 Group = str | int | Mapping[str, object]
 _TELLING_EVENTS = 10

@@ -9,11 +9,11 @@ import pandas as pd
 
 from agestd.analysis import Data, Result
 from agestd.analysis.compare import Comparison, Group, compare
-from agestd.arrays import Floats, divide
 from agestd.errors import listing
-from agestd.methods.decomposition import cross_classified, das_gupta
-from agestd.settings import Options
-from agestd.table import with_keys
+from agestd.methods.decompose import cross_classified, das_gupta
+from agestd.model.arrays import Floats, divide
+from agestd.model.settings import Options
+from agestd.model.table import with_keys
 
 
 def decompose(data: Data, *, baseline: Group, **options: Unpack[Options]) -> "Decomposition":

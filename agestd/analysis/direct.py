@@ -7,25 +7,25 @@ from typing import Unpack
 import numpy as np
 import pandas as pd
 
-from agestd import formats
-from agestd.ages import describe_ages
 from agestd.analysis import Data, Result, as_table
 from agestd.analysis.remedies import Remedy, remedies
-from agestd.arrays import Floats, Ints, Mask, divide, positions, rank_descending
-from agestd.cells import HIDDEN
-from agestd.counts import Counts, select
 from agestd.errors import Caution, amount, counted, listing
 from agestd.methods.binomial import proportion_limits
 from agestd.methods.intervals import METHODS, PROPORTION_METHODS, rate_limits
 from agestd.methods.poisson import count_limits
 from agestd.methods.small_numbers import FEW_EVENTS, RULES, Rule
 from agestd.methods.weighted import WeightedSum, weighted_sum
+from agestd.model import formats
+from agestd.model.ages import describe_ages
+from agestd.model.arrays import Floats, Ints, Mask, divide, positions, rank_descending
+from agestd.model.cells import HIDDEN
+from agestd.model.counts import Counts, select
+from agestd.model.settings import Options, Settings
+from agestd.model.strata import Strata, stratify
+from agestd.model.table import Table, with_keys
 from agestd.reading.standard import OWN, StandardSource, find_standard
-from agestd.settings import Options, Settings
 from agestd.standards import AnyStandard
 from agestd.standards.fitting import agree_on_bands
-from agestd.strata import Strata, stratify
-from agestd.table import Table, with_keys
 
 DEFAULT_STANDARD = "who2000"
 

@@ -10,16 +10,22 @@ import numpy as np
 
 from agestd.analysis import Data, as_table
 from agestd.analysis.compare import resolve_group
-from agestd.analysis.ratios import Ratios
-from agestd.analysis.reference import columns_to_match, from_groups, from_table
-from agestd.arrays import Floats, Ints, group_rows, sum_by
-from agestd.counts import Counts, drop_ages_without_population, labels_of, report_columns, select
+from agestd.analysis.indirect_ratios import Ratios
+from agestd.analysis.indirect_reference import columns_to_match, from_groups, from_table
 from agestd.errors import InputError, listing, not_among
 from agestd.methods import poisson
-from agestd.reading.sources import names_a_file
+from agestd.model.arrays import Floats, Ints, group_rows, sum_by
+from agestd.model.counts import (
+    Counts,
+    drop_ages_without_population,
+    labels_of,
+    report_columns,
+    select,
+)
+from agestd.model.settings import Options, Settings
+from agestd.model.table import Table, match_name
+from agestd.reading.files.sources import names_a_file
 from agestd.reading.standard import GROUP_PREFIX
-from agestd.settings import Options, Settings
-from agestd.table import Table, match_name
 
 POOLED = "pooled"
 Observed = float | Mapping[str, float] | None

@@ -6,8 +6,8 @@ import numpy as np
 
 from agestd.analysis.compare import Comparison
 from agestd.analysis.direct import Rates
-from agestd.arrays import Ints
 from agestd.methods.confounding import scan_pairs
+from agestd.model.arrays import Ints
 
 MOST_GROUPS = 5000
 

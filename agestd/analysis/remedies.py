@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from agestd.ages import Band
-from agestd.arrays import all_of
-from agestd.cells import HIDDEN, NO_EVENTS
 from agestd.errors import listing
-from agestd.settings import FILLS
-from agestd.strata import Strata
+from agestd.model.ages import Band
+from agestd.model.arrays import all_of
+from agestd.model.cells import HIDDEN, NO_EVENTS
+from agestd.model.settings import FILLS
+from agestd.model.strata import Strata
 
 
 @dataclass(frozen=True)

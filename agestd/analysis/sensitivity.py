@@ -8,24 +8,24 @@ from typing import Unpack
 import numpy as np
 import pandas as pd
 
-from agestd.ages import midpoints
 from agestd.analysis import Data, Result, as_table
 from agestd.analysis.compare import Comparison
 from agestd.analysis.direct import DEFAULT_STANDARD, Rates
 from agestd.analysis.pair_scan import PairScan, scannable
-from agestd.arrays import Floats, Mask, rank_descending
-from agestd.counts import select
 from agestd.errors import InputError
 from agestd.methods.confounding import scan_pairs
 from agestd.methods.contrasts import Contrast, rate_ratio
 from agestd.methods.weighted import weighted_sum
-from agestd.reading.sources import File
+from agestd.model.ages import midpoints
+from agestd.model.arrays import Floats, Mask, rank_descending
+from agestd.model.counts import select
+from agestd.model.settings import Options, Settings
+from agestd.model.strata import stratify
+from agestd.model.table import Table, with_keys
+from agestd.reading.files.sources import File
 from agestd.reading.standard import StandardSource, find_standard
-from agestd.settings import Options, Settings
 from agestd.standards import AnyStandard, published
 from agestd.standards.fitting import agree_on_bands, weigh
-from agestd.strata import stratify
-from agestd.table import Table, with_keys
 
 
 def sensitivity(

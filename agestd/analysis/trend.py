@@ -11,18 +11,18 @@ import pandas as pd
 
 from agestd.analysis import Data, Result, as_table
 from agestd.analysis.direct import DEFAULT_STANDARD, Rates, standardize
-from agestd.arrays import Floats, Ints, group_rows
-from agestd.counts import filter_rows, labels_of, report_columns
 from agestd.errors import InputError, NoAges, counted, listing
 from agestd.methods import joinpoint
 from agestd.methods.joinpoint import Joinpoints, Progress
-from agestd.periods import Period, periods_of, pool_years
+from agestd.model.arrays import Floats, Ints, group_rows
+from agestd.model.counts import filter_rows, labels_of, report_columns
+from agestd.model.periods import Period, periods_of, pool_years
+from agestd.model.settings import Options, Settings
+from agestd.model.table import Table, match_name, with_keys
+from agestd.model.words import kind_of
 from agestd.reading.rate_series import ERROR, RATE, read_rate_series
 from agestd.reading.standard import StandardSource, find_standard
-from agestd.settings import Options, Settings
 from agestd.standards import AnyStandard
-from agestd.table import Table, match_name, with_keys
-from agestd.words import kind_of
 
 FEWEST_TIMES = 3
 MOST_JOINPOINTS = 9

@@ -5,12 +5,12 @@ from functools import cached_property
 
 import numpy as np
 
-from agestd.ages import midpoints
 from agestd.analysis.sensitivity import Sensitivity
-from agestd.arrays import Floats
 from agestd.methods.confounding import direction
 from agestd.methods.contrasts import Contrast
 from agestd.methods.reweighting import Move, ratio_bounds, smallest_move, tilt, zero_crossings
+from agestd.model.ages import midpoints
+from agestd.model.arrays import Floats
 from agestd.standards import published
 
 _DIAL_REACH = 14  # years beyond the oldest standard, and half that below the youngest

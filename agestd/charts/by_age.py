@@ -5,17 +5,17 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import pandas as pd
 
-from agestd import formats
-from agestd.ages import Band, midpoints
 from agestd.analysis.by_age import age_specific
 from agestd.analysis.direct import Rates
-from agestd.arrays import Floats
 from agestd.charts import GREY, INK, Chart, Spec, axis, categories, extent, hidden_axis, layer
+from agestd.charts.direct import bar_layers
 from agestd.charts.lines import named_lines
-from agestd.charts.rates import bar_layers
 from agestd.errors import listing
+from agestd.model import formats
+from agestd.model.ages import Band, midpoints
+from agestd.model.arrays import Floats
 from agestd.narrative import basis
-from agestd.narrative.pairs import telling_age
+from agestd.narrative.compare import telling_age
 
 _MOST_NAMED_BANDS = 8
 

@@ -3,11 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from agestd import formats
-from agestd.ages import describe_ages, midpoints
 from agestd.analysis.cohorts import Lexis
 from agestd.analysis.trend import Trend
-from agestd.arrays import Floats, divide
 from agestd.charts import (
     GREY,
     INK,
@@ -22,8 +19,11 @@ from agestd.charts import (
 )
 from agestd.charts.by_age import age_axis
 from agestd.charts.lines import named_lines
-from agestd.charts.trends import year_axis
+from agestd.charts.trend import year_axis
 from agestd.methods.contrasts import Contrast
+from agestd.model import formats
+from agestd.model.ages import describe_ages, midpoints
+from agestd.model.arrays import Floats, divide
 
 HEIGHT = 230
 

@@ -5,13 +5,13 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import pandas as pd
 
-from agestd import formats
 from agestd.analysis.compare import Comparison
 from agestd.analysis.modification import stratum_ratios
-from agestd.arrays import Floats
 from agestd.charts import GREY, INK, Chart, Spec, axis, categories, extent, layer, level_line
-from agestd.charts.rates import row_height, rows_to_show, with_breaks
+from agestd.charts.direct import row_height, rows_to_show, with_breaks
 from agestd.methods.contrasts import Contrast
+from agestd.model import formats
+from agestd.model.arrays import Floats
 from agestd.narrative import basis
 
 

@@ -5,13 +5,13 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from agestd import formats
-from agestd.analysis.ratios import Ratios
+from agestd.analysis.indirect_ratios import Ratios
 from agestd.charts import GREY, INK, PALETTE, Chart, axis, extent, hidden_axis, layer, level_line
+from agestd.charts.direct import row_height, rows_to_show, with_breaks
 from agestd.charts.forest import forest_layers
 from agestd.charts.lines import spread
-from agestd.charts.rates import row_height, rows_to_show, with_breaks
 from agestd.methods.funnel import LIMITS
+from agestd.model import formats
 from agestd.narrative.indirect import basis
 
 _MOST_NAMED = 8

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from agestd.arrays import Floats
 from agestd.charts import DASHES, FONT_SIZE, PALETTE, Spec, layer
+from agestd.model.arrays import Floats
 
 
 def named_lines(

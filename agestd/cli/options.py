@@ -10,11 +10,11 @@ import click
 from agestd.analysis.direct import DEFAULT_STANDARD
 from agestd.methods.intervals import METHODS
 from agestd.methods.small_numbers import RULES
+from agestd.model.settings import FILLS, MEASURES, Options
+from agestd.model.table import Table
 from agestd.reading import CHOICES, read
 from agestd.reading.context import ROLES, Corrections
-from agestd.reading.sources import Source
-from agestd.settings import FILLS, MEASURES, Options
-from agestd.table import Table
+from agestd.reading.files.sources import Source
 
 Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
 _SINGULAR = {"columns": "column", "age_labels": "age-label"}

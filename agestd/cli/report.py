@@ -11,7 +11,7 @@ from agestd.analysis.direct import Rates
 from agestd.charts import PALETTE
 from agestd.cli import options
 from agestd.errors import InputError, listing
-from agestd.narrative.rates import telling_pair
+from agestd.narrative.direct import telling_pair
 
 
 @click.command()

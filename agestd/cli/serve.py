@@ -8,7 +8,7 @@ import click
 
 from agestd.cli.options import together
 from agestd.errors import InputError
-from agestd.locations import app_folder
+from agestd.reading.files.locations import app_folder
 from agestd.samples import DATA_VARIABLE, from_paths
 
 options = together(

@@ -2,8 +2,8 @@
 
 from collections.abc import Mapping
 
+from agestd.model.settings import Settings
 from agestd.reading.standard import GROUP_PREFIX
-from agestd.settings import Settings
 from agestd.standards import AnyStandard, FromData
 
 _LINE = 88

@@ -10,21 +10,21 @@ from agestd.analysis.sensitivity import beside_published
 from agestd.analysis.verdict import Verdict
 from agestd.charts import Chart, colours_for
 from agestd.charts.by_age import age_structures, rates_by_age
+from agestd.charts.direct import crude_and_adjusted
 from agestd.charts.forest import ratios_to_baseline
-from agestd.charts.rates import crude_and_adjusted
-from agestd.charts.standards import ratio_by_standard
+from agestd.charts.sensitivity import ratio_by_standard
 from agestd.errors import Caution
 from agestd.export.images import to_svg
 from agestd.export.pages import render
+from agestd.model.table import Table
 from agestd.narrative import Finding, basis
+from agestd.narrative.compare import pair_finding
 from agestd.narrative.confounding import crossing_warning
+from agestd.narrative.direct import rates_finding
 from agestd.narrative.glossary import terms_in
 from agestd.narrative.methods import methods_paragraph
-from agestd.narrative.pairs import pair_finding
-from agestd.narrative.rates import rates_finding
 from agestd.narrative.sensitivity import sensitivity_finding
 from agestd.narrative.tables import Display, by_age_tables, comparison_table, rates_table
-from agestd.table import Table
 
 Item = Finding | Chart | Display | str
 

@@ -9,7 +9,7 @@ from typing import Any
 
 import pandas as pd
 
-from agestd import formats
+from agestd.model import formats
 
 _ESTIMATES = ("adjusted_rate", "ratio", "apc", "rate", "estimate")
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")

@@ -10,12 +10,12 @@ import xlsxwriter
 
 from agestd.analysis.by_age import age_specific
 from agestd.analysis.direct import Rates
-from agestd.counts import filter_rows
-from agestd.formats import common_decimals
-from agestd.limits import check_limit
+from agestd.model.counts import filter_rows
+from agestd.model.formats import common_decimals
+from agestd.model.limits import check_limit
+from agestd.model.table import Table
 from agestd.narrative import basis
 from agestd.narrative.methods import methods_paragraph
-from agestd.table import Table
 
 MOST_ROWS = 200_000
 _PER, _TAIL = "About!$B$2", "(1-About!$B$3)/2"

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.special import betainccinv, betaincinv
 
-from agestd.arrays import Floats
+from agestd.model.arrays import Floats
 
 
 def proportion_limits(cases: Floats, people: Floats, alpha: float) -> tuple[Floats, Floats]:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from agestd.arrays import Floats, Ints, Mask, log
+from agestd.model.arrays import Floats, Ints, Mask, log
 
 FINDINGS = ("paradox", "reversal", "masked", "exaggerated", "unchanged")
 PARADOX, REVERSAL, MASKED, EXAGGERATED, UNCHANGED = range(5)

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 from scipy.special import fdtr, fdtri, ndtr, ndtri
 
-from agestd.arrays import Floats, Mask, divide, log
 from agestd.methods.intervals import increments, rate_limits
 from agestd.methods.roots import solve
 from agestd.methods.weighted import WeightedSum
+from agestd.model.arrays import Floats, Mask, divide, log
 
 RATIO_METHODS = {"fay-feuer": "Fay F", "mid-p": "Fay F", "tiwari": "Tiwari F"}
 _FARTHEST_Z = 30.0  # a p-value beyond this (about 1e-197) is reported as 0

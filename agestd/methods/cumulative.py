@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from agestd.arrays import Floats, divide
 from agestd.methods.intervals import rate_limits
 from agestd.methods.weighted import weighted_sum
+from agestd.model.arrays import Floats, divide
 
 
 def cumulative_risk(

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.special import gammaincc, ndtri
 
-from agestd.arrays import Floats, divide
+from agestd.model.arrays import Floats, divide
 
 LIMITS = {"95%": 0.025, "99.8%": 0.001}
 

@@ -4,10 +4,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import expit, gammainc, gammaincc, gammainccinv, gammaincinv, logit, ndtri
 
-from agestd.arrays import Floats, divide
 from agestd.methods.poisson import count_limits
 from agestd.methods.roots import solve
 from agestd.methods.weighted import WeightedSum
+from agestd.model.arrays import Floats, divide
 
 METHODS = {
     "fay-feuer": "Fay–Feuer gamma",

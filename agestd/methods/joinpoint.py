@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import ndtri, stdtr, stdtrit
 
-from agestd.arrays import Floats, Ints
+from agestd.model.arrays import Floats, Ints
 
 Progress = Callable[[float], None]
 MOST_PLACINGS = 60_000_000

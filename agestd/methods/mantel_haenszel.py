@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import chdtrc
 
-from agestd.arrays import Floats, divide
 from agestd.methods.contrasts import Contrast, log_normal_ratio
+from agestd.model.arrays import Floats, divide
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,8 +4,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import gammainc, gammaincc, gammainccinv, gammaincinv, ndtr, ndtri
 
-from agestd.arrays import Floats, divide
 from agestd.methods.roots import solve
+from agestd.model.arrays import Floats, divide
 
 METHODS = {"exact": "exact Poisson", "mid-p": "mid-p", "byar": "Byar"}
 

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from agestd.arrays import Floats, divide
 from agestd.methods.confounding import direction
+from agestd.model.arrays import Floats, divide
 
 
 def ratio_bounds(one: Floats, base: Floats) -> tuple[float, float]:

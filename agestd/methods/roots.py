@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from agestd.arrays import Floats
+from agestd.model.arrays import Floats
 
 
 def solve(function: Callable[..., Floats], low: Floats, high: Floats, *args: Floats) -> Floats:

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from agestd.arrays import Floats, Mask, divide
 from agestd.methods.intervals import rate_limits
 from agestd.methods.weighted import WeightedSum
+from agestd.model.arrays import Floats, Mask, divide
 
 FEW_EVENTS = 20  # below this, a rate's relative standard error is at least 23%
 

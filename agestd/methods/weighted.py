@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from agestd.arrays import Floats, Mask, divide
+from agestd.model.arrays import Floats, Mask, divide
 
 
 @dataclass(frozen=True, eq=False)

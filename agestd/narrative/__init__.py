@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from agestd import formats
 from agestd.analysis.direct import Rates
 from agestd.errors import listing
+from agestd.model import formats
 
 
 class Finding(NamedTuple):

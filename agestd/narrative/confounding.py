@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from agestd import formats
 from agestd.analysis.compare import Comparison
 from agestd.analysis.decompose import Decomposition
 from agestd.analysis.modification import stratum_ratios
 from agestd.analysis.pair_scan import PairScan
 from agestd.errors import Caution, counted
 from agestd.methods.confounding import MATERIAL_CHANGE
+from agestd.model import formats
 from agestd.narrative import Finding, adjusted_for, chance, relative, sentences
-from agestd.narrative.pairs import obstacle
+from agestd.narrative.compare import obstacle
 from agestd.narrative.tables import Display, Format, framed, spans
 
 MEANINGS = {

@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from agestd import formats
 from agestd.analysis.compare import Comparison
 from agestd.analysis.pair_scan import PairScan
 from agestd.analysis.sensitivity import Sensitivity
 from agestd.analysis.verdict import Verdict
 from agestd.errors import listing
+from agestd.model import formats
 from agestd.narrative import Finding, sentences
-from agestd.narrative.pairs import every_stratum, obstacle
+from agestd.narrative.compare import every_stratum, obstacle
 from agestd.narrative.tables import Display, Format, framed
 from agestd.standards import published
 

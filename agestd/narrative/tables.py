@@ -9,13 +9,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from agestd import formats
 from agestd.analysis.by_age import age_specific, risk_to_74
 from agestd.analysis.compare import Comparison
 from agestd.analysis.direct import Rates
-from agestd.arrays import Floats, Ints, rank_descending
 from agestd.errors import amount
-from agestd.formats import common_decimals
+from agestd.model import formats
+from agestd.model.arrays import Floats, Ints, rank_descending
+from agestd.model.formats import common_decimals
 
 _GROUPS_ACROSS, _MOST_GROUPS_BY_AGE = 7, 56
 Format = int | Callable[[float], str]  # decimals, or a function

@@ -7,12 +7,12 @@ from typing import Unpack
 import numpy as np
 
 from agestd.errors import Caution, InputError, Question, not_among, quoted
-from agestd.limits import MAX_BYTES, check_megabytes
-from agestd.reading.age_column import AGE_NUMBERS
+from agestd.model.limits import MAX_BYTES, check_megabytes
+from agestd.model.table import Table, match_name
+from agestd.reading.combining.pieces import Reading
 from agestd.reading.context import HOLDS, Context, Corrections, Understood
-from agestd.reading.files import Reading
-from agestd.reading.sources import File, Source, load
-from agestd.table import Table, match_name
+from agestd.reading.detecting.ages import AGE_NUMBERS
+from agestd.reading.files.sources import File, Source, load
 
 Sources = Source | list[Source]
 CHOICES = {

@@ -4,13 +4,13 @@ import re
 
 import pandas as pd
 
+from agestd.model.words import column_kind, is_total, plain
+from agestd.reading.building.layout import tidy_label
+from agestd.reading.building.values import decimal_marks, read_values
 from agestd.reading.context import Context
-from agestd.reading.fields import Field, complete_labels, fields_of
-from agestd.reading.headers import names_a_label
-from agestd.reading.layout import tidy_label
-from agestd.reading.sources import Source, load, open_sheets
-from agestd.reading.values import decimal_marks, read_values
-from agestd.words import column_kind, is_total, plain
+from agestd.reading.detecting.fields import Field, complete_labels, fields_of
+from agestd.reading.files.sources import Source, load, open_sheets
+from agestd.reading.labels.headings import names_a_label
 
 RATE, ERROR = "rate", "se"
 

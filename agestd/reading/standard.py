@@ -6,15 +6,15 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from agestd.ages import merge_overlaps
-from agestd.arrays import Floats, group_rows
-from agestd.cells import ABSENT, NO_POPULATION
 from agestd.errors import InputError, listing, not_among, quoted
+from agestd.model.ages import merge_overlaps
+from agestd.model.arrays import Floats, group_rows
+from agestd.model.cells import ABSENT, NO_POPULATION
+from agestd.model.table import Table
+from agestd.reading.combining.pieces import Reading
 from agestd.reading.context import Context, Understood
-from agestd.reading.files import Reading
-from agestd.reading.sources import File, Source, load, names_a_file
+from agestd.reading.files.sources import File, Source, load, names_a_file
 from agestd.standards import FROM_DATA, AnyStandard, FromData, Standard, published
-from agestd.table import Table
 
 StandardSource = Source | Mapping[str, float] | AnyStandard
 OWN = "own"

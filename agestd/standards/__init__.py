@@ -10,8 +10,8 @@ from importlib.resources import files
 import numpy as np
 import pandas as pd
 
-from agestd.ages import OPEN, Band, midpoints
-from agestd.arrays import Floats, divide
+from agestd.model.ages import OPEN, Band, midpoints
+from agestd.model.arrays import Floats, divide
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,15 +5,15 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from agestd.ages import Band, describe_ages, merge_overlaps
-from agestd.arrays import Floats, any_of, divide
-from agestd.cells import ABSENT, NO_POPULATION
-from agestd.counts import Counts, drop_ages_without_population
 from agestd.errors import Caution, InputError, listing, quoted
-from agestd.matching import canonical_levels, pair_columns
+from agestd.model.ages import Band, describe_ages, merge_overlaps
+from agestd.model.arrays import Floats, any_of, divide
+from agestd.model.cells import ABSENT, NO_POPULATION
+from agestd.model.counts import Counts, drop_ages_without_population
+from agestd.model.matching import canonical_levels, pair_columns
+from agestd.model.table import match_name
+from agestd.model.words import kind_of
 from agestd.standards import AnyStandard, FromData, Standard
-from agestd.table import match_name
-from agestd.words import kind_of
 
 LOWEST_MERGED_TOP = 85
 

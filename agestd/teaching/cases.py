@@ -6,7 +6,7 @@ from functools import cached_property
 from agestd.analysis.compare import Comparison
 from agestd.analysis.direct import direct
 from agestd.narrative import Finding, sentences
-from agestd.narrative.pairs import band_count, crude_sentence, pair_finding, who_is_older
+from agestd.narrative.compare import band_count, crude_sentence, pair_finding, who_is_older
 from agestd.samples import Sample, bundled
 
 STEPS = {"crude": "1. Crude", "split": "2. Split by age", "adjusted": "3. Adjusted"}

@@ -11,7 +11,7 @@ import numpy as np
 
 from agestd.errors import amount
 from agestd.narrative.tables import Display, Format, framed
-from agestd.reading.numbers import Kind, read_number
+from agestd.reading.files.numbers import Kind, read_number
 
 T = TypeVar("T")
 KINDS = {

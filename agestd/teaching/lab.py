@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from agestd.arrays import Floats, divide
 from agestd.errors import amount
 from agestd.methods.confounding import FINDINGS, classify, direction
+from agestd.model.arrays import Floats, divide
 from agestd.narrative import Finding
 
 BANDS = ("Young", "Middle-aged", "Old")

@@ -7,26 +7,26 @@ from functools import cache
 import numpy as np
 import pandas as pd
 
-from agestd import formats
-from agestd.ages import parse_range
 from agestd.analysis.direct import direct
 from agestd.analysis.indirect import indirect
-from agestd.analysis.ratios import Ratios
+from agestd.analysis.indirect_ratios import Ratios
 from agestd.analysis.sensitivity import sensitivity
 from agestd.analysis.verdict import Verdict
 from agestd.charts import Chart, colours_for
 from agestd.charts.by_age import rates_by_age
+from agestd.charts.direct import crude_and_adjusted, one_kind
 from agestd.charts.indirect import ratio_forest
-from agestd.charts.lab import lab_chart
-from agestd.charts.rates import crude_and_adjusted, one_kind
-from agestd.charts.standards import dial_chart
+from agestd.charts.sensitivity import dial_chart
 from agestd.errors import amount
+from agestd.model import formats
+from agestd.model.ages import parse_range
+from agestd.narrative.compare import who_is_older
 from agestd.narrative.indirect import group_finding
-from agestd.narrative.pairs import who_is_older
 from agestd.samples import bundled
 from agestd.standards import Standard, published
 from agestd.teaching import limits
 from agestd.teaching.lab import BANDS, MIDDLE, MOST_OLD, NAMES, PRESETS, STANDARD_OLD, mix
+from agestd.teaching.lab_chart import lab_chart
 from agestd.teaching.step import Step, sweden_and_kazakhstan
 
 KAZAKHSTAN, SWEDEN = 0, 1

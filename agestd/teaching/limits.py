@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from agestd import formats
 from agestd.analysis.cohorts import lexis_table
 from agestd.analysis.compare import Comparison
 from agestd.analysis.direct import direct
@@ -13,7 +12,8 @@ from agestd.analysis.trend import trend
 from agestd.charts import Chart, colours_for, level_line
 from agestd.charts.by_age import rates_by_age
 from agestd.charts.cohorts import effect_chart
-from agestd.charts.rates import crude_and_adjusted, one_kind
+from agestd.charts.direct import crude_and_adjusted, one_kind
+from agestd.model import formats
 from agestd.narrative import relative
 from agestd.samples import bundled
 from agestd.standards import published

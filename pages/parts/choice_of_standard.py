@@ -3,10 +3,9 @@
 import numpy as np
 import streamlit as st
 
-from agestd import formats
 from agestd.analysis.sensitivity import Sensitivity, beside_published
 from agestd.analysis.verdict import Verdict
-from agestd.charts.standards import (
+from agestd.charts.sensitivity import (
     dial_chart,
     rank_chart,
     rates_by_standard,
@@ -14,6 +13,7 @@ from agestd.charts.standards import (
     standard_shapes,
 )
 from agestd.export.python import standard_argument
+from agestd.model import formats
 from agestd.narrative.sensitivity import (
     flips_table,
     matrix_table,

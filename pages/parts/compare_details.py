@@ -2,11 +2,11 @@
 
 import streamlit as st
 
-from agestd import formats
 from agestd.analysis.by_age import age_specific
 from agestd.analysis.compare import Comparison
 from agestd.charts.forest import ratios_to_baseline
-from agestd.narrative.pairs import pair_finding
+from agestd.model import formats
+from agestd.narrative.compare import pair_finding
 from agestd.narrative.tables import comparison_table, working_table
 from pages.shell import controls, display, need_two_groups, state
 from pages.shell.view import View

@@ -7,10 +7,10 @@ import pandas as pd
 import streamlit as st
 
 from agestd.errors import Caution
-from agestd.reading.age_column import AGE_NUMBERS
+from agestd.model.words import natural_order
 from agestd.reading.context import HOLDS, ROLES
-from agestd.reading.splitting import SEPARATORS
-from agestd.words import natural_order
+from agestd.reading.detecting.ages import AGE_NUMBERS
+from agestd.reading.files.splitting import SEPARATORS
 from pages.parts import draft
 from pages.parts.draft import Draft
 from pages.shell import display

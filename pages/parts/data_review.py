@@ -2,9 +2,9 @@
 
 import streamlit as st
 
-from agestd.ages import describe_ages
 from agestd.errors import Question, amount, counted, listing
-from agestd.table import Table
+from agestd.model.ages import describe_ages
+from agestd.model.table import Table
 from pages.parts import corrections, draft
 from pages.parts.data_entry import file_drop
 from pages.parts.draft import Draft

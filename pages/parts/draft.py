@@ -8,10 +8,10 @@ from typing import Any, cast
 import streamlit as st
 
 from agestd.errors import InputError, Question
+from agestd.model.table import Table
 from agestd.reading import read_files
 from agestd.reading.context import Corrections, Understood
-from agestd.reading.sources import File
-from agestd.table import Table
+from agestd.reading.files.sources import File
 from pages.shell import datasets
 
 

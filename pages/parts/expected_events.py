@@ -3,7 +3,7 @@
 import numpy as np
 import streamlit as st
 
-from agestd.analysis.ratios import Ratios, observed_to_expected
+from agestd.analysis.indirect_ratios import Ratios, observed_to_expected
 from agestd.charts import PALETTE, colours_for
 from agestd.charts.indirect import funnel_plot, ratio_forest, what_is_borrowed
 from agestd.errors import InputError

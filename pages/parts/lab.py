@@ -2,9 +2,9 @@
 
 import streamlit as st
 
-from agestd.charts.lab import lab_chart
 from agestd.narrative.tables import Display, Format, framed
 from agestd.teaching.lab import BANDS, MOST_OLD, NAMES, PRESETS, STANDARD_OLD, City, Lab, mix
+from agestd.teaching.lab_chart import lab_chart
 from pages.shell import controls, display, on_its_own, state
 
 _RATE_RANGE, _OLD_RANGE = (1, 50), (0, MOST_OLD)

@@ -6,14 +6,14 @@ from agestd.analysis.cohorts import change_in_events, lexis_table
 from agestd.analysis.trend import Trend, over_time
 from agestd.charts import PALETTE, colours_for
 from agestd.charts.cohorts import drift_chart, effect_chart, heat_map, rates_by_time
-from agestd.charts.trends import (
+from agestd.charts.trend import (
     crude_and_adjusted_over_time,
     events_waterfall,
     groups_over_time,
     joinpoint_chart,
 )
 from agestd.errors import InputError
-from agestd.narrative.trends import (
+from agestd.narrative.trend import (
     DRIFT_CAVEAT,
     cohort_finding,
     events_finding,

@@ -4,7 +4,7 @@ import streamlit as st
 
 from agestd.charts import colours_for
 from agestd.charts.by_age import age_structures, paired_bars
-from agestd.charts.rates import crude_and_adjusted, one_kind
+from agestd.charts.direct import crude_and_adjusted, one_kind
 from agestd.teaching.cases import CASES, STEPS
 from pages.shell import controls, display
 

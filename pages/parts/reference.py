@@ -6,13 +6,13 @@ import streamlit as st
 
 import agestd
 from agestd.analysis.indirect import POOLED, expect
-from agestd.analysis.ratios import Ratios
+from agestd.analysis.indirect_ratios import Ratios
 from agestd.errors import InputError
 from agestd.methods.poisson import METHODS
-from agestd.reading.sources import File
+from agestd.model.table import Table
+from agestd.reading.files.sources import File
 from agestd.reading.standard import GROUP_PREFIX
 from agestd.samples import Sample
-from agestd.table import Table
 from pages.parts.data_entry import file_drop
 from pages.shell import controls, display, state
 from pages.shell.standard_choice import group_labels

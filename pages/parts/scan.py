@@ -10,15 +10,15 @@ from agestd.analysis.decompose import Decomposition
 from agestd.analysis.direct import standardize
 from agestd.analysis.pair_scan import scan
 from agestd.charts.by_age import rates_by_age
-from agestd.charts.decomposition import gap_by_band, gap_waterfall
-from agestd.charts.rates import crude_and_adjusted
+from agestd.charts.decompose import gap_by_band, gap_waterfall
+from agestd.charts.direct import crude_and_adjusted
+from agestd.narrative.compare import pair_finding
 from agestd.narrative.confounding import (
     decomposition_finding,
     scan_finding,
     striking_table,
     tally_table,
 )
-from agestd.narrative.pairs import pair_finding
 from agestd.standards import FromData
 from pages.shell import controls, display, need_two_groups, state
 from pages.shell.view import View

@@ -9,7 +9,7 @@ import streamlit as st
 from starlette.formparsers import MultiPartParser
 
 from agestd.errors import InputError
-from agestd.limits import MAX_BYTES
+from agestd.model.limits import MAX_BYTES
 from pages.shell import controls, datasets, display, navigation, record, state
 from pages.shell.sharing import share
 from pages.shell.sidebar import sidebar

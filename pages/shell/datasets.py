@@ -7,9 +7,9 @@ from pathlib import Path
 
 import streamlit as st
 
+from agestd.model.table import Table
 from agestd.reading.context import Corrections
 from agestd.samples import DATA_VARIABLE, Sample, bundled, from_paths
-from agestd.table import Table
 from pages.shell import state
 
 FIRST_SAMPLE = "sweden_kazakhstan"

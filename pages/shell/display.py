@@ -10,12 +10,12 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from agestd import formats
 from agestd.analysis.remedies import Remedy
 from agestd.charts import Chart
 from agestd.charts.reusable import reusable
 from agestd.errors import Caution, InputError
 from agestd.export.tables import to_download
+from agestd.model import formats
 from agestd.narrative import Finding
 from agestd.narrative.glossary import terms_in
 from agestd.narrative.tables import Display

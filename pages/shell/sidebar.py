@@ -5,13 +5,13 @@ from dataclasses import replace
 
 import streamlit as st
 
-from agestd.ages import Band, merge_overlaps, parse_range
-from agestd.counts import filter_rows
 from agestd.errors import InputError
 from agestd.methods.intervals import METHODS, PROPORTION_METHODS
 from agestd.methods.small_numbers import RULES
-from agestd.settings import FILLS, Settings
-from agestd.table import Table
+from agestd.model.ages import Band, merge_overlaps, parse_range
+from agestd.model.counts import filter_rows
+from agestd.model.settings import FILLS, Settings
+from agestd.model.table import Table
 from pages.shell import controls, datasets, state
 from pages.shell.display import escape
 from pages.shell.standard_choice import choose_standard, edit_standard

@@ -6,15 +6,15 @@ import pandas as pd
 import streamlit as st
 
 from agestd.analysis.direct import DEFAULT_STANDARD
-from agestd.counts import select
 from agestd.errors import InputError
 from agestd.export.tables import to_download
-from agestd.reading.sources import File
+from agestd.model.counts import select
+from agestd.model.settings import Settings
+from agestd.model.table import Table
+from agestd.reading.files.sources import File
 from agestd.reading.standard import GROUP_PREFIX, OWN, find_standard, read_standard
-from agestd.settings import Settings
 from agestd.standards import FROM_DATA, AnyStandard, Standard, published
 from agestd.standards.fitting import weigh
-from agestd.table import Table
 from pages.shell import controls, state
 from pages.shell.display import caption, escape, forget_edits, lasting_editor
 from pages.shell.view import View

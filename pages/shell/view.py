@@ -9,10 +9,10 @@ from agestd.analysis.compare import Comparison
 from agestd.analysis.direct import Rates, standardize
 from agestd.charts import PALETTE, colours_for
 from agestd.export import python
-from agestd.narrative.rates import telling_pair
-from agestd.settings import Settings
+from agestd.model.settings import Settings
+from agestd.model.table import Table
+from agestd.narrative.direct import telling_pair
 from agestd.standards import AnyStandard
-from agestd.table import Table
 from pages.shell import controls, record, state
 from pages.shell.datasets import Dataset
 

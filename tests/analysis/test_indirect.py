@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from pytest import approx
 
 import agestd
-from agestd.analysis.ratios import observed_to_expected
+from agestd.analysis.indirect_ratios import observed_to_expected
 from agestd.methods.funnel import control_limit, overdispersion
 from agestd.methods.poisson import METHODS
 from tests.support import HEADER, SAMPLES, A, B, said, tables

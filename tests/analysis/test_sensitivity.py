@@ -5,9 +5,9 @@ from pytest import approx
 from scipy.optimize import linprog
 
 import agestd
-from agestd.ages import midpoints
 from agestd.analysis.verdict import Verdict
 from agestd.methods.reweighting import smallest_move
+from agestd.model.ages import midpoints
 from agestd.narrative.sensitivity import verdict_finding
 from tests.support import SAMPLES, frame_of, tables
 

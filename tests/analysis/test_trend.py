@@ -10,7 +10,7 @@ from pytest import approx
 import agestd
 from agestd.analysis.cohorts import change_in_events, cohort_effects, lexis_table
 from agestd.methods import joinpoint
-from agestd.narrative.trends import trend_finding
+from agestd.narrative.trend import trend_finding
 from tests.support import SAMPLES
 
 

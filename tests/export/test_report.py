@@ -5,7 +5,7 @@ import pytest
 from click.testing import CliRunner
 
 import agestd
-from agestd.charts.rates import crude_and_adjusted
+from agestd.charts.direct import crude_and_adjusted
 from agestd.cli import main
 from agestd.export.images import to_png, to_svg
 from tests.app.test_every_view import AWKWARD

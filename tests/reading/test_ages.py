@@ -2,10 +2,10 @@ import csv
 
 import pytest
 
-from agestd.ages import OPEN, Band
 from agestd.errors import Question
-from agestd.reading.age_column import read_ages
+from agestd.model.ages import OPEN, Band
 from agestd.reading.context import Context
+from agestd.reading.detecting.ages import read_ages
 from tests.support import read
 
 

@@ -5,7 +5,7 @@ from pytest import approx
 
 import agestd
 from agestd.errors import Question
-from agestd.reading.sources import File
+from agestd.reading.files.sources import File
 from tests.support import adjusted, direct, read, said
 
 

@@ -10,7 +10,7 @@ import xlsxwriter
 from pytest import approx
 
 import agestd
-from agestd.reading.sources import File
+from agestd.reading.files.sources import File
 from tests.support import HEADER, A, B, adjusted, direct, read, said
 
 TWO_GROUPS = {

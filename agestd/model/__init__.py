@@ -1,0 +1,1 @@
+"""What the data are: ages, periods, cells, the table, counts, strata and settings."""

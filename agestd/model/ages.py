@@ -1,0 +1,89 @@
+"""Age bands: [start, end) in whole years."""
+
+import math
+import re
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from agestd.errors import InputError, quoted
+from agestd.model.arrays import Floats, Ints
+
+OPEN = math.inf
+OLDEST = 130
+
+
+class Band(NamedTuple):
+    start: float
+    end: float = OPEN
+
+    def __str__(self) -> str:
+        if self.is_open:
+            return f"{self.start:g}+"
+        if self.end - self.start == 1:
+            return f"{self.start:g}"
+        return f"{self.start:g}–{self.end - 1:g}"
+
+    @property
+    def is_open(self) -> bool:
+        return self.end == OPEN
+
+    @property
+    def years(self) -> float:
+        """The width, made finite for an open band so that widths can be added and compared."""
+        return min(self.end, 2 * OLDEST) - self.start
+
+    @property
+    def midpoint(self) -> float:
+        """For an open band, a rough mean age of those in it."""
+        if self.is_open:
+            return self.start + max(2.5, (95 - self.start) / 3)
+        return (self.start + self.end) / 2
+
+    def holds(self, other: "Band") -> bool:
+        return self.start <= other.start and other.end <= self.end
+
+    def overlaps(self, other: "Band") -> bool:
+        return self.start < other.end and other.start < self.end
+
+
+def merge_overlaps(bands: Iterable[Band], touching: bool = False) -> list[Band]:
+    """The finest bands that cut none of the given ones; with `touching`, the spans they cover."""
+    merged: list[Band] = []
+    for band in sorted(bands):
+        if merged and (band.start < merged[-1].end or (touching and band.start == merged[-1].end)):
+            merged[-1] = Band(merged[-1].start, max(band.end, merged[-1].end))
+        else:
+            merged.append(band)
+    return merged
+
+
+def positions_in(wider: Sequence[Band], bands: Iterable[Band]) -> Ints:
+    """For each band, the position of the wider band that holds it."""
+    starts = [band.start for band in wider]
+    return np.searchsorted(starts, [band.start for band in bands], side="right") - 1
+
+
+def midpoints(bands: Iterable[Band]) -> Floats:
+    return np.array([band.midpoint for band in bands])
+
+
+def describe_ages(bands: Iterable[Band]) -> str:
+    """Such as "all ages", "ages 0–64" or "ages 0–4, 15+"."""
+    spans = merge_overlaps(bands, touching=True)
+    if spans == [Band(0)]:
+        return "all ages"
+    noun = "age" if len(spans) == 1 and spans[0].years == 1 else "ages"
+    return f"{noun} {', '.join(map(str, spans))}"
+
+
+def parse_range(text: str) -> Band:
+    """Read an age range such as 0-74 (74 included), 65+ or 40."""
+    found = re.fullmatch(r"(\d{1,3})\s*(?:(\+|[-–])\s*(\d{1,3})?)?", text.strip())
+    if found:
+        start, sign, last = int(found[1]), found[2], found[3]
+        band = Band(start, int(last) + 1 if last else OPEN if sign else start + 1)
+        if band.start < band.end and not (sign == "+" and last):
+            return band
+    raise InputError(f"{quoted(text)} is not an age range. Write it as 0-74 or 65+.")

@@ -1,0 +1,79 @@
+"""Counts by age band that remember what is not known about them."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from agestd.model.ages import Band, positions_in
+from agestd.model.arrays import Floats, Ints, Mask
+
+# Zero, missing and suppressed are different things, and a sum inherits the gaps of its parts.
+ABSENT = np.uint8(1)
+NO_EVENTS = np.uint8(2)
+NO_POPULATION = np.uint8(4)
+HIDDEN = np.uint8(8)
+
+
+@dataclass(frozen=True, eq=False)
+class Cells:
+    """Arrays of one shape, with age on the last axis. An unknown count is held as 0 with a gap."""
+
+    events: Floats
+    population: Floats
+    headroom: Floats  # the most that hidden counts could add to `events`; may be infinite
+    gaps: NDArray[np.uint8]
+
+    @classmethod
+    def absent(cls, shape: tuple[int, ...]) -> "Cells":
+        return cls(np.zeros(shape), np.zeros(shape), np.zeros(shape), np.full(shape, ABSENT))
+
+    def has(self, gaps: np.uint8) -> Mask:
+        return (self.gaps & gaps) != 0
+
+    def map(self, change: Callable[[NDArray[Any]], NDArray[Any]]) -> "Cells":
+        return Cells(*(change(array) for array in vars(self).values()))
+
+    def __getitem__(self, index: Any) -> "Cells":
+        return self.map(lambda array: array[index])
+
+    def __setitem__(self, index: Any, other: "Cells") -> None:
+        self.events[index], self.population[index] = other.events, other.population
+        self.headroom[index], self.gaps[index] = other.headroom, other.gaps
+
+    def pool(self, groups: Ints, same_people: bool = False) -> "Cells":
+        """Add rows that share a group number (0, 1, 2, …). The same people count once."""
+        order = np.argsort(groups, kind="stable")
+        starts = np.flatnonzero(np.diff(groups[order], prepend=-1))
+        ordered = self[order]
+        if len(starts) == len(groups):
+            return ordered
+        pooled = ordered._add_runs(starts, axis=0)
+        if same_people:
+            return replace(pooled, population=np.maximum.reduceat(ordered.population, starts))
+        return pooled
+
+    def widen(self, bands: Sequence[Band], wider: Sequence[Band]) -> "Cells":
+        """Add sorted bands into wider ones. A wider band not wholly covered is absent."""
+        if tuple(bands) == tuple(wider):
+            return self
+        targets = positions_in(wider, bands)
+        starts = np.flatnonzero(np.diff(targets, prepend=-1))
+        summed = self._add_runs(starts, axis=-1)
+        years = ~self.has(ABSENT) * np.array([band.years for band in bands])
+        needed = np.array([wider[target].years for target in targets[starts]])
+        short = np.add.reduceat(years, starts, axis=-1) < needed
+        result = Cells.absent((*self.events.shape[:-1], len(wider)))
+        gaps = (summed.gaps & ~ABSENT) | (short * ABSENT)
+        result[..., targets[starts]] = replace(summed, gaps=gaps)
+        return result
+
+    def _add_runs(self, starts: Ints, axis: int) -> "Cells":
+        return Cells(
+            np.add.reduceat(self.events, starts, axis=axis),
+            np.add.reduceat(self.population, starts, axis=axis),
+            np.add.reduceat(self.headroom, starts, axis=axis),
+            np.bitwise_or.reduceat(self.gaps, starts, axis=axis),
+        )

@@ -1,0 +1,230 @@
+"""From a table to the groups being compared, all on the same age bands."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from agestd.errors import Caution, InputError, amount, counted, listing, quoted
+from agestd.model.ages import Band, describe_ages, merge_overlaps
+from agestd.model.arrays import Floats, Mask, any_of, divide, group_rows, sum_by
+from agestd.model.cells import ABSENT, HIDDEN, NO_EVENTS, NO_POPULATION, Cells
+from agestd.model.limits import check_cells
+from agestd.model.settings import FILLS, Settings
+from agestd.model.table import Table, match_name
+from agestd.model.words import sexes_of
+
+
+@dataclass(frozen=True, eq=False)
+class Counts:
+    """Cells of groups x layers x bands. Layers are the levels of anything adjusted for but age."""
+
+    keys: pd.DataFrame
+    layers: pd.DataFrame
+    bands: tuple[Band, ...]
+    cells: Cells
+    unknown_age: Floats  # events per group
+    inflation: Floats  # per group: all events over those of known age if spread, otherwise 1
+    notes: tuple[str, ...]
+
+    @cached_property
+    def labels(self) -> list[str]:
+        return labels_of(self.keys)
+
+    def noting(self, *notes: str) -> "Counts":
+        return replace(self, notes=(*self.notes, *notes))
+
+    def keep_bands(self, keep: Mask) -> "Counts":
+        bands = tuple(band for band, kept in zip(self.bands, keep, strict=True) if kept)
+        return replace(self, bands=bands, cells=self.cells[..., keep])
+
+    def widen(self, wider: Sequence[Band]) -> "Counts":
+        return replace(self, bands=tuple(wider), cells=self.cells.widen(self.bands, wider))
+
+    def without(self, drop: Mask, reason: str) -> "Counts":
+        """Leave bands out for every group, noting the share of events that goes with them."""
+        if not drop.any():
+            return self
+        ages = describe_ages(band for band, gone in zip(self.bands, drop, strict=True) if gone)
+        if drop.all():
+            raise InputError(f"No ages are left: {ages} {reason}. Check the data and the filters.")
+        lost, total = self.cells.events[..., drop].sum(), self.cells.events.sum()
+        share = f"{amount(lost)} of {counted(total, 'event')} ({lost / (total or 1):.1%})"
+        note = f"Left out {ages}, which {reason}, and with them {share}."
+        return self.keep_bands(~drop).noting(Caution(note) if lost else note)
+
+
+def labels_of(keys: pd.DataFrame) -> list[str]:
+    """A name for each row, from the columns that tell the rows apart."""
+    names = list(keys.columns)
+    if len(names) > 1 and len(keys) > 1:
+        names = [name for name in names if (keys[name] != keys[name].iloc[0]).any()]
+    if not names:
+        return ["All"] * len(keys)
+    return [", ".join(parts) for parts in zip(*(keys[n].tolist() for n in names), strict=True)]
+
+
+def select(table: Table, settings: Settings) -> Counts:
+    """Filter, restrict the ages, and pool over the columns neither reported nor adjusted for."""
+    adjust_for = [table.column(name) for name in settings.adjust_for]
+    by = report_columns(table, settings)
+    table = filter_rows(table, settings)
+    notes = list(table.notes)
+    known_age = table.cells.events.sum(axis=1)
+
+    table, band_notes = on_shared_bands(table, settings.ages, settings.bands)
+    table, fill_notes = _fill(table, settings.fill)
+    notes += [*band_notes, *fill_notes, *_pooling_notes(table, [*by, *adjust_for])]
+    unpooled, table = table, table.pool([*by, *adjust_for])
+
+    group, first_of_group = group_rows(table.keys, by)
+    layer, first_of_layer = group_rows(table.keys, adjust_for)
+    shape = (len(first_of_group), len(first_of_layer), len(table.bands))
+    check_cells(shape[0] * shape[1], shape[2])
+    cells = Cells.absent(shape)
+    cells[group, layer] = table.cells
+    unknown, inflation = sum_by(group, table.unknown_age, shape[0]), np.ones(shape[0])
+    if settings.spread_unknown_age and unknown.any():
+        # Events outside the age range take their share too, so they are pooled the same way.
+        known_age = replace(unpooled, unknown_age=known_age).pool([*by, *adjust_for]).unknown_age
+        known = sum_by(group, known_age, shape[0])
+        inflation = np.where(known > 0, divide(known + unknown, known), 1.0)
+        spread = counted(unknown[known > 0].sum(), "event")
+        notes.append(f"As asked, rates were raised in proportion to cover {spread} of unknown age.")
+    return Counts(
+        keys=table.keys.iloc[first_of_group][by].reset_index(drop=True),
+        layers=table.keys.iloc[first_of_layer][adjust_for].reset_index(drop=True),
+        bands=table.bands,
+        cells=cells,
+        unknown_age=unknown,
+        inflation=inflation,
+        notes=tuple(notes),
+    )
+
+
+def report_columns(table: Table, settings: Settings) -> list[str]:
+    adjust_for = [table.column(name) for name in settings.adjust_for]
+    if settings.by is None:
+        return [name for name in table.group_columns if name not in adjust_for]
+    by = list(dict.fromkeys(table.column(name) for name in settings.by))
+    if both := set(by) & set(adjust_for):
+        raise InputError(
+            f"Results cannot be both reported by {quoted(min(both))} and adjusted for it. "
+            "Choose one."
+        )
+    return by
+
+
+def filter_rows(table: Table, settings: Settings) -> Table:
+    if not settings.where:
+        return table
+    keep = np.ones(len(table.keys), dtype=bool)
+    for name, values in settings.where:
+        column = table.column(name)
+        levels = [find_level(table, column, value) for value in values]
+        keep &= table.keys[column].isin(levels).to_numpy()
+    if not keep.any():
+        wanted = listing(
+            f"{name} = {listing(values, last='or')}" for name, values in settings.where
+        )
+        raise InputError(f"No rows have {wanted}. Loosen one of these filters.")
+    return table.take(keep)
+
+
+def find_level(table: Table, column: str, value: str) -> str:
+    levels = table.levels[column]
+    if value not in levels and table.kinds[column] == "sex":
+        wanted = sexes_of([value]).get(value)
+        value = next((label for label, sex in sexes_of(levels).items() if sex == wanted), value)
+    return match_name(column, value, levels)
+
+
+def on_shared_bands(
+    table: Table, ages: Band | None = None, cuts: Sequence[int] = ()
+) -> tuple[Table, list[str]]:
+    """Put every series on the finest bands they share within `ages`, then widen them at `cuts`."""
+    present = any_of(~table.cells.has(ABSENT), 0)
+    if ages is not None:
+        used = table.used_bands
+        _check_edges([ages.start, ages.end], used, f"The age range {ages}")
+        if not any(ages.holds(band) for band in used):
+            raise InputError(
+                f"The data cover {describe_ages(used)}, none of them in the range {ages}. "
+                "Choose a range within the data."
+            )
+        present &= np.array([ages.holds(band) for band in table.bands])
+    bands = [band for band, there in zip(table.bands, present, strict=True) if there]
+    shared, notes = merge_overlaps(bands), []
+    if shared != bands:
+        merged = listing(band for band in shared if sum(map(band.holds, bands)) > 1)
+        notes.append(f"Groups have different age bands, so all were merged into {merged}.")
+    if cuts:
+        _check_edges(cuts, shared, "The list of wider bands")
+        wider: list[Band] = []
+        for band in shared:
+            if wider and wider[-1].end == band.start and band.start not in cuts:
+                band = Band(wider.pop().start, band.end)
+            wider.append(band)
+        shared = wider
+        notes.append(f"As asked, ages were merged into {listing(shared, 12)}.")
+    cells = table.cells if present.all() else table.cells[:, present]
+    cells = cells.widen(bands, shared)
+    return replace(table, bands=tuple(shared), cells=cells, rates=None, standard=None), notes
+
+
+def _check_edges(edges: Sequence[float], bands: Sequence[Band], subject: str) -> None:
+    for band in bands:
+        if any(band.start < edge < band.end for edge in edges):
+            raise InputError(
+                f"{subject} cuts through the data's band {band}, whose counts cannot be split. "
+                "Take in the whole band or leave it out."
+            )
+
+
+def _fill(table: Table, fill: str | None) -> tuple[Table, list[str]]:
+    if fill is None:
+        return table, []
+    cells = table.cells
+    if fill == "zero":
+        filled, events = cells.has(HIDDEN | NO_EVENTS), cells.events
+    else:
+        filled = cells.has(HIDDEN) & np.isfinite(cells.headroom)
+        share = 0.5 if fill == "middle" else 1
+        events = cells.events + share * np.where(filled, cells.headroom, 0)
+    if not filled.any():
+        return table, []
+    cells = Cells(
+        events,
+        cells.population,
+        np.where(filled, 0, cells.headroom),
+        np.where(filled, cells.gaps & ~(HIDDEN | NO_EVENTS), cells.gaps),
+    )
+    note = (
+        f"Filled {counted(filled.sum(), 'count')} as asked ({FILLS[fill].lower()}). "
+        "The intervals do not allow for this guess."
+    )
+    return replace(table, cells=cells), [Caution(note)]
+
+
+def _pooling_notes(table: Table, kept: Sequence[str]) -> list[str]:
+    pooled = [n for n in table.group_columns if n not in kept and table.keys[n].nunique() > 1]
+    notes = [f"Counts were added up over {listing(pooled)}."] if pooled else []
+    for name in pooled:
+        if table.kinds[name] == "cause" and name not in table.totals:
+            notes.append(
+                Caution(
+                    f"Adding up over {name} is right only if no event is listed twice, as when "
+                    "one cause includes another."
+                )
+            )
+    return notes
+
+
+def drop_ages_without_population(counts: Counts, zeros_too: bool = False) -> Counts:
+    cells = counts.cells
+    empty = cells.population == 0
+    if not zeros_too:
+        empty &= cells.has(ABSENT | NO_POPULATION)
+    return counts.without(empty.all(axis=(0, 1)), "have no population in any group")

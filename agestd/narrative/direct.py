@@ -1,0 +1,85 @@
+"""The main finding about a set of adjusted rates."""
+
+import numpy as np
+
+from agestd.analysis.compare import Comparison
+from agestd.analysis.direct import Rates
+from agestd.methods.small_numbers import FEW_EVENTS
+from agestd.model import formats
+from agestd.model.ages import midpoints
+from agestd.model.arrays import rank_descending
+from agestd.narrative import Finding, adjusted_for, chance, rate_text, sentences
+from agestd.narrative.compare import pair_finding
+
+
+def telling_pair(rates: Rates) -> tuple[int, int]:
+    """The oldest group and the youngest, among those with reliable rates if there are two.
+
+    Nothing here depends on the standard, so the pair stays put when that changes.
+    """
+    for usable in (~rates.thin, rates.shown, rates.shown | True):
+        if usable.sum() >= 2:
+            break
+    mean_age = rates.strata.age_shares @ midpoints(rates.strata.counts.bands)
+    order = np.flatnonzero(usable)[np.argsort(mean_age[usable], kind="stable")]
+    return int(order[-1]), int(order[0])
+
+
+def rates_finding(rates: Rates, pair: tuple[int, int], noun: str = "rate") -> Finding:
+    known, labels, unit = np.flatnonzero(rates.shown), rates.labels, rates.settings.unit
+    if not len(known):
+        whose = "There is no adjusted rate" if len(labels) == 1 else "No group has an adjusted rate"
+        return Finding(f"{whose}.", rates.remarks[0] if len(labels) == 1 else "")
+    if len(known) == 1:
+        group = int(known[0])
+        whose = f" for {labels[group]}" if len(rates.strata.counts.keys.columns) else ""
+        return Finding(
+            f"Adjusted for {adjusted_for(rates)}, the {noun}{whose} is {rate_text(rates, group)} "
+            f"{unit}. The crude rate is {formats.number(rates.crude[group])}.",
+            sentences(
+                "An adjusted rate means something only beside another under the same standard.",
+                rates.remarks[group],
+            ),
+        )
+    if len(known) == 2:
+        one, other = pair if set(pair) == set(known) else known.tolist()
+        return pair_finding(Comparison.of_pair(rates, one, other), noun)
+
+    high, low = int(np.nanargmax(rates.adjusted)), int(np.nanargmin(rates.adjusted))
+    if rates.adjusted[high] - rates.adjusted[low] <= 1e-9 * rates.adjusted[high]:
+        return Finding(
+            f"Adjusted for {adjusted_for(rates)}, the {noun} is "
+            f"{formats.number(rates.adjusted[high])} {unit} in every group."
+        )
+    among = (
+        f" Only {len(known):,} of the {len(labels):,} groups have a rate."
+        if len(known) < len(labels)
+        else ""
+    )
+    headline = (
+        f"Adjusted for {adjusted_for(rates)}, the {noun} is highest for {labels[high]} "
+        f"({formats.number(rates.adjusted[high])} {unit}) and lowest for {labels[low]} "
+        f"({formats.number(rates.adjusted[low])}).{among}"
+    )
+    moves = rates.rank_changes
+    mover = int(np.nanargmax(np.abs(moves)))
+    rank = int(rank_descending(rates.adjusted)[mover])
+    moved = "Adjusting leaves the order as it was."
+    if moves[mover]:
+        moved = (
+            f"{labels[mover]} moves most, from {formats.ordinal(rank + int(moves[mover]))} on the "
+            f"crude rate to {formats.ordinal(rank)} (1st is the highest)."
+        )
+    ends = Comparison.of_pair(rates, high, low).ratio
+    luck = (
+        chance(ends.lower[0], ends.upper[0], "the gap between highest and lowest")
+        if ends.lower[0] <= 1
+        else ""
+    )
+    few = [labels[i] for i in (high, low) if rates.events[i] < FEW_EVENTS]
+    thin = (
+        f"The rate for {' and '.join(few)} rests on few events and may be chance."
+        if few and not luck
+        else ""
+    )
+    return Finding(headline, sentences(moved, luck, thin))

@@ -1,0 +1,1 @@
+"""From cells whose meaning is known to a table."""

@@ -1,0 +1,146 @@
+"""Find totals that no label announces: a band or a group that is the sum of others."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from agestd.errors import listing, quoted
+from agestd.model.ages import Band, merge_overlaps
+from agestd.model.arrays import Ints, Mask, any_of, sum_by
+from agestd.model.cells import ABSENT, HIDDEN, NO_EVENTS, NO_POPULATION, Cells
+from agestd.model.table import Table
+from agestd.reading.context import Context
+
+_TOO_LARGE_FOR_CHANCE = 1000
+
+
+def resolve_overlaps(table: Table, rows: Ints, context: Context) -> Table:
+    """Drop bands that are sums of finer ones in the same series; refuse any other overlap.
+
+    `rows` gives the file's row of each cell.
+    """
+    bands, cells = table.bands, table.cells
+    if len(merge_overlaps(bands)) == len(bands):
+        return table
+    present = ~cells.has(ABSENT)
+    blank = cells.has(NO_EVENTS) & cells.has(NO_POPULATION)
+    patterns, which = np.unique(np.hstack([present, blank & present]), axis=0, return_inverse=True)
+    dropped: set[Band] = set()
+    for number, pattern in enumerate(patterns):
+        series = np.flatnonzero(which.ravel() == number)
+        live = sorted(np.flatnonzero(pattern[: len(bands)]).tolist(), key=lambda i: bands[i].years)
+        empty = {i for i in live if pattern[len(bands) + i]}
+        gone = {
+            i for i in empty if any(bands[i].overlaps(bands[j]) for j in live if j not in empty)
+        }
+        kept: list[int] = []
+        for index in (i for i in live if i not in gone):
+            parts = [i for i in kept if bands[i].overlaps(bands[index])]
+            if not parts:
+                kept.append(index)
+                continue
+            if index in empty:
+                gone.add(index)
+                continue
+            if merge_overlaps((bands[i] for i in parts), touching=True) == [bands[index]]:
+                fits = _adds_up(cells[series], index, parts)
+                gone.add(index)
+                dropped.add(bands[index])
+            elif all(bands[index].holds(bands[i]) for i in parts) and empty & gone:
+                fits = np.ones(len(series), dtype=bool)  # the finer bands are only partly given
+                gone.update(parts)
+                kept = [*(i for i in kept if i not in parts), index]
+            else:
+                fits = np.zeros(len(series), dtype=bool)
+            if not fits.all():
+                raise context.error(
+                    f"the age bands {bands[parts[0]]} and {bands[index]} overlap, and neither is "
+                    "a subtotal that adds up. Correct one, or have its label ignored, so that "
+                    "each age is counted once.",
+                    *rows[series[fits.argmin()], [parts[0], index]].tolist(),
+                )
+        cells[np.ix_(series, np.array(sorted(gone), dtype=int))] = Cells.absent(
+            (len(series), len(gone))
+        )
+    if dropped:
+        context.note(f"Left out ages {listing(sorted(dropped))}: they are sums of finer bands.")
+    used = any_of(~cells.has(ABSENT), 0)
+    return replace(
+        table,
+        bands=tuple(band for band, there in zip(bands, used, strict=True) if there),
+        cells=cells[:, used],
+        rates=None if table.rates is None else table.rates[:, used],
+        standard=None if table.standard is None else table.standard[:, used],
+    )
+
+
+def _adds_up(cells: Cells, whole: int, parts: Sequence[int]) -> Mask:
+    fits = np.ones(len(cells.events), dtype=bool)
+    for values, gaps in ((cells.events, NO_EVENTS | HIDDEN), (cells.population, NO_POPULATION)):
+        unsure = cells.has(gaps)[:, [whole, *parts]].any(axis=1)
+        fits &= unsure | np.isclose(values[:, parts].sum(axis=1), values[:, whole], rtol=5e-3)
+    return fits
+
+
+def drop_summed_groups(table: Table, context: Context) -> Table:
+    """Drop a group that equals, at every age, the run of groups next to it or all the others."""
+    if context.corrections.get("keep_totals"):
+        return table
+    for name in table.group_columns:
+        codes, labels = pd.factorize(table.keys[name])
+        if len(labels) < 3 or name in table.totals:
+            continue
+        by_events = name in table.causes or "population" not in table.holds
+        found = _sums_among(table.cells, codes, by_events)
+        if found:
+            names = listing(quoted(labels[index]) for index in sorted(found))
+            context.note(f"Left out {names}: each is the sum of other rows at every age.")
+            table = table.take(~np.isin(codes, list(found)))
+    return table
+
+
+def _sums_among(cells: Cells, codes: Ints, by_events: bool) -> set[int]:
+    """The levels, numbered as in `codes`, that are sums of other levels."""
+    measures = [cells.events] if by_events else [cells.population, cells.events]
+    # One number per level that adds as its counts do, so that runs can be looked up, not tried.
+    mixer = np.random.default_rng(0).integers(1, 1000, (len(measures), cells.events.shape[1]))
+    mixed = sum(
+        values @ weights.astype(float) for values, weights in zip(measures, mixer, strict=True)
+    )
+    sizes = np.rint(sum_by(codes, mixed, 0) * 100)
+    found: set[int] = set()
+
+    def is_sum(index: int, parts: Sequence[int]) -> bool:
+        if len(parts) < 2 or not sizes[index]:
+            return False
+        whole = np.hstack([values[codes == index].sum(axis=0) for values in measures])
+        rows = np.hstack([values[np.isin(codes, parts)] for values in measures])
+        if not np.allclose(rows.sum(axis=0), whole, rtol=1e-9) or (
+            by_events and whole.sum() < _TOO_LARGE_FOR_CHANCE
+        ):
+            return False
+        # Copies of one table at several scales add up too, without being parts of a whole.
+        return bool(np.linalg.matrix_rank(rows) > 1)
+
+    for order in (np.arange(len(sizes)), np.arange(len(sizes))[::-1]):
+        before = np.cumsum(sizes[order]) - sizes[order]
+        starts = np.searchsorted(before, before - sizes[order])
+        if not found and not (before[starts] == before - sizes[order]).any():
+            continue
+        leaves: list[int] = []
+        running, reached = 0.0, {0.0: 0}
+        for index, size in zip(order.tolist(), sizes[order].tolist(), strict=True):
+            start = reached.get(running - size)
+            if index in found or (start is not None and is_sum(index, leaves[start:])):
+                found.add(index)
+            else:
+                leaves.append(index)
+                running += size
+                reached.setdefault(running, len(leaves))
+    rest = np.delete(np.arange(len(sizes)), list(found))
+    largest = int(rest[sizes[rest].argmax()])
+    if 2 * sizes[largest] == sizes[rest].sum() and is_sum(largest, rest[rest != largest].tolist()):
+        found.add(largest)
+    return found

@@ -1,0 +1,122 @@
+"""Turn columns of cells into counts, keeping zero, missing and hidden apart."""
+
+import math
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from agestd.errors import counted, quoted
+from agestd.model.arrays import Floats, Ints
+from agestd.reading.context import Context
+from agestd.reading.detecting.fields import Field
+from agestd.reading.files.numbers import Kind
+
+WONDER_HIDDEN_MAX = 9
+_LARGEST, _SMALLEST = 1e15, 1e-15
+
+
+def decimal_marks(fields: Sequence[Field], rows: Ints, context: Context) -> str:
+    """The marks that are decimal in a number like 1.234. Other numbers show it for themselves."""
+    proof: dict[str, tuple[int, str]] = {}
+    doubtful = ""
+    for field in fields:
+        column = field.column
+        if column.distinct.stored:
+            continue
+        numbers = column.distinct.numbers
+        for mark in ".,":
+            if (proving := numbers.mark == mark).any() and (hit := proving[column.codes]).any():
+                proof.setdefault(mark, (int(rows[hit.argmax()]), column.text(int(hit.argmax()))))
+        if (numbers.doubt != "").any() and len(
+            unsure := column.used[numbers.doubt[column.used] != ""]
+        ):
+            doubtful = doubtful or column.distinct.texts(unsure[:1])[0]
+            # Beside 950, the zero of 1.200 would not have been written if it were a decimal.
+            zero_ended = unsure[numbers.value[unsure] % 10 == 0]
+            plain = column.distinct.matches(r"^[1-9]\d{0,2}$")[column.used].any()
+            if len(zero_ended) and plain and not proof:
+                other = "," if numbers.doubt[zero_ended[0]] == "." else "."
+                row = int((column.codes == zero_ended[0]).argmax())
+                proof[other] = (int(rows[row]), column.text(row))
+    given = context.corrections.get("decimal")
+    if len(proof) > 1 and given is None:
+        (row, text), (other_row, other_text) = proof.values()
+        raise context.error(
+            f"{quoted(text)} and {quoted(other_text)} use different decimal marks. Write all "
+            "numbers one way, or set the decimal mark.",
+            row,
+            other_row,
+        )
+    if given or proof:
+        return given or next(iter(proof))
+    context.doubtful = context.doubtful or doubtful
+    return context.decimal_marks or ""
+
+
+def read_values(
+    field: Field, rows: Ints, marks: str, hidden_max: float | None, context: Context
+) -> tuple[Floats, Floats | None]:
+    """Each cell's number or NaN, and if any count is hidden, each one's upper bound or NaN."""
+    column, numbers = field.column, field.column.distinct.numbers
+    kind, value = numbers.kind.copy(), numbers.value.copy()
+    if field.role == "events":  # some agencies write a hidden count as its range
+        ranges = np.flatnonzero(column.distinct.matches(r"^[01] ?(-|–|to) ?\d\d?$"))
+        kind[ranges] = Kind.HIDDEN
+        value[ranges] = [int(re.split(r"\D+", text)[1]) for text in column.distinct.texts(ranges)]
+    if field.role == "events_at_most":  # the tidy table's way to say that no bound is known
+        unbounded = column.distinct.matches(r"(?i)^inf$")
+        kind[unbounded], value[unbounded] = Kind.NUMBER, math.inf
+    for mark in marks:
+        value[numbers.doubt == mark] /= 1000
+    used = np.zeros(len(kind), dtype=bool)
+    used[column.codes] = True
+    counts_people = field.role in ("events", "population")
+    for bad, problem in (
+        (
+            kind == Kind.TEXT,
+            "is not a number. Type the number, or leave the cell blank if it is unknown.",
+        ),
+        ((kind == Kind.PERCENT) & counts_people, "is a percentage. Give the count itself."),
+        (
+            value < 0,
+            "is negative. Counts cannot be; correct it, or leave it blank if it is unknown.",
+        ),
+        (
+            ((value > _LARGEST) & (field.role != "events_at_most"))
+            | ((value > 0) & (value < _SMALLEST)),
+            "is not a possible count. Correct it.",
+        ),
+    ):
+        if (bad & used).any():
+            row = int(bad[column.codes].argmax())
+            cell = quoted(column.text(row))
+            raise context.error(f"{cell} in column {quoted(field.name)} {problem}", int(rows[row]))
+
+    if (used & (kind == Kind.DASH)).any():
+        missing = context.corrections.get("dash") == "missing"
+        value[kind == Kind.DASH] = np.nan if missing else 0
+        context.note(f"A dash in place of a number was read as {'missing' if missing else 'zero'}.")
+    hidden = kind == Kind.HIDDEN
+    bound = np.where(hidden, value, np.nan)
+    if (unstated := hidden & np.isnan(bound) & used).any():
+        by_name = np.where(column.distinct.matches("(?i)^suppressed$"), WONDER_HIDDEN_MAX, math.inf)
+        bound[unstated] = by_name[unstated] if hidden_max is None else hidden_max
+    value[hidden] = np.nan
+    return value.take(column.codes), bound.take(column.codes) if (hidden & used).any() else None
+
+
+def stated_hidden_max(footer: str) -> float | None:
+    """The largest hidden count, where a footnote says it."""
+    found = re.search(
+        r"(?i)(suppress|not displayed)[^.]{0,60}?(fewer|less) than (\d{1,3}) (case|death|event"
+        r"|count)",
+        footer,
+    )
+    return int(found[3]) - 1 if found else None
+
+
+def describe_hidden(bounds: Floats) -> str:
+    hidden = bounds[~np.isnan(bounds)]
+    limit = f"at most {hidden.max():g} each" if np.isfinite(hidden).all() else "of unstated size"
+    return f"The file hides {counted(len(hidden), 'count')}, taken to be {limit} and never as zero."

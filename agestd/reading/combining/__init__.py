@@ -1,0 +1,1 @@
+"""Several files or sheets to one table."""

@@ -1,0 +1,209 @@
+"""Cells held column by column, each distinct text once, so that big files stay cheap."""
+
+import datetime
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import zip_longest
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+from agestd.model.arrays import Floats, Ints, Mask
+from agestd.reading.files.numbers import Kind, read_number, write_number
+
+_SPACES = " \t\r\n\xa0\u2009\u202f\u200b\ufeff"
+_PLAIN_DECIMAL = r"^(\d{4,15}\.\d+|0\.\d+|\d{1,3}\.(\d{1,2}|\d{4,}))$"
+
+
+class Numbers(NamedTuple):
+    """The fields of `Number`, for each distinct cell."""
+
+    kind: NDArray[np.int8]
+    value: Floats
+    mark: NDArray[np.str_]
+    doubt: NDArray[np.str_]
+
+
+class Distinct:
+    """The distinct cells of a column: all text, or all stored numbers."""
+
+    def __init__(self, cells: pa.Array) -> None:
+        self.cells = cells
+        self.stored = pa.types.is_floating(cells.type)
+
+    def __len__(self) -> int:
+        return len(self.cells)
+
+    def texts(self, codes: Ints) -> list[str]:
+        cells = self.cells.take(pa.array(codes)).to_pylist()
+        return [write_number(cell) for cell in cells] if self.stored else cells
+
+    @cached_property
+    def numbers(self) -> Numbers:
+        size = len(self)
+        kind, value = np.full(size, Kind.NUMBER, dtype=np.int8), np.zeros(size)
+        found = Numbers(kind, value, np.full(size, ""), np.full(size, ""))
+        if self.stored:
+            value[:] = self.cells.to_numpy(zero_copy_only=False)
+            kind[np.isnan(value)] = Kind.BLANK
+            return found
+        decimal = self.matches(_PLAIN_DECIMAL)
+        simple = self.matches(r"^\d{1,15}$") | decimal
+        value[simple] = self.cells.filter(pa.array(simple)).cast(pa.float64()).to_numpy()
+        found.mark[decimal] = "."
+        others = np.flatnonzero(~simple)
+        for index, text in zip(others, self.texts(others), strict=True):
+            kind[index], value[index], found.mark[index], found.doubt[index] = read_number(text)
+        return found
+
+    def matches(self, pattern: str) -> Mask:
+        if self.stored:
+            return np.zeros(len(self), dtype=bool)
+        return pc.match_substring_regex(self.cells, pattern).to_numpy(zero_copy_only=False)
+
+    def equals(self, text: str) -> Mask:
+        return pc.equal(self.cells, text).to_numpy(zero_copy_only=False)
+
+    @cached_property
+    def blank(self) -> Mask:
+        return self.numbers.kind == Kind.BLANK if self.stored else self.equals("")
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    codes: Ints
+    distinct: Distinct
+
+    @classmethod
+    def of(cls, cells: Any) -> "Column":
+        """From a list of texts, or an Arrow array of them."""
+        array = pa.array(cells, pa.string()) if isinstance(cells, list | tuple) else cells
+        if not pa.types.is_dictionary(array.type):
+            array = array.fill_null("").dictionary_encode()
+        if isinstance(array, pa.ChunkedArray):
+            array = array.combine_chunks()
+        merged = pc.utf8_trim(array.dictionary, _SPACES).dictionary_encode()
+        codes = array.indices.to_numpy()
+        if len(merged.dictionary) < len(merged):
+            codes = merged.indices.to_numpy()[codes]
+        return cls(codes, Distinct(merged.dictionary))
+
+    @classmethod
+    def of_series(cls, series: "pd.Series[Any]") -> "Column":
+        if isinstance(series.dtype, pd.StringDtype):
+            return cls.of(pa.array(series))
+        try:
+            codes, cells = series.array.factorize(use_na_sentinel=False)
+        except TypeError:  # cells holding lists or the like
+            codes, cells = series.map(str).array.factorize(use_na_sentinel=False)
+        if series.dtype.kind in "iuf":
+            return cls(codes, Distinct(pa.array(cells.to_numpy(dtype=float, na_value=np.nan))))
+        return cls.of([cell_text(cell) for cell in cells])[codes]
+
+    def __len__(self) -> int:
+        return len(self.codes)
+
+    def __getitem__(self, rows: Ints | Mask | slice) -> "Column":
+        return Column(self.codes[rows], self.distinct)
+
+    def text(self, row: int) -> str:
+        return self.distinct.texts(self.codes[row : row + 1])[0]
+
+    def texts(self) -> list[str]:
+        return self.distinct.texts(self.codes)
+
+    def as_array(self) -> "pd.api.extensions.ExtensionArray":
+        cells = self.distinct.cells
+        if self.distinct.stored:
+            cells = pa.array(self.distinct.texts(np.arange(len(cells))), pa.string())
+        return pd.array(cells.take(pa.array(self.codes)), dtype="str")
+
+    @cached_property
+    def used(self) -> Ints:
+        """The codes in use, in order of first appearance."""
+        return pd.unique(self.codes)
+
+    @cached_property
+    def levels(self) -> list[str]:
+        return self.distinct.texts(self.used)
+
+    def sample(self, most: int = 200) -> list[str]:
+        """The first few distinct cells that are not blank."""
+        early = pd.unique(self.codes[: 50 * most])
+        codes = early if len(early) >= most else self.used
+        return [text for text in self.distinct.texts(codes[:most]) if text]
+
+    def per_level(self, values: Iterable[Any]) -> NDArray[Any]:
+        """Spread one value for each of `levels` over the rows."""
+        position = np.zeros(len(self.distinct), dtype=np.int32)
+        position[self.used] = np.arange(len(self.used))
+        return np.array(list(values)).take(position).take(self.codes)
+
+    def where(self, test: Callable[[str], bool]) -> Mask:
+        return self.per_level(map(test, self.levels)).astype(bool)
+
+    def relabel(self, change: Callable[[str], str]) -> "Column":
+        changed = Column.of([change(level) for level in self.levels])
+        return Column(self.per_level(changed.codes), changed.distinct)
+
+    def put(self, rows: Mask, text: str) -> "Column":
+        extended = Column.of([*self.levels, text])
+        codes = np.where(rows, extended.codes[-1], self.per_level(extended.codes[:-1]))
+        return Column(codes, extended.distinct)
+
+    def flagged(self, flags: Mask) -> Mask:
+        """Spread a flag for each distinct cell over the rows."""
+        return flags.take(self.codes) if flags.any() else np.zeros(len(self), dtype=bool)
+
+    def matching(self, pattern: str) -> list[str]:
+        """Those of `levels` in which the pattern is found."""
+        return self.distinct.texts(self.used[self.distinct.matches(pattern)[self.used]])
+
+    @property
+    def blank(self) -> Mask:
+        return self.flagged(self.distinct.blank)
+
+    @property
+    def kinds(self) -> NDArray[np.int8]:
+        return self.distinct.numbers.kind.take(self.codes)
+
+
+def constant(text: str, length: int) -> Column:
+    return Column.of([text])[np.zeros(length, dtype=np.int32)]
+
+
+def cell_text(cell: object) -> str:
+    """A stored cell as text: a number unmistakably, a date as 2020-12-31."""
+    if isinstance(cell, str):
+        return cell
+    if cell is None or cell is pd.NA or cell is pd.NaT:
+        return ""
+    if isinstance(cell, float | np.floating):
+        return write_number(float(cell))
+    if isinstance(cell, datetime.date):
+        return cell.isoformat()[:10]
+    return str(cell)
+
+
+def columns_of(rows: Sequence[Sequence[str]]) -> list[Column]:
+    return [Column.of(cells) for cells in zip_longest(*rows, fillvalue="")]
+
+
+def rows_of(columns: Sequence[Column], rows: Ints | slice) -> list[list[str]]:
+    return [list(row) for row in zip(*(column[rows].texts() for column in columns), strict=True)]
+
+
+@dataclass(frozen=True)
+class Block:
+    """A table cut out of its surroundings."""
+
+    header: list[list[str]]
+    columns: list[Column]
+    rows: Ints  # as the user counts them
+    preamble: Sequence[list[str]] = ()
+    footer: str = ""

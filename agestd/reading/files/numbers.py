@@ -1,0 +1,91 @@
+"""Read one cell as a number, however it is written, or as a sign that stands in for one."""
+
+import math
+import re
+from enum import IntEnum
+from typing import NamedTuple
+
+from agestd.model.words import fold, phrases
+
+
+class Kind(IntEnum):
+    BLANK = 0
+    TEXT = 1
+    MISSING = 2
+    HIDDEN = 3
+    DASH = 4
+    NUMBER = 5
+    PERCENT = 6
+
+
+class Number(NamedTuple):
+    """`mark` is the decimal mark that the spelling proves. `doubt` is the mark in 1.234 or 1,234,
+    where `value` is the reading as thousands. For a hidden count `value` is its upper bound."""
+
+    kind: Kind
+    value: float = math.nan
+    mark: str = ""
+    doubt: str = ""
+
+
+_MISSING = phrases(
+    "na, n/a, n.a., n.a, nan, null, none, nd, n.d., n/d, #n/a, <na>, ., .., ..., …, :, /, ~, ?,"
+    "missing, not applicable, not available, no data, unreliable, [x], [z], [u], k.a., : z, : u"
+)
+_HIDDEN = phrases(
+    "suppressed, supp, suppr, masked, redacted, confidential, censored, *, **, ***, ^, x, c, s,"
+    "[c], (c), (s), (d), : c, :c, np, n.p., secret, geheim, suprimido"
+)
+_BELOW = re.compile(r"(<=|≤|<|less than|fewer than|under)\s*(\d{1,3})")
+_FLAG = re.compile(
+    r"(?<=\d)(\s+[bdefinprsuz]{1,3}|[epr]|\s*[*†‡§¹²³]+|\s*[(\[]([a-z]{1,3}|unreliable|\*)[)\]])$"
+)
+_SPACED = re.compile(r"\d{1,3}([ '’_]\d{3})+([.,]\d+)?")
+_DOUBTFUL = re.compile(r"[1-9]\d{0,2}([.,])\d{3}")
+_FORMS = (
+    (re.compile(r"\d+(e[+-]?\d+)?"), ""),
+    (re.compile(r"(\d*\.\d+|\d+\.)(e[+-]?\d+)?|[1-9]\d{0,2}(,\d{2,3})*,\d{3}(\.\d+)?"), "."),
+    (re.compile(r"\d*,\d+(e[+-]?\d+)?|[1-9]\d{0,2}(\.\d{3})+(,\d+)?"), ","),
+)
+
+
+def read_number(cell: str) -> Number:
+    if not cell:
+        return Number(Kind.BLANK)
+    if len(cell) > 40:
+        return Number(Kind.TEXT)
+    if cell.isascii() and cell.isdigit():
+        return Number(Kind.NUMBER, float(cell))
+    text = fold(_FLAG.sub("", cell.lower())).replace("−", "-").removeprefix("'")
+    if text in ("-", "–", "—", "--"):
+        return Number(Kind.DASH, 0)
+    if text in _MISSING:
+        return Number(Kind.MISSING)
+    if text in _HIDDEN:
+        return Number(Kind.HIDDEN)
+    if below := _BELOW.fullmatch(text):
+        return Number(Kind.HIDDEN, max(0, int(below[2]) - (below[1] not in ("<=", "≤"))))
+    kind = Kind.PERCENT if text.endswith("%") else Kind.NUMBER
+    sign = -1 if text.startswith("-") else 1
+    text = re.sub(r"^[+-]|\s*%$", "", text)
+    if _SPACED.fullmatch(text):
+        text = re.sub(r"[ '’_]", "", text)
+    if doubtful := _DOUBTFUL.fullmatch(text):
+        return Number(kind, sign * float(text.replace(doubtful[1], "")), doubt=doubtful[1])
+    for form, mark in _FORMS:
+        if form.fullmatch(text):
+            digits = (
+                text.replace(".", "").replace(",", ".") if mark == "," else text.replace(",", "")
+            )
+            return Number(kind, sign * float(digits), mark)
+    return Number(Kind.TEXT)
+
+
+def write_number(value: float) -> str:
+    """Spell a stored number so that `read_number` cannot mistake it."""
+    if math.isnan(value):
+        return ""
+    if value.is_integer() and abs(value) < 1e15:
+        return str(int(value))
+    text = repr(value)
+    return text + "0" if _DOUBTFUL.fullmatch(text.lstrip("-")) else text
