@@ -1,1 +1,1 @@
-"""The app: one short script per page, `shell` for what they share, `parts` for their sections."""
+"""The app: one short script per page, `shell` for what they share, `sections` for their parts."""

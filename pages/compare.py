@@ -6,7 +6,7 @@ from agestd.narrative import basis
 from agestd.narrative.confounding import crossing_warning
 from agestd.narrative.direct import rates_finding
 from agestd.narrative.tables import rates_table
-from pages.parts import compare_details
+from pages.sections import compare
 from pages.shell import Done, controls, display, navigation, page
 
 with page("compare") as view:
@@ -59,8 +59,8 @@ with page("compare") as view:
     if section == "ages":
         display.chart(age_structures(rates, view.highlighted, view.colours))
     elif section == "ratio":
-        compare_details.ratio_and_difference(view)
+        compare.ratio_and_difference(view)
     else:
-        compare_details.working(view)
+        compare.working(view)
     display.notes(rates.notes)
     display.source(view.dataset)

@@ -1,6 +1,6 @@
 import streamlit as st
 
-from pages.parts import data_entry, data_review
+from pages.sections.data import entry, review
 from pages.shell import controls, display, page
 
 with page("data") as view:
@@ -9,9 +9,9 @@ with page("data") as view:
         section = controls.tabs(
             "data", {"upload": "Upload a file", "type": "Type or paste", "samples": "Samples"}
         )
-        display.download("Template", lambda: data_entry.TEMPLATE, "template.csv")
+        display.download("Template", lambda: entry.TEMPLATE, "template.csv")
     if section == "samples":
-        data_entry.samples(view)
+        entry.samples(view)
     else:
-        data_entry.upload() if section == "upload" else data_entry.type_or_paste()
-        data_review.review(view)
+        entry.upload() if section == "upload" else entry.type_or_paste()
+        review.review(view)

@@ -1,4 +1,4 @@
-from pages.parts import expected_events
+from pages.sections.indirect import expected_events
 from pages.shell import controls, page
 
 SECTIONS = {

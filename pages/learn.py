@@ -1,4 +1,4 @@
-from pages.parts import exercises, lesson
+from pages.sections.learn import exercises, lesson
 from pages.shell import controls, page
 
 SECTIONS = {"lesson": "The lesson", "exercises": "Exercises", "class": "Sheets for a class"}

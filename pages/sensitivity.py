@@ -1,4 +1,4 @@
-from pages.parts import beyond_standard, choice_of_standard
+from pages.sections.sensitivity import beyond_standard, choice_of_standard
 from pages.shell import controls, page
 
 SECTIONS = {

@@ -1,4 +1,4 @@
-from pages.parts import lab, real_cases, scan
+from pages.sections.simpson import lab, real_cases, scan
 from pages.shell import controls, page
 from pages.shell.datasets import Upload
 

@@ -7,7 +7,7 @@ import streamlit as st
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from agestd.reading.files.sources import File
-from pages.parts import draft
+from pages.sections.data import draft
 from pages.shell import datasets, display, navigation, state
 from pages.shell.view import View
 

@@ -1,4 +1,4 @@
-"""The sections of the Indirect page."""
+"""Observed against expected: the results, the choice of method and the calculator."""
 
 import numpy as np
 import streamlit as st
@@ -17,7 +17,7 @@ from agestd.narrative.indirect import (
     ratios_table,
     which_method,
 )
-from pages.parts import reference
+from pages.sections.indirect import reference
 from pages.shell import controls, datasets, display, state
 from pages.shell.view import View
 

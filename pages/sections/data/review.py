@@ -5,9 +5,9 @@ import streamlit as st
 from agestd.errors import Question, amount, counted, listing
 from agestd.model.ages import describe_ages
 from agestd.model.table import Table
-from pages.parts import corrections, draft
-from pages.parts.data_entry import file_drop
-from pages.parts.draft import Draft
+from pages.sections.data import corrections, draft
+from pages.sections.data.draft import Draft
+from pages.sections.data.entry import file_drop
 from pages.shell import display, navigation, state
 from pages.shell.view import View
 

@@ -11,8 +11,8 @@ from agestd.model.words import natural_order
 from agestd.reading.context import HOLDS, ROLES
 from agestd.reading.detecting.ages import AGE_NUMBERS
 from agestd.reading.files.splitting import SEPARATORS
-from pages.parts import draft
-from pages.parts.draft import Draft
+from pages.sections.data import draft
+from pages.sections.data.draft import Draft
 from pages.shell import display
 
 _MOST_COLUMNS = 16

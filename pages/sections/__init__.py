@@ -1,0 +1,1 @@
+"""The sections of the pages, in a file or folder named after each page."""
