@@ -10,7 +10,7 @@ import psutil
 from agestd.standards import published
 from benchmarks.common import report
 from tests.browser.driver import serving
-from tests.wire import Caller, connected
+from tests.cli.wire import Caller, connected
 
 VISITORS, PAUSE, ACTIONS = 60, 10, 9
 STANDARDS = [standard.name for standard in published().values()]

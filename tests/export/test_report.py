@@ -8,7 +8,7 @@ import agestd
 from agestd.charts.direct import crude_and_adjusted
 from agestd.cli import main
 from agestd.export.images import to_png, to_svg
-from tests.app.test_every_view import AWKWARD
+from tests.pages.test_every_view import AWKWARD
 from tests.support import NAMED_GROUPS, NAMES
 
 

@@ -6,7 +6,7 @@ from urllib.parse import parse_qs, urlsplit
 
 import pytest
 
-from tests.app.harness import visit, words
+from tests.pages.harness import visit, words
 
 with Path(__file__).with_name("v1").joinpath("links.csv").open(encoding="utf-8") as file:
     LINKS = {row["link"]: row["shows"] for row in csv.DictReader(file)}

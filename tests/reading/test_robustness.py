@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 import agestd
 from agestd.export.tables import to_csv
 from agestd.samples import bundled
-from tests.reading.test_layouts import TWO_GROUPS
+from tests.reading.detecting.test_layouts import TWO_GROUPS
 from tests.support import HEADER, A, read
 
 

@@ -12,10 +12,10 @@ from streamlit.web import cli as streamlit
 from agestd.cli import main
 from agestd.standards import published
 from pages.shell.state import MOST_RESULTS
-from tests.app.harness import choose, visit
 from tests.browser.driver import serving
+from tests.cli.wire import Caller, connected
+from tests.pages.harness import choose, visit
 from tests.support import HEADER, ROOT, A
-from tests.wire import Caller, connected
 
 
 def test_the_wheel_installs_one_name_and_serves_the_whole_app_on_loopback(tmp_path):

@@ -7,7 +7,7 @@ import pytest
 from agestd.charts import Chart
 from agestd.narrative import Finding
 from agestd.samples import bundled
-from tests.app.harness import run, shown, visit, words
+from tests.pages.harness import run, shown, visit, words
 from tests.support import HEADER, A, B
 
 SECTIONS = {

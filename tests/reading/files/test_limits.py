@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 import xlsxwriter
 
-from tests.reading.test_layouts import ods
+from tests.reading.detecting.test_layouts import ods
 from tests.support import HEADER, A
 
 resource = pytest.importorskip("resource")

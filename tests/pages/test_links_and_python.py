@@ -4,7 +4,7 @@ import io
 import pytest
 
 from agestd.narrative.tables import Display
-from tests.app.harness import press, shown, visit, words
+from tests.pages.harness import press, shown, visit, words
 from tests.support import HEADER, A, B
 
 

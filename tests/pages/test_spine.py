@@ -1,6 +1,6 @@
 import pytest
 
-from tests.app.harness import bring, choose, press, run, visit, words
+from tests.pages.harness import bring, choose, press, run, visit, words
 from tests.support import HEADER, A, B
 
 
