@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from agestd.methods.intervals import METHODS, rate_limits
+from agestd.methods.intervals import rate_limits
 from agestd.methods.weighted import weighted_sum
+from agestd.model.settings import METHODS
 from benchmarks.common import STARTS
 from benchmarks.compute import WEIGHTS
 

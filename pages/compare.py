@@ -3,8 +3,8 @@ import streamlit as st
 from agestd.charts.by_age import age_structures, rates_by_age
 from agestd.charts.direct import crude_and_adjusted
 from agestd.narrative import basis
-from agestd.narrative.confounding import crossing_warning
 from agestd.narrative.direct import rates_finding
+from agestd.narrative.modification import crossing_warning
 from agestd.narrative.tables import rates_table
 from pages.sections import compare
 from pages.shell import Done, controls, display, navigation, page

@@ -11,21 +11,22 @@ from agestd.analysis import Data, Result, as_table
 from agestd.analysis.remedies import Remedy, remedies
 from agestd.errors import Caution, amount, counted, listing
 from agestd.methods.binomial import proportion_limits
-from agestd.methods.intervals import METHODS, PROPORTION_METHODS, rate_limits
+from agestd.methods.intervals import rate_limits
 from agestd.methods.poisson import count_limits
-from agestd.methods.small_numbers import FEW_EVENTS, RULES, Rule
+from agestd.methods.small_numbers import hides
 from agestd.methods.weighted import WeightedSum, weighted_sum
 from agestd.model import formats
 from agestd.model.ages import describe_ages
 from agestd.model.arrays import Floats, Ints, Mask, divide, positions, rank_descending
 from agestd.model.cells import HIDDEN
 from agestd.model.counts import Counts, select
-from agestd.model.settings import Options, Settings
-from agestd.model.strata import Strata, stratify
+from agestd.model.settings import METHODS, PROPORTION_METHODS, Options, Settings
+from agestd.model.small_numbers import FEW_EVENTS, RULES, Rule
+from agestd.model.standard import AnyStandard
+from agestd.model.strata import Strata
 from agestd.model.table import Table, with_keys
 from agestd.reading.standard import OWN, StandardSource, find_standard
-from agestd.standards import AnyStandard
-from agestd.standards.fitting import agree_on_bands
+from agestd.standards.fitting import agree_on_bands, stratify
 
 DEFAULT_STANDARD = "who2000"
 
@@ -90,7 +91,7 @@ class Rates(Result):
 
     @cached_property
     def _hidden_for(self) -> dict[str, Mask]:
-        return self._rule.hides(self._before_hiding, self.population, self.settings.is_proportion)
+        return hides(self._rule, self._before_hiding, self.population, self.settings.is_proportion)
 
     @cached_property
     def withheld(self) -> Mask:

@@ -13,13 +13,13 @@ from agestd.errors import Caution, amount, listing
 from agestd.methods import poisson
 from agestd.methods.contrasts import Contrast
 from agestd.methods.funnel import LIMITS, control_limit, overdispersion
-from agestd.methods.small_numbers import RULES
 from agestd.model import formats
 from agestd.model.ages import describe_ages
 from agestd.model.arrays import Floats, Ints, Mask, any_of, divide, positions, sum_by
 from agestd.model.cells import ABSENT, HIDDEN, NO_EVENTS, NO_POPULATION
 from agestd.model.counts import Counts, labels_of
 from agestd.model.settings import Settings
+from agestd.model.small_numbers import RULES
 from agestd.model.table import with_keys
 
 

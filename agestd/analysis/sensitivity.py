@@ -20,12 +20,12 @@ from agestd.model.ages import midpoints
 from agestd.model.arrays import Floats, Mask, rank_descending
 from agestd.model.counts import select
 from agestd.model.settings import Options, Settings
-from agestd.model.strata import stratify
+from agestd.model.standard import AnyStandard
 from agestd.model.table import Table, with_keys
 from agestd.reading.files.sources import File
 from agestd.reading.standard import StandardSource, find_standard
-from agestd.standards import AnyStandard, published
-from agestd.standards.fitting import agree_on_bands, weigh
+from agestd.standards import published
+from agestd.standards.fitting import agree_on_bands, stratify, weigh
 
 
 def sensitivity(

@@ -18,11 +18,11 @@ from agestd.model.arrays import Floats, Ints, group_rows
 from agestd.model.counts import filter_rows, labels_of, report_columns
 from agestd.model.periods import Period, periods_of, pool_years
 from agestd.model.settings import Options, Settings
+from agestd.model.standard import AnyStandard
 from agestd.model.table import Table, match_name, with_keys
 from agestd.model.words import kind_of
 from agestd.reading.rate_series import ERROR, RATE, read_rate_series
 from agestd.reading.standard import StandardSource, find_standard
-from agestd.standards import AnyStandard
 
 FEWEST_TIMES = 3
 MOST_JOINPOINTS = 9

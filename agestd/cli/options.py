@@ -8,9 +8,8 @@ from typing import Any, cast
 import click
 
 from agestd.analysis.direct import DEFAULT_STANDARD
-from agestd.methods.intervals import METHODS
-from agestd.methods.small_numbers import RULES
-from agestd.model.settings import FILLS, MEASURES, Options
+from agestd.model.settings import FILLS, MEASURES, METHODS, Options
+from agestd.model.small_numbers import RULES
 from agestd.model.table import Table
 from agestd.reading import CHOICES, read
 from agestd.reading.context import ROLES, Corrections

@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 
 from agestd.model.settings import Settings
+from agestd.model.standard import AnyStandard, FromData
 from agestd.reading.standard import GROUP_PREFIX
-from agestd.standards import AnyStandard, FromData
 
 _LINE = 88
 

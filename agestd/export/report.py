@@ -19,10 +19,10 @@ from agestd.export.pages import render
 from agestd.model.table import Table
 from agestd.narrative import Finding, basis
 from agestd.narrative.compare import pair_finding
-from agestd.narrative.confounding import crossing_warning
 from agestd.narrative.direct import rates_finding
 from agestd.narrative.glossary import terms_in
 from agestd.narrative.methods import methods_paragraph
+from agestd.narrative.modification import crossing_warning
 from agestd.narrative.sensitivity import sensitivity_finding
 from agestd.narrative.tables import Display, by_age_tables, comparison_table, rates_table
 

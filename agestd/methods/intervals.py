@@ -9,16 +9,6 @@ from agestd.methods.roots import solve
 from agestd.methods.weighted import WeightedSum
 from agestd.model.arrays import Floats, divide
 
-METHODS = {
-    "fay-feuer": "Fay–Feuer gamma",
-    "tiwari": "Tiwari gamma",
-    "mid-p": "mid-p gamma",
-    "dobson": "Dobson",
-    "normal": "normal",
-    "log-normal": "log-normal",
-}
-PROPORTION_METHODS = {"normal": "binomial normal", "log-normal": "binomial logit"}
-
 
 def rate_limits(
     total: WeightedSum, method: str, alpha: ArrayLike, proportion: bool = False

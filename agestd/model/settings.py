@@ -6,10 +6,18 @@ from dataclasses import dataclass
 from typing import TypedDict, Unpack
 
 from agestd.errors import InputError, not_among
-from agestd.methods.intervals import METHODS, PROPORTION_METHODS
-from agestd.methods.small_numbers import RULES
 from agestd.model.ages import Band, parse_range
+from agestd.model.small_numbers import RULES
 
+METHODS = {
+    "fay-feuer": "Fay–Feuer gamma",
+    "tiwari": "Tiwari gamma",
+    "mid-p": "mid-p gamma",
+    "dobson": "Dobson",
+    "normal": "normal",
+    "log-normal": "log-normal",
+}
+PROPORTION_METHODS = {"normal": "binomial normal", "log-normal": "binomial logit"}
 FILLS = {
     "zero": "Count hidden and missing events as zero",
     "middle": "Put hidden counts at the middle of their range",

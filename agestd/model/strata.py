@@ -1,19 +1,17 @@
 """Groups x strata with their weights: what the methods are run on."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from agestd.errors import Caution, counted, listing
+from agestd.errors import listing
 from agestd.model.ages import Band, describe_ages
 from agestd.model.arrays import Floats, Ints, Mask, divide
 from agestd.model.cells import ABSENT, HIDDEN, NO_EVENTS, NO_POPULATION, Cells
-from agestd.model.counts import Counts, labels_of
+from agestd.model.counts import Counts
 from agestd.model.settings import Settings
-from agestd.standards import AnyStandard
-from agestd.standards.fitting import weigh
+from agestd.model.standard import AnyStandard
 
 
 @dataclass(frozen=True, eq=False)
@@ -121,28 +119,3 @@ class Strata:
             for text, mask in self.faults.items()
             if mask[group].any()
         )
-
-
-def stratify(counts: Counts, standard: AnyStandard, settings: Settings) -> Strata:
-    """Weight counts whose bands have been agreed with the standard."""
-    weights, notes = weigh(counts, standard)
-    layer, band = np.nonzero(weights)
-    layer_labels: Sequence[str] = labels_of(counts.layers) if len(counts.layers.columns) else [""]
-    if lost := counts.cells.events[:, weights == 0].sum():
-        notes.append(
-            Caution(
-                f"Left out {counted(lost, 'event')} in strata to which the standard gives no "
-                "weight."
-            )
-        )
-    return Strata(
-        counts=counts,
-        settings=settings,
-        standard=standard,
-        bands=tuple(counts.bands[index] for index in band),
-        layers=tuple(layer_labels[index] for index in layer.tolist()),
-        cells=counts.cells[:, layer, band],
-        weights=weights[layer, band],
-        places=(layer, band),
-        notes=(*counts.notes, *notes),
-    )

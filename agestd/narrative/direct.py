@@ -4,10 +4,10 @@ import numpy as np
 
 from agestd.analysis.compare import Comparison
 from agestd.analysis.direct import Rates
-from agestd.methods.small_numbers import FEW_EVENTS
 from agestd.model import formats
 from agestd.model.ages import midpoints
 from agestd.model.arrays import rank_descending
+from agestd.model.small_numbers import FEW_EVENTS
 from agestd.narrative import Finding, adjusted_for, chance, rate_text, sentences
 from agestd.narrative.compare import pair_finding
 

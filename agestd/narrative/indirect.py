@@ -8,10 +8,10 @@ from agestd.analysis.indirect_ratios import Ratios
 from agestd.errors import amount, counted, listing
 from agestd.methods.contrasts import Contrast
 from agestd.methods.poisson import METHODS
-from agestd.methods.small_numbers import FEW_EVENTS
 from agestd.model import formats
 from agestd.model.cells import ABSENT, HIDDEN, NO_EVENTS
 from agestd.model.counts import labels_of
+from agestd.model.small_numbers import FEW_EVENTS
 from agestd.narrative import Finding, sentences
 from agestd.narrative.tables import Display, Format, count, framed, spans
 

@@ -5,7 +5,7 @@ from importlib.metadata import version
 from agestd.analysis.direct import Rates
 from agestd.errors import listing
 from agestd.methods.contrasts import ratio_method
-from agestd.methods.small_numbers import FEW_EVENTS, RULES
+from agestd.model.small_numbers import FEW_EVENTS, RULES
 from agestd.narrative import sentences
 from agestd.standards import published
 

@@ -4,7 +4,6 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from agestd.analysis.cohorts import Lexis
 from agestd.analysis.trend import Trend
 from agestd.errors import amount
 from agestd.methods.joinpoint import Change
@@ -15,11 +14,6 @@ from agestd.narrative.compare import telling_age
 from agestd.narrative.tables import Display, framed, spans
 
 _NOTICEABLE = 0.02
-DRIFT_CAVEAT = (
-    "Adjusting for age reveals period and cohort effects; it does not remove them. The data cannot "
-    "say whether a steady drift belongs to the period or to the cohort, so each curve below holds "
-    "all of it. They are two views of one trend: do not multiply them."
-)
 
 
 def _moved(share: float) -> str:
@@ -30,7 +24,7 @@ def _moved(share: float) -> str:
     )
 
 
-def _yearly(change: Change, level: str) -> str:
+def yearly_change(change: Change, level: str) -> str:
     interval = (
         ""
         if np.isnan(change.lower)
@@ -53,7 +47,7 @@ def trend_finding(trend: Trend, group: int, noun: str) -> Finding:
         )
     first, last, average = int(line.rows[0]), int(line.rows[-1]), line.fit.average
     unsure = "Chance alone could explain that." if average.lower <= 0 <= average.upper else ""
-    yearly = _yearly(average, trend.settings.level)
+    yearly = yearly_change(average, trend.settings.level)
     turn = _opposed_until(trend, line.rows)
     if turn is None:
         headline = (
@@ -160,38 +154,4 @@ def events_finding(parts: Mapping[str, float], first: str, last: str) -> Finding
         f"ages and {signed['risk']} from the risk at each age.",
         "This is Das Gupta's split. The parts add up to the change exactly; they are "
         "arithmetic, not causes.",
-    )
-
-
-def cohort_finding(lexis: Lexis, noun: str, level: str) -> Finding:
-    effects = lexis.effects
-    drift = Change(
-        *(
-            100 * (float(v[0]) - 1)
-            for v in (effects.net_drift.estimate, effects.net_drift.lower, effects.net_drift.upper)
-        )
-    )
-    found = [
-        name
-        for name, p in (
-            ("by period", effects.period_p_value),
-            ("by birth cohort", effects.cohort_p_value),
-        )
-        if p < lexis.alpha
-    ]
-    bends = (
-        (
-            f"Beyond that steady drift, there are ups and downs {' and '.join(found)} that "
-            "chance could hardly explain."
-        )
-        if found
-        else "Chance could explain any ups and downs around that steady drift."
-    )
-    return Finding(
-        f"Across all ages, the {noun} drifted by {_yearly(drift, level)}.",
-        sentences(
-            bends,
-            "A period effect touches all ages at the same date; a cohort effect follows one "
-            "generation through life.",
-        ),
     )

@@ -9,6 +9,7 @@ from agestd.reading.building.layout import tidy_label
 from agestd.reading.building.values import decimal_marks, read_values
 from agestd.reading.context import Context
 from agestd.reading.detecting.fields import Field, complete_labels, fields_of
+from agestd.reading.detecting.locating import locate
 from agestd.reading.files.sources import Source, load, open_sheets
 from agestd.reading.labels.headings import names_a_label
 
@@ -19,7 +20,7 @@ def read_rate_series(source: Source, time: str | None) -> pd.DataFrame | None:
     """The label columns as text, then RATE and ERROR. None if the file has no such columns."""
     file = load(source)
     context = Context(file.name, {}, decimal_marks=".")
-    block = next(iter(open_sheets(file.content, context).values()))(context)
+    block = locate(next(iter(open_sheets(file.content, context).values()))(context), context)
     fields = fields_of(block, context)
     rate = _prefer_adjusted(
         [f for f in fields if re.fullmatch(r"(.* )?(rate|asr|dsr)", plain(f.name))]

@@ -10,11 +10,12 @@ from agestd.errors import InputError, listing, not_among, quoted
 from agestd.model.ages import merge_overlaps
 from agestd.model.arrays import Floats, group_rows
 from agestd.model.cells import ABSENT, NO_POPULATION
+from agestd.model.standard import FROM_DATA, AnyStandard, FromData, Standard
 from agestd.model.table import Table
 from agestd.reading.combining.pieces import Reading
 from agestd.reading.context import Context, Understood
 from agestd.reading.files.sources import File, Source, load, names_a_file
-from agestd.standards import FROM_DATA, AnyStandard, FromData, Standard, published
+from agestd.standards import published
 
 StandardSource = Source | Mapping[str, float] | AnyStandard
 OWN = "own"

@@ -5,15 +5,17 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from agestd.errors import Caution, InputError, listing, quoted
+from agestd.errors import Caution, InputError, counted, listing, quoted
 from agestd.model.ages import Band, describe_ages, merge_overlaps
 from agestd.model.arrays import Floats, any_of, divide
 from agestd.model.cells import ABSENT, NO_POPULATION
-from agestd.model.counts import Counts, drop_ages_without_population
+from agestd.model.counts import Counts, drop_ages_without_population, labels_of
 from agestd.model.matching import canonical_levels, pair_columns
+from agestd.model.settings import Settings
+from agestd.model.standard import AnyStandard, FromData, Standard
+from agestd.model.strata import Strata
 from agestd.model.table import match_name
 from agestd.model.words import kind_of
-from agestd.standards import AnyStandard, FromData, Standard
 
 LOWEST_MERGED_TOP = 85
 
@@ -187,3 +189,28 @@ def _cut_notes(bands: Sequence[Band], standard: Standard) -> list[str]:
             )
         )
     return notes
+
+
+def stratify(counts: Counts, standard: AnyStandard, settings: Settings) -> Strata:
+    """Weight counts whose bands have been agreed with the standard."""
+    weights, notes = weigh(counts, standard)
+    layer, band = np.nonzero(weights)
+    layer_labels: Sequence[str] = labels_of(counts.layers) if len(counts.layers.columns) else [""]
+    if lost := counts.cells.events[:, weights == 0].sum():
+        notes.append(
+            Caution(
+                f"Left out {counted(lost, 'event')} in strata to which the standard gives no "
+                "weight."
+            )
+        )
+    return Strata(
+        counts=counts,
+        settings=settings,
+        standard=standard,
+        bands=tuple(counts.bands[index] for index in band),
+        layers=tuple(layer_labels[index] for index in layer.tolist()),
+        cells=counts.cells[:, layer, band],
+        weights=weights[layer, band],
+        places=(layer, band),
+        notes=(*counts.notes, *notes),
+    )

@@ -20,10 +20,11 @@ from agestd.charts.sensitivity import dial_chart
 from agestd.errors import amount
 from agestd.model import formats
 from agestd.model.ages import parse_range
+from agestd.model.standard import Standard
 from agestd.narrative.compare import who_is_older
 from agestd.narrative.indirect import group_finding
 from agestd.samples import bundled
-from agestd.standards import Standard, published
+from agestd.standards import published
 from agestd.teaching import limits
 from agestd.teaching.lab import BANDS, MIDDLE, MOST_OLD, NAMES, PRESETS, STANDARD_OLD, mix
 from agestd.teaching.lab_chart import lab_chart

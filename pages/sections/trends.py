@@ -13,13 +13,8 @@ from agestd.charts.trend import (
     joinpoint_chart,
 )
 from agestd.errors import InputError
-from agestd.narrative.trend import (
-    DRIFT_CAVEAT,
-    cohort_finding,
-    events_finding,
-    segments_table,
-    trend_finding,
-)
+from agestd.narrative.cohorts import DRIFT_CAVEAT, cohort_finding
+from agestd.narrative.trend import events_finding, segments_table, trend_finding
 from pages.shell import controls, datasets, display, state
 from pages.shell.view import View
 

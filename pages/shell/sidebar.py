@@ -6,11 +6,10 @@ from dataclasses import replace
 import streamlit as st
 
 from agestd.errors import InputError
-from agestd.methods.intervals import METHODS, PROPORTION_METHODS
-from agestd.methods.small_numbers import RULES
 from agestd.model.ages import Band, merge_overlaps, parse_range
 from agestd.model.counts import filter_rows
-from agestd.model.settings import FILLS, Settings
+from agestd.model.settings import FILLS, METHODS, PROPORTION_METHODS, Settings
+from agestd.model.small_numbers import RULES
 from agestd.model.table import Table
 from pages.shell import controls, datasets, state
 from pages.shell.display import escape

@@ -10,10 +10,11 @@ from agestd.errors import InputError
 from agestd.export.tables import to_download
 from agestd.model.counts import select
 from agestd.model.settings import Settings
+from agestd.model.standard import FROM_DATA, AnyStandard, Standard
 from agestd.model.table import Table
 from agestd.reading.files.sources import File
 from agestd.reading.standard import GROUP_PREFIX, OWN, find_standard, read_standard
-from agestd.standards import FROM_DATA, AnyStandard, Standard, published
+from agestd.standards import published
 from agestd.standards.fitting import weigh
 from pages.shell import controls, state
 from pages.shell.display import caption, escape, forget_edits, lasting_editor

@@ -10,9 +10,9 @@ from agestd.analysis.direct import Rates, standardize
 from agestd.charts import PALETTE, colours_for
 from agestd.export import python
 from agestd.model.settings import Settings
+from agestd.model.standard import AnyStandard
 from agestd.model.table import Table
 from agestd.narrative.direct import telling_pair
-from agestd.standards import AnyStandard
 from pages.shell import controls, record, state
 from pages.shell.datasets import Dataset
 

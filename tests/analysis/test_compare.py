@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from pytest import approx
 
 import agestd
-from agestd.methods.intervals import METHODS
+from agestd.model.settings import METHODS
 from tests.support import HEADER, SAMPLES, TWO_BANDS, A, B, frame_of, tables
 
 

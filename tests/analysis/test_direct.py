@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from agestd.analysis.by_age import age_specific, risk_to_74
-from agestd.methods.intervals import METHODS
+from agestd.model.settings import METHODS
 from tests.support import HEADER, A, B, direct, frame_of, tables
 
 ONE = "age,deaths,population\n"

@@ -14,6 +14,7 @@ from agestd.reading.combining.joining import counts_from_rates, join
 from agestd.reading.combining.stacking import stack
 from agestd.reading.context import Context, Corrections, Understood
 from agestd.reading.detecting.fields import unique_name
+from agestd.reading.detecting.locating import locate
 from agestd.reading.files.sources import File, Sheets, open_sheets
 
 _MOST_SHEETS_TRIED = 30
@@ -166,7 +167,7 @@ class Reading:
 
 
 def _read_sheet(sheets: Sheets, name: str, context: Context) -> Table | Records:
-    parts = reshape(sheets[name](context), context)
+    parts = reshape(locate(sheets[name](context), context), context)
     if not parts[0].values:
         return parts[0]
     tables = [build(part, context) for part in parts]

@@ -49,7 +49,9 @@ class _Shape:
         return not _is_axis(row, headed)
 
 
-def locate(columns: Sequence[Column], context: Context) -> Block:
+def locate(columns: Sequence[Column] | Block, context: Context) -> Block:
+    if isinstance(columns, Block):
+        return columns
     columns = [column for column in columns if not column.blank.all()]
     if not columns:
         raise context.error(

@@ -18,7 +18,6 @@ from agestd.errors import InputError
 from agestd.model import limits
 from agestd.model.table import match_name
 from agestd.reading.context import Context
-from agestd.reading.detecting.locating import locate
 from agestd.reading.files.decoding import to_utf8
 from agestd.reading.files.extents import check_extents
 from agestd.reading.files.grid import Block, Column, cell_text, columns_of
@@ -34,7 +33,7 @@ class File(NamedTuple):
 
 
 Source = str | os.PathLike[str] | bytes | pd.DataFrame | IO[Any] | File
-Sheets = dict[str, Callable[[Context], Block]]
+Sheets = dict[str, Callable[[Context], Block | list[Column]]]
 
 
 def names_a_file(text: str) -> bool:
@@ -85,7 +84,7 @@ def open_sheets(content: bytes | pd.DataFrame, context: Context) -> Sheets:
             "this is a PDF, web page, XML or JSON file. Save the table as CSV or xlsx, or paste "
             "its cells."
         )
-    return {"": lambda context: locate(split(to_utf8(data, context), context), context)}
+    return {"": lambda context: split(to_utf8(data, context), context)}
 
 
 @contextmanager
@@ -136,12 +135,12 @@ def _workbook(data: bytes, context: Context) -> Sheets:
         check_extents(data)
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
 
-    def block(name: str, context: Context) -> Block:
+    def block(name: str, context: Context) -> list[Column]:
         with _damage_reported("workbook", context):
             sheet = book.get_sheet_by_name(name)
             limits.check_grid(sheet.total_height, sheet.total_width, limits.MAX_SHEET_CELLS)
             rows = sheet.to_python(skip_empty_area=False)
-        return locate(columns_of([[cell_text(cell) for cell in row] for row in rows]), context)
+        return columns_of([[cell_text(cell) for cell in row] for row in rows])
 
     return {name: partial(block, name) for name in book.sheet_names}
 

@@ -1,14 +1,12 @@
 """The three ways in: upload, type or paste, and samples."""
 
-from collections.abc import Callable, Sequence
-
 import pandas as pd
 import streamlit as st
-from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from agestd.reading.files.sources import File
 from pages.sections.data import draft
 from pages.shell import datasets, display, navigation, state
+from pages.shell.uploads import file_drop
 from pages.shell.view import View
 
 TEMPLATE = pd.DataFrame(
@@ -19,24 +17,6 @@ TEMPLATE = pd.DataFrame(
         "population": ["12000", "5000", "3000", "6000", "6000", "10000"],
     }
 )
-
-
-def file_drop(label: str, name: str, receive: Callable[[Sequence[File]], None]) -> None:
-    """An uploader that hands its files over and empties itself, ready for the next."""
-    key = f"{name}.{st.session_state.get('drops', 0)}"
-
-    def hand_over() -> None:
-        if uploads := st.session_state[key]:
-            st.session_state["drops"] = st.session_state.get("drops", 0) + 1
-            files = [File(upload.name, upload.getvalue()) for upload in uploads]
-            # Streamlit would keep every file ever dropped until the visit ends.
-            if context := get_script_run_ctx():
-                for upload in uploads:
-                    context.uploaded_file_mgr.remove_file(context.session_id, upload.file_id)  # type: ignore[attr-defined]
-            with st.spinner("Reading…"):
-                receive(files)
-
-    st.file_uploader(label, accept_multiple_files=True, key=key, on_change=hand_over)
 
 
 def upload() -> None:

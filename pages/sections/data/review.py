@@ -7,8 +7,8 @@ from agestd.model.ages import describe_ages
 from agestd.model.table import Table
 from pages.sections.data import corrections, draft
 from pages.sections.data.draft import Draft
-from pages.sections.data.entry import file_drop
 from pages.shell import display, navigation, state
+from pages.shell.uploads import file_drop
 from pages.shell.view import View
 
 _PREVIEW_SERIES = 200

@@ -13,9 +13,9 @@ from agestd.model.table import Table
 from agestd.reading.files.sources import File
 from agestd.reading.standard import GROUP_PREFIX
 from agestd.samples import Sample
-from pages.sections.data.entry import file_drop
 from pages.shell import controls, display, state
 from pages.shell.standard_choice import group_labels
+from pages.shell.uploads import file_drop
 from pages.shell.view import View
 
 _OWN_FILE, _SAMPLE_FILE = "file", "sample"

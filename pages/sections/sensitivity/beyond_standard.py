@@ -9,12 +9,8 @@ from agestd.charts.by_age import rates_by_age
 from agestd.charts.forest import adjustment_steps, ratios_by_age
 from agestd.narrative import Finding
 from agestd.narrative.compare import obstacle
-from agestd.narrative.confounding import (
-    beyond_age_finding,
-    beyond_age_table,
-    crossing_warning,
-    modification_finding,
-)
+from agestd.narrative.confounding import beyond_age_finding, beyond_age_table
+from agestd.narrative.modification import crossing_warning, modification_finding
 from pages.shell import controls, datasets, display, need_two_groups, state
 from pages.shell.view import View
 

@@ -12,14 +12,10 @@ from agestd.analysis.pair_scan import scan
 from agestd.charts.by_age import rates_by_age
 from agestd.charts.decompose import gap_by_band, gap_waterfall
 from agestd.charts.direct import crude_and_adjusted
+from agestd.model.standard import FromData
 from agestd.narrative.compare import pair_finding
-from agestd.narrative.confounding import (
-    decomposition_finding,
-    scan_finding,
-    striking_table,
-    tally_table,
-)
-from agestd.standards import FromData
+from agestd.narrative.decompose import decomposition_finding
+from agestd.narrative.pair_scan import scan_finding, striking_table, tally_table
 from pages.shell import controls, display, need_two_groups, state
 from pages.shell.view import View
 

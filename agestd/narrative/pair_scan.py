@@ -1,0 +1,66 @@
+"""Findings about all pairs of groups."""
+
+import numpy as np
+
+from agestd.analysis.compare import Comparison
+from agestd.analysis.pair_scan import PairScan
+from agestd.errors import counted
+from agestd.model import formats
+from agestd.narrative import Finding, sentences
+from agestd.narrative.tables import Display, framed, spans
+
+MEANINGS = {
+    "paradox": "The crude comparison opposes every age band.",
+    "reversal": "It opposes the adjusted one, but not every band.",
+    "masked": "Adjusting widens the ratio by more than 10%.",
+    "exaggerated": "Adjusting narrows the ratio by more than 10%.",
+    "unchanged": "Adjusting moves the ratio by 10% or less.",
+}
+
+
+def scan_finding(scan: PairScan) -> Finding:
+    paradoxes = scan.tally["paradox"]
+    headline = f"Adjusting for age changes the order of none of the {scan.pairs:,} pairs."
+    if scan.flips:
+        strict = "none is" if not paradoxes else "1 is" if paradoxes == 1 else f"{paradoxes:,} are"
+        headline = (
+            f"Adjusting for age reverses {scan.flips:,} of the {scan.pairs:,} pairs; {strict} "
+            "Simpson's paradox in the strict sense."
+        )
+    left_out = (
+        f"The scan leaves out {counted(scan.left_out, 'group')} with no rate or too few events."
+        if scan.left_out
+        else ""
+    )
+    return Finding(
+        headline, sentences("Among many pairs, some will look striking by chance alone.", left_out)
+    )
+
+
+def tally_table(scan: PairScan) -> Display:
+    columns = {
+        "Finding": list(scan.tally),
+        "Pairs": list(scan.tally.values()),
+        "Meaning": [MEANINGS[name] for name in scan.tally],
+    }
+    return Display("Pairs by finding", framed(columns), {"Pairs": 0})
+
+
+def striking_table(pairs: Comparison) -> Display:
+    labels, ratio = pairs.rates.labels, pairs.ratio
+    columns = {
+        "Group": [labels[index] for index in pairs.groups],
+        "Against": [labels[index] for index in pairs.baselines],
+        "Crude ratio": pairs.crude_ratio,
+        "Adjusted ratio": ratio.estimate,
+        f"{pairs.rates.settings.level} interval": spans(ratio.lower, ratio.upper, None),
+        "Finding": pairs.findings,
+        "Could the adjusted gap be chance?": np.where(
+            (ratio.lower > 1) | (ratio.upper < 1), "Hardly", "Yes"
+        ),
+    }
+    return Display(
+        "The most striking pairs",
+        framed(columns),
+        dict.fromkeys(["Crude ratio", "Adjusted ratio"], formats.ratio),
+    )
