@@ -10,7 +10,11 @@ from agestd.analysis.indirect import indirect
 from agestd.analysis.sensitivity import sensitivity
 from agestd.analysis.trend import trend
 from agestd.errors import InputError
+from agestd.export import summary as _summary
+from agestd.model.result import Result as _Result
 from agestd.reading import read
+
+_Result.as_text, _Result.as_html = _summary.as_text, _summary.as_html
 
 __all__ = [
     "InputError",
@@ -22,3 +26,7 @@ __all__ = [
     "sensitivity",
     "trend",
 ]
+
+
+def __dir__() -> list[str]:
+    return __all__

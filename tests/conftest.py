@@ -1,3 +1,5 @@
+import gc
+
 import pytest
 from hypothesis import HealthCheck, settings
 
@@ -19,3 +21,14 @@ def shared():
     if not SHARED.is_dir():
         unavailable("the folder of reference material, ../shared, is absent")
     return SHARED
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if "browser" in item.fixturenames:
+            item.add_marker(pytest.mark.server)
+
+
+def pytest_collection_finish():
+    gc.freeze()  # so that each collection of garbage passes over the libraries

@@ -7,7 +7,7 @@ import pytest
 from click.testing import CliRunner
 
 from agestd.cli import main
-from agestd.model.settings import Options
+from agestd.model.settings import OPTIONS
 from agestd.reading.context import Corrections
 from agestd.standards import published
 from benchmarks import validation
@@ -56,7 +56,7 @@ def test_links_between_pages_resolve():
 def test_every_option_and_standard_is_documented():
     for page, names in (
         ("reading.md", Corrections.__annotations__),
-        ("python.md", Options.__annotations__),
+        ("python.md", OPTIONS),
         ("standards.md", published()),
     ):
         assert [name for name in names if f"`{name}`" not in PAGES[page]] == []

@@ -1,33 +1,35 @@
 """The questions that can be asked of a table. Each joins data, settings and methods in a result."""
 
-import html
-from abc import ABC, abstractmethod
+import textwrap
+from collections.abc import Callable
 
-import pandas as pd
-
+from agestd.model.arguments import P, T, public
+from agestd.model.settings import OPTIONS
 from agestd.model.table import Table
 from agestd.reading import Sources, read
 
 Data = Table | Sources
+_HELP = {
+    "data": "A table from `agestd.read`, or anything that it reads: a path, bytes, a pandas\n"
+    'or polars DataFrame, a list of them, or "sample:NAME".',
+    "standard": 'The id of a published standard, such as "esp2013" or "us2000"; "pooled", "mean",\n'
+    '"group:NAME" or "own"; a file; or a mapping of age bands to weights.',
+    **OPTIONS,
+}
 
 
 def as_table(data: Data) -> Table:
     return data if isinstance(data, Table) else read(data)
 
 
-class Result(ABC):
-    @property
-    @abstractmethod
-    def notes(self) -> tuple[str, ...]:
-        """Everything that was done to the data on the way to this result."""
-
-    @abstractmethod
-    def to_frame(self) -> pd.DataFrame:
-        """The group columns followed by the results."""
-
-    def __repr__(self) -> str:
-        return "\n".join([repr(self.to_frame()), *(f"Note: {note}" for note in self.notes)])
-
-    def _repr_html_(self) -> str:
-        notes = "".join(f"<li>{html.escape(note)}</li>" for note in self.notes)
-        return f"{self.to_frame().to_html(max_rows=60)}<ul>{notes}</ul>"
+def analysis(function: Callable[P, T]) -> Callable[P, T]:
+    """A public analysis. Its docstring describes its own keywords, and gains the shared ones."""
+    own = {line.strip() for line in (function.__doc__ or "").splitlines()}
+    code = function.__code__
+    shared = {
+        name: f"{name}\n{textwrap.indent(_HELP[name], '    ')}"
+        for name in code.co_varnames[: code.co_argcount + code.co_kwonlyargcount]
+        if name in _HELP and name not in own
+    }
+    first = [shared.pop(name) for name in ("data", "standard") if name in shared]
+    return public(function, {"data": "\n".join(first), "options": "\n".join(shared.values())})

@@ -1,23 +1,24 @@
 """Ratio and difference of each group's adjusted rate against a baseline."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Unpack
 
 import numpy as np
 import pandas as pd
 
-from agestd.analysis import Data, Result
-from agestd.analysis.direct import DEFAULT_STANDARD, Rates, direct
+from agestd.analysis import Data, analysis
+from agestd.analysis.direct import DEFAULT_STANDARD, Rates, standardized
 from agestd.errors import InputError, listing, not_among, quoted
 from agestd.methods.confounding import FINDINGS, classify, direction
 from agestd.methods.contrasts import Contrast, rate_difference, rate_ratio, ratio_method
 from agestd.methods.mantel_haenszel import CommonRatio, mantel_haenszel
 from agestd.methods.weighted import weighted_sum
+from agestd.model.arguments import label_from
 from agestd.model.arrays import Floats, Ints, Mask, any_of, divide, group_rows
 from agestd.model.counts import Counts, labels_of
-from agestd.model.settings import Options
+from agestd.model.result import Result
+from agestd.model.settings import Columns, Filters, Settings
 from agestd.model.table import match_name, with_keys
 from agestd.reading.standard import StandardSource
 
@@ -25,20 +26,51 @@ Group = str | int | Mapping[str, object]
 _TELLING_EVENTS = 10
 
 
+@analysis
 def compare(
     data: Data,
     standard: StandardSource = DEFAULT_STANDARD,
     *,
     baseline: Group,
-    **options: Unpack[Options],
+    by: Columns = None,
+    where: Filters = None,
+    ages: str | None = None,
+    per: float = 100_000,
+    ci: str | None = None,
+    confidence_level: float = 0.95,
+    measure: str = "rate",
+    adjust_for: Columns = None,
+    bands: Iterable[int] | None = None,
+    fill: str | None = None,
+    spread_unknown_age: bool = False,
+    small_numbers: str | None = None,
 ) -> "Comparison":
-    """Each group against `baseline`, crude and adjusted, with intervals, p-values and a finding.
+    """Each group against a baseline, crude and adjusted, with intervals and a finding.
 
-    `baseline` is a label such as "Sweden" or "Male, 2012", or a mapping of columns to labels.
-    Columns it leaves open are matched, so each country meets the baseline in the same year.
+    Parameters
+    ----------
+    {data}
+    baseline
+        A label such as "Sweden" or "Male, 2012", or a mapping of columns to labels. Columns
+        that it leaves open are matched, so each country meets the baseline in the same year.
+    {options}
+
+    Returns
+    -------
+    A result whose `to_frame()` has the group columns, then crude_ratio, ratio, lower, upper,
+    difference, finding and p_value. Its `notes` say what was done to the data.
+
+    Examples
+    --------
+    >>> import agestd
+    >>> result = agestd.compare("sample:sweden_kazakhstan", "mean", baseline="Kazakhstan")
+    >>> result.to_frame()[["country", "crude_ratio", "ratio", "finding"]].round(2)
+          country  crude_ratio  ratio   finding
+    0  Kazakhstan         1.00   1.00  baseline
+    1      Sweden         1.42   0.62   paradox
     """
-    rates = direct(data, standard, **options)
-    return Comparison(rates, *against(rates.strata.counts, baseline))
+    settings = Settings.of(locals())
+    return Comparison.of(standardized(data, standard, settings), baseline)
 
 
 def against(counts: Counts, baseline: Group) -> tuple[Ints, Ints]:
@@ -65,7 +97,7 @@ def resolve_group(keys: pd.DataFrame, baseline: Group) -> dict[str, str]:
     names = list(keys.columns)
     levels = {name: list(keys[name].unique()) for name in names}
     if not isinstance(baseline, Mapping):
-        text = str(baseline).strip()
+        text = label_from(baseline).strip()
         for labels in (labels_of(keys), [", ".join(row) for row in keys.to_numpy()]):
             if text in labels:
                 return dict(zip(names, keys.iloc[labels.index(text)], strict=True))
@@ -88,7 +120,9 @@ def resolve_group(keys: pd.DataFrame, baseline: Group) -> dict[str, str]:
     columns = {match_name("group column", name, names): level for name, level in baseline.items()}
     if not columns:
         raise not_among("group", "", labels_of(keys))
-    return {name: match_name(name, level, levels[name]) for name, level in columns.items()}
+    return {
+        name: match_name(name, label_from(level), levels[name]) for name, level in columns.items()
+    }
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -98,6 +132,10 @@ class Comparison(Result):
     rates: Rates
     groups: Ints
     baselines: Ints
+
+    @classmethod
+    def of(cls, rates: Rates, baseline: Group) -> "Comparison":
+        return cls(rates, *against(rates.strata.counts, baseline))
 
     @classmethod
     def of_pair(cls, rates: Rates, group: int, baseline: int) -> "Comparison":

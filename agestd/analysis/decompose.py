@@ -1,27 +1,69 @@
 """Why two crude rates differ: the mix of ages, any second factor, and the rates themselves."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Unpack
 
 import numpy as np
 import pandas as pd
 
-from agestd.analysis import Data, Result
-from agestd.analysis.compare import Comparison, Group, compare
+from agestd.analysis import Data, analysis
+from agestd.analysis.compare import Comparison, Group
+from agestd.analysis.direct import standardized
 from agestd.errors import listing
 from agestd.methods.decompose import cross_classified, das_gupta
 from agestd.model.arrays import Floats, divide
-from agestd.model.settings import Options
+from agestd.model.result import Result
+from agestd.model.settings import Columns, Filters, Settings
 from agestd.model.table import with_keys
 
 
-def decompose(data: Data, *, baseline: Group, **options: Unpack[Options]) -> "Decomposition":
+@analysis
+def decompose(
+    data: Data,
+    *,
+    baseline: Group,
+    by: Columns = None,
+    where: Filters = None,
+    ages: str | None = None,
+    per: float = 100_000,
+    ci: str | None = None,
+    confidence_level: float = 0.95,
+    measure: str = "rate",
+    adjust_for: Columns = None,
+    bands: Iterable[int] | None = None,
+    fill: str | None = None,
+    spread_unknown_age: bool = False,
+    small_numbers: str | None = None,
+) -> "Decomposition":
     """Split each group's crude rate minus the baseline's into parts that add up to it.
 
     Kitagawa's split by default; with `adjust_for`, Das Gupta's for age and that second factor.
+
+    Parameters
+    ----------
+    {data}
+    baseline
+        A label such as "Sweden" or "Male, 2012", or a mapping of columns to labels. Columns
+        that it leaves open are matched, so each country meets the baseline in the same year.
+    {options}
+
+    Returns
+    -------
+    A result whose `to_frame()` has the group columns, then crude_difference, age_structure,
+    other_structure and rates. Its `notes` say what was done to the data.
+
+    Examples
+    --------
+    >>> import agestd
+    >>> parts = agestd.decompose("sample:sweden_kazakhstan", baseline="Kazakhstan", per=1000)
+    >>> parts.to_frame()[["country", "crude_difference", "age_structure", "rates"]].round(2)
+          country  crude_difference  age_structure  rates
+    0  Kazakhstan              0.00           0.00   0.00
+    1      Sweden              3.12           7.63  -4.51
     """
-    return Decomposition(compare(data, "pooled", baseline=baseline, **options))
+    settings = Settings.of(locals())
+    return Decomposition(Comparison.of(standardized(data, "pooled", settings), baseline))
 
 
 @dataclass(frozen=True, eq=False, repr=False)

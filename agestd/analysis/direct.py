@@ -1,13 +1,13 @@
 """Crude and directly standardized rates for any number of groups."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Unpack
 
 import numpy as np
 import pandas as pd
 
-from agestd.analysis import Data, Result, as_table
+from agestd.analysis import Data, analysis, as_table
 from agestd.analysis.remedies import Remedy, remedies
 from agestd.errors import Caution, amount, counted, listing
 from agestd.methods.binomial import proportion_limits
@@ -20,7 +20,8 @@ from agestd.model.ages import describe_ages
 from agestd.model.arrays import Floats, Ints, Mask, divide, positions, rank_descending
 from agestd.model.cells import HIDDEN
 from agestd.model.counts import Counts, select
-from agestd.model.settings import METHODS, PROPORTION_METHODS, Options, Settings
+from agestd.model.result import Result
+from agestd.model.settings import METHODS, PROPORTION_METHODS, Columns, Filters, Settings
 from agestd.model.small_numbers import FEW_EVENTS, RULES, Rule
 from agestd.model.standard import AnyStandard
 from agestd.model.strata import Strata
@@ -31,17 +32,52 @@ from agestd.standards.fitting import agree_on_bands, stratify
 DEFAULT_STANDARD = "who2000"
 
 
+@analysis
 def direct(
-    data: Data, standard: StandardSource = DEFAULT_STANDARD, **options: Unpack[Options]
+    data: Data,
+    standard: StandardSource = DEFAULT_STANDARD,
+    *,
+    by: Columns = None,
+    where: Filters = None,
+    ages: str | None = None,
+    per: float = 100_000,
+    ci: str | None = None,
+    confidence_level: float = 0.95,
+    measure: str = "rate",
+    adjust_for: Columns = None,
+    bands: Iterable[int] | None = None,
+    fill: str | None = None,
+    spread_unknown_age: bool = False,
+    small_numbers: str | None = None,
 ) -> "Rates":
     """The rate each group would have if its ages were those of the standard: Σ weight × rate.
 
-    `data` is a table from `agestd.read`, or anything that function reads. `standard` is the id of
-    a published standard, "pooled", "mean", "group:NAME", "own", a file, or a mapping of age bands
-    to weights. docs/python.md describes the options.
+    Parameters
+    ----------
+    {data}
+    {options}
+
+    Returns
+    -------
+    A result whose `to_frame()` has the group columns, then events, population, crude_rate,
+    adjusted_rate, lower, upper, se and note. Its `notes` say what was done to the data.
+
+    Examples
+    --------
+    >>> import agestd
+    >>> rates = agestd.direct("sample:sweden_kazakhstan", "mean", per=1000)
+    >>> rates.to_frame()[["country", "crude_rate", "adjusted_rate"]].round(2)
+          country  crude_rate  adjusted_rate
+    0  Kazakhstan        7.42          11.88
+    1      Sweden       10.55           7.37
     """
+    settings = Settings.of(locals())
+    return standardized(data, standard, settings)
+
+
+def standardized(data: Data, standard: StandardSource, settings: Settings) -> "Rates":
     table = as_table(data)
-    return standardize(table, find_standard(standard, table), Settings.of(**options))
+    return standardize(table, find_standard(standard, table), settings)
 
 
 def standardize(table: Table, standard: AnyStandard, settings: Settings) -> "Rates":

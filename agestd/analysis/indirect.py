@@ -1,20 +1,21 @@
 """Indirect standardization: choose the reference and line it up with the study."""
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Unpack
 
 import numpy as np
+import pandas as pd
 
-from agestd.analysis import Data, as_table
+from agestd.analysis import Data, analysis, as_table
 from agestd.analysis.compare import resolve_group
 from agestd.analysis.indirect_ratios import Ratios
 from agestd.analysis.indirect_reference import columns_to_match, from_groups, from_table
 from agestd.errors import InputError, listing, not_among
 from agestd.methods import poisson
-from agestd.model.arrays import Floats, Ints, group_rows, sum_by
+from agestd.model.arguments import label_from, number_from
+from agestd.model.arrays import Floats, Ints, group_rows, positions, sum_by
 from agestd.model.counts import (
     Counts,
     drop_ages_without_population,
@@ -22,8 +23,8 @@ from agestd.model.counts import (
     report_columns,
     select,
 )
-from agestd.model.settings import Options, Settings
-from agestd.model.table import Table, match_name
+from agestd.model.settings import Columns, Filters, Settings
+from agestd.model.table import Table
 from agestd.reading.files.sources import names_a_file
 from agestd.reading.standard import GROUP_PREFIX
 
@@ -31,31 +32,65 @@ POOLED = "pooled"
 Observed = float | Mapping[str, float] | None
 
 
+@analysis
 def indirect(
     data: Data,
     reference: Data = POOLED,
     *,
     observed: Observed = None,
     overdispersed: bool = False,
-    **options: Unpack[Options],
+    by: Columns = None,
+    where: Filters = None,
+    ages: str | None = None,
+    per: float = 100_000,
+    ci: str | None = None,
+    confidence_level: float = 0.95,
+    measure: str = "rate",
+    adjust_for: Columns = None,
+    bands: Iterable[int] | None = None,
+    fill: str | None = None,
+    spread_unknown_age: bool = False,
+    small_numbers: str | None = None,
 ) -> Ratios:
-    """Each group's events against those expected at the reference's rates.
+    """Each group's events against those expected at the reference's rates: the SMR or SIR.
 
-    `reference` is "pooled", a group's label, or a table of rates or of counts. It is matched on
-    age, and on sex and period where both sides have them. `observed` gives the total of a cohort
-    that has no events by age, or a mapping of groups to totals. `ci` is "exact" (the default),
-    "mid-p" or "byar".
+    Parameters
+    ----------
+    {data}
+    reference
+        "pooled", a group's label, or a table of rates or of counts by age. It is matched on
+        age, and on sex and period where both sides have them.
+    observed
+        For a cohort with no events by age: its total, or a mapping or Series of groups to totals.
+    overdispersed
+        Widen the funnel's limits to allow for more variation than chance gives.
+    ci
+        The interval method: "exact" (the default), "mid-p" or "byar".
+    {options}
+
+    Returns
+    -------
+    A result whose `to_frame()` has the group columns, then observed, expected, ratio, lower,
+    upper and p_value. Its `notes` say what was done to the data.
+
+    Examples
+    --------
+    >>> import agestd
+    >>> result = agestd.indirect("sample:nickel", "sample:nickel_reference", by="cause")
+    >>> result.to_frame()[["cause", "observed", "expected", "ratio"]].round(1).head(1)
+             cause  observed  expected  ratio
+    0  Lung cancer     137.0      27.5    5.0
     """
-    method = options.pop("ci", None) or "exact"
+    settings = Settings.of(locals() | {"ci": None})
+    if isinstance(reference, int | float):  # a group such as the year 2012
+        reference = GROUP_PREFIX + label_from(reference)
     name = Path(reference).stem if isinstance(reference, str | os.PathLike) else "the reference"
     source = (
         reference
         if isinstance(reference, str) and not names_a_file(reference)
         else as_table(reference)
     )
-    return expect(
-        as_table(data), source, name, Settings.of(**options), method, observed, overdispersed
-    )
+    return expect(as_table(data), source, name, settings, ci or "exact", observed, overdispersed)
 
 
 def expect(
@@ -102,7 +137,7 @@ def expect(
         matched = [column for column in dict.fromkeys([*matched, *by]) if column not in fixed]
         name, found = ", ".join(fixed.values()), from_groups(rows, matched, is_reference[group])
     varying = tuple(column for column in matched if rows.keys[column].nunique() > 1)
-    totals = _totals(table, rows, group, labels_of(keys), settings, observed)
+    totals = _totals(table, rows, group, keys, settings, observed)
     return Ratios(
         keys,
         rows,
@@ -137,11 +172,12 @@ def _totals(
     table: Table,
     rows: Counts,
     group: Ints,
-    labels: list[str],
+    keys: pd.DataFrame,
     settings: Settings,
     observed: Observed,
 ) -> Floats | None:
     """Each group's events where they are known only in total."""
+    labels = labels_of(keys)
     if observed is None and "events" in table.holds:
         return None
     if settings.ages is not None:
@@ -152,6 +188,13 @@ def _totals(
                 "The data hold only population. Give the total number of events observed."
             )
         return sum_by(group, rows.unknown_age, len(labels))
+    if isinstance(observed, list | tuple) and len(observed) == len(labels) == 1:
+        observed = observed[0]
+    if isinstance(observed, list | tuple):
+        raise InputError(
+            "The totals in observed have no labels, so they cannot be matched to the groups. Give "
+            f"a mapping or a pandas Series, such as {{{labels[0]!r}: 30}}."
+        )
     if not isinstance(observed, Mapping):
         if len(labels) > 1:
             raise InputError(
@@ -159,9 +202,19 @@ def _totals(
                 "the groups."
             )
         observed = {labels[0]: observed}
-    totals = np.full(len(labels), np.nan)
+    totals, places = np.full(len(labels), np.nan), {text: i for i, text in enumerate(labels)}
     for label, total in observed.items():
-        if not 0 <= total < np.inf:
+        if not 0 <= number_from(total, "The number observed") < np.inf:
             raise InputError(f"The number observed is {total:g}. Give a count of zero or more.")
-        totals[labels.index(match_name("group", label, labels))] = total
+        text = label_from(label)
+        totals[places[text] if text in places else _position(keys, text)] = total
     return totals
+
+
+def _position(keys: pd.DataFrame, label: str) -> int:
+    """The one group that a label names, in whatever order it gives the columns."""
+    fixed = resolve_group(keys, label)
+    found = positions(np.logical_and.reduce([keys[name] == at for name, at in fixed.items()]))
+    if len(found) != 1:
+        raise not_among("single group", label, labels_of(keys))
+    return found[0]

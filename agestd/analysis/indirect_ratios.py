@@ -7,7 +7,6 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from agestd.analysis import Result
 from agestd.analysis.indirect_reference import Matched
 from agestd.errors import Caution, amount, listing
 from agestd.methods import poisson
@@ -18,6 +17,7 @@ from agestd.model.ages import describe_ages
 from agestd.model.arrays import Floats, Ints, Mask, any_of, divide, positions, sum_by
 from agestd.model.cells import ABSENT, HIDDEN, NO_EVENTS, NO_POPULATION
 from agestd.model.counts import Counts, labels_of
+from agestd.model.result import Result
 from agestd.model.settings import Settings
 from agestd.model.small_numbers import RULES
 from agestd.model.table import with_keys

@@ -1,14 +1,14 @@
 """Every group under every standard, on one set of bands, so that only the weights change."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Unpack
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from agestd.analysis import Data, Result, as_table
+from agestd.analysis import Data, analysis, as_table
 from agestd.analysis.compare import Comparison
 from agestd.analysis.direct import DEFAULT_STANDARD, Rates
 from agestd.analysis.pair_scan import PairScan, scannable
@@ -19,7 +19,8 @@ from agestd.methods.weighted import weighted_sum
 from agestd.model.ages import midpoints
 from agestd.model.arrays import Floats, Mask, rank_descending
 from agestd.model.counts import select
-from agestd.model.settings import Options, Settings
+from agestd.model.result import Result
+from agestd.model.settings import Columns, Filters, Settings
 from agestd.model.standard import AnyStandard
 from agestd.model.table import Table, with_keys
 from agestd.reading.files.sources import File
@@ -28,26 +29,56 @@ from agestd.standards import published
 from agestd.standards.fitting import agree_on_bands, stratify, weigh
 
 
+@analysis
 def sensitivity(
     data: Data,
-    standards: list[StandardSource] | StandardSource | None = None,
-    **options: Unpack[Options],
+    standards: Sequence[StandardSource] | StandardSource | None = None,
+    *,
+    by: Columns = None,
+    where: Filters = None,
+    ages: str | None = None,
+    per: float = 100_000,
+    ci: str | None = None,
+    confidence_level: float = 0.95,
+    measure: str = "rate",
+    adjust_for: Columns = None,
+    bands: Iterable[int] | None = None,
+    fill: str | None = None,
+    spread_unknown_age: bool = False,
+    small_numbers: str | None = None,
 ) -> "Sensitivity":
-    """Adjusted rates and ranks under each of `standards`, by default all the published ones.
+    """Adjusted rates and ranks under many standards, from the youngest to the oldest.
 
-    They are ordered from the youngest standard to the oldest. Rank 1 is the highest rate.
+    Parameters
+    ----------
+    {data}
+    standards
+        A list of standards, each as `agestd.direct` takes one. Default: all the published ones.
+    {options}
+
+    Returns
+    -------
+    A result whose `to_frame()` has the group columns, then standard, adjusted_rate, lower,
+    upper and rank, where 1 is the highest. Its `notes` say what was done to the data.
+
+    Examples
+    --------
+    >>> import agestd
+    >>> result = agestd.sensitivity("sample:sweden_kazakhstan", ["us2000", "segi"], per=1000)
+    >>> result.to_frame()[["country", "standard", "adjusted_rate"]].round(1)
+          country standard  adjusted_rate
+    0  Kazakhstan     segi            6.4
+    1      Sweden     segi            3.4
+    2  Kazakhstan   us2000           11.1
+    3      Sweden   us2000            6.9
     """
+    settings = Settings.of(locals())
     table = as_table(data)
     if standards is None:
         standards = [DEFAULT_STANDARD, *published()]
-    sources = (
-        standards
-        if isinstance(standards, list | tuple) and not isinstance(standards, File)
-        else [standards]
-    )
-    return under_standards(
-        table, [find_standard(source, table) for source in sources], Settings.of(**options)
-    )
+    several = isinstance(standards, list | tuple) and not isinstance(standards, File)
+    sources: Any = standards if several else [standards]
+    return under_standards(table, [find_standard(source, table) for source in sources], settings)
 
 
 def under_standards(

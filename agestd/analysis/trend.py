@@ -1,23 +1,24 @@
 """Adjusted rates over time, with their annual percent change by segment."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import pairwise
-from typing import Unpack
 
 import numpy as np
 import pandas as pd
 
-from agestd.analysis import Data, Result, as_table
+from agestd.analysis import Data, analysis, as_table
 from agestd.analysis.direct import DEFAULT_STANDARD, Rates, standardize
 from agestd.errors import InputError, NoAges, counted, listing
 from agestd.methods import joinpoint
 from agestd.methods.joinpoint import Joinpoints, Progress
+from agestd.model.arguments import number_from
 from agestd.model.arrays import Floats, Ints, group_rows
 from agestd.model.counts import filter_rows, labels_of, report_columns
 from agestd.model.periods import Period, periods_of, pool_years
-from agestd.model.settings import Options, Settings
+from agestd.model.result import Result
+from agestd.model.settings import Columns, Filters, Settings
 from agestd.model.standard import AnyStandard
 from agestd.model.table import Table, match_name, with_keys
 from agestd.model.words import kind_of
@@ -28,6 +29,7 @@ FEWEST_TIMES = 3
 MOST_JOINPOINTS = 9
 
 
+@analysis
 def trend(
     data: Data,
     standard: StandardSource = DEFAULT_STANDARD,
@@ -35,18 +37,55 @@ def trend(
     time: str | None = None,
     joinpoints: int | None = None,
     period_years: int = 1,
-    **options: Unpack[Options],
+    by: Columns = None,
+    where: Filters = None,
+    ages: str | None = None,
+    per: float = 100_000,
+    ci: str | None = None,
+    confidence_level: float = 0.95,
+    measure: str = "rate",
+    adjust_for: Columns = None,
+    bands: Iterable[int] | None = None,
+    fill: str | None = None,
+    spread_unknown_age: bool = False,
+    small_numbers: str | None = None,
 ) -> "Trend":
-    """Each group's annual percent change, one row per segment, by joinpoint regression.
+    """Each group's annual percent change, by joinpoint regression.
 
-    `joinpoints` fixes their number, which is otherwise chosen by weighted BIC. `period_years`
-    pools years first. `data` may also hold ready-made rates with standard errors and no ages.
+    The data may also be ready-made rates with standard errors and no ages.
+
+    Parameters
+    ----------
+    {data}
+    time
+        The column of years or periods. Default: the one that there is.
+    joinpoints
+        The number of bends. Default: chosen by weighted BIC.
+    period_years
+        Pool this many years at a time.
+    {options}
+
+    Returns
+    -------
+    A result whose `to_frame()` has a row for each segment: the group columns, then start, end,
+    apc, lower and upper. Its `notes` say what was done to the data.
+
+    Examples
+    --------
+    >>> import agestd
+    >>> result = agestd.trend("sample:testis_cancer", joinpoints=0)
+    >>> result.to_frame()[["start", "end", "apc"]].round(1)
+       start   end  apc
+    0   1943  1996  2.5
     """
-    settings = Settings.of(**options)
+    settings = Settings.of(locals())
+    if number_from(period_years, "period_years") % 1 or period_years < 1:
+        raise InputError(f"Years cannot be pooled {period_years} at a time. Give a whole number.")
     if joinpoints is not None and joinpoints not in range(MOST_JOINPOINTS + 1):
         raise InputError(
             f"There cannot be {joinpoints} joinpoints. Give a number from 0 to {MOST_JOINPOINTS}."
         )
+    joinpoints, period_years = joinpoints and int(joinpoints), int(period_years)
     try:
         table = as_table(data)
     except NoAges:

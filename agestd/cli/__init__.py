@@ -6,8 +6,8 @@ from typing import Any
 
 import click
 
-from agestd.cli import analyses, report, serve
-from agestd.cli.options import flag_for
+from agestd.cli import analyses, listings, report, serve
+from agestd.cli.quoting import flag_for
 from agestd.errors import InputError, Question
 
 
@@ -42,5 +42,5 @@ def main(ctx: click.Context, /, **options: Any) -> None:
         ctx.invoke(serve.app, **options)
 
 
-for _command in (serve.app, *analyses.COMMANDS, report.report):
+for _command in (serve.app, *listings.COMMANDS, *analyses.COMMANDS, report.report):
     main.add_command(_command)

@@ -1,13 +1,13 @@
 """The commands that print a table."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
 from time import monotonic
 from typing import Any
 
 import click
-import pandas as pd
+import numpy as np
 
 import agestd
 from agestd.analysis import Data
@@ -18,33 +18,22 @@ from agestd.analysis.direct import Rates
 from agestd.analysis.indirect import Observed
 from agestd.analysis.verdict import Verdict
 from agestd.cli import options
-from agestd.cli.options import flag_for, options_from, table_from
+from agestd.cli.options import options_from, table_from
+from agestd.cli.output import emit, on_a_terminal
+from agestd.cli.quoting import flag_for
 from agestd.errors import NoAges, amount
-from agestd.export.tables import to_csv, to_json, to_text
 from agestd.methods import poisson
 from agestd.narrative.sensitivity import verdict_finding
-from agestd.standards import catalogue
+from agestd.narrative.summary import BY_AGE, COHORTS, summarize
 
-_WRITERS = {"table": to_text, "csv": to_csv, "json": to_json}
+_baseline = click.option(
+    "--baseline", required=True, metavar="GROUP", help='Such as Sweden, or "Male, 2012".'
+)
 _shared = options.together(options.analysis, options.output, options.reading)
-
-
-def _emit(frame: pd.DataFrame, notes: Iterable[str], output: str) -> None:
-    click.echo(_WRITERS[output](frame), nl=False)
-    for note in notes:
-        click.echo(f"Note: {note}", err=True)
 
 
 def _remedies(rates: Rates) -> list[str]:
     return [f"Remedy: {flag_for(r.option, r.value)} ({r.label.lower()})." for r in rates.remedies]
-
-
-@click.command()
-@options.output
-def standards(output: str) -> None:
-    """List the published standard populations."""
-    frame = catalogue()
-    _emit(frame.drop(columns=["citation", "note"]) if output == "table" else frame, [], output)
 
 
 @click.command()
@@ -60,7 +49,7 @@ def read(output: str, **arguments: Any) -> None:
     ]
     if lack := table.lack():
         notes.append(f"{lack} Give the events as FILE and the population with --population.")
-    _emit(table.to_frame(), notes, output)
+    emit(table.to_frame(), notes, output, table)
 
 
 @click.command()
@@ -76,21 +65,21 @@ def direct(
 ) -> None:
     """Crude and directly standardized rates."""
     rates = agestd.direct(table_from(arguments), standard, **options_from(arguments))
-    frame, notes = (
-        age_specific(rates) if by_age else rates.to_frame(),
-        [*rates.notes, *_remedies(rates)],
-    )
-    if cumulative_risk and not by_age:
-        frame = frame.assign(**risk_to_74(rates))
-        if frame["risk_to_74"].isna().any():
-            notes.append(
-                "A cumulative risk needs a rate at every age from 0 to 74, in bands that end at 74."
-            )
-    _emit(frame, notes, output)
+    notes = [*rates.notes, *_remedies(rates)]
+    if by_age:
+        emit(age_specific(rates), notes, output, BY_AGE)
+        return
+    risks = risk_to_74(rates) if cumulative_risk else {}
+    if risks and np.isnan(risks["risk_to_74"]).any():
+        notes.append(
+            "A cumulative risk needs a rate at every age from 0 to 74, in bands that end at 74."
+        )
+    about = summarize(rates).needing(*risks) if risks else rates
+    emit(rates.to_frame().assign(**risks), notes, output, about)
 
 
 @click.command()
-@click.option("--baseline", required=True, metavar="GROUP", help="Such as Sweden, or 'Male, 2012'.")
+@_baseline
 @options.standard
 @options.interval
 @_shared
@@ -99,7 +88,16 @@ def compare(baseline: str, standard: str, output: str, **arguments: Any) -> None
     result = agestd.compare(
         table_from(arguments), standard, baseline=baseline, **options_from(arguments)
     )
-    _emit(result.to_frame(), [*result.notes, *_remedies(result.rates)], output)
+    emit(result.to_frame(), [*result.notes, *_remedies(result.rates)], output, result)
+
+
+@click.command()
+@_baseline
+@_shared
+def decompose(baseline: str, output: str, **arguments: Any) -> None:
+    """Split each gap in crude rates into age mix and rates."""
+    result = agestd.decompose(table_from(arguments), baseline=baseline, **options_from(arguments))
+    emit(result.to_frame(), [*result.notes, *_remedies(result.comparison.rates)], output, result)
 
 
 @click.command()
@@ -123,12 +121,12 @@ def sensitivity(
         table_from(arguments), [*standards] or None, **options_from(arguments)
     )
     notes = [*result.notes, *_remedies(result.base)]
-    pairs = [(0, 1)] if len(result.shown) == 2 else []
+    pairs = [(0, 1)] if len(result.shown) == 2 and not on_a_terminal(output) else []
     if baseline is not None:
         pairs = list(zip(*against(result.base.strata.counts, baseline), strict=True))
     verdicts = (Verdict.of(result, one, other) for one, other in pairs)
     notes += [f"{' against '.join(v.names)}. {' '.join(verdict_finding(v))}" for v in verdicts if v]
-    _emit(result.to_frame(), notes, output)
+    emit(result.to_frame(), notes, output, result)
 
 
 @click.command()
@@ -159,7 +157,7 @@ def indirect(
         overdispersed=overdispersed,
         **options_from(arguments),
     )
-    _emit(result.to_frame(), result.notes, output)
+    emit(result.to_frame(), result.notes, output, result)
 
 
 @click.command()
@@ -198,13 +196,13 @@ def trend(
         **options_from(arguments),
     )
     if cohorts:
-        _emit(cohort_effects(result), result.notes, output)
+        emit(cohort_effects(result), result.notes, output, COHORTS)
         return
     with _progress(len(result.keys)) as report:
         for group in range(len(result.keys)):
             result.line(group, partial(report, group))
             report(group, 1)
-    _emit(result.to_frame(), result.notes, output)
+    emit(result.to_frame(), result.notes, output, result)
 
 
 @contextmanager
@@ -223,4 +221,4 @@ def _progress(groups: int) -> Iterator[Callable[[int, float], None]]:
         click.echo("\rFitting trends: done", err=True)
 
 
-COMMANDS = (standards, read, direct, compare, sensitivity, indirect, trend)
+COMMANDS = (read, direct, compare, decompose, sensitivity, indirect, trend)

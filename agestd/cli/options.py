@@ -1,6 +1,5 @@
 """Options that the commands share, and their translation into the package's arguments."""
 
-import shlex
 import sys
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, cast
@@ -8,7 +7,8 @@ from typing import Any, cast
 import click
 
 from agestd.analysis.direct import DEFAULT_STANDARD
-from agestd.model.settings import FILLS, MEASURES, METHODS, Options
+from agestd.cli.quoting import unescape
+from agestd.model.settings import FILLS, MEASURES, METHODS, OPTIONS
 from agestd.model.small_numbers import RULES
 from agestd.model.table import Table
 from agestd.reading import CHOICES, read
@@ -16,7 +16,6 @@ from agestd.reading.context import ROLES, Corrections
 from agestd.reading.files.sources import Source
 
 Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
-_SINGULAR = {"columns": "column", "age_labels": "age-label"}
 
 
 def together(*decorators: Decorator) -> Decorator:
@@ -28,14 +27,8 @@ def together(*decorators: Decorator) -> Decorator:
     return apply
 
 
-def flag_for(option: str, value: object) -> str:
-    """How a keyword argument of the package is typed on the command line."""
-    values = [f"{k}={v}" for k, v in value.items()] if isinstance(value, Mapping) else [str(value)]
-    flag = _SINGULAR.get(option, option.replace("_", "-"))
-    return " ".join(f"--{flag} {shlex.quote(text)}" for text in values)
-
-
 def _split(pair: str, at_last: bool) -> tuple[str, str]:
+    pair = unescape(pair)
     name, equals, value = pair.rpartition("=") if at_last else pair.partition("=")
     if not equals:
         raise click.BadParameter(f"write it as NAME=VALUE, not {pair}.")
@@ -190,5 +183,5 @@ def table_from(arguments: Mapping[str, Any]) -> Table:
     return read(files, list(arguments["population"]), **corrections)
 
 
-def options_from(arguments: Mapping[str, Any]) -> Options:
-    return cast(Options, _given(arguments, Options.__annotations__))
+def options_from(arguments: Mapping[str, Any]) -> dict[str, Any]:
+    return _given(arguments, OPTIONS)

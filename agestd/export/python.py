@@ -38,7 +38,7 @@ def standard_argument(standard: AnyStandard) -> object:
 
 def options_of(settings: Settings) -> dict[str, object]:
     """The keyword arguments that differ from the defaults."""
-    usual = Settings.of(measure=settings.measure)
+    usual = Settings.of({"measure": settings.measure})
     values: dict[str, object] = {
         **vars(settings),
         "by": list(settings.by or ()),

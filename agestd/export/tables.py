@@ -3,15 +3,16 @@
 import json
 import math
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
 from agestd.model import formats
 
 _ESTIMATES = ("adjusted_rate", "ratio", "apc", "rate", "estimate")
+_PARTS = ("age_structure", "other_structure", "rates")
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
 _PLAIN_NUMBER = re.compile(r"[+-]?\d+(\.\d+)?")
 
@@ -61,7 +62,22 @@ def to_json(frame: pd.DataFrame) -> str:
 
 
 def to_text(frame: pd.DataFrame) -> str:
-    """Rounded for reading. Empty columns go, and those that never change are said once, on top."""
+    heading, columns = for_reading(frame)
+    return "\n".join([heading] * bool(heading) + aligned(columns)) + "\n"
+
+
+class Cells(NamedTuple):
+    name: str
+    texts: list[str]
+    numeric: bool
+
+    @property
+    def width(self) -> int:
+        return max(map(len, [self.name, *self.texts]))
+
+
+def for_reading(frame: pd.DataFrame, rows: slice = slice(None)) -> tuple[str, list[Cells]]:
+    """Rounded. Empty columns go, and those that say what the numbers mean become a heading."""
     frame = _whole_as_integers(frame)
     frame = frame.loc[
         :, (frame.notna() & (frame != "")).any() | frame.columns.isin(["adjusted_rate", "ratio"])
@@ -69,22 +85,25 @@ def to_text(frame: pd.DataFrame) -> str:
     basis = [
         n
         for n in ("standard", "reference", "ages", "per", "interval")
-        if n in frame and "interval" in frame and frame[n].nunique() == 1
+        if n in frame and {"interval", "crude_difference"} & {*frame} and frame[n].nunique() == 1
     ]
-    heading = "; ".join(f"{name}: {frame[name].iloc[0]}" for name in basis)
-    columns = []
-    for name in frame.columns.drop(basis):
-        values = frame[name]
-        cells = [name, *map(_writer(frame, name), values)]
-        width = max(map(len, cells))
-        columns.append(
-            [
-                cell.rjust(width) if values.dtype.kind in "iuf" else cell.ljust(width)
-                for cell in cells
-            ]
-        )
-    lines = ["  ".join(row).rstrip() for row in zip(*columns, strict=True)]
-    return "\n".join([heading, *lines] if heading else lines) + "\n"
+    return "; ".join(f"{name}: {frame[name].iloc[0]}" for name in basis), [
+        Cells(name, [*map(_writer(frame, name), values.iloc[rows])], values.dtype.kind in "iuf")
+        for name in frame.columns.drop(basis)
+        for values in [frame[name]]
+    ]
+
+
+def aligned(columns: Sequence[Cells]) -> list[str]:
+    padded = [
+        [
+            text.rjust(width) if cells.numeric else text.ljust(width)
+            for text in (cells.name, *cells.texts)
+        ]
+        for cells in columns
+        for width in [cells.width]
+    ]
+    return ["  ".join(row).rstrip() for row in zip(*padded, strict=True)]
 
 
 def _writer(frame: pd.DataFrame, column: str) -> Callable[[Any], str]:
@@ -95,5 +114,6 @@ def _writer(frame: pd.DataFrame, column: str) -> Callable[[Any], str]:
         return formats.p_value
     lead = next((name for name in _ESTIMATES if name in frame), column)
     like = lead if column in ("lower", "upper", "crude_rate") else column
+    like = "crude_difference" if column in _PARTS and "crude_difference" in frame else like
     places = formats.common_decimals(frame[like].to_numpy(dtype=float))
     return partial(formats.number, decimals=max(places, 3) if like.endswith("ratio") else places)

@@ -1,12 +1,13 @@
 """The options that analyses share, checked once."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from typing import TypedDict, Unpack
+from typing import Any
 
 from agestd.errors import InputError, not_among
 from agestd.model.ages import Band, parse_range
+from agestd.model.arguments import label_from, number_from
 from agestd.model.small_numbers import RULES
 
 METHODS = {
@@ -26,21 +27,25 @@ FILLS = {
 MEASURES = ("rate", "proportion")
 
 
-class Options(TypedDict, total=False):
-    """Keyword arguments of every analysis; docs/python.md describes each."""
-
-    by: str | Sequence[str] | None
-    where: Mapping[str, object] | None
-    ages: str | None
-    per: float
-    ci: str | None
-    confidence_level: float
-    measure: str
-    adjust_for: str | Sequence[str]
-    bands: Sequence[int] | None
-    fill: str | None
-    spread_unknown_age: bool
-    small_numbers: str | None
+Columns = str | Iterable[str] | None
+Filters = Mapping[str, object] | None
+OPTIONS = {
+    "by": 'Columns to report by; the others are added up. "none" pools them all.\n'
+    "Default: every group column.",
+    "where": 'Rows to keep, as a column to a value or values: {"year": [2011, 2012]}.',
+    "ages": 'The age range, such as "0-74" or "65+". Default: all in the data.',
+    "per": "The unit of rates.",
+    "ci": 'The interval method: "fay-feuer" (the default), "tiwari", "mid-p", "dobson",\n'
+    '"normal" (the default for proportions) or "log-normal".',
+    "confidence_level": "Between 0 and 1.",
+    "measure": '"rate", or "proportion" for prevalence and risk.',
+    "adjust_for": "Columns to adjust for as well as age.",
+    "bands": "The first ages of wider bands, such as [0, 15, 65].",
+    "fill": 'Put hidden counts at the "middle" or "max" of their range, or count them and\n'
+    'missing ones as "zero". Default: such a group gets no rate.',
+    "spread_unknown_age": "Raise rates to cover events of unknown age.",
+    "small_numbers": 'Hide rates by the rule of "nchs", "uscs", "ons" or "ohid".',
+}
 
 
 @dataclass(frozen=True)
@@ -77,27 +82,24 @@ class Settings:
                 raise not_among(kind, value, known)
 
     @classmethod
-    def of(cls, **options: Unpack[Options]) -> "Settings":
-        if unknown := options.keys() - Options.__annotations__.keys():
-            raise TypeError(f"unexpected keyword argument {min(unknown)!r}")
-        by, ages = options.get("by"), options.get("ages")
-        measure = options.get("measure", "rate")
-        columns = None if by is None else _texts(by)
-        where = options.get("where") or {}
-        return cls(
-            by=() if columns == ("none",) else columns,
-            where=tuple((str(name), _texts(values)) for name, values in where.items()),
-            ages=None if ages is None else parse_range(str(ages)),
-            per=options.get("per", cls.per),
-            ci=options.get("ci") or ("normal" if measure == "proportion" else cls.ci),
-            confidence_level=options.get("confidence_level", cls.confidence_level),
-            measure=measure,
-            adjust_for=_texts(options.get("adjust_for") or ()),
-            bands=tuple(sorted(set(options.get("bands") or ()))),
-            fill=options.get("fill"),
-            spread_unknown_age=options.get("spread_unknown_age", False),
-            small_numbers=options.get("small_numbers"),
-        )
+    def of(cls, arguments: Mapping[str, Any]) -> "Settings":
+        """From those of a function's arguments that are in OPTIONS. None is the default."""
+        given = {name: value for name in OPTIONS if (value := arguments.get(name)) is not None}
+        if not isinstance(where := given.get("where") or {}, Mapping):
+            raise InputError('where takes columns with their values, such as {"year": 2012}.')
+        if given.get("measure") == "proportion":
+            given.setdefault("ci", "normal")
+        if "by" in given:
+            given["by"] = () if _texts(given["by"]) == ("none",) else _texts(given["by"])
+        if "ages" in given:
+            given["ages"] = parse_range(label_from(given["ages"]))
+        for name in given.keys() & {"per", "confidence_level"}:
+            number_from(given[name], name)
+        starts = {number_from(age, "An age in bands") for age in _many(given.get("bands", ()))}
+        given["bands"] = tuple(sorted(starts))
+        given["where"] = tuple((str(name), _texts(values)) for name, values in where.items())
+        given["adjust_for"] = _texts(given.get("adjust_for") or ())
+        return cls(**given)
 
     @property
     def alpha(self) -> float:
@@ -116,6 +118,9 @@ class Settings:
         return f"{100 * self.confidence_level:g}%"
 
 
+def _many(values: object) -> Iterable[object]:
+    return values if isinstance(values, Iterable) and not isinstance(values, str) else [values]
+
+
 def _texts(values: object) -> tuple[str, ...]:
-    many = values if isinstance(values, Iterable) and not isinstance(values, str) else [values]
-    return tuple(dict.fromkeys(map(str, many)))
+    return tuple(dict.fromkeys(map(label_from, _many(values))))

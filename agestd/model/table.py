@@ -12,11 +12,12 @@ from agestd.errors import InputError, not_among
 from agestd.model.ages import Band
 from agestd.model.arrays import Floats, Ints, Mask, any_of, group_rows, sum_by
 from agestd.model.cells import ABSENT, HIDDEN, NO_EVENTS, NO_POPULATION, Cells
+from agestd.model.result import Result
 from agestd.model.words import is_unstated, kind_of, natural_order
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Table:
+class Table(Result):
     """Events and population by age. Made by `agestd.read`; see `to_frame` and `notes`.
 
     A series is one combination of the group columns. Series may use different bands, so `bands`
@@ -164,9 +165,6 @@ class Table:
         if self.standard is not None:
             columns["standard"] = self.standard[series, band]
         return with_keys(self.keys.iloc[series], columns)
-
-    def __repr__(self) -> str:
-        return repr(self.to_frame())
 
 
 def with_keys(keys: pd.DataFrame, columns: Mapping[str, Any]) -> pd.DataFrame:

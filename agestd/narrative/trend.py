@@ -36,32 +36,38 @@ def yearly_change(change: Change, level: str) -> str:
     return f"{formats.number(change.estimate, 2, sign=True)}% a year{interval}"
 
 
-def trend_finding(trend: Trend, group: int, noun: str) -> Finding:
+def _from(trend: Trend, group: int) -> str:
+    return f"For {trend.labels[group]}, from" if len(trend.keys) > 1 else "From"
+
+
+def average_finding(trend: Trend, group: int, noun: str = "adjusted rate") -> Finding:
+    """The average change over the whole period."""
     line = trend.line(group)
-    whom = f"For {trend.labels[group]}, from" if len(trend.keys) > 1 else "From"
     if line.fit is None:
         return Finding(
             "No trend can be "
             f"fitted{f' for {trend.labels[group]}' if len(trend.keys) > 1 else ''}.",
             line.remark.replace("No trend: ", "The reason: "),
         )
-    first, last, average = int(line.rows[0]), int(line.rows[-1]), line.fit.average
-    unsure = "Chance alone could explain that." if average.lower <= 0 <= average.upper else ""
-    yearly = yearly_change(average, trend.settings.level)
+    average = line.fit.average
+    return Finding(
+        f"{_from(trend, group)} {trend.when(line.rows[0])} to {trend.when(line.rows[-1])} the "
+        f"{noun} changed by an average of {yearly_change(average, trend.settings.level)}.",
+        "Chance alone could explain that." if average.lower <= 0 <= average.upper else "",
+    )
+
+
+def trend_finding(trend: Trend, group: int, noun: str) -> Finding:
+    line, overall = trend.line(group), average_finding(trend, group, f"adjusted {noun}")
+    if line.fit is None:
+        return overall
+    first, last, whom = int(line.rows[0]), int(line.rows[-1]), _from(trend, group)
+    unsure, yearly = overall.detail, yearly_change(line.fit.average, trend.settings.level)
     turn = _opposed_until(trend, line.rows)
     if turn is None:
-        headline = (
-            f"{whom} {trend.when(first)} to {trend.when(last)} the adjusted {noun} changed by an "
-            f"average of {yearly}."
-        )
+        both = _both_changes(trend, first, last, "rate").capitalize() + "."
         return Finding(
-            headline,
-            sentences(
-                unsure,
-                _both_changes(trend, first, last, "rate").capitalize() + ".",
-                _ageing(trend, first, last),
-                line.remark,
-            ),
+            overall.headline, sentences(unsure, both, _ageing(trend, first, last), line.remark)
         )
     headline = (
         f"{whom} {trend.when(first)} to {trend.when(turn)} "

@@ -1,12 +1,12 @@
 import pytest
 
-from tests.browser.driver import Visit, chromium, serving
+from tests.browser.driver import BRIEF, Visit, chromium, serving
 from tests.support import unavailable
 
 
 @pytest.fixture(scope="session")
 def browser():
-    with chromium() as found:
+    with chromium(*BRIEF) as found:
         if found is None:
             unavailable("no Chromium on PATH; install it, or set CHROMIUM to its location")
         yield found
@@ -18,16 +18,27 @@ def server(browser):
         yield running
 
 
+@pytest.fixture(scope="session")
+def warm_tab(browser):
+    """Streamlit's scripts load twice as fast in a tab that has compiled them before."""
+    return browser.new_context().new_page()
+
+
 @pytest.fixture
-def open_page(browser, server):
+def open_page(browser, server, warm_tab):
+    """Each further visit in a test is another person, with a profile of their own."""
     visits = []
 
     def start(path="", address=None, **options):
-        visits.append(Visit(browser, (address or server.address) + path, **options))
+        url, tab = (address or server.address) + path, None if visits else warm_tab
+        visits.append(Visit(browser, url, tab=tab, **options))
         return visits[-1]
 
     yield start
+    faults = [
+        (visit.page.get_by_test_id("stException").all_inner_texts(), visit.outside_requests)
+        for visit in visits
+    ]
     for visit in visits:
-        assert not visit.page.get_by_test_id("stException").count()
-        assert not visit.outside_requests
-        visit.page.context.close()
+        visit.leave() if visit.page is warm_tab else visit.page.context.close()
+    assert faults == [([], [])] * len(visits)

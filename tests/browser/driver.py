@@ -22,17 +22,20 @@ QUIET = [
     "--disable-component-update",
     "--disable-sync",
 ]
+# A test is over before optimized JavaScript repays the time spent on it.
+BRIEF = ["--js-flags=--no-opt --no-maglev --min-semi-space-size=64 --initial-old-space-size=512"]
 
 
 @contextmanager
-def chromium():
-    names = (os.environ.get("CHROMIUM", "chromium"), "chromium-browser", "google-chrome")
+def chromium(*flags):
+    names = (os.environ.get("CHROMIUM", "chromium-headless-shell"), "chromium")
+    names += ("chromium-browser", "google-chrome")
     path = next(filter(None, map(shutil.which, names)), None)
     if path is None:
         yield None
         return
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=path, args=QUIET)
+        browser = playwright.chromium.launch(executable_path=path, args=[*QUIET, *flags])
         yield browser
         browser.close()
 
@@ -87,11 +90,11 @@ def _wait_for(port, process):
 
 
 class Visit:
-    def __init__(self, browser, url, width=1366, height=768, dark=False):
-        context = browser.new_context(
-            viewport={"width": width, "height": height}, color_scheme="dark" if dark else "light"
-        )
-        self.page, self.outside_requests = context.new_page(), []
+    def __init__(self, browser, url, width=1366, height=768, dark=False, tab=None):
+        """In a new profile, unless a `tab` is given."""
+        self.page, self.outside_requests = tab or browser.new_context().new_page(), []
+        self.page.set_viewport_size({"width": width, "height": height})
+        self.page.emulate_media(color_scheme="dark" if dark else "light")
         self.page.on("request", self._record)
         self.main = self.page.get_by_test_id("stMain")
         self.page.goto(url)
@@ -103,9 +106,19 @@ class Visit:
         if parts.scheme.startswith("http") and parts.hostname != "127.0.0.1":
             self.outside_requests.append(request.url)
 
+    def leave(self):
+        """Clear all that the tab holds but its caches."""
+        self.page.remove_listener("request", self._record)
+        self.page.evaluate("sessionStorage.clear()")
+        session, origin = self.page.context.new_cdp_session(self.page), self.page.evaluate("origin")
+        kinds = "cookies,local_storage,indexeddb"
+        session.send("Storage.clearDataForOrigin", {"origin": origin, "storageTypes": kinds})
+        session.send("Page.resetNavigationHistory")
+        session.detach()
+
     def settle(self):
         for _ in range(2):
-            self.page.wait_for_timeout(250)
+            self.page.wait_for_timeout(120)
             self.page.wait_for_selector("[data-testid=stApp][data-test-script-state=notRunning]")
 
     def sees(self, *texts):
@@ -136,6 +149,7 @@ class Visit:
         handle = self.page.get_by_role("slider", name=label).first
         for _ in range(times):
             handle.press(key)
+        self.page.wait_for_timeout(200)  # a slider holds its value back for this long
         self.settle()
         return self
 

@@ -8,8 +8,9 @@ import pytest
 from click.testing import CliRunner
 from pytest import approx
 
+import agestd
 from agestd.cli import main
-from agestd.model.settings import Options
+from agestd.model.settings import OPTIONS
 from agestd.reading.context import Corrections
 from tests.support import HEADER, SAMPLES, A, B
 
@@ -34,6 +35,11 @@ PROMISED = [
         ["compare", SWEDEN, "--baseline", "Sweden"],
         "country,crude_ratio,ratio,lower,upper,difference,finding",
     ),
+    (
+        ["decompose", SWEDEN, "--baseline", "Sweden"],
+        "country,crude_difference,age_structure,other_structure,rates",
+    ),
+    (["samples"], "id,title"),
     (["sensitivity", SWEDEN], "country,standard,adjusted_rate,lower,upper,rank"),
     (
         ["indirect", SWEDEN, "--reference", "pooled"],
@@ -63,7 +69,7 @@ def test_shared_options_reach_the_result(tmp_path):
 
 def test_every_keyword_argument_has_an_option():
     offered = {parameter.name for parameter in main.commands["direct"].params}
-    assert {*Corrections.__annotations__, *Options.__annotations__} <= offered
+    assert {*Corrections.__annotations__, *OPTIONS} <= offered
 
 
 def test_notes_and_remedies_go_to_stderr():
@@ -91,3 +97,15 @@ def test_the_compute_package_never_imports_streamlit():
         "in sys.modules)"
     )
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
+
+
+def test_decompose_gives_the_functions_table():
+    printed = table("decompose", "-", "--baseline", "B", text=HEADER + A + B)
+    frame = agestd.decompose((HEADER + A + B).encode(), baseline="B").to_frame()
+    assert list(printed.columns) == list(frame.columns)
+    # By hand: 40 / 11,000 less 164 / 10,000.
+    assert printed["crude_difference"][0] == approx(363.636 - 1640, abs=1e-3)
+
+
+def test_every_listed_sample_opens():
+    assert all(len(table("read", f"sample:{name}")) for name in table("samples")["id"])

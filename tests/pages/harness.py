@@ -1,8 +1,12 @@
 """Run pages without a browser."""
 
+from streamlit.components.v2.component_manager import BidiComponentManager
 from streamlit.testing.v1 import AppTest
 
 from tests.support import ROOT
+
+# Each AppTest would otherwise search every installed package for components, of which we use none.
+BidiComponentManager.discover_and_register_components = lambda *_, **__: None
 
 
 def visit(page, upload=None, **address):

@@ -9,10 +9,11 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
-from typing import IO, Any, NamedTuple
+from typing import IO, Any, NamedTuple, Protocol
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from agestd.errors import InputError
 from agestd.model import limits
@@ -32,7 +33,13 @@ class File(NamedTuple):
     content: bytes | pd.DataFrame
 
 
-Source = str | os.PathLike[str] | bytes | pd.DataFrame | IO[Any] | File
+class ArrowTable(Protocol):
+    """A polars or Arrow table."""
+
+    def __arrow_c_stream__(self, requested_schema: Any = None) -> Any: ...
+
+
+Source = str | os.PathLike[str] | bytes | pd.DataFrame | ArrowTable | IO[Any] | File
 Sheets = dict[str, Callable[[Context], Block | list[Column]]]
 
 
@@ -60,11 +67,26 @@ def load(source: Source) -> File:
         except (OSError, ValueError) as error:
             reason = getattr(error, "strerror", None) or "not a file name"
             raise InputError(f"Cannot open {str(path)[:200]}: {reason}. Check the path.") from None
+    if hasattr(source, "collect_schema") and hasattr(source, "collect"):  # a lazy polars frame
+        source = source.collect()  # type: ignore[operator]
+    if hasattr(source, "__arrow_c_stream__"):
+        return File("", _from_arrow(pa.table(source)))
     if not hasattr(source, "read"):
-        raise TypeError(f"expected a path, bytes or a DataFrame, not {type(source).__name__}")
+        raise TypeError(
+            f"expected a path, bytes, or a pandas or polars DataFrame, not {type(source).__name__}"
+        )
     content = source.read(limits.MAX_BYTES + 1)
     name = Path(str(getattr(source, "name", ""))).name
     return File(name, content.encode() if isinstance(content, str) else content)
+
+
+def _from_arrow(table: pa.Table) -> pd.DataFrame:
+    # pandas cannot take polars' categories as they are.
+    columns = [
+        pa.array(column.to_pylist()) if pa.types.is_dictionary(column.type) else column
+        for column in table.columns
+    ]
+    return pa.table(columns, names=table.column_names).to_pandas()
 
 
 def open_sheets(content: bytes | pd.DataFrame, context: Context) -> Sheets:

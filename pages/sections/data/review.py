@@ -2,9 +2,9 @@
 
 import streamlit as st
 
-from agestd.errors import Question, amount, counted, listing
-from agestd.model.ages import describe_ages
+from agestd.errors import Question, listing
 from agestd.model.table import Table
+from agestd.narrative.summary import contents
 from pages.sections.data import corrections, draft
 from pages.sections.data.draft import Draft
 from pages.shell import display, navigation, state
@@ -19,7 +19,7 @@ def review(view: View) -> None:
     if work is None:
         st.subheader(display.escape(f"Now loaded: {view.dataset.title}"), anchor=False)
         display.source(view.dataset)
-        _contents(view.table)
+        _preview(view.table)
         return
     _status(work, view)
     if work.table is not None:
@@ -30,7 +30,7 @@ def review(view: View) -> None:
             file_drop("Another file in the same form", "another", draft.add)
     if work.table is not None:
         st.subheader("The tidy table", anchor=False)
-        _contents(work.table)
+        _preview(work.table)
 
 
 def _status(work: Draft, view: View) -> None:
@@ -38,7 +38,7 @@ def _status(work: Draft, view: View) -> None:
     still = f"Still loaded: {view.dataset.title}."
     if work.table is not None and work.is_whole:
         st.success(
-            display.escape(f"Read {names}: {_summary(work.table)}"), icon=":material/check_circle:"
+            display.escape(f"Read {names}: {contents(work.table)}"), icon=":material/check_circle:"
         )
         if view.table is work.table:
             navigation.link("compare", "Compare the rates")
@@ -46,7 +46,7 @@ def _status(work: Draft, view: View) -> None:
             st.button("Use these data", on_click=state.switch_data, args=(state.UPLOAD,))
     elif work.table is not None:
         st.info(
-            display.escape(f"Read {names}: {_summary(work.table)} {work.table.lack()} {still}"),
+            display.escape(f"Read {names}: {contents(work.table)} {work.table.lack()} {still}"),
             icon=":material/pending:",
         )
     elif isinstance(question := work.problem, Question):
@@ -84,19 +84,7 @@ def _status(work: Draft, view: View) -> None:
         file_drop("Add the file that goes with it", "partner", draft.add)
 
 
-def _summary(table: Table) -> str:
-    events, population = table.sums()
-    held = [counted(events, "event")] if "events" in table.holds else []
-    held += [f"a population of {amount(population)}"] if "population" in table.holds else []
-    columns = [f"{name} ({len(levels):,})" for name, levels in table.levels.items()]
-    split = f", by {listing(columns)}" if columns else ""
-    return (
-        f"{listing(held) or 'rates'} in {counted(len(table.bands), 'age band')} "
-        f"({describe_ages(table.bands)}){split}."
-    )
-
-
-def _contents(table: Table) -> None:
+def _preview(table: Table) -> None:
     preview = (
         table.take(table.keys.index[:_PREVIEW_SERIES].to_numpy())
         .to_frame()
@@ -108,7 +96,7 @@ def _contents(table: Table) -> None:
         else ""
     )
     display.caption(
-        f"In all, {_summary(table)} A band runs from age_from up to, but not including, "
+        f"In all, {contents(table)} A band runs from age_from up to, but not including, "
         f"age_to.{part}"
     )
     st.dataframe(

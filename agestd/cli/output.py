@@ -1,0 +1,34 @@
+"""Print a table: whole into a pipe, and fitted to a terminal."""
+
+import shutil
+import sys
+from collections.abc import Iterable
+
+import click
+import pandas as pd
+
+from agestd.export.summary import Glance
+from agestd.export.tables import to_csv, to_json, to_text
+from agestd.model.result import Result
+from agestd.narrative.summary import Summary, summarize
+
+_WRITERS = {"table": to_text, "csv": to_csv, "json": to_json}
+
+
+def on_a_terminal(output: str) -> bool:
+    return output == "table" and sys.stdout.isatty()
+
+
+def emit(
+    frame: pd.DataFrame, notes: Iterable[str], output: str, about: Result | Summary | None = None
+) -> None:
+    """On a terminal, what the table is `about` gives a finding and picks the columns."""
+    if about is not None and on_a_terminal(output):
+        width = shutil.get_terminal_size().columns
+        glance = Glance.of(frame, about if isinstance(about, Summary) else summarize(about), width)
+        rest = f"For all {frame.shape[1]} columns, add --format csv or --format json."
+        click.echo("\n".join(glance.lines(width, [rest])).lstrip("\n"))
+    else:
+        click.echo(_WRITERS[output](frame), nl=False)
+    for note in notes:
+        click.echo(f"Note: {note}", err=True)

@@ -1,0 +1,167 @@
+"""Each kind of result in brief, for a terminal or a notebook."""
+
+from functools import singledispatch
+from typing import NamedTuple
+
+import numpy as np
+
+from agestd.analysis.compare import Comparison
+from agestd.analysis.decompose import Decomposition
+from agestd.analysis.direct import Rates
+from agestd.analysis.indirect_ratios import Ratios
+from agestd.analysis.sensitivity import Sensitivity
+from agestd.analysis.trend import Trend
+from agestd.analysis.verdict import Verdict
+from agestd.errors import amount, counted, listing
+from agestd.model.ages import describe_ages
+from agestd.model.arrays import positions
+from agestd.model.result import Result
+from agestd.model.table import Table
+from agestd.narrative import Finding, sentences
+from agestd.narrative.compare import pair_finding
+from agestd.narrative.decompose import decomposition_finding
+from agestd.narrative.direct import rates_finding, telling_pair
+from agestd.narrative.indirect import funnel_finding, group_finding
+from agestd.narrative.sensitivity import sensitivity_finding
+from agestd.narrative.trend import average_finding
+
+_TOLD_ONE_BY_ONE = 3
+
+
+class Summary(NamedTuple):
+    finding: Finding
+    needed: tuple[str, ...]  # columns that are shown however narrow the screen
+    wanted: tuple[str, ...] = ()  # more, in the order in which they earn their room
+
+    def needing(self, *columns: str) -> "Summary":
+        return self._replace(needed=(*self.needed, *columns))
+
+
+BY_AGE = Summary(
+    Finding(""),
+    ("rate", "weight", "contribution"),
+    ("events", "population", "lower", "upper", "share"),
+)
+COHORTS = Summary(Finding(""), ("estimate", "lower", "upper"))
+
+
+@singledispatch
+def summarize(result: Result) -> Summary:
+    raise NotImplementedError(f"{type(result).__name__} has no summary")
+
+
+def contents(table: Table) -> str:
+    events, population = table.sums()
+    held = [counted(events, "event")] if "events" in table.holds else []
+    held += [f"a population of {amount(population)}"] if "population" in table.holds else []
+    columns = [f"{name} ({len(levels):,})" for name, levels in table.levels.items()]
+    split = f", by {listing(columns)}" if columns else ""
+    return (
+        f"{listing(held) or 'rates'} in {counted(len(table.bands), 'age band')} "
+        f"({describe_ages(table.bands)}){split}."
+    )
+
+
+@summarize.register
+def _table(table: Table) -> Summary:
+    return Summary(
+        Finding(f"A table of {contents(table)}", table.lack()),
+        ("age_from", "age_to", "events", "population"),
+        ("rate_per_100000", "standard", "events_at_most", "events_of_unknown_age"),
+    )
+
+
+@summarize.register
+def _direct(rates: Rates) -> Summary:
+    return Summary(
+        rates_finding(rates, telling_pair(rates)),
+        ("adjusted_rate", "lower", "upper"),
+        ("crude_rate", "events", "population"),
+    )
+
+
+def _lone_pair(pairs: Comparison) -> Comparison | None:
+    others = positions(pairs.groups != pairs.baselines)
+    if len(others) != 1:
+        return None
+    return Comparison.of_pair(pairs.rates, pairs.groups[others[0]], pairs.baselines[others[0]])
+
+
+@summarize.register
+def _compare(pairs: Comparison) -> Summary:
+    ratios = pairs.ratio.estimate[pairs.groups != pairs.baselines]
+    flips = pairs.findings.count("paradox") + pairs.findings.count("reversal")
+    tally = Finding(
+        f"Of {counted((~np.isnan(ratios)).sum(), 'adjusted rate')} compared with the baseline's, "
+        f"{(ratios > 1 + 1e-9).sum():,} came out higher and {(ratios < 1 - 1e-9).sum():,} lower.",
+        f"Adjusting reverses {flips or 'none'} of the crude comparisons. These are plain counts; "
+        "each interval shows what chance could explain.",
+    )
+    pair = _lone_pair(pairs)
+    return Summary(
+        pair_finding(pair) if pair else tally,
+        ("ratio", "lower", "upper"),
+        ("crude_ratio", "finding", "p_value", "difference"),
+    )
+
+
+@summarize.register
+def _decompose(split: Decomposition) -> Summary:
+    pairs, parts = split.comparison, split.parts
+    known = (pairs.groups != pairs.baselines) & ~np.isnan(parts["rates"])
+    by_age = np.abs(parts["age_structure"]) > np.abs(parts["rates"])
+    tally = Finding(
+        f"The mix of ages counts for more than the rates themselves in {by_age[known].sum():,} of "
+        f"{counted(known.sum(), 'gap')} from the baseline.",
+        "The split is arithmetic, not cause.",
+    )
+    pair = _lone_pair(pairs)
+    return Summary(
+        decomposition_finding(Decomposition(pair), "rate") if pair else tally,
+        ("crude_difference", "age_structure", "rates", *["other_structure"] * bool(split.factor)),
+    )
+
+
+@summarize.register
+def _sensitivity(result: Sensitivity) -> Summary:
+    pair, ranks = telling_pair(result.base), result.ranks[:, result.shown]
+    finding = Finding(
+        f"Across {counted(len(result.standards), 'standard')}, the rank changes for "
+        f"{(ranks != ranks[0]).any(axis=0).sum():,} of {counted(ranks.shape[1], 'group')}."
+    )
+    if len(result.shown) <= 2:
+        finding = sensitivity_finding(result, Verdict.of(result, *pair), pair)
+    return Summary(finding, ("standard", "adjusted_rate"), ("rank", "lower", "upper"))
+
+
+@summarize.register
+def _indirect(ratios: Ratios) -> Summary:
+    judged = positions(ratios.judged) or [0]
+    if len(judged) > _TOLD_ONE_BY_ONE:
+        finding = funnel_finding(ratios)
+    else:
+        finding = _together([group_finding(ratios, group) for group in judged])
+    return Summary(
+        finding, ("ratio", "lower", "upper"), ("observed", "expected", "p_value", "funnel")
+    )
+
+
+@summarize.register
+def _trend(trend: Trend) -> Summary:
+    groups = range(len(trend.keys))
+    if len(groups) <= _TOLD_ONE_BY_ONE:
+        noun = "adjusted rate" if trend.rates else "rate"
+        findings = (average_finding(trend, group, noun) for group in groups)
+        finding = Finding(" ".join(sentences(*found) for found in findings))
+    else:
+        changes = [fit.average.estimate for g in groups if (fit := trend.line(g).fit)]
+        finding = Finding(
+            f"Of {counted(len(changes), 'fitted trend')}, {sum(c > 0 for c in changes):,} rise on "
+            f"average and {sum(c < 0 for c in changes):,} fall.",
+            "These are plain counts; each interval shows what chance could explain.",
+        )
+    return Summary(finding, ("start", "end", "apc", "lower", "upper"), ("p_value", "aapc"))
+
+
+def _together(findings: list[Finding]) -> Finding:
+    return findings[0] if len(findings) == 1 else Finding(" ".join(f.headline for f in findings))
