@@ -1,7 +1,11 @@
 """What agestd tells its user: errors, questions and notes."""
 
-from collections.abc import Iterable, Mapping
+import re
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from difflib import get_close_matches
+from typing import Any
+
+_MOST_ANSWERS = 12
 
 
 class InputError(ValueError):
@@ -12,19 +16,84 @@ class NoAges(InputError):
     """The table is not split by age."""
 
 
-class Question(InputError):
-    """The data have two plausible readings. Setting `option` to one of `choices` settles it."""
+class Answer(dict[str, Any]):
+    """Keywords that settle a question, where its own option alone will not do."""
 
-    def __init__(self, message: str, option: str, choices: Mapping[str, object]) -> None:
-        super().__init__(message)
-        self.option = option
-        self.choices = dict(choices)
+
+class Question(InputError):
+    """The data have several plausible readings. Setting `option` to one of `choices` settles it."""
+
+    def __init__(self, text: str, option: str, choices: Mapping[str, object]) -> None:
+        super().__init__(text, option, choices)
+        self.text, self.option, self.choices = text, option, dict(choices)
+
+    @property
+    def answers(self) -> dict[str, Answer]:
+        return {
+            label: value if isinstance(value, Answer) else Answer({self.option: value})
+            for label, value in self.choices.items()
+        }
+
+    def __str__(self) -> str:
+        return _in_python(self)
+
+
+class Problems(InputError):
+    """All that is wrong with the files, so that it can be put right in one go."""
+
+    def __init__(self, parts: Sequence[InputError]) -> None:
+        super().__init__(parts)
+        self.parts = list(parts)
+
+    def __str__(self) -> str:
+        return _in_python(self)
+
+
+def parts_of(error: InputError) -> list[InputError]:
+    return error.parts if isinstance(error, Problems) else [error]
+
+
+def together(errors: Iterable[InputError]) -> InputError:
+    parts = list({str(part): part for error in errors for part in parts_of(error)}.values())
+    return parts[0] if len(parts) == 1 else Problems(parts)
+
+
+def explain(error: InputError, spell: Callable[[str, Any], str], lead: str, gap: str = " ") -> str:
+    """The message, with each answer as `spell` writes a keyword and its value."""
+    texts = []
+    for part in parts_of(error):
+        if not isinstance(part, Question):
+            texts.append(str(part))
+            continue
+        answers = [
+            f"\n  {gap.join(spell(*item) for item in answer.items())}   ({label})"
+            for label, answer in list(part.answers.items())[:_MOST_ANSWERS]
+        ]
+        texts.append(f"{part.text} {lead}{''.join(answers)}")
+    if len(texts) == 1:
+        return texts[0]
+    numbered = (f"\n{number}. {text}" for number, text in enumerate(texts, 1))
+    return f"There are {len(texts)} things to settle.{''.join(numbered)}"
+
+
+def _in_python(error: InputError) -> str:
+    return explain(error, lambda name, value: f"{name}={value!r}", "Give agestd.read one of:", ", ")
 
 
 class Caution(str):
     """A note that could change a conclusion, so pages show it without being asked."""
 
     __slots__ = ()
+
+
+class Receipt(str):
+    """The note that says, in the file's own headings, what was read as what."""
+
+    __slots__ = ()
+
+    def without_totals(self) -> "Receipt":
+        """A total could give away a count that a small-number rule hides."""
+        return Receipt(re.sub(r" \([\d,.]+\)\.", ".", self))
 
 
 def listing(items: Iterable[object], most: int = 5, last: str = "and") -> str:

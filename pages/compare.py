@@ -47,7 +47,7 @@ with page("compare") as view:
         )
         display.caption(f"{basis(rates)} ({rates.method})")
 
-    if rates.thin.any():
+    if rates.thin.any() and not view.table.lack():
         navigation.link("indirect", "Some groups have few events, so try indirect standardization")
 
     sections = {
@@ -55,6 +55,8 @@ with page("compare") as view:
         "ratio": "Ratio and difference",
         "working": "The working, by hand",
     }
+    if view.table.lack():
+        del sections["ages"]
     section = controls.tabs("compare", sections)
     if section == "ages":
         display.chart(age_structures(rates, view.highlighted, view.colours))

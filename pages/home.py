@@ -31,4 +31,5 @@ with page("home") as view:
         with st.container(horizontal=True, gap="medium"):
             navigation.link("compare", "See the full comparison")
             navigation.link("data", "Use your own data")
+        display.receipt(rates.notes)
         display.source(view.dataset)

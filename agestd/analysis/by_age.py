@@ -23,6 +23,8 @@ def age_specific(rates: Rates, groups: Sequence[int] | Ints | None = None) -> pd
     withheld = np.isnan(specific) & ~strata.unknown[chosen]
     events = np.where(cells.has(ABSENT | HIDDEN | NO_EVENTS) | withheld, np.nan, cells.events)
     population = np.where(cells.has(ABSENT | NO_POPULATION), np.nan, cells.population)
+    if strata.counts.rates_only:
+        events = population = np.full(events.shape, np.nan)
     countable = np.where(np.isnan(specific) | (cells.population == 0), np.nan, events)
     lower, upper = rates.simple_limits(countable, strata.exposure[chosen])
     weights = np.broadcast_to(strata.weights, specific.shape)
@@ -55,4 +57,6 @@ def risk_to_74(rates: Rates) -> dict[str, Floats]:
         columns[:, known] = cumulative_risk(
             cells.events.sum(axis=1)[known], population[known], years, settings.ci, settings.alpha
         )
+    if counts.rates_only:
+        columns[1:] = np.nan
     return dict(zip(("risk_to_74", "risk_lower", "risk_upper"), columns, strict=True))

@@ -178,7 +178,9 @@ class Comparison(Result):
 
     def _not_for_baseline(self, contrast: Contrast) -> Contrast:
         """A group equals itself exactly, so that comparison has no interval."""
-        return contrast.without_interval(self.groups == self.baselines)
+        return contrast.without_interval(
+            (self.groups == self.baselines) | self.rates.strata.counts.rates_only
+        )
 
     @cached_property
     def directions(self) -> Floats:
@@ -207,7 +209,11 @@ class Comparison(Result):
     @cached_property
     def common_ratio(self) -> CommonRatio:
         rates, settings = self.rates, self.rates.settings
-        events = np.where(rates.shown[:, None], rates.strata.cells.events, np.nan)
+        events = np.where(
+            rates.shown[:, None] & (not rates.strata.counts.rates_only),
+            rates.strata.cells.events,
+            np.nan,
+        )
         one, base = (
             (events[rows], rates.strata.exposure[rows]) for rows in (self.groups, self.baselines)
         )
@@ -234,7 +240,12 @@ class Comparison(Result):
             ]
             if group != base and rates.remarks[base]:
                 parts.append(f"Baseline: {rates.remarks[base]}")
-            if group != base and np.isnan(lower) and rates.shown[[group, base]].all():
+            if (
+                group != base
+                and np.isnan(lower)
+                and not rates.strata.counts.rates_only
+                and rates.shown[[group, base]].all()
+            ):
                 parts.append(
                     "Both rates are zero, so they have no ratio."
                     if np.isnan(ratio)

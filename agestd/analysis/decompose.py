@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from agestd.analysis import Data, analysis
+from agestd.analysis import Data, analysis, as_table
 from agestd.analysis.compare import Comparison, Group
 from agestd.analysis.direct import standardized
 from agestd.errors import listing
@@ -63,7 +63,9 @@ def decompose(
     1      Sweden              3.12           7.63  -4.51
     """
     settings = Settings.of(locals())
-    return Decomposition(Comparison.of(standardized(data, "pooled", settings), baseline))
+    table = as_table(data)
+    table.require_counts()
+    return Decomposition(Comparison.of(standardized(table, "pooled", settings), baseline))
 
 
 @dataclass(frozen=True, eq=False, repr=False)

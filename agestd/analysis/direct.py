@@ -1,7 +1,7 @@
 """Crude and directly standardized rates for any number of groups."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -9,7 +9,7 @@ import pandas as pd
 
 from agestd.analysis import Data, analysis, as_table
 from agestd.analysis.remedies import Remedy, remedies
-from agestd.errors import Caution, amount, counted, listing
+from agestd.errors import Caution, InputError, amount, counted, listing
 from agestd.methods.binomial import proportion_limits
 from agestd.methods.intervals import rate_limits
 from agestd.methods.poisson import count_limits
@@ -18,12 +18,12 @@ from agestd.methods.weighted import WeightedSum, weighted_sum
 from agestd.model import formats
 from agestd.model.ages import describe_ages
 from agestd.model.arrays import Floats, Ints, Mask, divide, positions, rank_descending
-from agestd.model.cells import HIDDEN
+from agestd.model.cells import ABSENT, HIDDEN, Cells
 from agestd.model.counts import Counts, select
 from agestd.model.result import Result
 from agestd.model.settings import METHODS, PROPORTION_METHODS, Columns, Filters, Settings
 from agestd.model.small_numbers import FEW_EVENTS, RULES, Rule
-from agestd.model.standard import AnyStandard
+from agestd.model.standard import AnyStandard, FromData
 from agestd.model.strata import Strata
 from agestd.model.table import Table, with_keys
 from agestd.reading.standard import OWN, StandardSource, find_standard
@@ -81,6 +81,8 @@ def standardized(data: Data, standard: StandardSource, settings: Settings) -> "R
 
 
 def standardize(table: Table, standard: AnyStandard, settings: Settings) -> "Rates":
+    if table.holds == {"rate"} and table.rates is not None:
+        return _of_rates_alone(table, table.rates, standard, settings)
     table.require_counts()
     counts = select(table, settings)
     if table.standard is not None and standard.id not in (OWN, "custom"):
@@ -88,6 +90,29 @@ def standardize(table: Table, standard: AnyStandard, settings: Settings) -> "Rat
             "The data's own standard column was not used; the standard “own” uses it."
         )
     return Rates(stratify(agree_on_bands(counts, [standard]), standard, settings), counts)
+
+
+def _of_rates_alone(
+    table: Table, rates: Floats, standard: AnyStandard, settings: Settings
+) -> "Rates":
+    """Σ weight × rate needs no population, so long as no rates have to be merged."""
+    known = ~np.isnan(rates)
+    cells = Cells(np.nan_to_num(rates), known * 1.0, np.zeros(rates.shape), ~known * ABSENT)
+    counts = replace(select(replace(table, cells=cells), settings), rates_only=True)
+    fitted = agree_on_bands(counts, [standard])
+    merged = (fitted.cells.population > 1).any() or any(
+        len(table.levels[c]) > 1
+        and c not in {*counts.keys, *counts.layers, *map(table.column, dict(settings.where))}
+        for c in table.causes
+    )
+    if merged or isinstance(standard, FromData) or settings.small_numbers or settings.fill:
+        raise InputError(
+            "The data hold only rates, which cannot be pooled, merged into wider bands or made into "
+            "a standard. Use a standard with bands as fine as theirs, or add the file with the "
+            "population by age."
+        )
+    note = "The data hold rates and no population, so there is no crude rate and no interval."
+    return Rates(stratify(fitted.noting(Caution(note)), standard, settings), counts)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -142,12 +167,18 @@ class Rates(Result):
     @cached_property
     def total(self) -> WeightedSum:
         """Per person."""
-        return self._before_hiding.only(self.shown)
+        total = self._before_hiding.only(self.shown)
+        return replace(total, variance=total.variance * self._counted)
+
+    @property
+    def _counted(self) -> float:
+        """1, or NaN where the data hold no counts."""
+        return np.nan if self.strata.counts.rates_only else 1
 
     @cached_property
     def events(self) -> Floats:
         events = self.strata.cells.events.sum(axis=1)
-        return np.where(events < self._rule.count, np.nan, events)
+        return np.where(events < self._rule.count, np.nan, events) * self._counted
 
     @property
     def thin(self) -> Mask:
@@ -156,7 +187,7 @@ class Rates(Result):
 
     @cached_property
     def population(self) -> Floats:
-        return self.strata.cells.population.sum(axis=1)
+        return self.strata.cells.population.sum(axis=1) * self._counted
 
     @cached_property
     def crude(self) -> Floats:
@@ -172,7 +203,7 @@ class Rates(Result):
 
     def simple_limits(self, events: Floats, exposure: Floats) -> tuple[Floats, Floats]:
         """Exact limits of unadjusted rates: Poisson, or Clopper–Pearson for proportions."""
-        alpha = self.settings.alpha
+        alpha, events = self.settings.alpha, events * self._counted
         if self.settings.is_proportion:
             lower, upper = proportion_limits(events, exposure, alpha)
         else:
@@ -201,7 +232,9 @@ class Rates(Result):
 
     def _cut(self, limits: tuple[Floats, Floats]) -> tuple[Floats, Floats]:
         top = 1 if self.settings.is_proportion else None
-        lower, upper = (np.clip(limit, 0, top) * self.settings.per for limit in limits)
+        lower, upper = (
+            np.clip(limit, 0, top) * self.settings.per * self._counted for limit in limits
+        )
         return lower, upper
 
     @cached_property
@@ -245,7 +278,7 @@ class Rates(Result):
         for group in positions(self.shown & strata.assumed_zero.any(axis=1)):
             ages = strata.describe(strata.assumed_zero[group])
             remarks[group] += f" Probably too low: the rate at {ages} was taken as zero."
-        remarks[self.shown & np.isnan(lower)] += (
+        remarks[self.shown & np.isnan(lower) & (not strata.counts.rates_only)] += (
             f" The {self.method} method gives no interval here."
         )
         remarks[lower < 0] += " The lower limit was negative and was cut at zero."

@@ -16,6 +16,7 @@ from agestd.errors import InputError, listing, not_among
 from agestd.methods import poisson
 from agestd.model.arguments import label_from, number_from
 from agestd.model.arrays import Floats, Ints, group_rows, positions, sum_by
+from agestd.model.cells import Cells
 from agestd.model.counts import (
     Counts,
     drop_ages_without_population,
@@ -26,7 +27,7 @@ from agestd.model.counts import (
 from agestd.model.settings import Columns, Filters, Settings
 from agestd.model.table import Table
 from agestd.reading.files.sources import names_a_file
-from agestd.reading.standard import GROUP_PREFIX
+from agestd.reading.standard import GROUP_PREFIX, OWN, without_repeats
 
 POOLED = "pooled"
 Observed = float | Mapping[str, float] | None
@@ -58,7 +59,8 @@ def indirect(
     ----------
     {data}
     reference
-        "pooled", a group's label, or a table of rates or of counts by age. It is matched on
+        "pooled", a group's label, "own" for a column of reference rates in the data, or a table
+        of rates or of counts by age. It is matched on
         age, and on sex and period where both sides have them.
     observed
         For a cohort with no events by age: its total, or a mapping or Series of groups to totals.
@@ -104,6 +106,18 @@ def expect(
 ) -> Ratios:
     if method not in poisson.METHODS:
         raise not_among("interval method for a ratio called", method, poisson.METHODS)
+    if (
+        isinstance(reference, str)
+        and reference == OWN
+        and not any(OWN in labels for labels in table.levels.values())
+    ):
+        if table.reference is None:
+            raise InputError(
+                "The data have no column of reference rates. Give that role to one, or give a file of them."
+            )
+        reference, name = replace(table, notes=()), "the data's own reference"
+    if isinstance(reference, Table) and reference.reference is not None:
+        reference = _reference_column(reference)
     if "population" not in table.holds or isinstance(reference, str):
         table.require_counts()
     by = report_columns(table, settings)
@@ -151,6 +165,21 @@ def expect(
         totals,
         table.omits_small_counts,
         overdispersed,
+    )
+
+
+def _reference_column(table: Table) -> Table:
+    """A table's reference rates, which it may repeat for each of its groups."""
+    assert table.reference is not None
+    keys, rates = without_repeats(table.keys, table.reference)
+    return Table(
+        keys,
+        table.bands,
+        Cells.absent(rates.shape),
+        np.zeros(len(keys)),
+        frozenset({"rate"}),
+        table.notes,
+        rates=rates,
     )
 
 

@@ -107,6 +107,7 @@ def over_time(
     joinpoints: int | None = None,
     period_years: int = 1,
 ) -> "Trend":
+    table.require_counts()
     time = _time_column(table.keys, time or table.time_column)
     if period_years > 1:
         table, settings = (
@@ -174,6 +175,7 @@ def _from_series(
         settings,
         joinpoints,
         None,
+        series.attrs["receipt"],
     )
 
 
@@ -195,6 +197,7 @@ class Trend(Result):
     settings: Settings
     joinpoints: int | None
     rates: Rates | None  # None for ready-made rates
+    receipt: str = ""  # of ready-made rates
     _lines: dict[int, Line] = field(default_factory=dict)
 
     @cached_property
@@ -294,7 +297,7 @@ class Trend(Result):
         return (
             self.rates.notes
             if self.rates
-            else ("The file's own rates and standard errors were used as they are.",)
+            else (self.receipt, "The file's own rates and standard errors were used as they are.")
         )
 
     def segments(self, groups: Sequence[int]) -> pd.DataFrame:

@@ -15,7 +15,7 @@ from agestd.model import formats
 from agestd.model.ages import Band, midpoints
 from agestd.model.arrays import Floats
 from agestd.narrative import basis
-from agestd.narrative.compare import telling_age
+from agestd.narrative.compare import from_age, telling_age
 
 _MOST_NAMED_BANDS = 8
 
@@ -203,7 +203,7 @@ def age_structures(
             + (
                 "ages not all known"
                 if np.isnan(shares).any()
-                else f"{formats.percent(shares[older].sum())} are {cut:g} or older"
+                else f"{formats.percent(shares[older].sum())} are {from_age(cut)}"
             ),
             shares,
             colours.get(rates.labels[index], GREY),

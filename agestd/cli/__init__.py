@@ -8,21 +8,15 @@ import click
 
 from agestd.cli import analyses, listings, report, serve
 from agestd.cli.quoting import flag_for
-from agestd.errors import InputError, Question
+from agestd.errors import InputError, explain
 
 
 class _Commands(click.Group):
     def invoke(self, ctx: click.Context) -> Any:
         try:
             return super().invoke(ctx)
-        except Question as question:
-            answers = [
-                f"\n  {flag_for(question.option, value)}   ({text})"
-                for text, value in question.choices.items()
-            ]
-            raise click.ClickException(f"{question} Add one of:{''.join(answers[:12])}") from None
         except InputError as error:
-            raise click.ClickException(str(error)) from None
+            raise click.ClickException(explain(error, flag_for, "Add one of:")) from None
 
 
 @click.group(

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
+from pathlib import Path
 from time import monotonic
 from typing import Any
 
@@ -15,16 +16,20 @@ from agestd.analysis.by_age import age_specific, risk_to_74
 from agestd.analysis.cohorts import cohort_effects
 from agestd.analysis.compare import against
 from agestd.analysis.direct import Rates
-from agestd.analysis.indirect import Observed
+from agestd.analysis.indirect import Observed, expect
 from agestd.analysis.verdict import Verdict
 from agestd.cli import options
 from agestd.cli.options import options_from, table_from
-from agestd.cli.output import emit, on_a_terminal
+from agestd.cli.output import emit, on_a_terminal, write
 from agestd.cli.quoting import flag_for
 from agestd.errors import NoAges, amount
 from agestd.methods import poisson
+from agestd.model.settings import Settings
+from agestd.model.table import Table
 from agestd.narrative.sensitivity import verdict_finding
 from agestd.narrative.summary import BY_AGE, COHORTS, summarize
+from agestd.reading.checking import recipe_of
+from agestd.reading.files.sources import names_a_file
 
 _baseline = click.option(
     "--baseline", required=True, metavar="GROUP", help='Such as Sweden, or "Male, 2012".'
@@ -38,16 +43,29 @@ def _remedies(rates: Rates) -> list[str]:
 
 @click.command()
 @options.output
+@click.option(
+    "--save-recipe",
+    type=click.Path(dir_okay=False, path_type=Path),
+    metavar="OUT.json",
+    help="Save how the files were read, for use with --recipe.",
+)
 @options.reading
-def read(output: str, **arguments: Any) -> None:
+def read(output: str, save_recipe: Path | None, **arguments: Any) -> None:
     """Show a file as the tidy table that it is understood to be."""
-    table = table_from(arguments)
+    reading = options.reading_from(arguments)
+    table = table_from(arguments, reading)
+    if save_recipe:
+        write(
+            save_recipe,
+            recipe_of(reading).to_json().encode(),
+            [*arguments["files"], *arguments["population"]],
+        )
     sums = zip(("events", "population"), table.sums(), strict=True)
     notes = [
         *table.notes,
         *(f"Total {name}: {amount(n)}." for name, n in sums if name in table.holds),
     ]
-    if lack := table.lack():
+    if (lack := table.lack()) and table.standard is None:
         notes.append(f"{lack} Give the events as FILE and the population with --population.")
     emit(table.to_frame(), notes, output, table)
 
@@ -133,8 +151,8 @@ def sensitivity(
 @click.option(
     "--reference",
     required=True,
-    metavar="FILE|pooled|GROUP",
-    help="Rates or counts by age, all groups pooled, or one group.",
+    metavar="FILE|pooled|own|GROUP",
+    help="Rates or counts by age, all groups pooled, the data's own column, or one group.",
 )
 @click.option(
     "--observed",
@@ -150,13 +168,14 @@ def indirect(
     reference: str, observed: Observed, overdispersed: bool, output: str, **arguments: Any
 ) -> None:
     """Observed against expected events: the SMR or SIR."""
-    result = agestd.indirect(
-        table_from(arguments),
-        reference,
-        observed=observed,
-        overdispersed=overdispersed,
-        **options_from(arguments),
-    )
+    source: Table | str = reference
+    if names_a_file(reference):
+        table, source = options.tables_from(arguments, reference)
+    else:
+        table = table_from(arguments)
+    given = options_from(arguments)
+    method, settings = given.pop("ci", "exact"), Settings.of(given)
+    result = expect(table, source, Path(reference).stem, settings, method, observed, overdispersed)
     emit(result.to_frame(), result.notes, output, result)
 
 

@@ -11,10 +11,14 @@ from agestd.cli.quoting import unescape
 from agestd.model.settings import FILLS, MEASURES, METHODS, OPTIONS
 from agestd.model.small_numbers import RULES
 from agestd.model.table import Table
-from agestd.reading import CHOICES, read
+from agestd.reading import files_of
+from agestd.reading.checking import CHOICES, load_recipe, read_files
+from agestd.reading.combining.files import Reading
 from agestd.reading.context import ROLES, Corrections
 from agestd.reading.files.sources import Source
+from agestd.reading.standard import in_another_file
 
+_BY_NAME = ("columns", "units", "age_labels")
 Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
 
 
@@ -36,7 +40,10 @@ def _split(pair: str, at_last: bool) -> tuple[str, str]:
 
 
 def _mapping(_: click.Context, parameter: click.Parameter, pairs: Sequence[str]) -> dict[str, str]:
-    return dict(_split(pair, at_last=parameter.name != "population_where") for pair in pairs)
+    return dict(
+        _split(pair, at_last=parameter.name not in ("population_where", "count_where"))
+        for pair in pairs
+    )
 
 
 def _filters(_: click.Context, __: click.Parameter, pairs: Sequence[str]) -> dict[str, list[str]]:
@@ -100,6 +107,22 @@ reading = together(
         help=f"Roles: {', '.join(ROLES)}.",
     ),
     click.option(
+        "--unit",
+        "units",
+        multiple=True,
+        callback=_mapping,
+        metavar="NAME=UNIT",
+        help="A column's unit: 1000, per 100000, person-months, months.",
+    ),
+    click.option(
+        "--label",
+        "labels",
+        multiple=True,
+        callback=_mapping,
+        metavar="OLD=NEW",
+        help="Rename a group.",
+    ),
+    click.option(
         "--age-label",
         "age_labels",
         multiple=True,
@@ -127,6 +150,18 @@ reading = together(
         metavar="COLUMN=VALUE",
         help="Which part of the population file to use.",
     ),
+    click.option(
+        "--count-where",
+        multiple=True,
+        callback=_mapping,
+        metavar="COLUMN=VALUE",
+        help="Who had the event, in a list of people.",
+    ),
+    click.option("--dates", type=click.Choice(CHOICES["dates"]), help="For dates of birth."),
+    click.option(
+        "--skip-hidden", is_flag=True, help="Leave out a workbook's hidden rows and columns."
+    ),
+    click.option("--recipe", metavar="FILE", help="Read the files as a saved recipe says."),
 )
 analysis = together(
     click.option(
@@ -177,10 +212,27 @@ def _given(arguments: Mapping[str, Any], names: Mapping[str, Any]) -> dict[str, 
     }
 
 
-def table_from(arguments: Mapping[str, Any]) -> Table:
+def reading_from(arguments: Mapping[str, Any]) -> Reading:
+    given = _given(arguments, Corrections.__annotations__)
+    corrections = {name: value for name, value in given.items() if value is not False}
+    return Reading(cast(Corrections, corrections), load_recipe(arguments["recipe"]))
+
+
+def table_from(arguments: Mapping[str, Any], reading: Reading | None = None) -> Table:
     files: list[Source] = [sys.stdin.buffer if name == "-" else name for name in arguments["files"]]
-    corrections = cast(Corrections, _given(arguments, Corrections.__annotations__))
-    return read(files, list(arguments["population"]), **corrections)
+    population = files_of(list(arguments["population"]))
+    return read_files(files_of(files), population, reading or reading_from(arguments))
+
+
+def tables_from(arguments: Mapping[str, Any], reference: str) -> tuple[Table, Table]:
+    """The data and a reference. Corrections that name a column or a label reach both."""
+    main = reading_from(arguments)
+    shared = {n: v for n, v in main.corrections.items() if n in (*_BY_NAME, "rate_per")}
+    other = Reading(cast(Corrections, shared), secondary=True)
+    with in_another_file("reference", _BY_NAME):
+        rates = read_files(files_of(reference), [], other)
+    main.known_elsewhere = {*other.understood.roles, *other.understood.ages}
+    return table_from(arguments, main), rates
 
 
 def options_from(arguments: Mapping[str, Any]) -> dict[str, Any]:

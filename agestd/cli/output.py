@@ -3,10 +3,12 @@
 import shutil
 import sys
 from collections.abc import Iterable
+from pathlib import Path
 
 import click
 import pandas as pd
 
+from agestd.errors import InputError
 from agestd.export.summary import Glance
 from agestd.export.tables import to_csv, to_json, to_text
 from agestd.model.result import Result
@@ -32,3 +34,12 @@ def emit(
         click.echo(_WRITERS[output](frame), nl=False)
     for note in notes:
         click.echo(f"Note: {note}", err=True)
+
+
+def write(out: Path, content: bytes, inputs: Iterable[str]) -> None:
+    if any(out.resolve() == Path(name).resolve() for name in inputs):
+        raise InputError(f"{out.name} is one of the input files. Choose another name.")
+    try:
+        out.write_bytes(content)
+    except OSError as error:
+        raise InputError(f"Cannot write {out}: {error.strerror}. Choose another place.") from None

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping
 
-_SINGULAR = {"columns": "column", "age_labels": "age-label", "units": "unit"}
+_SINGULAR = {"columns": "column", "age_labels": "age-label", "units": "unit", "labels": "label"}
 # Double quotes are the only ones that all shells share, and some shell acts on each of these
 # even inside them. They are written as {U+0024}, which the commands turn back.
 _ACTIVE = re.compile(r"""[$`"\\!“”„\x00-\x1f]|%(?=.*%)|\{(?=U\+)""", re.DOTALL)

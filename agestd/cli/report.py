@@ -10,6 +10,7 @@ from agestd.analysis.compare import against
 from agestd.analysis.direct import Rates
 from agestd.charts import PALETTE
 from agestd.cli import options
+from agestd.cli.output import write
 from agestd.errors import InputError, listing
 from agestd.narrative.direct import telling_pair
 
@@ -39,9 +40,6 @@ def report(
         raise InputError(
             f"Cannot tell what to write to {out.name}. End the name in .html or .xlsx."
         )
-    inputs = [*arguments["files"], *arguments["population"], standard]
-    if any(out.resolve() == Path(name).resolve() for name in inputs):
-        raise InputError(f"{out.name} is one of the input files. Choose another name.")
     table = options.table_from(arguments)
     rates = agestd.direct(table, standard, **options.options_from(arguments))
     if out.suffix.lower() == ".xlsx":
@@ -60,10 +58,7 @@ def report(
             title=title or f"Age-adjusted rates: {names}",
             source=names,
         ).encode()
-    try:
-        out.write_bytes(content)
-    except OSError as error:
-        raise InputError(f"Cannot write {out}: {error.strerror}. Choose another place.") from None
+    write(out, content, [*arguments["files"], *arguments["population"], standard])
     for note in (*(f"Note: {note}" for note in rates.notes), f"Wrote {out}"):
         click.echo(note, err=True)
 

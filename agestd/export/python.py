@@ -22,7 +22,9 @@ def standard_argument(standard: AnyStandard) -> object:
     if standard.id != "custom":
         return standard.id
     ages = [
-        str(band).replace("–", "-") if band.years != 1 else f"[{band.start:g},{band.end:g})"
+        str(band).replace("–", "-")
+        if band.years != 1 or band.is_named
+        else f"[{band.start:g},{band.end:g})"
         for band in standard.bands
     ]
     if len(standard.layers) == 1:

@@ -13,7 +13,7 @@ from agestd.charts.by_age import age_structures, rates_by_age
 from agestd.charts.direct import crude_and_adjusted
 from agestd.charts.forest import ratios_to_baseline
 from agestd.charts.sensitivity import ratio_by_standard
-from agestd.errors import Caution
+from agestd.errors import Caution, Receipt
 from agestd.export.images import to_svg
 from agestd.export.pages import render
 from agestd.model.table import Table
@@ -65,10 +65,15 @@ def report(
         "report.html",
         title=title,
         source=source,
+        receipt=next((note for note in rates.notes if isinstance(note, Receipt)), ""),
         basis=basis(rates),
         today=datetime.date.today().isoformat(),
         sections=sections,
-        notes=[note for note in rates.notes if note not in more_notes or isinstance(note, Caution)],
+        notes=[
+            n
+            for n in rates.notes
+            if isinstance(n, Caution) or not (n in more_notes or isinstance(n, Receipt))
+        ],
         methods=methods,
         references=references,
         terms=terms_in(*(section.words for section in sections)),
@@ -101,6 +106,20 @@ def _sections(
             [*about_pair, comparison_table(comparison), f"Differences are {rates.settings.unit}."],
         )
 
+    counted = not rates.strata.counts.rates_only
+    if counted and not rates.strata.bands[0].is_named:
+        yield _choice_of_standard(table, rates, pair, colours)
+
+    pictures = [
+        rates_by_age(rates, highlighted, colours, log=True),
+        *([age_structures(rates, highlighted, colours)] if counted else []),
+    ]
+    yield Section("Rates by age", [*pictures, *by_age_tables(rates, highlighted)])
+
+
+def _choice_of_standard(
+    table: Table, rates: Rates, pair: tuple[int, int], colours: Mapping[str, str]
+) -> Section:
     result = beside_published(table, rates.strata.standard, rates.settings)
     verdict = Verdict.of(result, *pair)
     chart = [ratio_by_standard(verdict, range(len(result.ids)), colours)] if verdict else []
@@ -109,13 +128,7 @@ def _sections(
         for note in result.notes
         if note not in rates.notes and not note.startswith("No adjusted rate")
     ]
-    yield Section(
+    return Section(
         "Does the choice of standard matter?",
         [sensitivity_finding(result, verdict, pair), *chart, *own_notes],
     )
-
-    pictures = [
-        rates_by_age(rates, highlighted, colours, log=True),
-        age_structures(rates, highlighted, colours),
-    ]
-    yield Section("Rates by age", [*pictures, *by_age_tables(rates, highlighted)])

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from agestd.errors import Caution, counted, listing
+from agestd.errors import Caution, Receipt, counted, listing
 from agestd.export.tables import Cells, aligned, for_reading
 from agestd.model.result import Result
 from agestd.narrative.summary import Summary, summarize
@@ -94,6 +94,7 @@ def _glance(result: Result, width: int) -> tuple[Glance, list[str]]:
     frame = result.to_frame()
     notes: Sequence[str] = result.notes  # type: ignore[attr-defined]
     cautions = [f"Caution: {note}" for note in notes if isinstance(note, Caution)]
+    cautions += [note for note in notes if isinstance(note, Receipt)]
     rows = f"{len(frame):,} rows (the first {_MOST_ROWS} are shown) and " * (
         len(frame) > _MOST_ROWS
     )

@@ -10,6 +10,7 @@ import xlsxwriter
 
 from agestd.analysis.by_age import age_specific
 from agestd.analysis.direct import Rates
+from agestd.errors import InputError
 from agestd.model.counts import filter_rows
 from agestd.model.formats import common_decimals
 from agestd.model.limits import check_limit
@@ -34,6 +35,8 @@ class Formula(str):
 
 
 def check_size(rates: Rates) -> None:
+    if rates.strata.counts.rates_only:
+        raise InputError("A workbook works from counts, and the data hold only rates. Save a CSV.")
     check_limit(
         rates.strata.cells.events.size,
         MOST_ROWS,

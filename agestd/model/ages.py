@@ -9,9 +9,31 @@ import numpy as np
 
 from agestd.errors import InputError, quoted
 from agestd.model.arrays import Floats, Ints
+from agestd.model.words import fold
 
 OPEN = math.inf
 OLDEST = 130
+# Ages known only by name take places beyond any real age, in this order. Saved tables hold the
+# names, never the places.
+_NAMES = (
+    "Children", "Youngest", "Youth", "Young", "Younger", "Young adults", "Adults", "Working age",
+    "Middle", "Middle age", "Middle-aged", "Older adults", "Old", "Older", "Seniors", "Elderly",
+    "Very old", "Oldest", "Jóvenes", "Adultos", "Mayores", "Jeunes", "Adultes", "Âgés", "Jung",
+    "Mittel", "Alt", "Giovani", "Adulti", "Anziani", "Jong", "Oud", "Unge", "Gamle",
+)  # fmt: skip
+_FIRST_NAMED = 200
+NAMED_AGES = {fold(name): _FIRST_NAMED + place for place, name in enumerate(_NAMES)}
+NAMED_AGES |= {
+    spelling: NAMED_AGES[name]
+    for spelling, name in (
+        ("child", "children"),
+        ("young adult", "young adults"),
+        ("adult", "adults"),
+        ("mid", "middle"),
+        ("middle aged", "middle-aged"),
+        ("senior", "seniors"),
+    )
+}
 
 
 class Band(NamedTuple):
@@ -19,11 +41,22 @@ class Band(NamedTuple):
     end: float = OPEN
 
     def __str__(self) -> str:
+        if self.is_named:
+            first, last = (
+                _NAMES[int(self.start) - _FIRST_NAMED],
+                _NAMES[int(self.end) - _FIRST_NAMED - 1],
+            )
+            return first if first == last else f"{first} to {last}"
         if self.is_open:
             return f"{self.start:g}+"
         if self.end - self.start == 1:
             return f"{self.start:g}"
         return f"{self.start:g}–{self.end - 1:g}"
+
+    @property
+    def is_named(self) -> bool:
+        """Known as "Young" or "Old", with no years."""
+        return _FIRST_NAMED <= self.start < self.end <= _FIRST_NAMED + len(_NAMES)
 
     @property
     def is_open(self) -> bool:
@@ -71,7 +104,8 @@ def midpoints(bands: Iterable[Band]) -> Floats:
 
 def describe_ages(bands: Iterable[Band]) -> str:
     """Such as "all ages", "ages 0–64" or "ages 0–4, 15+"."""
-    spans = merge_overlaps(bands, touching=True)
+    bands = list(bands)
+    spans = merge_overlaps(bands, touching=not any(band.is_named for band in bands))
     if spans == [Band(0)]:
         return "all ages"
     noun = "age" if len(spans) == 1 and spans[0].years == 1 else "ages"
@@ -80,10 +114,13 @@ def describe_ages(bands: Iterable[Band]) -> str:
 
 def parse_range(text: str) -> Band:
     """Read an age range such as 0-74 (74 included), 65+ or 40."""
+    names = [NAMED_AGES.get(fold(name).strip()) for name in text.split(" to ")]
+    if names[0] and names[-1] and names[0] <= names[-1]:
+        return Band(names[0], names[-1] + 1)
     found = re.fullmatch(r"(\d{1,3})\s*(?:(\+|[-–])\s*(\d{1,3})?)?", text.strip())
     if found:
         start, sign, last = int(found[1]), found[2], found[3]
         band = Band(start, int(last) + 1 if last else OPEN if sign else start + 1)
-        if band.start < band.end and not (sign == "+" and last):
+        if band.start < min(band.end, _FIRST_NAMED) and not (sign == "+" and last):
             return band
     raise InputError(f"{quoted(text)} is not an age range. Write it as 0-74 or 65+.")

@@ -44,7 +44,7 @@ class Cells:
         self.headroom[index], self.gaps[index] = other.headroom, other.gaps
 
     def pool(self, groups: Ints, same_people: bool = False) -> "Cells":
-        """Add rows that share a group number (0, 1, 2, …). The same people count once."""
+        """Add rows that share a group number (0, 1, 2, …). The same people are averaged."""
         order = np.argsort(groups, kind="stable")
         starts = np.flatnonzero(np.diff(groups[order], prepend=-1))
         ordered = self[order]
@@ -52,7 +52,10 @@ class Cells:
             return ordered
         pooled = ordered._add_runs(starts, axis=0)
         if same_people:
-            return replace(pooled, population=np.maximum.reduceat(ordered.population, starts))
+            most = np.maximum.reduceat(ordered.population, starts)
+            known = ordered.population > 0
+            mean = pooled.population / np.add.reduceat(known.astype(int), starts).clip(1)
+            return replace(pooled, population=np.where(np.isclose(mean, most, 1e-12), most, mean))
         return pooled
 
     def widen(self, bands: Sequence[Band], wider: Sequence[Band]) -> "Cells":

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from agestd.errors import Caution, InputError, amount, counted, listing, quoted
+from agestd.errors import Caution, InputError, Receipt, amount, counted, listing, quoted
 from agestd.model.ages import Band, describe_ages, merge_overlaps
 from agestd.model.arrays import Floats, Mask, any_of, divide, group_rows, sum_by
 from agestd.model.cells import ABSENT, HIDDEN, NO_EVENTS, NO_POPULATION, Cells
@@ -28,6 +28,7 @@ class Counts:
     unknown_age: Floats  # events per group
     inflation: Floats  # per group: all events over those of known age if spread, otherwise 1
     notes: tuple[str, ...]
+    rates_only: bool = False  # each rate stands in as the events of one person
 
     @cached_property
     def labels(self) -> list[str]:
@@ -71,7 +72,8 @@ def select(table: Table, settings: Settings) -> Counts:
     adjust_for = [table.column(name) for name in settings.adjust_for]
     by = report_columns(table, settings)
     table = filter_rows(table, settings)
-    notes = list(table.notes)
+    hiding = settings.small_numbers is not None
+    notes = [n.without_totals() if hiding and isinstance(n, Receipt) else n for n in table.notes]
     known_age = table.cells.events.sum(axis=1)
 
     table, band_notes = on_shared_bands(table, settings.ages, settings.bands)
@@ -148,6 +150,8 @@ def on_shared_bands(
     present = any_of(~table.cells.has(ABSENT), 0)
     if ages is not None:
         used = table.used_bands
+        if ages.is_named and not used[0].is_named:
+            raise InputError(f"{quoted(ages)} is not an age range. Write it as 0-74 or 65+.")
         _check_edges([ages.start, ages.end], used, f"The age range {ages}")
         if not any(ages.holds(band) for band in used):
             raise InputError(
@@ -171,7 +175,9 @@ def on_shared_bands(
         notes.append(f"As asked, ages were merged into {listing(shared, 12)}.")
     cells = table.cells if present.all() else table.cells[:, present]
     cells = cells.widen(bands, shared)
-    return replace(table, bands=tuple(shared), cells=cells, rates=None, standard=None), notes
+    return replace(
+        table, bands=tuple(shared), cells=cells, **table.beside_counts(lambda _: None)
+    ), notes
 
 
 def _check_edges(edges: Sequence[float], bands: Sequence[Band], subject: str) -> None:

@@ -94,7 +94,9 @@ class Strata:
     def age_shares(self) -> Floats:
         """Groups x bands: each group's own mix of ages, NaN unless all of it is known."""
         cells = self.cells
-        population = np.where(cells.has(ABSENT | NO_POPULATION), np.nan, cells.population)
+        population = np.where(
+            cells.has(ABSENT | NO_POPULATION) | self.counts.rates_only, np.nan, cells.population
+        )
         return divide(population, population.sum(axis=1, keepdims=True)) @ self.in_band
 
     def steps(self, weights: Floats, groups: int | slice = slice(None)) -> Floats:

@@ -1,6 +1,6 @@
 """The validated table that every analysis starts from."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -13,6 +13,7 @@ from agestd.model.ages import Band
 from agestd.model.arrays import Floats, Ints, Mask, any_of, group_rows, sum_by
 from agestd.model.cells import ABSENT, HIDDEN, NO_EVENTS, NO_POPULATION, Cells
 from agestd.model.result import Result
+from agestd.model.seasons import parts_in_a_year, year_within
 from agestd.model.words import is_unstated, kind_of, natural_order
 
 
@@ -35,6 +36,8 @@ class Table(Result):
     omits_small_counts: bool = False  # so an absent row is not simply one with nobody in it
     rates: Floats | None = None  # per person, where the file gave rates and no counts
     standard: Floats | None = None  # the file's own standard population
+    reference: Floats | None = None  # and its own reference rates, per person
+    person_time: bool = False  # so months' populations add up, where people would be averaged
 
     @property
     def group_columns(self) -> list[str]:
@@ -87,9 +90,13 @@ class Table(Result):
             keys=self.keys.iloc[series].reset_index(drop=True),
             cells=self.cells[series],
             unknown_age=self.unknown_age[series],
-            rates=None if self.rates is None else self.rates[series],
-            standard=None if self.standard is None else self.standard[series],
+            **self.beside_counts(lambda values: values[series]),
         )
+
+    def beside_counts(self, change: Callable[[Floats], Floats | None]) -> dict[str, Any]:
+        """The arrays that are laid out like the cells but cannot be added, each changed."""
+        arrays = {"rates": self.rates, "standard": self.standard, "reference": self.reference}
+        return {name: None if values is None else change(values) for name, values in arrays.items()}
 
     def pool(self, keep: Sequence[str]) -> "Table":
         """Add up over every group column but `keep`. The series must share their bands."""
@@ -97,10 +104,26 @@ class Table(Result):
         if not dropped:
             return self
         table = self._prefer_totals(dropped)._count_unstated_as_nobody(dropped)
-        if causes := [name for name in dropped if name in self.causes]:
-            people = [name for name in self.group_columns if name not in causes]
-            table = table.add_rows(people, same_people=True)
-        return table.add_rows(keep)
+        return table._each_person_once(dropped).add_rows(keep)
+
+    @cached_property
+    def seasons(self) -> dict[str, int]:
+        """Columns of months or the like, each with how many of them make a year."""
+        found = {
+            name: parts_in_a_year(name, self.keys[name].unique()[:60].tolist())
+            for name in self.group_columns
+        }
+        return {name: parts for name, parts in found.items() if parts}
+
+    def _each_person_once(self, dropped: Sequence[str]) -> "Table":
+        """Add up over those of the columns that repeat the same people, a year at a time."""
+        repeating = [name for name in dropped if name in self.causes]
+        if not repeating:
+            return self
+        dated = [name for name in repeating if name in self.seasons]
+        years = {name: self.keys[name].map(year_within) for name in dated}
+        people = [name for name in self.group_columns if name not in repeating or name in dated]
+        return replace(self, keys=self.keys.assign(**years)).add_rows(people, same_people=True)
 
     def add_rows(self, keep: Sequence[str], same_people: bool = False) -> "Table":
         """Add the series that agree in the columns `keep`."""
@@ -112,8 +135,7 @@ class Table(Result):
             unknown_age=sum_by(groups, self.unknown_age, len(first)),
             causes=tuple(name for name in self.causes if name in keep),
             totals={name: level for name, level in self.totals.items() if name in keep},
-            rates=None,
-            standard=None,
+            **self.beside_counts(lambda _: None),
         )
 
     def _prefer_totals(self, dropped: Sequence[str]) -> "Table":
@@ -141,8 +163,7 @@ class Table(Result):
     def sums(self) -> tuple[float, float]:
         """Known events of known age, and the population with each person counted once."""
         table = self._prefer_totals(self.group_columns)
-        people = [name for name in self.group_columns if name not in self.causes]
-        cells = table.add_rows(people, same_people=True).cells if self.causes else table.cells
+        cells = table._each_person_once(self.group_columns).cells
         return float(cells.events.sum()), float(cells.population.sum())
 
     def to_frame(self) -> pd.DataFrame:
@@ -152,7 +173,7 @@ class Table(Result):
         starts, ends = np.array(self.bands, dtype=float).reshape(-1, 2)[band].T
         first_row = np.diff(series, prepend=-1) > 0
         unknown = np.where(first_row, self.unknown_age[series], 0)
-        columns = {
+        columns: dict[str, Any] = {
             "age_from": pd.array(starts, dtype="Int64"),
             "age_to": pd.array(np.where(np.isinf(ends), np.nan, ends), dtype="Int64"),
             "events": np.where(cells.has(NO_EVENTS | HIDDEN), np.nan, cells.events),
@@ -164,6 +185,13 @@ class Table(Result):
             columns["rate_per_100000"] = self.rates[series, band] * 100_000
         if self.standard is not None:
             columns["standard"] = self.standard[series, band]
+        if self.reference is not None:
+            columns["reference_rate_per_100000"] = self.reference[series, band] * 100_000
+        if self.bands and self.bands[0].is_named:
+            columns["age_from"] = columns["age_to"] = pd.array([None] * len(band), dtype="Int64")
+            columns["age_name"] = np.array([*map(str, self.bands)])[band]
+        if self.person_time and self.seasons:
+            columns["population_is"] = np.full(len(band), "person-years")
         return with_keys(self.keys.iloc[series], columns)
 
 

@@ -1,8 +1,10 @@
-"""What group labels and column names mean, in English, Spanish, Portuguese, French and German."""
+"""What group labels and column names mean, in the languages of western and northern Europe."""
 
 import re
 import unicodedata
 from collections.abc import Iterable
+
+CAMEL_CASE = re.compile(r"(?:(?<=[a-z]{2})|(?<=Of|In|At|By|No))(?=[A-Z][a-z]|[A-Z]{1,3}$)")
 
 
 def phrases(text: str) -> frozenset[str]:
@@ -11,18 +13,26 @@ def phrases(text: str) -> frozenset[str]:
 
 _MALE = phrases(
     "m, male, males, man, men, boys, h, hombre, hombres, varon, varones, masculino, masc, homem,"
-    "homens, homme, hommes, masculin, mannlich, maennlich, manner, maenner, mann"
+    "homens, homme, hommes, masculin, mannlich, maennlich, manner, maenner, mann,"
+    "maschi, maschio, maschile, uomini, mannen, mænd, menn, miehet, karlar, mezczyzni, muzi"
 )
 _FEMALE = phrases(
     "f, w, female, females, woman, women, girls, mujer, mujeres, femenino, feminino, fem, mulher,"
-    "mulheres, femme, femmes, feminin, weiblich, frauen, frau"
+    "mulheres, femme, femmes, feminin, weiblich, frauen, frau,"
+    "femmine, femmina, femminile, donne, vrouwen, vrouw, kvinder, kvinner, kvinnor, naiset, konur,"
+    "kobiety, zeny"
 )
 _BOTH_SEXES = phrases(
     "both, both sexes, persons, people, male and female, males and females, men and women,"
-    "ambos sexos, ambos os sexos, ambos, les deux sexes, deux sexes, beide geschlechter"
+    "ambos sexos, ambos os sexos, ambos, les deux sexes, deux sexes, beide geschlechter,"
+    "manner und frauen, hombres y mujeres, homens e mulheres, hommes et femmes, maschi e femmine,"
+    "mannen en vrouwen, begge kjønn, begge køn, bada konen, all sexes"
 )
 _TOTAL = re.compile(
     r"(grand |sub ?)?(totals?|totale?s?|totaux|insgesamt|gesamt|zusammen|summe|ensemble)( .*)?"
+    r"|(totaal|totalt|i alt|ialt|samtliga|yhteensa|alls|samtals|ogołem|razem|celkem)( .*)?"
+    r"|tutti|tutte le eta|alla aldrar|alle (leeftijden|aldre)"
+    r"|всего|итого|合计|合計|总计|総数|toplam|jumlah"
     r"|(all|todos|todas|tous|toutes|alle)"
     r"|(all|todos l.s|todas l?as|todos os|tous( les)?|toutes( les)?|alle) "
     r"(ages?|age groups|persons|people|sexes|genders|races|causes?|years|areas|regions|origins"
@@ -32,34 +42,42 @@ _TOTAL = re.compile(
 # Every total's label holds one of these, so thousands of place names can be screened at once.
 TOTAL_HINT = (
     r"(?i)tot|\ball|overall|samt|mme|ensemble|\bto[du]|both|persons|people|\b(fe)?males?\b|\bmen\b"
-    r"|ambos|deux|beid|^e[ua]|^[tpb]$"
+    r"|ambos|deux|beid|^e[ua]|^[tpb]$|tutt|i ?alt|yhteens|og.łem|razem|celkem|kj?øn|könen"
+    r"|frauen|mujeres|mulheres|femmine|vrouwen|всего|итого|计|計|総|toplam|jumlah"
 )
 _UNSTATED = re.compile(
     r"((age|edad|idade|alter|sex) )?(unknown|unk|ns|not stated|not known|not reported|unstated"
     r"|unspecified|not specified|missing|unbekannt\w*|ohne angabe|ignorad[ao]|ign|desconocid[ao]"
-    r"|desconhecid[ao]|no especificad[ao]|no consta|sin dato|inconnue?|non precise|non declare)"
-    r"( (age|edad|idade|alter))?"
+    r"|desconhecid[ao]|no especificad[ao]|no consta|sin dato|inconnue?|non precise|non declare"
+    r"|em branco( ign)?|branco|non indicat[ao]|ignot[ao]|sconosciut[ao]|onbekend|uoplyst|ukendt|ukjent"
+    r"|uoppgitt|okand|uppgift saknas|tuntematon|not given|not recorded)"
+    r"( (age|edad|idade|alter|leeftijd|alder))?( \d{1,3})?"
 )
 _PARTS_OF_YEAR = phrases(
-    "month, mes, mois, monat, quarter, trimestre, quartal, week, semana, woche"
+    "month, mes, mois, monat, quarter, trimestre, quartal, week, semana, woche,"
+    "mese, settimana, maand, kwartaal, maned, manad, kvartal, uge, uke, vecka, kuukausi"
 )
 _KINDS = {
-    "sex": phrases("sex, sexes, gender, sexo, sexe, geschlecht, genero"),
+    "sex": phrases(
+        "sex, sexes, gender, sexo, sexe, geschlecht, genero, sesso, geslacht, køn, kjønn, kon,"
+        "sukupuoli, kyn"
+    ),
     "time": phrases(
         "year, yr, period, time, date, ano, anio, annee, jahr, periodo, periode, stichtag, zeit,"
-        "fecha, datum"
+        "fecha, datum, anno, jaar, perioden, ar, tid, vuosi, rok"
     )
     | _PARTS_OF_YEAR,
     "cause": phrases(
         "cause, causes, causa, causas, site, sites, icd, icd10, cid, cie, cim, diagnosis, disease,"
         "mechanism, intent, condition, cancer, todesursache, ursache, diagnose, enfermedad, doenca,"
-        "maladie, outcome"
+        "maladie, outcome, doodsoorzaak, doodsoorzaken, dødsarsag, dødsarsak, dodsorsak, kuolemansyy"
     ),
     "place": phrases(
         "country, countries, area, region, regions, state, county, district, city, town, place,"
         "geo, geography, location, province, municipality, authority, hospital, nation, fips, pais,"
         "provincia, municipio, estado, uf, comunidad, pays, departement, departements, commune,"
-        "land, bundesland, kreis, gemeinde"
+        "land, bundesland, kreis, gemeinde, comune, regione, territorio, gemeente, provincie, regio,"
+        "kommune, kommun, fylke, omrade, kunta, alue"
     ),
     "people": phrases(
         "group, grupo, groupe, gruppe, race, ethnicity, origin, cohort, name, status, smoker,"
@@ -78,7 +96,7 @@ def fold(text: str) -> str:
 
 def words_of(text: str) -> list[str]:
     """The words of a label as typed, split also at underscores, digits and camelCase."""
-    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", unicodedata.normalize("NFC", text))
+    spaced = CAMEL_CASE.sub(" ", unicodedata.normalize("NFC", text))
     return re.findall(r"[^\W\d_]+|\d+|%", spaced)
 
 
@@ -109,9 +127,11 @@ def is_unstated(label: str) -> bool:
 
 def sexes_of(labels: Iterable[str]) -> dict[str, str]:
     """The labels that name a sex, each as "male" or "female"."""
-    texts = {label: plain(label.rpartition(":")[2]) for label in labels}
+    texts = {label: plain(label.rpartition(":")[2].partition(" (")[0]) for label in labels}
     # Beside H for hombre or homem, M is mujer or mulher.
     female = _FEMALE | {"m"} if {"h", "m"} <= set(texts.values()) else _FEMALE
+    # Beside M alone, V is vrouw and K is kvinne.
+    female |= {"v", "k"} if set(texts.values()) in ({"m", "v"}, {"m", "k"}) else set()
     return {
         label: "female" if text in female else "male"
         for label, text in texts.items()

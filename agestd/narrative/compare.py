@@ -28,18 +28,23 @@ def telling_age(bands: Sequence[Band], one: Floats, other: Floats) -> float:
     return starts[int(gaps.argmax()) if gaps.max() > 1e-9 else len(starts) // 2]
 
 
+def from_age(start: float) -> str:
+    first = Band(start, start + 1)
+    return f"“{first}” or older" if first.is_named else f"{start:g} or older"
+
+
 def who_is_older(rates: Rates, one: int, other: int) -> str:
     bands, shares = rates.strata.counts.bands, rates.strata.age_shares
     cut = telling_age(bands, shares[one], shares[other])
     old = {i: shares[i][[band.start >= cut for band in bands]].sum() for i in (one, other)}
     younger, older = sorted(old, key=lambda index: old[index])
-    if len(bands) == 1:
+    if len(bands) == 1 or rates.strata.counts.rates_only:
         return ""
     if not old[older] - old[younger] >= 0.005:
         return "The two have much the same mix of ages."
     return (
-        f"{_OLDER}{rates.labels[older]}: {formats.percent(old[older])} are {cut:g} or "
-        f"older, against {formats.percent(old[younger])}."
+        f"{_OLDER}{rates.labels[older]}: {formats.percent(old[older])} are {from_age(cut)}, "
+        f"against {formats.percent(old[younger])}."
     )
 
 
@@ -101,6 +106,10 @@ def pair_finding(pair: Comparison, noun: str = "rate") -> Finding:
             f"adjusted {noun} is {rate_text(rates, some)} {rates.settings.unit}.",
             chance(ratio.lower[0], ratio.upper[0]),
         )
+    if rates.strata.counts.rates_only:
+        phrase, link = relative(ratio.estimate[0])
+        headline = f"Adjusted for {adjusted_for(rates)}, the {noun} is {phrase} for {pair.names[0]} {link} for {pair.names[1]}."
+        return Finding(headline, band_count(pair))
     after = f"Adjusted for {adjusted_for(rates)}, it is {relative(ratio.estimate[0])[0]}."
     verdict = {
         "paradox": f"{band_count(pair).removesuffix('.')}: Simpson's paradox.",

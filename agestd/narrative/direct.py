@@ -27,6 +27,7 @@ def telling_pair(rates: Rates) -> tuple[int, int]:
 
 def rates_finding(rates: Rates, pair: tuple[int, int], noun: str = "rate") -> Finding:
     known, labels, unit = np.flatnonzero(rates.shown), rates.labels, rates.settings.unit
+    counted = not rates.strata.counts.rates_only
     if not len(known):
         whose = "There is no adjusted rate" if len(labels) == 1 else "No group has an adjusted rate"
         return Finding(f"{whose}.", rates.remarks[0] if len(labels) == 1 else "")
@@ -35,7 +36,7 @@ def rates_finding(rates: Rates, pair: tuple[int, int], noun: str = "rate") -> Fi
         whose = f" for {labels[group]}" if len(rates.strata.counts.keys.columns) else ""
         return Finding(
             f"Adjusted for {adjusted_for(rates)}, the {noun}{whose} is {rate_text(rates, group)} "
-            f"{unit}. The crude rate is {formats.number(rates.crude[group])}.",
+            f"{unit}." + f" The crude rate is {formats.number(rates.crude[group])}." * counted,
             sentences(
                 "An adjusted rate means something only beside another under the same standard.",
                 rates.remarks[group],
@@ -61,6 +62,8 @@ def rates_finding(rates: Rates, pair: tuple[int, int], noun: str = "rate") -> Fi
         f"({formats.number(rates.adjusted[high])} {unit}) and lowest for {labels[low]} "
         f"({formats.number(rates.adjusted[low])}).{among}"
     )
+    if not counted:
+        return Finding(headline)
     moves = rates.rank_changes
     mover = int(np.nanargmax(np.abs(moves)))
     rank = int(rank_descending(rates.adjusted)[mover])

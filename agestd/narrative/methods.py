@@ -99,14 +99,19 @@ def methods_paragraph(rates: Rates, compared: bool, further: str = "") -> tuple[
         f"{settings.level} confidence intervals used the {rates.method} "
         f"method{cite(REFERENCES.get(settings.ci))}.",
     ]
-    if compared:
+    if strata.counts.rates_only:
+        parts[-1] = "The data were rates without populations, so there are no intervals."
+    elif compared:
         parts.append(
             f"Ratios of standardized rates have {ratio} intervals{cite(REFERENCES.get(ratio))}, "
             "and differences have intervals recovered from each rate's own "
             f"limits{cite(REFERENCES['difference'])}; groups were taken as independent, and no "
-            "allowance was made for multiple comparisons. "
-            f"The comparison was repeated under {len(published())} published standard populations."
+            "allowance was made for multiple comparisons."
         )
+        if not bands[0].is_named:
+            parts.append(
+                f"The comparison was repeated under {len(published())} published standard populations."
+            )
     parts.append(
         (
             f"Rates were withheld by the {rule.name} "
@@ -114,6 +119,7 @@ def methods_paragraph(rates: Rates, compared: bool, further: str = "") -> tuple[
         )
         if rule
         else f"Rates based on fewer than {FEW_EVENTS} events are marked as unreliable."
+        * (not strata.counts.rates_only)
     )
     parts += [
         f"{sentence}{cite(REFERENCES[key])}."

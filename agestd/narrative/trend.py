@@ -10,7 +10,7 @@ from agestd.methods.joinpoint import Change
 from agestd.model import formats
 from agestd.model.arrays import Ints
 from agestd.narrative import Finding, sentences
-from agestd.narrative.compare import telling_age
+from agestd.narrative.compare import from_age, telling_age
 from agestd.narrative.tables import Display, framed, spans
 
 _NOTICEABLE = 0.02
@@ -117,8 +117,8 @@ def _ageing(trend: Trend, first: int, last: int) -> str:
     if not abs(after - before) >= 0.5:
         return ""
     return (
-        f"The population got {'older' if after > before else 'younger'}: the share aged {cut:g} "
-        f"or over went from {before:.1f}% to {after:.1f}%."
+        f"The population got {'older' if after > before else 'younger'}: the share aged "
+        f"{from_age(cut).replace('older', 'over')} went from {before:.1f}% to {after:.1f}%."
     )
 
 

@@ -4,13 +4,14 @@ import re
 
 import pandas as pd
 
+from agestd.errors import Receipt, quoted, together
 from agestd.model.words import column_kind, is_total, plain
-from agestd.reading.building.layout import tidy_label
-from agestd.reading.building.values import decimal_marks, read_values
+from agestd.reading.building.values import Numeric, decimal_marks, read_values
 from agestd.reading.context import Context
 from agestd.reading.detecting.fields import Field, complete_labels, fields_of
-from agestd.reading.detecting.locating import locate
+from agestd.reading.detecting.locating import Region, locate
 from agestd.reading.files.sources import Source, load, open_sheets
+from agestd.reading.labels.cutting import tidy_label
 from agestd.reading.labels.headings import names_a_label
 
 RATE, ERROR = "rate", "se"
@@ -20,7 +21,8 @@ def read_rate_series(source: Source, time: str | None) -> pd.DataFrame | None:
     """The label columns as text, then RATE and ERROR. None if the file has no such columns."""
     file = load(source)
     context = Context(file.name, {}, decimal_marks=".")
-    block = locate(next(iter(open_sheets(file.content, context).values()))(context), context)
+    sheet = next(iter(open_sheets(file.content, context).values())).open()
+    block = locate(sheet, Region(range(len(sheet.columns)), range(len(sheet))), context)
     fields = fields_of(block, context)
     rate = _prefer_adjusted(
         [f for f in fields if re.fullmatch(r"(.* )?(rate|asr|dsr)", plain(f.name))]
@@ -43,7 +45,8 @@ def read_rate_series(source: Source, time: str | None) -> pd.DataFrame | None:
         or (not f.numeric and f.named_role != "ignore" and f.sample)
     ]
     complete_labels(labels, others, context)
-    marks = decimal_marks([rate, error], block.rows, context)
+    columns = [Numeric(field.name, None, field.column) for field in (rate, error)]
+    marks = decimal_marks(columns, block.rows + 1, context)
     frame = pd.DataFrame(
         {field.name: field.column.relabel(tidy_label).texts() for field in labels},
         index=range(len(block.rows)),
@@ -51,10 +54,16 @@ def read_rate_series(source: Source, time: str | None) -> pd.DataFrame | None:
     dated = [name for name in frame.columns if name == time or column_kind(name) == "time"]
     totals = frame[dated].map(is_total).any(axis=1)
     numbers = {
-        name: read_values(field, block.rows, marks, None, context)[0]
-        for name, field in ((RATE, rate), (ERROR, error))
+        name: read_values(field, block.rows + 1, marks, None, context)[0]
+        for name, field in zip((RATE, ERROR), columns, strict=True)
     }
-    return frame.assign(**numbers)[~totals].reset_index(drop=True)
+    if context.problems:
+        raise together(context.problems)
+    series = frame.assign(**numbers)[~totals].reset_index(drop=True)
+    series.attrs["receipt"] = Receipt(
+        f"Rates: {quoted(rate.name)}. Standard errors: {quoted(error.name)}."
+    )
+    return series
 
 
 def _prefer_adjusted(fields: list[Field]) -> Field | None:

@@ -1,19 +1,20 @@
 """Turn whatever names a standard population into one."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from agestd.errors import InputError, listing, not_among, quoted
+from agestd.errors import InputError, Question, listing, not_among, parts_of, quoted, together
 from agestd.model.ages import merge_overlaps
 from agestd.model.arrays import Floats, group_rows
 from agestd.model.cells import ABSENT, NO_POPULATION
 from agestd.model.standard import FROM_DATA, AnyStandard, FromData, Standard
 from agestd.model.table import Table
-from agestd.reading.combining.pieces import Reading
-from agestd.reading.context import Context, Understood
+from agestd.reading.combining.files import Reading
+from agestd.reading.context import Context
 from agestd.reading.files.sources import File, Source, load, names_a_file
 from agestd.standards import published
 
@@ -44,6 +45,24 @@ def find_standard(source: StandardSource, table: Table) -> AnyStandard:
     return read_standard(load(source))
 
 
+@contextmanager
+def in_another_file(kind: str, reachable: Collection[str] = ()) -> Iterator[None]:
+    """Options correct the data, so most cannot answer a question about the standard or reference."""
+    try:
+        yield
+    except InputError as error:
+        parts = [
+            InputError(
+                f"{part.text} Options do not reach the {kind}'s file: correct the file itself, or "
+                "read it alone and use the tidy table that gives."
+            )
+            if isinstance(part, Question) and part.option not in reachable
+            else part
+            for part in parts_of(error)
+        ]
+        raise together(parts) from None
+
+
 def read_standard(file: File) -> Standard:
     """From a table of ages with weights, percentages or a population."""
     standard, context = _read_weights(file, decimal_marks=".")
@@ -59,8 +78,9 @@ def read_standard(file: File) -> Standard:
 
 
 def _read_weights(file: File, decimal_marks: str) -> tuple[Standard, Context]:
-    piece = Reading({}, Understood(), decimal_marks).pieces(file, "standard")[0]
-    table = piece.content
+    with in_another_file("standard"):
+        holding = Reading({}, secondary=True, decimal_marks=decimal_marks).standard(file)
+    table, piece = holding.content, holding.pieces[0]
     if not isinstance(table, Table) or (table.standard is None and "population" not in table.holds):
         raise piece.context.error(
             "a standard needs a column of ages and a column of weights or population."
@@ -82,16 +102,21 @@ def _from_table(table: Table, weights: Floats, identifier: str, name: str) -> St
         raise InputError(
             "The standard uses different age bands for different groups. Give it one set."
         )
-    keys = table.keys
-    for column in table.group_columns:
-        others = [other for other in keys.columns if other != column]
-        groups, first = group_rows(keys, others)
-        same = pd.DataFrame(weights).groupby(groups)
-        if (same.nunique() <= 1).all(axis=None) and (
-            len(first) < len(keys) or keys[column].nunique() == 1
-        ):
-            keys, weights = keys.iloc[first][others].reset_index(drop=True), same.max().to_numpy()
+    keys, weights = without_repeats(table.keys, weights)
     weights = np.nan_to_num(weights)
     if not weights.any():
         raise InputError("Every weight of the standard is zero. Give at least one band a weight.")
     return Standard(identifier, name, table.bands, weights, keys)
+
+
+def without_repeats(keys: pd.DataFrame, values: Floats) -> tuple[pd.DataFrame, Floats]:
+    """Drop the columns across which the same values are only repeated."""
+    for column in list(keys.columns):
+        others = [other for other in keys.columns if other != column]
+        groups, first = group_rows(keys, others)
+        same = pd.DataFrame(values).groupby(groups)
+        if (same.nunique() <= 1).all(axis=None) and (
+            len(first) < len(keys) or keys[column].nunique() == 1
+        ):
+            keys, values = keys.iloc[first][others].reset_index(drop=True), same.max().to_numpy()
+    return keys, values

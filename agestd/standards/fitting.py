@@ -24,6 +24,8 @@ def agree_on_bands(counts: Counts, standards: Sequence[AnyStandard]) -> Counts:
     """One set of bands that suits every group and each of the standards."""
     counts = drop_ages_without_population(counts)
     fixed = [standard for standard in standards if isinstance(standard, Standard)]
+    for standard in fixed:
+        _check_named_ages(counts.bands, standard)
     before = counts.bands
     for standard in fixed:
         counts = _merge_to_fit(counts, standard)
@@ -41,12 +43,21 @@ def agree_on_bands(counts: Counts, standards: Sequence[AnyStandard]) -> Counts:
                 "age."
             )
         )
-    if describe_ages(counts.bands) != "all ages":
+    if describe_ages(counts.bands) != "all ages" and not counts.bands[0].is_named:
         counts = counts.noting(
             f"Rates are for {describe_ages(counts.bands)} only, with the weights rescaled within "
             "them. They cannot be compared with all-age rates."
         )
     return counts
+
+
+def _check_named_ages(bands: Sequence[Band], standard: Standard) -> None:
+    if (bands[0].is_named or standard.bands[0].is_named) and not {*bands} <= {*standard.bands}:
+        raise InputError(
+            f"The data have {describe_ages(bands)}, and the standard {standard.name} has "
+            f"{describe_ages(standard.bands)}. Ages known only by name fit only a standard with the "
+            "same names, or the standard “pooled”. To use another, give each label its years."
+        )
 
 
 def _merge_to_fit(counts: Counts, standard: Standard) -> Counts:

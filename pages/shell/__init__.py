@@ -81,6 +81,7 @@ def on_its_own(section: Callable[P, None]) -> Callable[P, None]:
 
 
 def need_two_groups(view: View) -> None:
+    view.table.require_counts()
     if len(view.rates.labels) < 2:
         raise InputError(
             "This needs two groups to compare, and the current view has one. Pick a column under "

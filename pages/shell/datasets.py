@@ -21,6 +21,7 @@ class Upload:
     names: tuple[str, ...]
     table: Table
     corrections: Corrections = field(default_factory=Corrections)
+    recipe: str = ""  # where corrections alone would not read the files again
     noun: str = "rate"
 
     @property
@@ -33,7 +34,9 @@ class Upload:
 
     @property
     def defaults(self) -> state.Choices:
-        return {} if self.table.standard is None else {"standard": "own"}
+        if self.table.standard is not None:
+            return {"standard": "own"}
+        return {"standard": "pooled"} if self.table.bands[0].is_named else {}
 
 
 Dataset = Sample | Upload
@@ -67,6 +70,8 @@ def current() -> tuple[str, Dataset]:
 def use_upload(upload: Upload) -> None:
     st.session_state["upload"] = upload
     state.switch_data(state.UPLOAD)
+    if upload.table.bands[0].is_named:  # no standard chosen earlier can fit them
+        state.forget("standard")
 
 
 def offer_sample(name: str, label: str = "", choices: state.Choices | None = None) -> None:

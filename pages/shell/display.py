@@ -13,7 +13,7 @@ import streamlit as st
 from agestd.analysis.remedies import Remedy
 from agestd.charts import Chart
 from agestd.charts.reusable import reusable
-from agestd.errors import Caution, InputError
+from agestd.errors import Caution, InputError, Receipt
 from agestd.export.tables import to_download
 from agestd.model import formats
 from agestd.narrative import Finding
@@ -135,11 +135,31 @@ def bullets(lines: Iterable[str]) -> None:
     st.markdown("\n".join(f"- {escape(line)}" for line in lines))
 
 
+def receipt(all_notes: Sequence[str]) -> None:
+    for note in all_notes:
+        if isinstance(note, Receipt):
+            caption(note)
+
+
 def notes(all_notes: Sequence[str]) -> None:
-    record.current().add(*all_notes)
-    if all_notes:
-        with st.expander(f"Notes on the data ({len(all_notes)})", icon=":material/info:"):
-            bullets(all_notes)
+    others = [note for note in all_notes if not isinstance(note, Receipt)]
+    record.current().add(*others)
+    if others:
+        with st.expander(f"Notes on the data ({len(others)})", icon=":material/info:"):
+            bullets(others)
+    receipt(all_notes)
+
+
+def recipe_download(recipe: str) -> None:
+    st.download_button(
+        "Save the recipe",
+        recipe,
+        "recipe.json",
+        "application/json",
+        on_click="ignore",
+        icon=":material/download:",
+        help="How the file was read. Drop it with next month's file to read that the same way.",
+    )
 
 
 def lasting_editor(name: str, start: pd.DataFrame, alt: str, **extra: Any) -> pd.DataFrame:

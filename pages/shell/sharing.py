@@ -38,6 +38,8 @@ def share(page: str, view: View, record: Record) -> None:
         st.code(python_for(view, record))
         if not isinstance(view.dataset, Sample) and view.dataset.is_typed:
             display.download("Download tidy_table.csv", view.table.to_frame, "tidy_table.csv")
+        elif not isinstance(view.dataset, Sample) and view.dataset.recipe:
+            display.recipe_download(view.dataset.recipe)
 
 
 def _files(page: str, view: View, record: Record) -> None:
@@ -123,6 +125,6 @@ def python_for(view: View, record: Record) -> str:
         return python.script("tidy_table.csv", {}, analysis)
     return python.script(
         list(dataset.names) if len(dataset.names) > 1 else dataset.names[0],
-        dataset.corrections,
+        {"recipe": "recipe.json"} if dataset.recipe else dataset.corrections,
         analysis,
     )

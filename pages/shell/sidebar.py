@@ -146,7 +146,7 @@ def _more(table: Table, settings: Settings, bands: Sequence[Band]) -> Settings:
     cuts = controls.several(
         "Wider bands start at",
         "bands",
-        [f"{band.start:g}" for band in bands[1:]],
+        [f"{band.start:g}" for band in bands[1:] if not band.is_named],
         placeholder="The data's own bands",
     )
     fill = controls.select("Hidden or missing counts", "fill", {"none": "Give no rate", **FILLS})

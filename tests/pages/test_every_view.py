@@ -33,6 +33,9 @@ AWKWARD = {
     + "".join(
         f"{y},{age},{y % 4},900\n" for y in range(2000, 2016) for age in ("0-4", "5-9", "10-14")
     ),
+    "named ages": (HEADER + A + B).replace("0-64", "Young").replace("65+", "Old"),
+    "rates alone": "age,A rate per 1000,B rate per 1000,standard\n0-64,1,2,80\n65+,30,20,20\n",
+    "reference rates": "age,deaths,population,national rate per 1000\n0-64,9,900,5\n65+,9,99,50\n",
     "two years with gaps": YEARS + "2000,0-64,1,100\n2001,65+,2,100\n",
 }
 SCHEMA = jsonschema.Draft7Validator(altair.load_schema())

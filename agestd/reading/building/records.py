@@ -16,6 +16,7 @@ class Records:
     rows: Ints
     values: dict[str, Floats]
     roles: dict[str, str] = field(default_factory=dict)  # of label columns, where it is settled
+    is_case: Mask | None = None  # in a list of people, who had the event
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -27,12 +28,10 @@ class Records:
             age=self.age[keep],
             rows=self.rows[keep],
             values={name: numbers[keep] for name, numbers in self.values.items()},
+            is_case=None if self.is_case is None else self.is_case[keep],
         )
 
     def number(self, names: Sequence[str], with_age: bool = False) -> tuple[Ints, Ints]:
         """Number the combinations of these labels; see `combine_codes`."""
         columns = [*(self.labels[name] for name in names), *([self.age] if with_age else [])]
         return combine_codes((column.codes for column in columns), len(self))
-
-    def row_of(self, age: str) -> int:
-        return int(self.rows[self.age.where(lambda text: text == age).argmax()])

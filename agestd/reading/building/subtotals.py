@@ -11,6 +11,7 @@ from agestd.model.ages import Band, merge_overlaps
 from agestd.model.arrays import Ints, Mask, any_of, sum_by
 from agestd.model.cells import ABSENT, HIDDEN, NO_EVENTS, NO_POPULATION, Cells
 from agestd.model.table import Table
+from agestd.model.words import sexes_of
 from agestd.reading.context import Context
 
 _TOO_LARGE_FOR_CHANCE = 1000
@@ -55,10 +56,10 @@ def resolve_overlaps(table: Table, rows: Ints, context: Context) -> Table:
             else:
                 fits = np.zeros(len(series), dtype=bool)
             if not fits.all():
-                raise context.error(
+                gone.add(index)
+                context.report(
                     f"the age bands {bands[parts[0]]} and {bands[index]} overlap, and neither is "
-                    "a subtotal that adds up. Correct one, or have its label ignored, so that "
-                    "each age is counted once.",
+                    "a subtotal that adds up. Correct one, so that each age is counted once.",
                     *rows[series[fits.argmin()], [parts[0], index]].tolist(),
                 )
         cells[np.ix_(series, np.array(sorted(gone), dtype=int))] = Cells.absent(
@@ -71,8 +72,7 @@ def resolve_overlaps(table: Table, rows: Ints, context: Context) -> Table:
         table,
         bands=tuple(band for band, there in zip(bands, used, strict=True) if there),
         cells=cells[:, used],
-        rates=None if table.rates is None else table.rates[:, used],
-        standard=None if table.standard is None else table.standard[:, used],
+        **table.beside_counts(lambda values: values[:, used]),
     )
 
 
@@ -90,10 +90,16 @@ def drop_summed_groups(table: Table, context: Context) -> Table:
         return table
     for name in table.group_columns:
         codes, labels = pd.factorize(table.keys[name])
-        if len(labels) < 3 or name in table.totals:
+        if len(labels) < 3 or name in table.totals or table.rates is not None:
             continue
         by_events = name in table.causes or "population" not in table.holds
-        found = _sums_among(table.cells, codes, by_events)
+        sexes = sexes_of(labels) if len(labels) == 3 else {}
+        likely = (
+            [label not in sexes for label in labels]
+            if len(sexes) == 2
+            else np.asarray(labels.str.match(r"(?i)(all|whole|entire|hele|hela|toda?|tout) "))
+        )
+        found = _sums_among(table.cells, codes, by_events, likely)
         if found:
             names = listing(quoted(labels[index]) for index in sorted(found))
             context.note(f"Left out {names}: each is the sum of other rows at every age.")
@@ -101,8 +107,13 @@ def drop_summed_groups(table: Table, context: Context) -> Table:
     return table
 
 
-def _sums_among(cells: Cells, codes: Ints, by_events: bool) -> set[int]:
-    """The levels, numbered as in `codes`, that are sums of other levels."""
+def _sums_among(
+    cells: Cells, codes: Ints, by_events: bool, likely: Sequence[bool] | Mask
+) -> set[int]:
+    """The levels, numbered as in `codes`, that are sums of other levels.
+
+    Less is asked of a level whose label makes it `likely` to be one.
+    """
     measures = [cells.events] if by_events else [cells.population, cells.events]
     # One number per level that adds as its counts do, so that runs can be looked up, not tried.
     mixer = np.random.default_rng(0).integers(1, 1000, (len(measures), cells.events.shape[1]))
@@ -118,11 +129,11 @@ def _sums_among(cells: Cells, codes: Ints, by_events: bool) -> set[int]:
         whole = np.hstack([values[codes == index].sum(axis=0) for values in measures])
         rows = np.hstack([values[np.isin(codes, parts)] for values in measures])
         if not np.allclose(rows.sum(axis=0), whole, rtol=1e-9) or (
-            by_events and whole.sum() < _TOO_LARGE_FOR_CHANCE
+            by_events and not likely[index] and whole.sum() < _TOO_LARGE_FOR_CHANCE
         ):
             return False
         # Copies of one table at several scales add up too, without being parts of a whole.
-        return bool(np.linalg.matrix_rank(rows) > 1)
+        return bool(likely[index] or np.linalg.matrix_rank(rows) > 1)
 
     for order in (np.arange(len(sizes)), np.arange(len(sizes))[::-1]):
         before = np.cumsum(sizes[order]) - sizes[order]

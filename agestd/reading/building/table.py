@@ -14,38 +14,52 @@ from agestd.model.arrays import Floats, Ints, any_of, group_rows, sum_by
 from agestd.model.cells import ABSENT, HIDDEN, NO_EVENTS, NO_POPULATION, Cells
 from agestd.model.counts import on_shared_bands
 from agestd.model.limits import check_cells
+from agestd.model.seasons import parts_in_a_year
 from agestd.model.table import Table
-from agestd.model.words import column_kind, is_part_of_year, kind_of
+from agestd.model.words import is_part_of_year, kind_of
+from agestd.reading.building.age_rows import add_parts, second_scheme, zeros_from_totals
 from agestd.reading.building.records import Records
 from agestd.reading.building.subtotals import drop_summed_groups, resolve_overlaps
-from agestd.reading.building.surroundings import SHARES
 from agestd.reading.building.totals import check_totals
 from agestd.reading.building.values import describe_hidden
 from agestd.reading.context import Context
-from agestd.reading.detecting.ages import Age, read_ages
+from agestd.reading.detecting.surroundings import SHARES
+from agestd.reading.labels.age_columns import Age, Part, parse_age
+from agestd.reading.recipe import Plan
 
 _TOTAL, _UNKNOWN, _IGNORE, _OPEN = -1, -2, -3, -4
 _CODES: dict[Age, int] = {"total": _TOTAL, "unknown": _UNKNOWN, "ignore": _IGNORE, "open": _OPEN}
 
 
-def build(records: Records, context: Context) -> Table:
-    records = _unify_spellings(records, context)
-    ages = read_ages(records.age.levels, records.row_of, context)
-    bands = sorted({age for age in ages if isinstance(age, Band)})
+def build(records: Records, plan: Plan, context: Context) -> Table:
+    ages = {text: parse_age(text, reading) for text, reading in plan.ages.items()}
+    records = add_parts(_unify_spellings(records, context), ages, context)
+    ages = {text: age.band if isinstance(age, Part) else age for text, age in ages.items()}
+    bands = sorted({age for text in records.age.levels if isinstance(age := ages[text], Band)})
     if not bands:
         raise context.error(
             "there are no age bands, only totals. Export the data again split by age group."
         )
     codes = _CODES.copy()
     codes.update((band, index) for index, band in enumerate(bands))
-    band = records.age.per_level(codes[age] for age in ages)
+    band = records.age.per_level(codes[ages[text]] for text in records.age.levels)
     if (band == _IGNORE).any():
         ignored = listing(map(quoted, records.age[band == _IGNORE].levels))
-        context.note(f"Left out the rows for {ignored}, which is not an age band.")
+        context.note(f"Left out the columns for {ignored}.")
         records, band = records[band != _IGNORE], band[band != _IGNORE]
+    repeats, extra = second_scheme(records, band, bands, band == _TOTAL, context)
+    if extra.any():
+        records, band, repeats = records[~extra], band[~extra], repeats[~extra]
+        used = np.unique(band[band >= 0])
+        bands, band = (
+            [bands[i] for i in used],
+            np.where(band < 0, band, np.searchsorted(used, band)),
+        )
+    if not repeats.any():
+        records = zeros_from_totals(records, band == _TOTAL, context)
 
-    causes = _find_causes(records, context)
-    totals = check_totals(records, band == _TOTAL, band == _UNKNOWN, causes, context)
+    causes = _find_causes(records, plan.person_time, context)
+    totals = check_totals(records, band == _TOTAL, band == _UNKNOWN, repeats, causes, context)
     ageless = (band == _UNKNOWN) & ~totals.drop
     if "population" in records.values and (
         people := np.nansum(records.values["population"][ageless])
@@ -70,7 +84,8 @@ def build(records: Records, context: Context) -> Table:
         unknown_age=unknown,
         causes=causes,
         totals=totals.kept,
-        omits_small_counts=context.omits_small_counts,
+        omits_small_counts=plan.omits_small_counts,
+        person_time=plan.person_time,
     )
     table = resolve_overlaps(table, rows, context)
     table = table.take(any_of(~table.cells.has(ABSENT), 1))
@@ -79,6 +94,11 @@ def build(records: Records, context: Context) -> Table:
         table = on_shared_bands(table)[0].pool([n for n in table.group_columns if n not in summed])
         context.note(f"Counts were added up over {listing(summed)}, as asked.")
     _refuse_shares(table, context)
+    if plan.omits_small_counts:
+        context.caution(
+            "This export omits rows with small counts, and their population too. They are not "
+            "zeros, so a group that lacks an age gets no rate until the age range is narrowed."
+        )
     if unknown.any() and "events" not in table.holds:
         context.note(
             f"The file gives {counted(unknown.sum(), 'event')} only as totals, which is enough "
@@ -120,27 +140,26 @@ def _skeletons(labels: Sequence[str]) -> list[str]:
     return text.replace(" ", "").replace(".\0", "\0").split("\0")[:-1]
 
 
-def _find_causes(records: Records, context: Context) -> tuple[str, ...]:
+def _find_causes(records: Records, person_time: bool, context: Context) -> tuple[str, ...]:
     """Columns across which one population is repeated, rather than different people counted."""
     causes = []
     population = records.values.get("population")
     for name, column in records.labels.items():
         role = records.roles.get(name)
+        if role == "group" and is_part_of_year(name):
+            role = None  # still the same people
         if role is not None or len(column.used) < 2:
             causes += [name] if role == "cause" else []
             continue
-        kind = kind_of(name, column.sample(50))
-        if is_part_of_year(name):
-            context.caution(
-                f"A rate for one {quoted(name)} covers only that part of a year. Add them up for "
-                "a yearly rate."
-            )
-            yearly = any(
-                column_kind(n) == "time" and not is_part_of_year(n) for n in records.labels
-            )
-            kind = (
-                "cause" if population is not None and (yearly or len(column.used) <= 12) else kind
-            )
+        sample = column.sample(60)
+        kind = kind_of(name, sample)
+        if sample and parts_in_a_year(name, sample):
+            if population is not None and not person_time:
+                causes.append(name)
+                context.note(
+                    f"The population is averaged over {quoted(name)} within each year, never added up."
+                )
+            continue
         if kind == "cause" and population is None:
             causes.append(name)
         elif kind in ("cause", None) and population is not None:
@@ -195,13 +214,15 @@ def _fill_cells(
     rows.reshape(-1)[place] = records.rows
     present = rows > 0
     if np.count_nonzero(present) < len(records):
-        index = int(pd.Index(place).duplicated(keep=False).argmax())
-        group = "".join(f"{label}, " for label in keys.iloc[series[index]])
-        raise context.error(
-            f"{group}age {bands[band[index]]} is repeated. Delete one of the rows, or add a column "
-            "that tells them apart.",
-            *records.rows[place == place[index]][:2].tolist(),
-        )
+        twice = np.unique(place[pd.Index(place).duplicated()])
+        for cell in twice[:3].tolist():
+            group = "".join(f"{label}, " for label in keys.iloc[cell // len(bands)])
+            more = f" So are {len(twice) - 3:,} more." * bool(len(twice) > 3 and cell == twice[2])
+            context.report(
+                f"{group}age {bands[cell % len(bands)]} is repeated. Delete one of the rows, or "
+                f"add a column that tells them apart.{more}",
+                *records.rows[place == cell][:2].tolist(),
+            )
 
     def spread(name: str) -> Floats:
         values = np.full(shape, np.nan)
@@ -216,7 +237,7 @@ def _fill_cells(
     if hidden.any():
         holds.add("events")
         context.note(describe_hidden(bound[hidden]))
-    if not holds and "standard" not in records.values:
+    if not holds and not records.values.keys() & {"standard", "reference"}:
         raise context.error("the columns of counts are empty. Fill in the events and population.")
     no_events, no_population = np.isnan(events), np.isnan(population)
     gaps = (no_events & ~hidden) * NO_EVENTS | no_population * NO_POPULATION | hidden * HIDDEN
@@ -230,6 +251,7 @@ def _fill_cells(
         frozenset(holds),
         rates=spread("rate") if "rate" in holds else None,
         standard=spread("standard") if "standard" in records.values else None,
+        reference=spread("reference") if "reference" in records.values else None,
     )
     return table, rows
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from agestd.errors import amount, counted
 from agestd.model.arrays import Ints, Mask, combine_codes, sum_by
-from agestd.model.words import TOTAL_HINT, is_total, kind_of
+from agestd.model.words import TOTAL_HINT, is_part_of_year, is_total, kind_of, plain
 from agestd.reading.building.records import Records
 from agestd.reading.context import Context
 
@@ -24,12 +24,25 @@ class Totals:
 
 
 def check_totals(
-    records: Records, all_ages: Mask, unknown_age: Mask, causes: Sequence[str], context: Context
+    records: Records,
+    all_ages: Mask,
+    unknown_age: Mask,
+    repeats: Mask,
+    causes: Sequence[str],
+    context: Context,
 ) -> Totals:
+    """`repeats` are rows for ages that other rows cover too."""
     flags = {}
     for name, column in records.labels.items():
         of_sex = len(column.used) < 6 and kind_of(name, column.levels) == "sex"
         totals = {label for label in column.matching(TOTAL_HINT) if is_total(label, of_sex)}
+        totals = {label for label in totals if not _only_named_total(records, name, label)}
+        if (
+            all_ages.any()
+            and "(blank)" in column.levels
+            and all_ages[column.where("(blank)".__eq__)].all()
+        ):
+            totals.add("(blank)")  # a sum row with no label at all
         if totals and len(column.used) > 1:
             flags[name] = column.where(totals.__contains__)
     result = Totals(all_ages.copy(), {}, set(), np.zeros(len(records), dtype=bool))
@@ -66,7 +79,12 @@ def check_totals(
         result.drop[here] = True
         key = series if all_ages[example] else records.number(others, with_age=True)[0]
         found, exact = _compare(
-            records, key, here, is_part, unknown_age, [c for c in causes if c in summed]
+            records,
+            key,
+            here,
+            is_part & ~(repeats & all_ages[example]),
+            unknown_age,
+            [c for c in causes if c in summed],
         )
         wrong += found
         if exact and here.any():
@@ -80,8 +98,24 @@ def check_totals(
     return result
 
 
+def _only_named_total(records: Records, name: str, label: str) -> bool:
+    """True of "Total tumours" where the numbers show it to be one group like the others."""
+    first, *rest = plain(label).split() or [""]
+    if first != "total" or not rest or is_total(" ".join(["all", *rest])):
+        return False
+    column, values = records.labels[name], np.nan_to_num(next(iter(records.values.values())))
+    if "rate" in records.values:
+        return kind_of(name, column.levels) == "cause"
+    sums = sum_by(column.codes, values, len(column.distinct))
+    others = [
+        code for code, text in zip(column.used, column.levels, strict=True) if not is_total(text)
+    ]
+    return bool(sums[column.used[column.levels.index(label)]] < sums[others].max(initial=0))
+
+
 def _parts_fall_short(records: Records, name: str, flagged: Mask, is_cause: bool) -> bool:
-    """True of "All causes" beside two causes, or "Persons" beside men alone."""
+    """True of "All causes" beside two causes or nested ones, or "Persons" beside men alone."""
+    nested = is_cause and not is_part_of_year(name)
     is_cause = is_cause or "population" not in records.values
     values = records.values.get("events" if is_cause else "population")
     if values is None or len(records.labels[name][flagged].used) > 1:
@@ -91,7 +125,9 @@ def _parts_fall_short(records: Records, name: str, flagged: Mask, is_cause: bool
     shared = (sum_by(key, flagged, size) > 0) & (sum_by(key, ~flagged, size) > 0)
     shared &= sum_by(key, np.isnan(values), size) == 0
     parts, total = values[shared[key] & ~flagged].sum(), values[shared[key] & flagged].sum()
-    return bool(parts < _MANY_PARTS_MISSING * total)
+    return bool(
+        parts < _MANY_PARTS_MISSING * total or (nested and _MANY_PARTS_MISSING * parts > total)
+    )
 
 
 def _compare(

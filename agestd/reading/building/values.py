@@ -3,20 +3,28 @@
 import math
 import re
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from agestd.errors import counted, quoted
-from agestd.model.arrays import Floats, Ints
+from agestd.errors import counted, listing, quoted
+from agestd.model.arrays import Floats, Ints, Mask
 from agestd.reading.context import Context
-from agestd.reading.detecting.fields import Field
-from agestd.reading.files.numbers import Kind
+from agestd.reading.files.grid import Column
+from agestd.reading.files.numbers import UNCALCULATED, Kind
 
 WONDER_HIDDEN_MAX = 9
 _LARGEST, _SMALLEST = 1e15, 1e-15
 
 
-def decimal_marks(fields: Sequence[Field], rows: Ints, context: Context) -> str:
+class Numeric(NamedTuple):
+    name: str
+    role: str | None
+    column: Column
+    in_shares: bool = False
+
+
+def decimal_marks(fields: Sequence[Numeric], rows: Ints, context: Context) -> str:
     """The marks that are decimal in a number like 1.234. Other numbers show it for themselves."""
     proof: dict[str, tuple[int, str]] = {}
     doubtful = ""
@@ -42,9 +50,11 @@ def decimal_marks(fields: Sequence[Field], rows: Ints, context: Context) -> str:
     given = context.corrections.get("decimal")
     if len(proof) > 1 and given is None:
         (row, text), (other_row, other_text) = proof.values()
-        raise context.error(
+        context.ask(
             f"{quoted(text)} and {quoted(other_text)} use different decimal marks. Write all "
-            "numbers one way, or set the decimal mark.",
+            "numbers one way, or say which mark is decimal in a number like 1.234.",
+            "decimal",
+            {"The point": ".", "The comma": ","},
             row,
             other_row,
         )
@@ -55,7 +65,7 @@ def decimal_marks(fields: Sequence[Field], rows: Ints, context: Context) -> str:
 
 
 def read_values(
-    field: Field, rows: Ints, marks: str, hidden_max: float | None, context: Context
+    field: Numeric, rows: Ints, marks: str, hidden_max: float | None, context: Context
 ) -> tuple[Floats, Floats | None]:
     """Each cell's number or NaN, and if any count is hidden, each one's upper bound or NaN."""
     column, numbers = field.column, field.column.distinct.numbers
@@ -71,7 +81,7 @@ def read_values(
         value[numbers.doubt == mark] /= 1000
     used = np.zeros(len(kind), dtype=bool)
     used[column.codes] = True
-    counts_people = field.role in ("events", "population")
+    counts_people = field.role in ("events", "survivors", "population") and not field.in_shares
     for bad, problem in (
         (
             kind == Kind.TEXT,
@@ -89,9 +99,15 @@ def read_values(
         ),
     ):
         if (bad & used).any():
-            row = int(bad[column.codes].argmax())
-            cell = quoted(column.text(row))
-            raise context.error(f"{cell} in column {quoted(field.name)} {problem}", int(rows[row]))
+            first, *more = np.flatnonzero(bad[column.codes]).tolist()
+            others = [f"{quoted(column.text(row))} in row {rows[row]}" for row in more[:5]]
+            others += [f"{len(more) - 5:,} more"] * (len(more) > 5)
+            context.report(
+                f"{quoted(column.text(first))} in column {quoted(field.name)} {problem}"
+                + f" The same goes for {listing(others, 6)}." * bool(more),
+                int(rows[first]),
+            )
+            value[bad] = 1  # so that reading can go on
 
     if (used & (kind == Kind.DASH)).any():
         missing = context.corrections.get("dash") == "missing"
@@ -106,14 +122,17 @@ def read_values(
     return value.take(column.codes), bound.take(column.codes) if (hidden & used).any() else None
 
 
-def stated_hidden_max(footer: str) -> float | None:
-    """The largest hidden count, where a footnote says it."""
-    found = re.search(
-        r"(?i)(suppress|not displayed)[^.]{0,60}?(fewer|less) than (\d{1,3}) (case|death|event"
-        r"|count)",
-        footer,
-    )
-    return int(found[3]) - 1 if found else None
+def report_uncalculated(field: Numeric, needed: Mask, rows: Ints, context: Context) -> None:
+    distinct = field.column.distinct
+    if (
+        not distinct.stored
+        and (found := field.column.flagged(distinct.equals(UNCALCULATED)) & needed).any()
+    ):
+        context.report(
+            f"the formulas in {quoted(field.name)} were never calculated, so they have no saved "
+            "values. Open the workbook in a spreadsheet program and save it again.",
+            int(rows[found.argmax()]),
+        )
 
 
 def describe_hidden(bounds: Floats) -> str:

@@ -1,5 +1,7 @@
 """Count a list with one row per case into the bands and groups of a population."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
@@ -10,19 +12,35 @@ from agestd.model.cells import NO_POPULATION, Cells
 from agestd.model.limits import check_cells
 from agestd.model.matching import canonical_levels, pair_columns, year_of
 from agestd.model.table import Table
-from agestd.model.words import kind_of, plain
+from agestd.model.words import column_kind, kind_of, plain
 from agestd.reading.building.records import Records
 from agestd.reading.combining.joining import join
 from agestd.reading.context import Context
-from agestd.reading.detecting.ages import Age, read_ages
-from agestd.reading.labels.ages import read_label
+from agestd.reading.labels.age_columns import parse_age
+from agestd.reading.recipe import Plan
 
 
-def count_cases(cases: Records, population: Table | None, context: Context) -> Table:
-    """The table of events alone, or joined to the population if there is one."""
-    context.note(f"Each of the {counted(len(cases), 'row')} was counted as one case.")
-    ages = _ages(cases, context)
+def count_cases(cases: Records, plan: Plan, population: Table | None, context: Context) -> Table:
+    """The table of events, joined to the population if there is one.
+
+    Without one, a list that says who had the event is its own population.
+    """
+    is_case = np.ones(len(cases), dtype=bool) if cases.is_case is None else cases.is_case
+    own_population = cases.is_case is not None and population is None
+    if own_population:
+        context.caution(
+            f"Each of the {counted(len(cases), 'row')} was counted as one person at risk."
+        )
+    elif cases.is_case is None:
+        context.note(f"Each of the {counted(len(cases), 'row')} was counted as one case.")
+    else:
+        context.note(f"Counted {is_case.sum():,} of the {counted(len(cases), 'row')} as cases.")
+    ages = [parse_age(text, plan.ages[text]) for text in cases.age.levels]
     bands = [age for age in ages if isinstance(age, Band)]
+    if own_population and bands and all(band.years == 1 for band in bands):
+        # Every age has a band, empty or not, so that they can be merged into a standard's.
+        top = int(max(bands).start)
+        bands = [*(Band(age, age + 1) for age in range(top)), Band(top)]
     labels = pd.DataFrame(
         {name: column.texts() for name, column in cases.labels.items()}, index=range(len(cases))
     )
@@ -40,6 +58,16 @@ def count_cases(cases: Records, population: Table | None, context: Context) -> T
     )
     if not set(dated) & {*columns, *cases.roles}:
         columns += dated[:1]
+    if own_population:
+        columns += [
+            n
+            for n, c in cases.labels.items()
+            if n in labels
+            and n not in columns
+            and n not in dated
+            and column_kind(n) in ("sex", "place", "people")
+            and 1 < len(c.used) <= len(cases) / 2
+        ]
     if unused := [name for name in cases.labels if name not in columns]:
         context.note(f"Cases were not split by {listing(map(quoted, unused))}.")
     keys = labels[columns]
@@ -58,7 +86,7 @@ def count_cases(cases: Records, population: Table | None, context: Context) -> T
     ]
     place = series[: len(cases)] * width + cases.age.per_level(places)
     wanted = cases.age.per_level(age not in ("ignore", "total") for age in ages)
-    counts = sum_by(place, wanted, len(first) * width).reshape(-1, width)
+    counts = sum_by(place, wanted & is_case, len(first) * width).reshape(-1, width)
     events, unknown = counts[:, :-1], counts[:, -1]
     if unknown.any():
         context.caution(f"Left out {counted(unknown.sum(), 'case')} of unknown age.")
@@ -70,22 +98,11 @@ def count_cases(cases: Records, population: Table | None, context: Context) -> T
         frozenset({"events"}),
         causes=tuple(name for name, role in cases.roles.items() if role == "cause"),
     )
+    if own_population:
+        people = sum_by(place, wanted, len(first) * width).reshape(-1, width)[:, :-1]
+        cells = Cells(events, people, 0 * events, np.zeros(events.shape, dtype=np.uint8))
+        return replace(table, cells=cells, holds=frozenset({"events", "population"}))
     return table if population is None else join(table, population, context)
-
-
-def _ages(cases: Records, context: Context) -> list[Age]:
-    """A number is an age in years here, never the start of a band."""
-    exact: dict[str, Age] = {"": "unknown"}
-    for text in cases.age.levels:
-        if (label := read_label(text)) and label.form == "number":
-            exact[text] = Band(int(label.first), int(label.first) + 1)
-    written = [
-        text
-        for text in cases.age.levels
-        if text not in exact or text in context.corrections.get("age_labels", {})
-    ]
-    exact |= zip(written, read_ages(written, cases.row_of, context), strict=True)
-    return [exact[text] for text in cases.age.levels]
 
 
 def _with_caseless_groups(

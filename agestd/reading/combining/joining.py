@@ -1,12 +1,14 @@
 """Join a table of events to a table of population, matching groups and ages by meaning."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
+from difflib import SequenceMatcher
+from itertools import compress
 
 import numpy as np
 import pandas as pd
 
-from agestd.errors import InputError, Question, counted, listing, quoted
+from agestd.errors import Answer, InputError, Question, counted, listing, quoted
 from agestd.model.ages import Band, describe_ages, merge_overlaps
 from agestd.model.arrays import Ints
 from agestd.model.cells import ABSENT, HIDDEN, NO_EVENTS, NO_POPULATION, Cells
@@ -14,13 +16,15 @@ from agestd.model.counts import find_level, labels_of, on_shared_bands
 from agestd.model.matching import canonical_levels, match_rows, pair_columns
 from agestd.model.periods import read_periods
 from agestd.model.table import Table
-from agestd.model.words import is_part_of_year
+from agestd.reading.combining.calendar import on_one_calendar
 from agestd.reading.context import Context
 
 ADDED_UP = "all"
+_BEYOND_LIFE = 106
 
 
 def join(events: Table, population: Table, context: Context) -> Table:
+    events, population = on_one_calendar(events, population, context)
     pairs = pair_columns(events.keys, population.keys)
     for ours, theirs in list(pairs.items()):
         left, right, _ = canonical_levels(events.keys[ours], population.keys[theirs])
@@ -35,16 +39,27 @@ def join(events: Table, population: Table, context: Context) -> Table:
                 f"{quoted(population.keys[theirs][0])}. They were joined all the same."
             )
     population = _sum_years_into_periods(events, population, pairs, context)
+    _ask_if_labels_differ(events, population, pairs, context)
+    shared = [
+        ours
+        for ours, theirs in pairs.items()
+        if theirs in population.causes and ours not in events.causes
+    ]
+    events = replace(events, causes=(*events.causes, *shared), person_time=population.person_time)
     population = narrow_population(population, list(pairs.values()), context)
     events = _pool_unmatched(events, list(pairs), context)
     partner = match_rows(events.keys, population.keys, pairs, context.notes)
-    _report_unmatched(events, population, partner, context)
+    _report_unmatched(events, population, pairs, partner, context)
     events, population = events.take(partner >= 0), population.take(partner[partner >= 0])
     if "rate" in events.holds:
         return _join_rates(events, population, context)
 
     if not events.used_bands:
         raise InputError("The events have no counts by age. Check which columns hold them.")
+    events, population = (
+        _open_if_beyond_life(events, population),
+        _open_if_beyond_life(population, events),
+    )
     bands = _shared_bands(events.used_bands, population.used_bands, context)
     counts, people = _on_bands(events, bands), _on_bands(population, bands)
     gaps = (counts.gaps & (NO_EVENTS | HIDDEN)) | (people.gaps & NO_POPULATION)
@@ -56,8 +71,21 @@ def join(events: Table, population: Table, context: Context) -> Table:
         bands=tuple(bands),
         cells=Cells(counts.events, denominator, counts.headroom, gaps),
         holds=frozenset({"events", "population"}),
-        standard=None,
+        **events.beside_counts(lambda _: None),
     )
+
+
+def _open_if_beyond_life(table: Table, other: Table) -> Table:
+    """Ages listed up to 110 or so are all the ages, and meet the other file's open band."""
+    *younger, top = table.bands
+    if (
+        top.is_open
+        or top.is_named
+        or top.end < _BEYOND_LIFE
+        or not any(band.is_open for band in other.bands)
+    ):
+        return table
+    return replace(table, bands=(*younger, Band(top.start)))
 
 
 def _shared_bands(ours: Sequence[Band], theirs: Sequence[Band], context: Context) -> list[Band]:
@@ -106,6 +134,57 @@ def _sum_years_into_periods(
     return population
 
 
+def _ask_if_labels_differ(
+    events: Table, population: Table, pairs: dict[str, str], context: Context
+) -> None:
+    """Both files are split by something like a place, in words that have nothing in common."""
+
+    def loose(table: Table, paired: Collection[str]) -> list[str]:
+        return [
+            name
+            for name, levels in table.levels.items()
+            if name not in paired
+            and len(levels) > 1
+            and table.kinds[name] in (None, "place", "people")
+        ]
+
+    candidates = [
+        (a, b) for a in loose(events, pairs) for b in loose(population, [*pairs.values()])
+    ]
+    for ours, theirs in candidates if "population_where" not in context.corrections else ():
+        left, right = events.levels[ours], population.levels[theirs]
+        if len(left) == len(right):
+            raise _labels_differ(
+                left,
+                right,
+                {
+                    "They are not the same groups: add the population up": Answer(
+                        population_where={theirs: ADDED_UP}
+                    )
+                },
+            )
+
+
+def _labels_differ(
+    ours: Sequence[str], theirs: Sequence[str], more: Mapping[str, object]
+) -> InputError:
+    text = (
+        f"The labels do not match: the events are for {listing(map(quoted, ours), 3)}, but the "
+        f"population is for {listing(map(quoted, theirs), 3)}. Use the same labels in both"
+    )
+    if len(ours) != len(theirs) or len(ours) > 60:
+        return InputError(f"{text}.")
+    from scipy.optimize import linear_sum_assignment
+
+    likeness = [[SequenceMatcher(None, a.lower(), b.lower()).ratio() for b in theirs] for a in ours]
+    pairs = {
+        theirs[j]: ours[i]
+        for i, j in zip(*linear_sum_assignment(likeness, maximize=True), strict=True)
+    }
+    guess = listing((f"{code} is {name}" for code, name in pairs.items()), 3)
+    return Question(f"{text}, or say which is which.", "labels", {guess: pairs, **more})
+
+
 def narrow_population(population: Table, paired: Sequence[str], context: Context) -> Table:
     """Reduce the population to the columns that the events have too."""
     chosen = {
@@ -150,7 +229,7 @@ def _pool_unmatched(events: Table, paired: Sequence[str], context: Context) -> T
         if unmatched and not _follows_from(events.keys, name, paired):
             if events.kinds[name] in ("sex", "place", "people") and name != "group":
                 pooled.append(name)
-            elif events.kinds[name] == "time" and not is_part_of_year(name):
+            elif events.kinds[name] == "time" and name not in events.seasons:
                 context.caution(
                     f"The population has no {quoted(name)}, so the same figures were used for "
                     "each. If they are person-years for the whole period, set that column's "
@@ -177,8 +256,14 @@ def _follows_from(keys: pd.DataFrame, name: str, others: Sequence[str]) -> bool:
     )
 
 
-def _report_unmatched(events: Table, population: Table, partner: Ints, context: Context) -> None:
+def _report_unmatched(
+    events: Table, population: Table, pairs: dict[str, str], partner: Ints, context: Context
+) -> None:
     if (partner < 0).all():
+        for ours, theirs in pairs.items():
+            left, right, _ = canonical_levels(events.keys[ours], population.keys[theirs])
+            if not set(left) & set(right) and events.kinds[ours] != "time":
+                raise _labels_differ(events.levels[ours], population.levels[theirs], {})
         ours, theirs = (listing(map(quoted, labels_of(t.keys)), 3) for t in (events, population))
         raise InputError(
             f"The events are for {ours}, but the population is for {theirs}. Use the same labels "
@@ -229,3 +314,31 @@ def counts_from_rates(table: Table, context: Context) -> Table:
         rates=None,
         holds=frozenset({"events", "population"}),
     )
+
+
+def with_side_column(table: Table, side: Table, name: str, context: Context) -> Table:
+    """Give each group the "standard" or "reference" of a table that is split by fewer columns."""
+    values = getattr(side, name)
+    if values is None or getattr(table, name) is not None:
+        return table
+    pairs = pair_columns(table.keys, side.keys)
+    pairs = {ours: theirs for ours, theirs in pairs.items() if len(side.levels[theirs]) > 1}
+    rows = match_rows(table.keys, side.keys, pairs, context.notes)
+    inside = [[band.holds(part) for part in side.bands] for band in table.bands]
+    whole = all(
+        merge_overlaps(compress(side.bands, held), touching=True) == [band]
+        and (name == "standard" or sum(held) == 1)
+        for band, held in zip(table.bands, inside, strict=True)
+    )
+    repeated = side.keys[list(pairs.values())].duplicated().any() if pairs else len(side.keys) > 1
+    if (
+        not whole
+        or (rows < 0).any()
+        or (repeated and not np.allclose(values, values[0], equal_nan=True))
+    ):
+        context.caution(
+            f"Did not use the file's {name}, whose ages or groups do not fit the counts'."
+        )
+        return table
+    summed = np.column_stack([values[:, held].sum(axis=1) for held in inside])
+    return replace(table, **{name: summed[rows]})  # type: ignore[arg-type]

@@ -1,15 +1,17 @@
 """Read what runs across the columns: ages, years, sexes or groups."""
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 
+from agestd.errors import quoted
+from agestd.model.seasons import parts_in_a_year
 from agestd.model.words import kind_of, years_in
+from agestd.reading.context import Context
 from agestd.reading.detecting.fields import Field, unique_name
 from agestd.reading.labels.ages import is_band_label, read_label, split_off_age
-from agestd.reading.labels.headings import MEASURES, beside_measure, names_a_label, role_of
-
-AGE = ""  # the key of the age among the dimensions, which no column name can be
+from agestd.reading.labels.headings import names_a_label
+from agestd.reading.recipe import AGE
 
 
 @dataclass(frozen=True)
@@ -23,21 +25,31 @@ class Across:
         return list(zip(*self.dimensions.values(), strict=True)) or [()] * self.count
 
 
-def _facet(cell: str) -> str:
-    return beside_measure(cell) if role_of(cell) in MEASURES else cell
-
-
 def ages_across(fields: Sequence[Field]) -> list[Field]:
     """Those of the columns that are headed by an age, if ages do run across."""
     fields = [field for field in fields if field.numeric and field.path]
+    if not any(re.search(r"(?i)\d|young|old|adult", field.heading) for field in fields):
+        return []
     for level in range(max((len(field.path) for field in fields), default=0)):
         ages = {
             field: found[0]
             for field in fields
-            if level < len(field.path) and (found := split_off_age(_facet(field.path[level])))
+            if level < len(field.path) and (found := split_off_age(field.facets[level]))
         }
         if _are_ages(list(ages.values())):
-            return list(ages)
+            # A heading that cannot be read is still an age if it stands among them or has digits.
+            first, last = (fields.index(found) for found in (next(iter(ages)), [*ages][-1]))
+            return [
+                field
+                for place, field in enumerate(fields)
+                if field in ages
+                or (field.named_role is None and first < place < last)
+                or (
+                    field.named_role is None
+                    and place == last + 1
+                    and re.search(r"(?<!\d)\d\d(?!\d)", field.heading)
+                )
+            ]
     return []
 
 
@@ -45,7 +57,13 @@ def _are_ages(labels: Sequence[str]) -> bool:
     bare = {
         found.first for text in labels if (found := read_label(text)) and found.form == "number"
     }
-    return any(map(is_band_label, labels)) or (len(bare) > 2 and max(bare) > 21) or 0 in bare
+    named = {found for text in labels if (found := read_label(text)) and found.form == "named"}
+    return (
+        any(map(is_band_label, labels))
+        or len(named) > 1
+        or (len(bare) > 2 and max(bare) > 21)
+        or 0 in bare
+    )
 
 
 def read_across(
@@ -55,7 +73,7 @@ def read_across(
     dimensions: dict[str, list[str]] = {}
     depth = max(len(field.path) for field in fields)
     for level in range(depth):
-        labels = [_facet(field.path[level]) if level < len(field.path) else "" for field in fields]
+        labels = [field.facets[level] if level < len(field.path) else "" for field in fields]
         if want_age and AGE not in dimensions:
             parts = [split_off_age(label) for label in labels]
             if _are_ages([part[0] for part in parts if part]):
@@ -78,7 +96,7 @@ def read_across(
 
 def _split_off_years(labels: list[str]) -> list[list[str]]:
     """Part "Male 2019" into two dimensions."""
-    found = [re.fullmatch(r"(\d{4})[ _-]+(\D+)|(\D+?)[ _-]*(\d{4})", label) for label in labels]
+    found = [re.fullmatch(r"(\d{4})[ _,-]+(\D+)|(\D+?)[ _,-]*(\d{4})", label) for label in labels]
     matches = [match for match in found if match and years_in(match[0])]
     if len(matches) < len(labels):
         return [labels]
@@ -88,4 +106,49 @@ def _split_off_years(labels: list[str]) -> list[list[str]]:
 def _default_name(kind: str | None, labels: Sequence[str]) -> str:
     if all(re.fullmatch(r"\d{2,4}\s*[-–/]\s*\d{2,4}", label) for label in labels):
         return "period"
+    if parts_in_a_year("", labels):
+        return "period"
     return {"time": "year", "sex": "sex"}.get(kind or "", "group")
+
+
+def label_columns(
+    by_measure: Mapping[str, Sequence[Field]],
+    stubs: Sequence[str],
+    taken: Collection[str],
+    want_age: bool,
+    context: Context,
+) -> None:
+    """Give each column of numbers the labels that its heading holds."""
+    if not want_age and len(by_measure) > 1 and all(len(f) == 1 for f in by_measure.values()):
+        return
+    layouts = {
+        role: read_across(found, stubs, taken, want_age) for role, found in by_measure.items()
+    }
+    dimensions = [item for layout in layouts.values() for item in layout.dimensions.items()]
+    for role, found in by_measure.items():
+        layout = layouts[role]
+        if len(found) == 1 and role in ("standard", "reference") and not want_age:
+            continue
+        if len(found) == 1:
+            # Beside North deaths and South deaths, a lone North population is not South's too.
+            for name, labels in dimensions:
+                if shared := set(found[0].facets) & set(labels):
+                    layout.dimensions.setdefault(name, [min(shared)])
+        _refuse_rivals(role, found, layout, context)
+        for place, field in enumerate(found):
+            field.labels = {name: labels[place] for name, labels in layout.dimensions.items()}
+
+
+def _refuse_rivals(role: str, fields: Sequence[Field], layout: Across, context: Context) -> None:
+    keys = layout.keys()
+    if rivals := [found for found, key in zip(fields, keys, strict=True) if keys.count(key) > 1]:
+        if AGE in layout.dimensions or role == "value" or len({f.heading for f in rivals}) == 1:
+            raise context.error(
+                f"more than one column is headed {quoted(rivals[0].heading)}. Put the name of its "
+                "group in each heading, or delete all but one."
+            )
+        raise context.question(
+            f"more than one column could hold the {role}. Which should be used?",
+            "columns",
+            {found.name: {found.name: role} for found in rivals},
+        )

@@ -1,57 +1,169 @@
 """Turn a whole column of age labels into bands, letting it settle what each label means."""
 
-from collections.abc import Callable, Mapping, Sequence
+import math
+import re
+from collections.abc import Mapping, Sequence
+from functools import partial
 from itertools import pairwise
 from statistics import median
-from typing import Literal
 
-from agestd.errors import InputError, Question, listing, quoted
-from agestd.model.ages import OLDEST, OPEN, Band, parse_range
+from agestd.errors import listing, quoted
+from agestd.model.ages import OLDEST, OPEN, Band, merge_overlaps
 from agestd.reading.context import Context
+from agestd.reading.detecting.age_codes import numbered_groups
+from agestd.reading.labels.age_columns import Age, Part, parse_age
 from agestd.reading.labels.ages import Label, read_label
+from agestd.reading.labels.headings import names_working
 
-Age = Band | Literal["total", "unknown", "ignore", "open"]
-AGE_NUMBERS = {"years": "Single years of age", "groups": "Numbers of five-year age groups"}
-_NAMED: dict[str, Age] = {"total": "total", "unknown": "unknown", "other": "ignore", "open": "open"}
+_KINDS: dict[str, Age] = {"total": "total", "unknown": "unknown", "other": "ignore", "open": "open"}
 _ASSUMED_OPEN = 80  # a table that reaches this age nearly always ends with an open band
+_MONTH = 0.09  # and a little, in years
 
 
-def read_ages(labels: Sequence[str], row_of: Callable[[str], int], context: Context) -> list[Age]:
-    corrected = context.corrections.get("age_labels", {})
-    ages = {text: _correction(text, corrected[text]) for text in labels if text in corrected}
-    parsed = {text: read_label(text) for text in labels if text not in ages}
+class Clues:
+    """What the table can say about a label, beyond its text."""
+
+    unit = ""  # of bare numbers, if not years
+    numbered_columns = False  # as in Pop1, Pop2, …
+    exact = False  # a number is an age, never the start of a band
+
+    def row_of(self, label: str) -> list[int]:
+        return []
+
+    def is_sum_of(self, label: str, parts: Sequence[str]) -> bool:
+        return False
+
+    def people_at(self, label: str) -> float:
+        return math.nan
+
+
+def read_ages(
+    labels: Sequence[str], context: Context, clues: Clues, known_ages: Mapping[str, str] = {}
+) -> list[Age]:
+    """A label that cannot be read is asked about, and meanwhile ignored."""
+    corrected = {**known_ages, **context.corrections.get("age_labels", {})}
+    ages = {text: parse_age(text, corrected[text]) for text in labels if text in corrected}
+    parsed = {
+        text: _in_unit(text, clues.unit)
+        for text in labels
+        if text not in ages or text in known_ages
+    }
     known = {text: label for text, label in parsed.items() if label}
     context.understood.ages.update(dict.fromkeys(labels, ""))
-    ages |= {text: _NAMED[label.form] for text, label in known.items() if label.form in _NAMED}
-    ages |= _written_bands(known, context)
-    ages |= _dates(known, _bands(ages), context)
-    numbers = {text: label.first for text, label in known.items() if label.form == "number"}
-    if numbers:
-        written = [age for text, age in ages.items() if isinstance(age, Band) and text in known]
-        ages |= _numbers(numbers, written, context)
-    context.understood.ages.update({text: str(age) for text, age in ages.items()})
+    if len(ages) < len(labels):
+        ages = _read(known, ages, clues, context) | ages
+    bands = [text for text, age in ages.items() if not isinstance(age, str)]
     for text in labels:
-        if text not in ages:
-            problem = f"{quoted(text)} is not an age band" if text else "the age is blank"
-            raise context.error(
-                f"{problem}. Write it like 0-4, 85+ or Unknown, or say how this label should be "
-                "read.",
-                row_of(text),
+        if (
+            text not in corrected
+            and (text not in ages or text in ("999", "99"))
+            and clues.is_sum_of(text, [b for b in bands if b != text])
+        ):
+            ages[text] = "total"
+        elif text not in ages and names_working(text):
+            ages[text] = "ignore"
+    context.understood.ages.update({text: str(age) for text, age in ages.items()})
+    if unread := [text for text in labels if text not in ages]:
+        _ask_about(unread, clues, context)
+    if len({age.is_named for age in _bands(ages)}) > 1:
+        named = [text for text, age in ages.items() if isinstance(age, Band) and age.is_named]
+        _ask_about(named, clues, context)
+        ages |= dict.fromkeys(named, "ignore")
+    return [ages.get(text, "ignore") for text in labels]
+
+
+def _read(
+    known: Mapping[str, Label], given: Mapping[str, Age], clues: Clues, context: Context
+) -> dict[str, Age]:
+    ages = {text: _KINDS[label.form] for text, label in known.items() if label.form in _KINDS}
+    ages |= {
+        text: Band(label.first, label.first + 1)
+        for text, label in known.items()
+        if label.form == "named"
+    }
+    numbers = {text: label.first for text, label in known.items() if label.form == "number"}
+    ages |= _written_bands(known, context)
+    ages |= _dates(known, _bands({**ages, **given}), context)
+    if clues.exact:
+        ages |= {text: Band(int(age), int(age) + 1) for text, age in numbers.items()} | {
+            "": "unknown"
+        }
+    elif numbers:
+        ages |= _numbers(numbers, _bands(ages), clues, context)
+    return ages | _parts(known, [] if clues.exact else _bands(ages), clues, context)
+
+
+def _in_unit(text: str, unit: str) -> Label | None:
+    bare = (
+        unit
+        and re.fullmatch(r"[\d\s<>+–-]+|(under )?\d+( to \d+)?", text.lower())
+        and text != "999"
+    )
+    return read_label(f"{text.rstrip('+')} {unit}{'+' * text.endswith('+')}" if bare else text)
+
+
+def _ask_about(labels: Sequence[str], clues: Clues, context: Context) -> None:
+    for text in labels[:8]:
+        problem = f"{quoted(text)} is not an age band" if text else "the age is blank"
+        others = f" (nor are {len(labels) - 8:,} more labels)" * (
+            len(labels) > 8 and text == labels[7]
+        )
+        context.ask(
+            f"{problem}{others}. Write it like 0-4, 85+ or Unknown, or say how it should be read.",
+            "age_labels",
+            {
+                "A band: put it in place of BAND": {text: "BAND"},
+                "The age is unknown": {text: "unknown"},
+                "A total": {text: "total"},
+                "Leave it out": {text: "ignore"},
+            },
+            *clues.row_of(text),
+        )
+
+
+def _parts(
+    known: Mapping[str, Label], whole: Sequence[Band], clues: Clues, context: Context
+) -> dict[str, Age]:
+    """Ages in days or months, gathered into whole years."""
+    parts = {text: label for text, label in known.items() if label.form == "part"}
+    spans = {}
+    for text, label in parts.items():
+        start = math.floor(label.first + 0.01)
+        spans[text] = Band(start, max(start + 1, math.ceil(label.last - _MONTH)))
+    if clues.exact:
+        return dict(spans)
+    ages: dict[str, Age] = {}
+    for band in merge_overlaps(spans.values()):
+        inside = {text: parts[text] for text, span in spans.items() if band.holds(span)}
+        widest = {
+            text: label
+            for text, label in inside.items()
+            if not any(
+                o != label and o.first <= label.first and label.last <= o.last + 1e-9
+                for o in inside.values()
             )
-    return [ages[text] for text in labels]
-
-
-def _correction(label: str, reading: str) -> Age:
-    for name in ("total", "unknown", "ignore", "open"):
-        if reading.strip().lower() == name:
-            return name
-    try:
-        return parse_range(reading)
-    except InputError:
-        raise InputError(
-            f"The age label {quoted(label)} cannot be read as {quoted(reading)}. "
-            "Give a band such as 0-4 or 85+, or one of total, unknown and ignore."
-        ) from None
+        }
+        if any(other.holds(band) for other in whole):
+            widest = {}  # the file has a row for the whole year
+        ages |= dict.fromkeys(inside, "ignore")
+        ages |= {
+            text: Part(band, label.last - label.first) if len(widest) > 1 else band
+            for text, label in widest.items()
+        }
+        covered = sum(label.last - label.first for label in widest.values())
+        if widest and covered > band.years + 2 * _MONTH * len(widest):
+            context.report(
+                f"the ages {listing(map(quoted, widest))} overlap. Correct them so that each age is counted once."
+            )
+        elif widest and covered < band.years - 2 * _MONTH:
+            context.caution(
+                f"{listing(map(quoted, widest))} cover only part of age {band}, and were weighted as all of it."
+            )
+    if used := [text for text, age in ages.items() if age != "ignore"]:
+        context.note(
+            f"Ages in days, weeks or months were put into whole years: {listing(map(quoted, used), 3)}."
+        )
+    return ages
 
 
 def _bands(ages: Mapping[str, Age]) -> list[Band]:
@@ -59,7 +171,11 @@ def _bands(ages: Mapping[str, Age]) -> list[Band]:
 
 
 def _written_bands(known: Mapping[str, Label], context: Context) -> dict[str, Band]:
-    starts = {label.first for label in known.values() if label.form not in (*_NAMED, "date")}
+    starts = {
+        label.first
+        for label in known.values()
+        if label.form not in (*_KINDS, "date", "part", "named")
+    }
     ranges = {text: label for text, label in known.items() if label.form == "range"}
     wide = [label for label in ranges.values() if label.first < label.last]
     shared = sum(label.last in starts and label.last + 1 not in starts for label in wide)
@@ -124,7 +240,7 @@ def _dates(known: Mapping[str, Label], others: Sequence[Band], context: Context)
         for first, last in ranked:
             band = Band(first, last + (last % 5 != 0))
             fits = (first, last) in usual or len(ranked) == 1 or {*band} <= edges
-            if others and fits and not any(band.overlaps(other) for other in others):
+            if others and fits and not any(band.overlaps(o) and band != o for o in others):
                 bands[text] = band
                 break
     if bands:
@@ -134,9 +250,17 @@ def _dates(known: Mapping[str, Label], others: Sequence[Band], context: Context)
 
 
 def _numbers(
-    numbers: Mapping[str, float], written: Sequence[Band], context: Context
-) -> dict[str, Band]:
+    numbers: Mapping[str, float], written: Sequence[Band], clues: Clues, context: Context
+) -> Mapping[str, Age]:
     values = sorted(set(numbers.values()))
+    people = {value: partial(clues.people_at, text) for text, value in numbers.items()}
+    is_age = "999" in context.understood.ages and "age_numbers" not in context.corrections
+    if (
+        not written
+        and not is_age
+        and (groups := numbered_groups(people, clues.numbered_columns, context))
+    ):
+        return {text: groups[value] for text, value in numbers.items()}
     steps = [b - a for a, b in pairwise(values)]
     if any(not band.is_open for band in written) and (
         not steps or len(written) > 2 or min(steps) == 1
@@ -191,27 +315,6 @@ def _lower_bounds(values: Sequence[float], written: Sequence[Band], context: Con
 
 
 def _single_years(values: Sequence[float], written: Sequence[Band], context: Context) -> list[Band]:
-    meaning = context.corrections.get("age_numbers")
-    numbered = not written and values[0] <= 1 and len(values) > 2 and values[-1] <= 21
-    if numbered and meaning is None:
-        raise Question(
-            context.locate(
-                f"the ages run from {values[0]:g} to {values[-1]:g}. Are they single years, or "
-                "the numbers of five-year age groups?"
-            ),
-            "age_numbers",
-            {text: value for value, text in AGE_NUMBERS.items()},
-        )
-    if meaning == "groups":
-        # Nineteen groups is SEER's scheme, which gives infants a group of their own.
-        count = int(values[-1] - values[0]) + 1
-        starts = [0, 1, *range(5, 90, 5)] if count == 19 else list(range(0, 5 * count, 5))
-        scheme = [Band(a, b) for a, b in pairwise([*starts, OPEN])]
-        context.caution(
-            f"Age group numbers were read as {listing(scheme[:3], last='then')}, up to "
-            f"{scheme[-1]}."
-        )
-        return [scheme[int(value - values[0])] for value in values]
     bands = [Band(value, value + 1) for value in values]
     if not written and values[-1] >= _ASSUMED_OPEN:
         bands[-1] = Band(values[-1])

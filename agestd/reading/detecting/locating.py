@@ -1,7 +1,9 @@
 """Find the table among titles, blank rows, block headings and footnotes."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import pairwise
 from statistics import median_high
 
@@ -11,13 +13,14 @@ from agestd.errors import counted
 from agestd.model.arrays import Ints, Mask, any_of
 from agestd.model.words import column_kind
 from agestd.reading.context import Context
-from agestd.reading.files.grid import Block, Column, rows_of
+from agestd.reading.files.grid import Column, Sheet, as_slice, rows_of
 from agestd.reading.files.numbers import Kind, read_number
-from agestd.reading.labels.ages import is_band_label, read_label
-from agestd.reading.labels.headings import role_of
+from agestd.reading.labels.ages import Label, is_band_label, read_label
+from agestd.reading.labels.headings import names_a_label, names_working, role_of
+from agestd.reading.recipe import Plan, Use
 
 _HEAD = 120
-_REMARK = (
+REMARK = (
     r"(?i)^(©|#\s|\*+\s|(data )?(sources?|notes?|notas?|fontes?|fuentes?|quellen?|stand|footnotes?"
     r"|hinweis|champ|lecture|generated|exported|extracted|downloaded|printed)( on| at)?\s*:)"
 )
@@ -34,7 +37,7 @@ class _Shape:
     def anchored(self, row: Sequence[str]) -> bool:
         if self.age is None or not is_band_label(row[self.age]):
             return False
-        return not _ages_across(row) and not (self.age > 8 and _is_axis(row, headed=False))
+        return not lists_ages(row) and not (self.age > 8 and is_axis(row, headed=False))
 
     def is_data(self, row: Sequence[str], above: Sequence[Sequence[str]]) -> bool:
         if 2 * _filled(row) < self.filled or _filled(row) < min(2, self.filled):
@@ -43,21 +46,65 @@ class _Shape:
             return any(2 * _filled(other) > self.filled for other in above)
         kinds = [read_number(row[index]).kind for index in self.numeric]
         values, texts = sum(kind >= Kind.MISSING for kind in kinds), kinds.count(Kind.TEXT)
-        headed = any(2 * _filled(other) > self.filled for other in above)
-        if not values or texts > values or (texts and not headed) or _ages_across(row):
+        headed = any(2 * _filled(other) > self.filled or _is_years(other) for other in above)
+        if not values or texts > values or (texts and not headed) or lists_ages(row):
             return False
-        return not _is_axis(row, headed)
+        return not is_axis(row, headed)
 
 
-def locate(columns: Sequence[Column] | Block, context: Context) -> Block:
-    if isinstance(columns, Block):
-        return columns
-    columns = [column for column in columns if not column.blank.all()]
+@dataclass(frozen=True)
+class Region:
+    """Part of a sheet that holds one table, with its titles and footnotes."""
+
+    columns: Sequence[int]
+    rows: range
+
+
+@dataclass(frozen=True, eq=False)
+class Block:
+    """A table cut out of its surroundings. Places are the sheet's, from 0."""
+
+    sheet: Sheet
+    indexes: Sequence[int]
+    header_rows: Sequence[int]
+    rows: Ints
+    titles: Sequence[list[str]] = ()
+    footnotes: Sequence[list[str]] = ()
+    section_rows: Sequence[int] = ()
+    first_section: str = ""
+    nearby: Sequence[list[str]] = ()  # another table's titles and footnotes, which may be meant too
+    name: str = ""
+    roles: Mapping[int, str] = field(default_factory=dict)  # of columns that were pointed at
+    left_out: Sequence[int] = ()  # and of rows
+    pointed: bool = False
+    pins: Mapping[tuple[int, int], Use] = field(default_factory=dict)  # by column and part
+    recipe: Plan | None = None
+
+    @cached_property
+    def header(self) -> list[list[str]]:
+        return self.sheet.rows(self.header_rows, self.indexes)
+
+    def column(self, index: int) -> Column:
+        return self.sheet.columns[index][as_slice(self.rows)]
+
+
+def locate(sheet: Sheet, region: Region, context: Context) -> Block:
+    titles = [[title] for title in sheet.titles]
+    span = slice(region.rows.start, region.rows.stop)
+    cut = {index: sheet.columns[index][span] for index in region.columns}
+    blank = {index: column.blank for index, column in cut.items()}
+    if sheet.names:
+        rows = np.flatnonzero(_tally(blank.values()) < len(cut))
+        if not len(rows) or not len(sheet):
+            raise context.error("the table is empty. Give it a row for each age band.")
+        return Block(sheet, region.columns, range(-len(sheet.names), 0), rows, titles)
+    indexes = [index for index in cut if not blank[index].all()]
+    columns = [cut[index] for index in indexes]
     if not columns:
         raise context.error(
             "the file is empty. It needs a row of column names, then a row for each age band."
         )
-    filled = len(columns) - _tally(column.blank for column in columns)
+    filled = len(columns) - _tally(blank[index] for index in indexes)
     ruled = _tally(column.flagged(column.distinct.matches(r"^[-=_+: ]+$")) for column in columns)
     rows = np.flatnonzero(filled > ruled)
     head = rows_of(columns, rows[:_HEAD])
@@ -67,11 +114,7 @@ def locate(columns: Sequence[Column] | Block, context: Context) -> Block:
     header, preamble = head[top:start], head[:top]
 
     below = rows[start:]
-    if len(below) < len(columns[0]):
-        contiguous = below[-1] - below[0] == len(below) - 1
-        columns = [
-            column[slice(below[0], below[-1] + 1) if contiguous else below] for column in columns
-        ]
+    columns = [column[as_slice(below)] for column in columns]
     keep, headings = _body(columns, below, filled[below], header, shape)
     if not keep.any():
         raise _no_data(context)
@@ -84,15 +127,18 @@ def locate(columns: Sequence[Column] | Block, context: Context) -> Block:
             if n
         ]
         context.note(f"Skipped {' and '.join(skipped)} the table as titles or footnotes.")
-    if headings.any():
-        columns = [_sections(columns, headings, preamble), *columns]
-        header = [["", *row] for row in header]
+    first_section = ""
+    if headings.any() and headings.argmax() > keep.argmax():
+        first_section = max(preamble[-1], key=len) if preamble else "First block"
     return Block(
-        header,
-        list(columns) if keep.all() else [column[keep] for column in columns],
-        (below if keep.all() else below[keep]) + 1,
-        preamble,
-        " ".join(cell for row in footer for cell in row if cell),
+        sheet,
+        indexes,
+        (rows[top:start] + span.start).tolist(),
+        (below if keep.all() else below[keep]) + span.start,
+        [*titles, *preamble],
+        footer,
+        (below[headings] + span.start).tolist(),
+        first_section,
     )
 
 
@@ -115,11 +161,15 @@ def _no_data(context: Context) -> Exception:
     )
 
 
+def _is_years(row: Sequence[str]) -> bool:
+    return not row[0] and any(row) and all(re.fullmatch(r"((19|20)\d\d)?", cell) for cell in row)
+
+
 def _filled(row: Sequence[str]) -> int:
     return sum(map(bool, row))
 
 
-def _ages_across(row: Sequence[str]) -> bool:
+def lists_ages(row: Sequence[str]) -> bool:
     """Two bands side by side are a header; a hidden count such as <5 does not make one."""
     labels = {
         cell for cell in row[:40] if read_number(cell).kind == Kind.TEXT and is_band_label(cell)
@@ -128,7 +178,7 @@ def _ages_across(row: Sequence[str]) -> bool:
     return len({read_label(cell) for cell in labels}) > numbers + 1
 
 
-def _is_axis(row: Sequence[str], headed: bool) -> bool:
+def is_axis(row: Sequence[str], headed: bool) -> bool:
     """True of a header made of years, or of bare ages."""
     numbers = [n.value for n in map(read_number, row) if n.kind == Kind.NUMBER and not n.doubt]
     stub = row[0]
@@ -199,6 +249,12 @@ def _first_data_row(
     first = next((i for i in data if i + 1 in data or _filled(head[i]) >= shape.filled), None)
     if first is None:
         raise _no_data(context)
+    across = next((i for i in range(first) if lists_ages(head[i]) and i + 1 in data), None)
+    if across is not None:
+        return across + 1
+    # Periods such as 2031.06 over a row of ages look like numbers, and are headings.
+    if first + 2 < len(head) and lists_ages(head[first + 1]):
+        return first + 2
     return first
 
 
@@ -212,7 +268,10 @@ def _header_span(
     if not candidates:
         return first, first
     top = last = candidates[-1]
-    named_below = last + 1 < first and head[last + 1][0].endswith(("(Labels)", "(Codes)"))
+    stub = head[last + 1][0] if last + 1 < first else ""
+    named_below = stub.endswith(("(Labels)", "(Codes)")) or (
+        not read_label(stub) and role_of(stub) == "age"
+    )
     while top - 1 in candidates and len(head[top]) > 1 and last - top < 4:
         after_gap = rows[top] - rows[top - 1] > 1
         if after_gap and (_filled(head[top - 1]) <= 2 or len({*head[top], ""}) > len(head[top])):
@@ -240,7 +299,7 @@ def _body(
     shape: _Shape,
 ) -> tuple[Mask, Mask]:
     """Which rows hold data, and which are headings of the rows below them."""
-    remark = columns[0].flagged(columns[0].distinct.matches(_REMARK))
+    remark = columns[0].flagged(columns[0].distinct.matches(REMARK))
     repeated = np.zeros(len(rows), dtype=bool)
     for names in header:
         same = np.ones(len(rows), dtype=bool)
@@ -270,10 +329,22 @@ def _body(
             and read_number(row[0]).kind == Kind.NUMBER
             and shape.numeric[:1] == [0]
         )
-        if shape.anchored(row) or (
+        if shape.age is None and _filled(row) > 1 and all(map(_names_a_stub, filter(None, row))):
+            repeated[index] = True
+        elif shape.anchored(row) or (
             adjoins and (_filled(row) >= (2 if index < end else max(2, shape.filled)) or bare)
         ):
             data[index], end = True, max(end, index)
+    age = shape.age
+    if age is None:
+        named = (
+            i for names in header for i, name in enumerate(names[:20]) if role_of(name) == "age"
+        )
+        age = None if any(map(lists_ages, header)) else next(named, None)
+    if age is not None and data.any() and len(shape.numeric) > (age in shape.numeric):
+        data[_end_of_ages(columns, rows, data, age, shape) :] = False
+        data &= ~_headings_among_ages(columns[age], data)
+        end = _last(data)
     headings = ~data & ~remark & ~repeated
     headings[max(end, 0) :] = False
     if shape.numeric:  # a unit written over the numbers, such as "Years", heads no block
@@ -284,10 +355,45 @@ def _body(
     return data, headings
 
 
-def _sections(
-    columns: Sequence[Column], headings: Mask, preamble: Sequence[Sequence[str]]
-) -> Column:
-    """A column that gives each row the heading it stands under."""
-    titles = [max(row, key=len) for row in rows_of(columns, np.flatnonzero(headings))]
-    first = max(preamble[-1], key=len) if preamble else "First block"
-    return Column.of([first, *titles])[np.cumsum(headings)]
+def _names_a_stub(cell: str) -> bool:
+    return cell.lower() == "code" or names_a_label(cell)
+
+
+def _end_of_ages(columns: Sequence[Column], rows: Ints, data: Mask, age: int, shape: _Shape) -> int:
+    """Where the table ends and any working under it begins."""
+    tail = np.flatnonzero(data[-200:]) + max(0, len(data) - 200)
+    cells, counts = rows_of(columns, tail), [i for i in shape.numeric if i != age]
+    last = next((i for i in reversed(range(len(tail))) if read_label(cells[i][age])), None)
+    if last is None:
+        return len(data)
+    values = [sum(bool(row[i]) for i in counts) for row in cells[last:]]
+    summed = read_label(cells[last][age]) == Label("total")
+    for index, row, count in zip(tail[last + 1 :], cells[last + 1 :], values[1:], strict=True):
+        label, apart = row[age], rows[index] - rows[index - 1] > 1
+        labelled = any(cell for i, cell in enumerate(row) if i not in counts)
+        if (not label and labelled and not any(map(names_working, row))) or (
+            count >= values[0] and re.search(r"\d", label) and not names_working(label)
+        ):
+            continue  # an age that is filled in from above, or one that must be asked about
+        if names_working(label) or apart or summed or (count and count < values[0]):
+            return int(index)
+    return len(data)
+
+
+def _headings_among_ages(ages: Column, data: Mask) -> Mask:
+    """Rows such as "Men" that carry a block's total and stand where its ages do."""
+    found = np.zeros(len(data), dtype=bool)
+    if len(ages.distinct) > 2000 or all(map(read_label, filter(None, ages.levels))):
+        return found
+    rows = np.flatnonzero(data)
+    banded = ages[rows].where(
+        lambda text: (label := read_label(text)) is not None and label.form != "total"
+    )
+    if banded.all() or not banded.any() or banded[0]:
+        return found
+    codes = ages.codes[rows]
+    starts = np.flatnonzero(codes == codes[banded.argmax()])
+    before = starts - 1
+    if len(starts) > 1 and not banded[before].any() and len(set(codes[before])) == len(before):
+        found[rows[before]] = True
+    return found

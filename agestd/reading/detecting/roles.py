@@ -1,28 +1,19 @@
 """Decide what each column is for, from its name, its cells and the user's corrections."""
 
+import re
 from collections.abc import Sequence
+from itertools import pairwise
 
-import numpy as np
-
-from agestd.errors import Question, listing, not_among, quoted
-from agestd.model.arrays import combine_codes
+from agestd.errors import listing, not_among, quoted
 from agestd.model.words import column_kind, kind_of, plain
-from agestd.reading.context import ROLES, Context
+from agestd.reading.context import AGE_ROLES, LABEL_ROLES, MEASURES, ROLES, Context
+from agestd.reading.detecting import line_lists, row_kinds, unnamed
 from agestd.reading.detecting.across import ages_across
-from agestd.reading.detecting.fields import Field, complete_labels
-from agestd.reading.files.numbers import Kind
-from agestd.reading.labels.ages import read_label
-from agestd.reading.labels.headings import (
-    MEASURES,
-    bare_edge,
-    beside_measure,
-    is_sole_value,
-    names_a_label,
-    role_of,
-)
+from agestd.reading.detecting.fields import Field, complete_labels, distinct, having
+from agestd.reading.detecting.locating import Block
+from agestd.reading.labels.ages import is_band_label, read_label
+from agestd.reading.labels.headings import bare_edge, names_a_label, names_a_reference
 
-AGE_ROLES = ("age", "age_from", "age_to")
-LABEL_ROLES = ("group", "cause", "sum")
 VALUE_ROLES = (*MEASURES, "value", "percent")
 # The names in R's Epi package, too short to trust unless they come together.
 _SHORT_NAMES = {
@@ -35,30 +26,35 @@ _SHORT_NAMES = {
 }
 
 
-def having(fields: Sequence[Field], *roles: str | None) -> list[Field]:
-    return [field for field in fields if field.role in roles]
-
-
-def assign_roles(fields: Sequence[Field], context: Context) -> None:
+def assign_roles(fields: Sequence[Field], block: Block, context: Context) -> None:
     try:
-        _apply_corrections(fields, context)
-        _ignore_paired_codes(fields)
-        _find_ages(fields)
+        _apply_corrections(fields, block, context)
+        _ignore_codes(fields)
+        line_lists.find_dates(fields, context)
+        _find_ages(fields, context)
         _by_name(fields)
         labels = [
             f
             for f in fields
-            if f.role in (*AGE_ROLES, *LABEL_ROLES) or (f.role is None and not f.numeric)
+            if f.role in (*AGE_ROLES, *LABEL_ROLES, "measure") or (f.role is None and not f.numeric)
         ]
-        complete_labels(labels, having(fields, "ignore"), context)
-        _find_indicator(fields)
-        _settle_unnamed(fields, context)
+        complete_labels(labels, fields, context)
+        row_kinds.keep_only_counts(fields, context)
+        row_kinds.find_indicator(fields, block)
+        if not line_lists.settle(fields, context):
+            _settle_the_rest(fields, context)
     finally:
         shown = {"percent": "ignore", "count": "value", None: "ignore"}
         context.understood.roles |= {f.name: shown.get(f.role, str(f.role)) for f in fields}
 
 
-def _apply_corrections(fields: Sequence[Field], context: Context) -> None:
+def _apply_corrections(fields: Sequence[Field], block: Block, context: Context) -> None:
+    for field in fields:
+        if pin := block.pins.get((field.index, field.part)):
+            field.role, field.forced = pin.role, True
+            field.keep, field.meanings = pin.keep, dict(pin.meanings)
+        elif field.index in block.roles:
+            field.role, field.forced = block.roles[field.index], True
     for name, role in context.corrections.get("columns", {}).items():
         if role not in ROLES:
             raise not_among("column role", role, ROLES)
@@ -67,46 +63,103 @@ def _apply_corrections(fields: Sequence[Field], context: Context) -> None:
             field.role, field.forced = role, True
 
 
-def _ignore_paired_codes(fields: Sequence[Field]) -> None:
-    """CDC WONDER follows each label with its code, which matters only if two labels are alike."""
+def _ignore_codes(fields: Sequence[Field]) -> None:
+    """A code beside its label matters only if two labels are alike."""
     by_name = {plain(field.name): field for field in fields}
     for name, field in by_name.items():
         label = by_name.get(name.removesuffix(" code")) if name.endswith(" code") else None
         if label and field.role is None:
-            adds_nothing = _distinct([label, field]) == len(label.column.used)
+            adds_nothing = distinct([label, field]) == len(label.column.used)
             field.role = "ignore" if adds_nothing or label.named_role == "age" else "group"
+    for code, label in pairwise(fields):
+        if code.role or code.heading or code.index < 0 or not any(f.heading for f in fields):
+            continue
+        if label.numeric or label.empty or (code.column.blank != label.column.blank).any():
+            continue
+        shorter = max(map(len, code.sample)) < max(map(len, label.sample))
+        is_code = code.numeric or (shorter and (code.column.blank.any() or label.looks_like_ages))
+        if is_code and distinct([code, label]) == len(code.column.used):
+            if len(code.column.used) == len(label.column.used):
+                code.role = "ignore"
+            elif code.column.blank.any():
+                code.role = "group"
 
 
-def _find_ages(fields: Sequence[Field]) -> None:
+def _find_ages(fields: Sequence[Field], context: Context) -> None:
     free = having(fields, None)
-    if not having(fields, *AGE_ROLES) or not having(fields, "age"):
+    if any(f.name == "age_name" for f in free) and any(
+        f.name == "age_from" and f.empty for f in free
+    ):
+        next(f for f in free if f.name == "age_name").role = "age"
+    if not having(fields, "age", "born"):
         edges = {f.named_role: f for f in free if f.named_role in ("age_from", "age_to")}
         bare = {edge: f for f in free if (edge := bare_edge(f.heading))}
-        named = [f for f in free if f.named_role == "age"]
+        named = [f for f in free if f.named_role == "age" and not _describes_ages(f)]
         if len(ages_across(free)) > 1:  # "Age" in the corner cell then names the row of ages
             for field in [f for f in named if not any(map(read_label, f.sample))]:
                 field.name, field.path, field.heading, field.named_role = "label", [], "", None
                 named.remove(field)
-        by_cells = [f for f in free if not named and f.looks_like_ages and not _may_be_periods(f)]
+        by_cells = [
+            f
+            for f in free
+            if f not in named
+            and (not named or (named[0].numeric and not f.numeric))
+            and f.looks_like_ages
+            and not _may_be_periods(f)
+            and all(distinct([f, code]) == len(f.column.used) for code in named[:1])
+        ]
         if not edges and len(bare) == 2 and not named and not by_cells:
             edges = bare
         if len(edges) == 2 or having(fields, "age_from", "age_to"):
             for role, field in edges.items():
                 field.role = "ignore" if having(fields, role) else role
-        elif candidates := named or by_cells:
-            max(
-                candidates,
-                key=lambda f: (
-                    any(map(read_label, f.sample)),
-                    len(f.column.used),
-                    f.looks_like_ages,
-                ),
-            ).role = "age"
+        elif candidates := [*named, *by_cells]:
+            _choose_ages(candidates, context)
         elif "age_from" in edges:
             edges["age_from"].role = "age"
     for field in having(fields, None):
-        if field.named_role in AGE_ROLES:
+        if plain(field.name) in ("age unit", "age units"):
+            field.role = "age_unit"
+        elif field.named_role in AGE_ROLES:
             field.role = "ignore"
+
+
+def _describes_ages(field: Field) -> bool:
+    about = r"\b(mean|median|average|units?|width)\b"
+    return re.search(about, plain(field.heading)) is not None
+
+
+def _choose_ages(candidates: Sequence[Field], context: Context) -> None:
+    """The finest, and among equals the one in words. The others must follow from it."""
+
+    def merit(field: Field) -> tuple[bool, int, bool]:
+        written = any(map(is_band_label, field.column.matching(r"\D")[:50]))
+        return any(map(read_label, field.sample)), len(field.column.used), written
+
+    best = max(candidates, key=merit) if len(candidates) > 1 else candidates[0]
+    best.role = "age"
+    others = [f for f in candidates if f is not best and any(map(read_label, f.sample))]
+    if rivals := [field for field in others if not _agree(best, field)]:
+        raise context.question(
+            f"the columns {listing(quoted(f.name) for f in (best, *rivals))} give different ages. "
+            "Which goes with the counts?",
+            "columns",
+            {field.name: {field.name: "age"} for field in (best, *rivals)},
+        )
+    for field in others:
+        field.role = "ignore"
+
+
+def _agree(one: Field, other: Field) -> bool:
+    filled = ~one.column.blank & ~other.column.blank
+    pairs = set(
+        zip(one.column[filled][:2000].texts(), other.column[filled][:2000].texts(), strict=True)
+    )
+    for ours, theirs in pairs:
+        a, b = read_label(ours), read_label(theirs)
+        if a and b and a.form == b.form == "range" and (a.first > b.last or b.first > a.last):
+            return False
+    return len(pairs) == len({ours for ours, _ in pairs}) or other.looks_like_ages
 
 
 def _may_be_periods(field: Field) -> bool:
@@ -118,20 +171,25 @@ def _may_be_periods(field: Field) -> bool:
 
 
 def _by_name(fields: Sequence[Field]) -> None:
-    short = {
-        f: _SHORT_NAMES[plain(f.name)]
-        for f in having(fields, None)
-        if plain(f.name) in _SHORT_NAMES
-    }
+    free = having(fields, None)
+    short = {f: _SHORT_NAMES[plain(f.name)] for f in free if plain(f.name) in _SHORT_NAMES}
     if {"events", "population"} <= set(short.values()) and len(fields) <= len(short) + 3:
         for field, meant in short.items():
             field.role = meant if meant != "age" or not having(fields, *AGE_ROLES) else None
+    if {"n", "N"} <= {field.name for field in free} and not {f.named_role for f in fields} & {
+        *MEASURES
+    }:
+        for field in (f for f in free if f.name in ("n", "N")):
+            field.role = "events" if field.name == "n" else "population"
     for field in having(fields, None):
         role = field.named_role
-        if not field.sample:
+        if field.empty:
             field.role = role if role in ("events", "population", "events_at_most") else "ignore"
         elif (
-            names_a_label(field.heading) and role != "population" and plain(field.name) != "status"
+            role != "population"
+            and not field.said.has_unit
+            and names_a_label(field.heading)
+            and plain(field.name) != "status"
         ):
             field.role = "group"
         elif role == "events" and _is_serial(field):
@@ -142,19 +200,15 @@ def _by_name(fields: Sequence[Field]) -> None:
     for field in having(fields, None):
         role = field.named_role
         vacant = role == "events" or (role == "population" and not having(fields, "count"))
-        if vacant and not having(fields, role) and not beside_measure(field.heading):
+        if vacant and not having(fields, role) and not field.beside:
             field.role = role
     for role in MEASURES:
         named = having(fields, role)
-        forced = {beside_measure(field.heading) for field in named if field.forced}
+        forced = {field.beside for field in named if field.forced}
         paired = len(having(fields, "events")) > 1 and len(having(fields, "population")) > 1
-        for field in named:
-            rival = (
-                forced
-                and not field.forced
-                and (not paired or beside_measure(field.heading) in forced)
-            )
-            if rival or (len(named) > 1 and not field.sample and not paired):
+        for field in named if len(named) > 1 else ():
+            rival = forced and not field.forced and (not paired or field.beside in forced)
+            if rival or (field.empty and not paired):
                 field.role = "ignore"
 
 
@@ -167,167 +221,45 @@ def _is_serial(field: Field) -> bool:
     )
 
 
-def _find_indicator(fields: Sequence[Field]) -> None:
-    """A column whose cells say "deaths" or "population", as in a transposed table."""
-    if having(fields, "measure") or any(field.numeric for field in having(fields, *MEASURES)):
-        return
-    for field in fields:
-        if field.role in (None, "group", "ignore") and not field.forced and not field.numeric:
-            said = {role_of(text) for text in field.sample[:12]}
-            if "population" in said and said & {"events", "rate"}:
-                field.role = "measure"
-                return
-
-
-def _settle_unnamed(fields: Sequence[Field], context: Context) -> None:
-    if context.corrections.get("holds") == "cases" or _is_case_list(fields, context):
-        for field in fields:
-            if not field.forced and field.role not in (*AGE_ROLES, "group"):
-                field.role = "group" if field.role is None else "ignore"
-        return
+def _settle_the_rest(fields: Sequence[Field], context: Context) -> None:
     texts = [field for field in having(fields, None) if not field.numeric]
     for field in texts:
         field.role = "group"
-    named = having(fields, "events", "population", "rate")
-    across = not having(fields, *AGE_ROLES)
-    if across:
-        for field in ages_across(having(fields, None, "count", "ignore", "percent")):
-            field.role = field.role if field.forced else "value"
-    if not named and not across:
-        for field in _values_among(fields):
-            field.role = "value"
-        _promote_needed_keys(fields)
-        _split_two_counts(fields, context)
-    else:
-        _promote_needed_keys(fields)
-        if named and not across:
-            _supply_missing_measure(fields, context)
-    if any(field.sample for field in having(fields, "events")):
-        for field in having(fields, "rate"):
-            field.role = "ignore"
-    if having(fields, "events", "population", "rate", "standard", "value"):
+    _find_references(fields)
+    unnamed.settle(fields, context)
+    for redundant, given in (("rate", "events"), ("survivors", "population")):
+        if any(not field.empty for field in having(fields, given)):
+            for field in having(fields, redundant):
+                field.role = "ignore"
+    if having(fields, *MEASURES, "value"):
         for field in having(fields, "percent"):
             field.role = "ignore"
     for field in texts:
-        if (
-            column_kind(field.heading) is None or plain(field.name) == "status"
-        ) and _only_annotates(field, fields):
+        vague = column_kind(field.heading) is None or plain(field.name) == "status"
+        if vague and _only_annotates(field, fields):
             field.role = None
-    if unused := having(fields, None, "count"):
-        context.note(f"Did not use the column {listing(quoted(f.name) for f in unused)}.")
-        for field in unused:
-            field.role = "ignore"
+    for field in having(fields, None, "count"):
+        field.role = "ignore"
 
 
-def _values_among(fields: Sequence[Field]) -> list[Field]:
-    """With no count named: the one "Value", or else the columns to the right of the ages."""
-    numbers = having(fields, None, "count")
-    sole = [field for field in numbers if len(field.path) == 1 and is_sole_value(field.heading)]
-    after_ages = fields[fields.index(having(fields, *AGE_ROLES)[0]) :]
-    return (
-        sole if len(sole) == 1 else [field for field in numbers if field in after_ages] or numbers
-    )
-
-
-def _distinct(fields: Sequence[Field]) -> int:
-    return (
-        len(combine_codes((f.column.codes for f in fields), len(fields[0].column))[1])
-        if fields
-        else 1
-    )
-
-
-def _keys(fields: Sequence[Field]) -> list[Field]:
-    return having(fields, *AGE_ROLES, *LABEL_ROLES, "measure")
-
-
-def _is_case_list(fields: Sequence[Field], context: Context) -> bool:
-    """Ages with nothing counted beside them, or with ages that repeat and no column of counts."""
-    if not having(fields, "age") or having(
-        fields, "population", "rate", "count", "value", "measure"
-    ):
-        return False
-    rows = len(fields[0].column)
-    numbers = [f for f in having(fields, None, "events", "standard", "percent") if f.numeric]
-    if having(fields, "events") or context.assume == "population":
-        return False
-    labels = [f for f in having(fields, None) if not f.numeric and len(f.column.used) < rows]
-    repeats = _distinct([*_keys(fields), *labels]) < rows
-    return not numbers or (
-        repeats and having(fields, "age")[0].numeric and context.assume == "events"
-    )
-
-
-def _promote_needed_keys(fields: Sequence[Field]) -> None:
-    """A column of numbers is a group, such as a district code, if rows repeat without it."""
-    candidates = sorted(having(fields, None), key=lambda field: len(field.column.used))
-    rows = len(fields[0].column)
-    distinct = _distinct(_keys(fields)) if candidates else rows
-    for field in candidates:
-        whole = field.column.distinct.numbers.value[field.column.used] % 1 == 0
-        few = len(field.column.used) <= rows / 2 or not having(fields, *AGE_ROLES)
-        if distinct < rows and few and (whole.all() or len(whole) < 30):
-            with_field = _distinct([*_keys(fields), field])
-            # A real key at least doubles the rows told apart; a stray count merely adds some.
-            if with_field >= 1.5 * distinct:
-                field.role, distinct = "group", with_field
+def _find_references(fields: Sequence[Field]) -> None:
+    """A national rate beside a town's counts is there to be compared with."""
+    whose = {field.beside for field in having(fields, "events", "population")}
+    for field in having(fields, "rate") if whose else ():
+        if not field.forced and names_a_reference(field.beside) and field.beside not in whose:
+            field.role = "reference"
+    for field in having(fields, "reference") if not whose and not having(fields, "rate") else ():
+        field.role = field.role if field.forced else "rate"
 
 
 def _only_annotates(field: Field, fields: Sequence[Field]) -> bool:
     """True of a column of remarks, which would split each group's ages between several groups."""
-    others = [key for key in _keys(fields) if key is not field]
+    others = [
+        key for key in having(fields, *AGE_ROLES, *LABEL_ROLES, "measure") if key is not field
+    ]
     if not having(fields, *AGE_ROLES) or len(field.column.used) == 1:
         return False
-    if _distinct(others) < len(field.column):
+    if distinct(others) < len(field.column):
         return False
     groups = [key for key in others if key.role in LABEL_ROLES]
-    return _distinct([*groups, field]) > _distinct(groups) and kind_of("", field.sample) is None
-
-
-def _supply_missing_measure(fields: Sequence[Field], context: Context) -> None:
-    lacking = [role for role in ("events", "population") if not having(fields, role)]
-    if "events" in lacking and having(fields, "rate"):
-        # Beside a rate, "Count" or "Number" is the events; "n" or "size" is the people.
-        said = {plain(field.heading) for field in having(fields, "count")}
-        counts_events = said and ("population" not in lacking or said <= {"count", "number"})
-        lacking = ["events"] if counts_events else lacking[1:]
-    spare = having(fields, "count") or [
-        f for f in having(fields, None) if any(f.path) or len(fields) < 5
-    ]
-    if len(lacking) != 1 or not spare:
-        return
-    role = lacking[0]
-    if context.assume not in (None, role) and not having(fields, "count"):
-        return
-    if len(spare) > 1:
-        raise Question(
-            context.locate(f"which column holds the {role}?"),
-            "columns",
-            {field.name: {field.name: role} for field in spare},
-        )
-    if spare[0].role is None:
-        context.caution(
-            f"Took {quoted(spare[0].name)}, the only other column of numbers, as the {role}."
-        )
-    spare[0].role = role
-
-
-def _split_two_counts(fields: Sequence[Field], context: Context) -> None:
-    """In a file without column names, two counts of which one is always smaller need none."""
-    counts = having(fields, "value")
-    if len(counts) != 2 or any(field.path for field in counts):
-        return
-    sizes = [
-        np.where(
-            f.column.kinds == Kind.NUMBER, f.column.distinct.numbers.value[f.column.codes], np.nan
-        )
-        for f in counts
-    ]
-    for small, large in ((0, 1), (1, 0)):
-        if not (sizes[small] > sizes[large]).any():
-            counts[small].role, counts[large].role = "events", "population"
-            context.caution(
-                f"The columns have no names. Took {counts[small].name} as the events and "
-                f"{counts[large].name}, which is larger, as the population."
-            )
-            return
+    return distinct([*groups, field]) > distinct(groups) and kind_of("", field.sample) is None

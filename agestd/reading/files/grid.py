@@ -1,8 +1,9 @@
 """Cells held column by column, each distinct text once, so that big files stay cheap."""
 
 import datetime
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from decimal import Decimal
 from functools import cached_property
 from itertools import zip_longest
 from typing import Any, NamedTuple
@@ -14,6 +15,7 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from agestd.model.arrays import Floats, Ints, Mask
+from agestd.model.limits import check_grid
 from agestd.reading.files.numbers import Kind, read_number, write_number
 
 _SPACES = " \t\r\n\xa0\u2009\u202f\u200b\ufeff"
@@ -187,6 +189,8 @@ def cell_text(cell: object) -> str:
         return write_number(float(cell))
     if isinstance(cell, datetime.date):
         return cell.isoformat()[:10]
+    if isinstance(cell, Decimal):
+        return write_number(float(cell))
     return str(cell)
 
 
@@ -198,12 +202,58 @@ def rows_of(columns: Sequence[Column], rows: Ints | slice) -> list[list[str]]:
     return [list(row) for row in zip(*(column[rows].texts() for column in columns), strict=True)]
 
 
-@dataclass(frozen=True)
-class Block:
-    """A table cut out of its surroundings."""
+def as_slice(rows: Ints) -> Ints | slice:
+    """Rising rows as a slice where they can be one, since that copies nothing."""
+    return (
+        slice(rows[0], rows[-1] + 1) if len(rows) and rows[-1] - rows[0] == len(rows) - 1 else rows
+    )
 
-    header: list[list[str]]
+
+def column_letters(index: int) -> str:
+    """As a spreadsheet names the column, counting from 0."""
+    return (column_letters(index // 26 - 1) if index >= 26 else "") + chr(65 + index % 26)
+
+
+@dataclass(frozen=True, eq=False)
+class Sheet:
+    """A file's cells as its user sees them. Rows and columns count from 0."""
+
     columns: list[Column]
-    rows: Ints  # as the user counts them
-    preamble: Sequence[list[str]] = ()
-    footer: str = ""
+    names: Sequence[list[str]] = ()  # headings kept apart from the cells, as the rows before 0
+    titles: Sequence[str] = ()  # and so kept
+    descriptions: Sequence[str] = ()  # of each column, in files that label their variables
+    hidden_rows: Collection[int] = ()
+    hidden_columns: Collection[int] = ()
+    # By column and row: what a number's format multiplies it by, such as the k of 12k.
+    shown_in: Mapping[int, Mapping[int, float]] = field(default_factory=dict)
+
+    def __len__(self) -> int:
+        return len(self.columns[0]) if self.columns else 0
+
+    def rows(self, rows: Sequence[int], columns: Sequence[int] | None = None) -> list[list[str]]:
+        """In rising order."""
+        columns = range(len(self.columns)) if columns is None else columns
+        named = [[self.names[row][index] for index in columns] for row in rows if row < 0]
+        below = np.array([row for row in rows if row >= 0], dtype=int)
+        return named + (rows_of([self.columns[i] for i in columns], below) if len(below) else [])
+
+
+def sheet_of(frame: pd.DataFrame) -> Sheet:
+    if any(name is not None for name in frame.index.names) or frame.index.dtype.kind not in "iu":
+        frame = frame.reset_index(names=[n or "" for n in frame.index.names], allow_duplicates=True)
+    check_grid(*frame.shape)
+    levels = map(frame.columns.get_level_values, range(frame.columns.nlevels))
+    return Sheet(
+        [Column.of_series(series) for _, series in frame.items()],
+        [[cell_text(cell).strip() for cell in level] for level in levels],
+    )
+
+
+class Tab(NamedTuple):
+    """A sheet that has not been opened yet."""
+
+    open: Callable[[], Sheet]
+    hidden: bool = False
+
+
+Tabs = dict[str, Tab]  # by name; a file with one table has one, named ""

@@ -30,15 +30,17 @@ class Number(NamedTuple):
 
 _MISSING = phrases(
     "na, n/a, n.a., n.a, nan, null, none, nd, n.d., n/d, #n/a, <na>, ., .., ..., …, :, /, ~, ?,"
-    "missing, not applicable, not available, no data, unreliable, [x], [z], [u], k.a., : z, : u"
+    "missing, not applicable, not available, no data, unreliable, [x], [z], [u], k.a., : z, : u,"
+    ": m, : n, : d, : w, (no saved value)"
 )
+UNCALCULATED = "(no saved value)"  # a formula that no spreadsheet has worked out
 _HIDDEN = phrases(
     "suppressed, supp, suppr, masked, redacted, confidential, censored, *, **, ***, ^, x, c, s,"
-    "[c], (c), (s), (d), : c, :c, np, n.p., secret, geheim, suprimido"
+    "[c], (c), (s), (d), : c, :c, : @c, np, n.p., secret, geheim, suprimido"
 )
 _BELOW = re.compile(r"(<=|≤|<|less than|fewer than|under)\s*(\d{1,3})")
 _FLAG = re.compile(
-    r"(?<=\d)(\s+[bdefinprsuz]{1,3}|[epr]|\s*[*†‡§¹²³]+|\s*[(\[]([a-z]{1,3}|unreliable|\*)[)\]])$"
+    r"(?<=\d)(\s+[bdefinprsuz]{1,3}|[epr]|\s*[*†‡§⁰¹²³⁴⁵⁶⁷⁸⁹⁾˒]+\)?|\s*[(\[](note )?\d[)\]]|\s*[(\[]([a-z]{1,3}|unreliable|\*)[)\]])$"
 )
 _SPACED = re.compile(r"\d{1,3}([ '’_]\d{3})+([.,]\d+)?")
 _DOUBTFUL = re.compile(r"[1-9]\d{0,2}([.,])\d{3}")

@@ -1,17 +1,13 @@
 """Open a path, bytes or a DataFrame, telling formats apart by content rather than by name."""
 
-import gzip
-import io
 import os
 import re
-import zipfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 from typing import IO, Any, NamedTuple, Protocol
 
-import numpy as np
 import pandas as pd
 import pyarrow as pa
 
@@ -19,9 +15,10 @@ from agestd.errors import InputError
 from agestd.model import limits
 from agestd.model.table import match_name
 from agestd.reading.context import Context
+from agestd.reading.files import apc_tool, datasets, excel_xml, pc_axis, workbooks
+from agestd.reading.files.archives import unpack
 from agestd.reading.files.decoding import to_utf8
-from agestd.reading.files.extents import check_extents
-from agestd.reading.files.grid import Block, Column, cell_text, columns_of
+from agestd.reading.files.grid import Sheet, Tab, Tabs, sheet_of
 from agestd.reading.files.locations import sample_files
 from agestd.reading.files.splitting import split
 
@@ -40,7 +37,21 @@ class ArrowTable(Protocol):
 
 
 Source = str | os.PathLike[str] | bytes | pd.DataFrame | ArrowTable | IO[Any] | File
-Sheets = dict[str, Callable[[Context], Block | list[Column]]]
+_FORMATS: tuple[tuple[bytes, str, Callable[[bytes, Context], Tabs]], ...] = (
+    (rb"PK\x03\x04|\xd0\xcf\x11\xe0", "workbook", workbooks.read),
+    (rb".{0,400}<(\w+:)?Workbook\b.*office:spreadsheet", "workbook", excel_xml.read),
+    (rb"(?i).{0,4}Title:.*Start Year:.*Start Age:.*Interval", "file", apc_tool.read),
+    (rb"PAR1", "Parquet file", datasets.parquet),
+    (rb"<stata_dta>|[\x66-\x73][\x01\x02]\x01", "Stata file", datasets.stata),
+    (rb"\$FL[23]", "SPSS file", datasets.spss),
+    (rb"\0{12}\xc2\xea\x81\x60|HEADER RECORD\*{7}LIB", "SAS file", datasets.sas),
+    (rb"RD[XA][23]\n|X\n\0\0\0[\x02\x03]|A\n[23]\n", "R file", datasets.r),
+    (
+        rb"(\xef\xbb\xbf)?\s*(CHARSET|AXIS-VERSION|CODEPAGE|MATRIX|DECIMALS)=",
+        "PC-Axis file",
+        pc_axis.read,
+    ),
+)
 
 
 def names_a_file(text: str) -> bool:
@@ -89,16 +100,32 @@ def _from_arrow(table: pa.Table) -> pd.DataFrame:
     return pa.table(columns, names=table.column_names).to_pandas()
 
 
-def open_sheets(content: bytes | pd.DataFrame, context: Context) -> Sheets:
-    """A way to get the table of each sheet. Anything but a workbook has one sheet, named ""."""
+def open_sheets(content: bytes | pd.DataFrame, context: Context) -> Tabs:
     if isinstance(content, pd.DataFrame):
-        return {"": lambda context: _frame_block(content, context)}
+        return {"": Tab(partial(sheet_of, content))}
     limits.check_megabytes(len(content), limits.MAX_BYTES)
-    data = _unpack(content, context)
-    if data.startswith(b"PAR1"):
-        return {"": lambda context: _frame_block(_parquet(data, context), context)}
-    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        return _workbook(data, context)
+    with _damage_reported("file", context):
+        members = unpack(content)
+    tabs: Tabs = {}
+    for member, data in members.items():
+        for name, tab in _tabs(data, context).items():
+            tabs[" ".join(filter(None, (member, name)))] = tab
+    return tabs
+
+
+def _tabs(data: bytes, context: Context) -> Tabs:
+    for start, kind, reader in _FORMATS:
+        if re.match(start, data[:2000], re.DOTALL):
+            with _damage_reported(kind, context):
+                tabs = reader(data, context)
+            return {
+                name: Tab(_damage_reported_in(tab.open, kind, context), tab.hidden)
+                for name, tab in tabs.items()
+            }
+    return {"": Tab(partial(_text, data, context))}
+
+
+def _text(data: bytes, context: Context) -> Sheet:
     if re.match(
         rb"(\xef\xbb\xbf)?\s*(%PDF|<(!doctype|html|\?xml|table)|[\[{]\s*[\[{\"])", data[:99], re.I
     ):
@@ -106,7 +133,17 @@ def open_sheets(content: bytes | pd.DataFrame, context: Context) -> Sheets:
             "this is a PDF, web page, XML or JSON file. Save the table as CSV or xlsx, or paste "
             "its cells."
         )
-    return {"": lambda context: split(to_utf8(data, context), context)}
+    return Sheet(split(to_utf8(data, context), context))
+
+
+def _damage_reported_in(
+    open_: Callable[[], Sheet], kind: str, context: Context
+) -> Callable[[], Sheet]:
+    def guarded() -> Sheet:
+        with _damage_reported(kind, context):
+            return open_()
+
+    return guarded
 
 
 @contextmanager
@@ -120,64 +157,3 @@ def _damage_reported(kind: str, context: Context) -> Iterator[None]:
             f"this {kind} is damaged, protected by a password or of a kind agestd cannot read. "
             "Open it and save it again as CSV or xlsx."
         ) from None
-
-
-def _unpack(data: bytes, context: Context) -> bytes:
-    """The content of a gzip file or a zip of one file; other data as they are."""
-    with _damage_reported("file", context):
-        if data.startswith(b"\x1f\x8b"):
-            data = gzip.GzipFile(fileobj=io.BytesIO(data)).read(limits.MAX_BYTES + 1)
-        elif data.startswith(b"PK\x03\x04"):
-            archive = zipfile.ZipFile(io.BytesIO(data))
-            members = [member for member in archive.infolist() if not member.is_dir()]
-            size = sum(member.file_size for member in members)
-            limits.check_megabytes(size, limits.MAX_UNPACKED_BYTES, " when unpacked")
-            if len(members) > 1:
-                return data
-            data = archive.open(members[0]).read(limits.MAX_BYTES + 1)
-    limits.check_megabytes(len(data), limits.MAX_BYTES, " when unpacked")
-    return _unpack(data, context) if data.startswith(b"PK\x03\x04") else data
-
-
-def _parquet(data: bytes, context: Context) -> pd.DataFrame:
-    import pyarrow.parquet
-
-    with _damage_reported("Parquet file", context):
-        about = pyarrow.parquet.read_metadata(io.BytesIO(data))
-        limits.check_grid(about.num_rows, about.num_columns)
-        size = sum(about.row_group(i).total_byte_size for i in range(about.num_row_groups))
-        limits.check_megabytes(size, limits.MAX_UNPACKED_BYTES, " when unpacked")
-        return pd.read_parquet(io.BytesIO(data))
-
-
-def _workbook(data: bytes, context: Context) -> Sheets:
-    from python_calamine import CalamineWorkbook
-
-    with _damage_reported("workbook", context):
-        check_extents(data)
-        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-
-    def block(name: str, context: Context) -> list[Column]:
-        with _damage_reported("workbook", context):
-            sheet = book.get_sheet_by_name(name)
-            limits.check_grid(sheet.total_height, sheet.total_width, limits.MAX_SHEET_CELLS)
-            rows = sheet.to_python(skip_empty_area=False)
-        return columns_of([[cell_text(cell) for cell in row] for row in rows])
-
-    return {name: partial(block, name) for name in book.sheet_names}
-
-
-def _frame_block(frame: pd.DataFrame, context: Context) -> Block:
-    if any(name is not None for name in frame.index.names) or frame.index.dtype.kind not in "iu":
-        frame = frame.reset_index(names=[n or "" for n in frame.index.names], allow_duplicates=True)
-    limits.check_grid(*frame.shape)
-    columns = [Column.of_series(frame.iloc[:, index]) for index in range(frame.shape[1])]
-    filled = ~np.logical_and.reduce([np.ones(len(frame), bool), *(c.blank for c in columns)])
-    if not filled.any():
-        raise context.error("the table is empty. Give it a row for each age band.")
-    header = [
-        [cell_text(cell).strip() for cell in frame.columns.get_level_values(level)]
-        for level in range(frame.columns.nlevels)
-    ]
-    columns = columns if filled.all() else [column[filled] for column in columns]
-    return Block(header, columns, np.flatnonzero(filled) + 1)

@@ -1,11 +1,13 @@
-"""Read one age label. What depends on its neighbours is left for `age_column`."""
+"""Read one age label. What depends on its neighbours is left for `detecting/ages.py`."""
 
 import datetime
 import re
 from typing import Literal, NamedTuple
 
-from agestd.model.ages import OLDEST
+from agestd.model.ages import NAMED_AGES, OLDEST
+from agestd.model.seasons import month_named
 from agestd.model.words import fold, is_total, is_unstated
+from agestd.reading.labels.units import TIME, years_in_unit
 
 Form = Literal[
     "number",  # 45
@@ -15,6 +17,8 @@ Form = Literal[
     "over",  # over 84, which in some files means 84+
     "open",  # "Open-ended age class"
     "date",  # 4-Jan
+    "part",  # 1-11 months, from `first` to `last` in fractions of a year
+    "named",  # Young
     "total",
     "unknown",
     "other",  # "Median age"
@@ -31,43 +35,47 @@ class Label(NamedTuple):
 _USUAL = re.compile(r"([0-9]{1,2})(?:-([0-9]{1,2})|\+)")
 _NOISE = re.compile(
     r"\b(years?|yrs?|y|yo|olds?|ages?|aged|of|anos?|ans?|jahren?|jahre?|j|jahrige[nr]?"
-    r"|edad|idade|alter|entre|between|pc|the)\b"
+    r"|edad|idade|alter|entre|between|pc|the|ann[oi]|eta|jaar|jarigen?|ar|aar|ara|v|vuotta|vuotiaat"
+    r"|lata?|let|лет|года?|yas|tahun|completed)\b|[岁歳歲]|\u1109\u1166"
 )
 _N = r"(\d{1,3})"
-_MORE = r"(?:over|above|older|up|more|mas|mais|plus|mehr|alter|daruber|higher|greater|max)"
+_MORE = (
+    r"(?:over|above|older|up|more|mas|mais|plus|mehr|alter|daruber|higher|greater|max|piu|oltre"
+    r"|ouder|meer|derover|eldre|aldre|mer|daruber|darover|eldri|wiecej|старше|以上|及以上|uzeri|yli)"
+)
 _FORMS: tuple[tuple[str, Form], ...] = (
-    (rf"(?:de |from |von |ab )?{_N} ?(?:-|to|a|bis|ate|al|through|and|et|t|\.\.) ?{_N}", "range"),
+    (
+        rf"(?:de |from |von |ab |da |van |fra |fran )?{_N} ?(?:-|to|a|bis|ate|al|through|thru|and|et|t"
+        rf"|\.\.|t/m|tot en met|tot|till?) ?{_N}",
+        "range",
+    ),
     (
         rf"(?:de |from |von )?{_N} ?(?:-|to|a|bis)? ?(?:<|under|unter|less than|menos de"
         rf"|moins de) ?{_N}",
         "exact",
     ),
     (
-        rf"(?:de )?{_N} ?(?:\+|-|p|w|(?:(?:and|or|&|e|o|ou|et|und|oder|u\.?|to|en|-) ?)?(?:{_MORE}"
+        rf"(?:de )?{_N} ?(?:\+|-|p|w|(?:(?:and|or|&|e|ed|o|ou|et|und|oder|u\.?|to|en|og|och|eller|i|и|ve|ja|-) ?)?(?:{_MORE}"
         r"|adelante|inf|\+))",
         "from",
     ),
     (rf"(?:>=|≥|ge|ab|from|desde|a partir de|\+) ?{_N}", "from"),
     (
-        rf"(?:>|over|above|older than|more than|mas de|mayor(?:es)? de|mais de|plus de|uber) ?{_N}",
+        rf"(?:>|over|above|older than|more than|mas de|mayor(?:es)? de|mais de|plus de|uber|oltre|piu di|ouder dan) ?{_N}",
         "over",
     ),
 )
 _UNDER = re.compile(
     r"(?:<|lt|u|under|below|less than|younger than|unter|menor(?:es)?(?: de| que)?|menos de"
-    rf"|moins d[e']) ?{_N}"
+    rf"|moins d[e']|meno di|jonger dan|onder|alle|yngre enn?|до) ?{_N}"
 )
 _UP_TO = re.compile(
-    rf"(?:<=|≤|le|up to|bis|hasta|ate|jusqu'a) ?{_N}|{_N} (?:and|or|&|ou|et|o) (?:under|less"
+    rf"(?:<=|≤|le|up to|bis|hasta|ate|jusqu'a|fino a|t/m) ?{_N}|{_N} (?:and|or|&|ou|et|o) (?:under|less"
     r"|younger|below|moins|menos)"
 )
 _INTERVAL = re.compile(
-    r"([\[(\]]) ?(-?inf|-?\d+)(?:\.0)? ?[,;-] ?(\+?inf|∞|\d+)(?:\.0)? ?([\])\[])"
+    r"([\[(\]]) ?(-?inf|-0\.\d+|-?\d+)(?:\.0|\.999)? ?[,;-] ?(\+?inf|∞|\d+)(?:\.0)? ?([\])\[])"
 )
-_MONTHS = (
-    "jan|ene|jän", "feb|fev", "mar|mrz", "apr|abr|avr", "may|mai", "jun|juin",
-    "jul|juil", "aug|ago|aou", "sep|set", "oct|okt|out", "nov", "dec|dez|dic",
-)  # fmt: skip
 
 
 def read_label(label: str) -> Label | None:
@@ -79,14 +87,20 @@ def read_label(label: str) -> Label | None:
             return Label("range", first, int(usual[2])) if usual[2] else Label("from", first, first)
     label = without_footnote(label)
     # Agencies put a code or the column's name first: "Y1-4:1 to 4", "Age at death, 1 to 4".
-    prefixed = re.fullmatch(r"(?:[A-Z][\w-]*:|Age [\w ]+,)\s*(\S.*)|\[([^\[\]]+)\]", label)
-    return _read_bare(label) or (_read_bare(prefixed[1] or prefixed[2]) if prefixed else None)
+    prefixed = re.fullmatch(
+        r"(?:[A-Z][\w-]*:|Age(?: [\w ]+)?,|\d{1,3} ?=|\d{1,2}[.):] |[a-z][.)] )\s*(\S.*)|\[([^\[\]]+)\]"
+        r"|[^\W\d][^\d()]*\((.*\d.*)\)",  # "Young (0-39)"
+        label,
+    )
+    inner = prefixed and prefixed[prefixed.lastindex or 1]
+    return _read_bare(label) or (_read_bare(inner) if inner else None)
 
 
 def without_footnote(label: str) -> str:
-    return re.sub(
-        r"(?i)(\s*\[note \w+\]|[¹²³⁴⁵⁶⁷⁸⁹]+\)?|(?<=[a-z+]) \(?\d\)|\s*\.{3,})+$", "", label
+    marks = (
+        r"\s*\[(note )?\w\w?\]|[⁰¹²³⁴⁵⁶⁷⁸⁹][⁾˒)]?|(?<=[a-z+]) \(?\d\)|(?<=[a-z+\d]) ?\([a-e1-9]\)"
     )
+    return re.sub(rf"(?i)({marks}|\s*\.{{3,}}|\s*[†‡])+$", "", label) or label
 
 
 def _read_bare(label: str) -> Label | None:
@@ -102,7 +116,7 @@ def _read_bare(label: str) -> Label | None:
         )
     if is_unstated(text) or text in ("na", "n/a", "?"):
         return Label("unknown")
-    if is_total(text):
+    if is_total(text) or text in ("tot", "σ", "sum", "suma", "soma", "somme", "somma"):
         return Label("total")
     if re.match(
         r"(median|mean|average) age|age.(standardi|adjusted)|of which|darunter|dont "
@@ -110,6 +124,10 @@ def _read_bare(label: str) -> Label | None:
         text,
     ):
         return Label("other")
+    if text in NAMED_AGES:
+        return Label("named", NAMED_AGES[text])
+    if part := _part_of_years(text):
+        return part
     if re.match(r"(y_)?open\b", text):
         return Label("open")
     if interval := _INTERVAL.fullmatch(text):
@@ -125,7 +143,7 @@ def _read_bare(label: str) -> Label | None:
 
 
 def _read_words(text: str) -> Label | None:
-    text = re.sub(r"(?:^|(?<=-))a(?=\d\d)", "", text)  # A00-A04
+    text = re.sub(r"(?:^|(?<=-))[at](?=\d\d)", "", text)  # A00-A04
     text = re.sub(r"(?<=\d)_(?=\d)", "-", re.sub(r"group(?=.*[-+<])", "", text))
     text = re.sub(r"(?<=\d)(?=[a-z])|(?<=[a-z])(?=\d)|_", " ", text)
     text = re.sub(r"\b(one|un|uno|um|einem)\b", "1", text).replace("und alter", "+")
@@ -133,7 +151,7 @@ def _read_words(text: str) -> Label | None:
     text = " ".join(_NOISE.sub(" ", text).split())
     if text.isascii() and text.isdigit():
         return Label("exact", int(text), int(text) + 1)
-    if text in ("infant", "infants"):
+    if re.fullmatch(r"infants?|((in|on) )?(1 st|first)( life)?", text):
         return Label("exact", 0, 1)
     if under := _UNDER.fullmatch(text):
         return Label("exact", 0, int(under[1])) if int(under[1]) else None
@@ -146,6 +164,42 @@ def _read_words(text: str) -> Label | None:
                 return Label("from", first)
             return Label(form, first, last) if first + (form == "exact") <= last else None
     return None
+
+
+def _part_of_years(text: str) -> Label | None:
+    """Ages in hours, days, weeks or months."""
+    if newborn := re.fullmatch(r"(early |late |post.?)?neonat(al|es?)", text):
+        days = {"earl": (0, 7), "late": (7, 28), "post": (28, 365), "": (0, 28)}
+        first, last = days[(newborn[1] or "")[:4]]
+        return Label("part", first / 365.25, last / 365.25)
+    unit = rf"(?!a\b)({TIME}|[dmw]\b)"
+    one = rf"(\d{{1,4}}) ?(?:{unit})?"
+    text = re.sub(
+        r"\b(aged?|old|of age|de|from|von|da)\b|\.$", "", text.replace("one ", "1 ")
+    ).strip()
+    less = r"(<|under|less than|menos|menor|moins|unter|meno di)"
+    forms = (
+        rf"{one} ?(?:-|to|a|bis|through|tot) ?{less}? ?{one}",
+        rf"()(){less} *{one}",
+        rf"{one}()()()",
+        rf"{one} ?(\+|and over|or more|or older)()()",
+    )
+    found = next(filter(None, (re.fullmatch(form, text) for form in forms)), None)
+    if found is None:
+        return None
+    low, low_unit, sign, high, high_unit = (part or "" for part in found.groups())
+    words = [
+        {"d": "day", "m": "month", "w": "week"}.get(w, w)
+        for w in (low_unit or high_unit, high_unit or low_unit)
+    ]
+    if not words[0] or (sizes := [*map(years_in_unit, words)]) == [1, 1]:
+        return None
+    start = int(low or 0) * sizes[0]
+    if sign and not high:
+        return Label("from", round(start)) if abs(start - round(start)) < 0.09 else None
+    inclusive = not sign and not (sizes[1] == 1 and high == "1")  # "28 days to 1 year"
+    end = (int(high or low) + inclusive) * sizes[1]
+    return Label("part", start, end) if start < end <= OLDEST else None
 
 
 def _interval(opening: str, low: str, high: str, closing: str) -> Label | None:
@@ -167,14 +221,10 @@ def _date_readings(text: str) -> tuple[tuple[int, int], ...]:
     named = False
     for index, part in enumerate(parts):
         if not part.isdigit():
-            months = [
-                n
-                for n, stem in enumerate(_MONTHS, 1)
-                if re.fullmatch(f"({stem})[a-z]{{0,6}}", part)
-            ]
-            if not months or named:
+            month = month_named(part)
+            if not month or named:
                 return ()
-            parts[index], named = str(months[0]), True
+            parts[index], named = str(month), True
     if not re.fullmatch(r"[\w ./-]+", text) or len(parts) not in ((2, 3) if named else (3,)):
         return ()
     numbers = [int(part) % 100 for part in parts]
@@ -185,7 +235,7 @@ def _date_readings(text: str) -> tuple[tuple[int, int], ...]:
 def is_band_label(label: str) -> bool:
     """True of text that can only be an age band, so not of a bare number or a date."""
     found = read_label(label)
-    return found is not None and found.form in ("range", "exact", "from", "over")
+    return found is not None and found.form in ("range", "exact", "from", "over", "part")
 
 
 def split_off_age(heading: str) -> tuple[str, str] | None:

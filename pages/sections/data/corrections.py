@@ -6,10 +6,10 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from agestd.errors import Caution
+from agestd.errors import Caution, Receipt
 from agestd.model.words import natural_order
-from agestd.reading.context import HOLDS, ROLES
-from agestd.reading.detecting.ages import AGE_NUMBERS
+from agestd.reading.context import DATES, HOLDS, ROLES
+from agestd.reading.detecting.age_codes import AGE_NUMBERS
 from agestd.reading.files.splitting import SEPARATORS
 from pages.sections.data import draft
 from pages.sections.data.draft import Draft
@@ -48,6 +48,8 @@ _CHOICES: dict[str, tuple[str, Mapping[Any, str]]] = {
     ),
     "hidden_max": ("A hidden count is at most", {most: str(most) for most in range(1, 51)}),
     "dash": ("A dash means", {"zero": "Zero", "missing": "Missing"}),
+    "skip_hidden": ("Hidden rows and columns", {True: "Skip them"}),
+    "dates": ("Dates of birth", DATES),
     "keep_totals": ("Total groups", {True: "Keep as groups"}),
 }
 
@@ -66,7 +68,7 @@ def offer(work: Draft) -> None:
         with left:
             _roles(work)
             if work.table is not None and (
-                plain := [n for n in work.table.notes if not isinstance(n, Caution)]
+                plain := [n for n in work.table.notes if not isinstance(n, Caution | Receipt)]
             ):
                 st.subheader("What was changed or left out", anchor=False)
                 display.bullets(plain)
@@ -75,7 +77,7 @@ def offer(work: Draft) -> None:
     with st.expander("More corrections", icon=":material/tune:"), st.container(horizontal=True):
         for option, (label, choices) in _CHOICES.items():
             _choice(work, option, label, choices)
-    if work.corrections:
+    if work.corrections or work.marks:
         st.button("Undo all corrections", on_click=draft.undo_corrections, icon=":material/undo:")
 
 

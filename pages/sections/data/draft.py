@@ -2,47 +2,94 @@
 
 import gc
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import Any, cast
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple, cast
 
 import streamlit as st
 
-from agestd.errors import InputError, Question
+from agestd.errors import InputError, Question, parts_of
 from agestd.model.table import Table
-from agestd.reading import read_files
+from agestd.reading.checking import load_recipe, read_files, recipe_of
+from agestd.reading.combining.files import Reading
 from agestd.reading.context import Corrections, Understood
+from agestd.reading.detecting.pointing import Mark
+from agestd.reading.files.grid import Sheet
 from agestd.reading.files.sources import File
+from agestd.reading.recipe import Plan, is_recipe
 from pages.shell import datasets
+
+_SHOWN_ROWS, _SHOWN_COLUMNS, _SHOWN_SHEETS = 150, 40, 40
+
+
+class Preview(NamedTuple):
+    """The top left of a sheet."""
+
+    rows: range
+    cells: list[list[str]]
+    height: int  # of the whole sheet
+    width: int
 
 
 @dataclass
 class Draft:
     files: list[File]
     corrections: dict[str, Any] = field(default_factory=dict)
+    marks: list[Mark] = field(default_factory=list)
+    recipe: File | None = None  # that the visitor gave
     understood: Understood = field(default_factory=Understood)
+    previews: dict[tuple[int, str], Preview] = field(default_factory=dict)
+    plans: list[Plan] = field(default_factory=list)
+    saved_recipe: str = ""
     table: Table | None = None
     problem: InputError | None = None
     version: int = 0
 
     @property
     def is_whole(self) -> bool:
-        return self.table is not None and not self.table.lack()
+        table = self.table
+        if table is None:
+            return False
+        return not table.lack() or (table.holds == {"rate"} and table.standard is not None)
 
     @property
     def awaits_partner(self) -> bool:
         unsure = isinstance(self.problem, Question) and self.problem.option == "holds"
-        return unsure or (self.table is not None and not self.is_whole)
+        # A list of people serves alone, but may be meant to go with a population.
+        listed = len(self.files) == 1 and any(plan.using("outcome") for plan in self.plans)
+        return unsure or listed or (self.table is not None and not self.is_whole)
+
+    def changed(self, **changes: Any) -> "Draft":
+        kept = Draft(self.files, self.corrections, self.marks, self.recipe)
+        return replace(kept, **changes).read()
 
     def read(self) -> "Draft":
         gc.collect()  # reruns skip this, so make room here by freeing departed visitors' data
-        self.understood, self.table, self.problem = Understood(), None, None
+        corrections = cast(Corrections, dict(self.corrections))
+        reading = Reading(
+            corrections, None, self.marks, understood=self.understood, on_open=self._keep
+        )
         try:
-            self.table = read_files(
-                self.files, [], cast(Corrections, self.corrections), self.understood
-            )
+            reading.recipe = load_recipe(cast(bytes, self.recipe.content)) if self.recipe else None
+            self.table = read_files(self.files, [], reading)
+            self.saved_recipe = recipe_of(reading).to_json()
         except InputError as error:
-            self.problem = error.with_traceback(None)
+            error.__context__ = None  # which would keep the whole file's cells alive
+            self.problem = _without_tracebacks(error)
+        self.plans = reading.plans
         return self
+
+    def _keep(self, file: int, name: str, sheet: Sheet) -> None:
+        rows = range(-len(sheet.names), min(len(sheet), _SHOWN_ROWS))
+        if sheet.columns and len(self.previews) < _SHOWN_SHEETS:
+            cells = sheet.rows(rows, range(min(len(sheet.columns), _SHOWN_COLUMNS)))
+            cells = [[cell[:200] for cell in row] for row in cells]
+            self.previews[file, name] = Preview(rows, cells, len(sheet), len(sheet.columns))
+
+
+def _without_tracebacks(error: InputError) -> InputError:
+    for part in parts_of(error):
+        part.with_traceback(None)
+    return error.with_traceback(None)
 
 
 def current() -> Draft | None:
@@ -59,15 +106,21 @@ def _adopt(draft: Draft) -> None:
 def use(draft: Draft) -> None:
     if draft.table is not None:
         names = tuple(file.name for file in draft.files)
-        datasets.use_upload(
-            datasets.Upload(names, draft.table, cast(Corrections, draft.corrections))
-        )
+        recipe = draft.saved_recipe if draft.marks or draft.recipe else ""
+        corrections = cast(Corrections, draft.corrections)
+        datasets.use_upload(datasets.Upload(names, draft.table, corrections, recipe))
 
 
-def begin(files: Sequence[File]) -> None:
-    """New files replace the draft, unless they are the half that it was waiting for."""
-    fresh, earlier = Draft(list(files)).read(), current()
-    if earlier and earlier.awaits_partner and fresh.awaits_partner:
+def begin(dropped: Sequence[File]) -> None:
+    """New files replace the draft, unless they are its recipe or the half that it was waiting for."""
+    recipe = next((file for file in dropped if is_recipe(file.content)), None)
+    files, earlier = [file for file in dropped if not is_recipe(file.content)], current()
+    if not files:
+        return _adopt((earlier or Draft([])).changed(recipe=recipe, corrections={}, marks=[]))
+    if earlier and not earlier.files:  # the recipe came first
+        recipe = recipe or earlier.recipe
+    fresh = Draft(files, recipe=recipe).read()
+    if earlier and earlier.awaits_partner and fresh.awaits_partner and not fresh.is_whole:
         same_kind = earlier.table and fresh.table and earlier.table.holds == fresh.table.holds
         resent = fresh.table is None and files[0].name in [file.name for file in earlier.files]
         if not same_kind and not resent:
@@ -82,21 +135,40 @@ def add(files: Sequence[File]) -> None:
         for name, value in earlier.corrections.items()
         if name != "holds" or value == "cases"
     }
-    _adopt(Draft([*earlier.files, *files], corrections).read())
+    _adopt(earlier.changed(files=[*earlier.files, *files], corrections=corrections))
 
 
 def correct(option: str, value: object) -> None:
     """Set one correction, or with None drop it, and read again."""
+    answer({option: value})
+
+
+def answer(changes: Mapping[str, object]) -> None:
     earlier = current() or Draft([])
     corrections = dict(earlier.corrections)
-    if isinstance(value, Mapping):
-        value = {**corrections.get(option, {}), **value}
-    corrections[option] = value
-    if option == "sheet":  # another sheet has other columns and labels
-        corrections |= {"columns": None, "age_labels": None}
-    _adopt(
-        Draft(earlier.files, {name: v for name, v in corrections.items() if v is not None}).read()
-    )
+    for option, value in changes.items():
+        merged = {**corrections.get(option, {}), **value} if isinstance(value, Mapping) else value
+        corrections[option] = merged
+    if "sheet" in changes:  # another sheet has other columns and labels
+        corrections |= dict.fromkeys(("columns", "age_labels", "units", "labels"))
+    _adopt(earlier.changed(corrections={n: v for n, v in corrections.items() if v is not None}))
+
+
+def mark(new: Mark) -> None:
+    """Naming cells again replaces their earlier name, and overrides choices made by column."""
+    earlier = current() or Draft([])
+    kept = [
+        old
+        for old in earlier.marks
+        if not new.overlaps(old) or (new.role == "ignore" and new != replace(old, role="ignore"))
+    ]
+    corrections = {n: v for n, v in earlier.corrections.items() if n not in ("columns", "holds")}
+    _adopt(earlier.changed(marks=[*kept, new], corrections=corrections, recipe=None))
+
+
+def undo_last_mark() -> None:
+    earlier = current() or Draft([])
+    _adopt(earlier.changed(marks=earlier.marks[:-1]))
 
 
 def undo_corrections() -> None:

@@ -27,9 +27,10 @@ def upload() -> None:
     )
     if draft.current() is None:
         display.caption(
-            "CSV, text, Excel, ods or Parquet, including exports of CDC WONDER, SEER*Stat, "
-            "Eurostat and the Human Mortality Database. Files are held in memory for your visit "
-            "only, and nobody else can see them."
+            "CSV, text, Excel, ods, Stata, SPSS, SAS, R, PC-Axis or Parquet, including exports of "
+            "CDC WONDER, SEER*Stat, Eurostat and the Human Mortality Database. Drop a saved recipe "
+            "with them to read them as before. Files are held in memory for your visit only, and "
+            "nobody else can see them."
         )
 
 

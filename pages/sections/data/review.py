@@ -2,10 +2,10 @@
 
 import streamlit as st
 
-from agestd.errors import Question, listing
+from agestd.errors import listing
 from agestd.model.table import Table
 from agestd.narrative.summary import contents
-from pages.sections.data import corrections, draft
+from pages.sections.data import corrections, draft, pointing, questions
 from pages.sections.data.draft import Draft
 from pages.shell import display, navigation, state
 from pages.shell.uploads import file_drop
@@ -21,16 +21,27 @@ def review(view: View) -> None:
         display.source(view.dataset)
         _preview(view.table)
         return
+    if not work.files:
+        st.info("Now add the file that this recipe is for.", icon=":material/pending:")
+        return
     _status(work, view)
     if work.table is not None:
         display.cautions(work.table.notes)
+    left, right = st.columns([4, 3], gap="medium")
+    if work.previews:
+        with left:
+            st.markdown("**Your file.** Misread? Select cells, then say what they are.")
+            pointing.show(work)
+    with right:
+        st.markdown("**The table made from it**")
+        if work.table is None:
+            display.caption("It appears here once the file can be read.")
+        else:
+            _preview(work.table, work.saved_recipe)
     corrections.offer(work)
     if work.is_whole:
         with st.expander("Add another population's file", icon=":material/add:"):
             file_drop("Another file in the same form", "another", draft.add)
-    if work.table is not None:
-        st.subheader("The tidy table", anchor=False)
-        _preview(work.table)
 
 
 def _status(work: Draft, view: View) -> None:
@@ -49,27 +60,24 @@ def _status(work: Draft, view: View) -> None:
             display.escape(f"Read {names}: {contents(work.table)} {work.table.lack()} {still}"),
             icon=":material/pending:",
         )
-    elif isinstance(question := work.problem, Question):
-        st.warning(display.escape(f"{question} {still}"), icon=":material/help:")
-        if len(question.choices) > 6:
-            key = f"answer.{work.version}"
-            st.selectbox(
-                "Answer",
-                list(question.choices),
-                index=None,
-                key=key,
-                on_change=lambda: draft.correct(
-                    question.option, question.choices[st.session_state[key]]
-                ),
-            )
+    elif work.problem:
+        questions.show(work.problem, still, work.version)
+    if work.table is not None:
+        display.receipt(work.table.notes)
+    if work.recipe:
+        with st.container(horizontal=True, vertical_alignment="center"):
+            display.caption(f"Following the recipe {work.recipe.name}.")
+            st.button("Read without it", on_click=draft.undo_corrections, type="tertiary")
+    if work.table is not None and work.table.holds == {"rate"} and not work.is_whole:
+        if view.table is work.table:
+            navigation.link("compare", "Compare the rates")
         else:
-            with st.container(horizontal=True):
-                for label, value in question.choices.items():
-                    st.button(
-                        display.escape(label), on_click=draft.correct, args=(question.option, value)
-                    )
-    else:
-        st.error(display.escape(f"{work.problem} {still}"), icon=":material/error:")
+            st.button(
+                "Use the rates alone",
+                on_click=draft.use,
+                args=(work,),
+                help="They give adjusted rates, without intervals.",
+            )
     if work.table is not None and work.table.holds == {"population"}:
         if view.table is work.table:
             navigation.link("indirect", "Go on to indirect standardization")
@@ -80,11 +88,11 @@ def _status(work: Draft, view: View) -> None:
                 args=(work,),
                 help="That is enough for indirect standardization.",
             )
-    if work.awaits_partner:
+    if work.awaits_partner and not work.is_whole:
         file_drop("Add the file that goes with it", "partner", draft.add)
 
 
-def _preview(table: Table) -> None:
+def _preview(table: Table, recipe: str = "") -> None:
     preview = (
         table.take(table.keys.index[:_PREVIEW_SERIES].to_numpy())
         .to_frame()
@@ -95,15 +103,19 @@ def _preview(table: Table) -> None:
         if len(table.keys) > _PREVIEW_SERIES
         else ""
     )
+    st.dataframe(
+        preview,
+        hide_index=True,
+        height=min(330, 32 + 30 * len(preview)),
+        row_height=30,
+        placeholder="",
+        alt="The tidy table of events and population",
+    )
     display.caption(
         f"In all, {contents(table)} A band runs from age_from up to, but not including, "
         f"age_to.{part}"
     )
-    st.dataframe(
-        preview,
-        hide_index=True,
-        height=250,
-        placeholder="",
-        alt="The tidy table of events and population",
-    )
-    display.download("Download the tidy table", table.to_frame, "tidy_table.csv")
+    with st.container(horizontal=True):
+        display.download("Download the tidy table", table.to_frame, "tidy_table.csv")
+        if recipe:
+            display.recipe_download(recipe)

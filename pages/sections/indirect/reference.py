@@ -11,7 +11,7 @@ from agestd.errors import InputError
 from agestd.methods.poisson import METHODS
 from agestd.model.table import Table
 from agestd.reading.files.sources import File
-from agestd.reading.standard import GROUP_PREFIX
+from agestd.reading.standard import GROUP_PREFIX, OWN, in_another_file
 from agestd.samples import Sample
 from pages.shell import controls, display, state
 from pages.shell.standard_choice import group_labels
@@ -34,6 +34,8 @@ def _files(view: View) -> dict[str, tuple[str, Table]]:
 
 def _options(view: View) -> dict[str, str]:
     files = {key: name for key, (name, _) in _files(view).items()}
+    if view.table.reference is not None:
+        files = {OWN: "The data's own reference rates", **files}
     if "events" not in view.table.holds:
         return files
     labels = group_labels(view.table, view.settings)
@@ -42,10 +44,12 @@ def _options(view: View) -> dict[str, str]:
         if len(labels) > 1
         else {}
     )
-    return files | own if _SAMPLE_FILE in files else own | files
+    return files | own if files.keys() & {_SAMPLE_FILE, OWN} else own | files
 
 
 def current_ratios(view: View) -> Ratios:
+    if "population" not in view.table.holds:
+        view.table.require_counts()
     options = _options(view)
     if not options:
         raise InputError(
@@ -94,7 +98,8 @@ def _totals(view: View) -> dict[str, float] | None:
 
 def _receive(files: Sequence[File]) -> None:
     try:
-        st.session_state["reference"] = (files[0].name, agestd.read(list(files)))
+        with in_another_file("reference"):
+            st.session_state["reference"] = (files[0].name, agestd.read(list(files)))
     except InputError as error:
         st.session_state["reference problem"] = str(error)
     else:

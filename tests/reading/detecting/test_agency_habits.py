@@ -94,8 +94,9 @@ def test_habit(name):
     assert adjusted(read(*CASES[name]), by="none") == approx([680])
 
 
-def test_several_years_of_events_over_one_years_population_is_asked_about():
-    text = "age,Deaths 2019-2021,Population 2020\n0-64,30,10000\n65+,90,1000\n"
+def test_several_years_of_events_need_a_population_for_as_long():
+    text = "age,Deaths 2019-2021,Population\n0-64,30,10000\n65+,90,1000\n"
+    assert adjusted(read(text.replace("Population", "Population 2020"))) == approx([680])
     with pytest.raises(Question, match="cover 3 years") as asked:
         read(text)
     assert adjusted(read(text, population_scale=max(asked.value.choices.values()))) == approx([680])

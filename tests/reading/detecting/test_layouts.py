@@ -255,9 +255,10 @@ def test_formats_are_known_by_content(name):
     assert adjusted(agestd.read(source)) == approx([680, 560])
 
 
-def test_the_sheet_can_be_picked_and_other_tables_are_mentioned():
-    book = workbook(First=HEADER + A, Second=HEADER + B)
-    assert "also tables in “Second”" in said(agestd.read(book))
+def test_sheets_alike_are_stacked_and_other_tables_are_mentioned():
+    book = workbook(First=HEADER + A, Second=HEADER + B, Other="age,deaths\n0-4,1\n5-9,2")
+    assert adjusted(agestd.read(book)) == approx([680, 560])
+    assert "not used: “Other”" in said(agestd.read(book))
     assert adjusted(agestd.read(book, sheet="second")) == approx([560])
 
 

@@ -5,12 +5,16 @@ import pytest
 from agestd.errors import Question
 from agestd.model.ages import OPEN, Band
 from agestd.reading.context import Context
-from agestd.reading.detecting.ages import read_ages
+from agestd.reading.detecting.ages import Clues, read_ages
 from tests.support import read
 
 
 def bands(labels, **corrections):
-    return " ".join(map(str, read_ages(labels.split("|"), lambda _: 1, Context("", corrections))))
+    context = Context("", corrections)
+    ages = read_ages(labels.split("|"), context, Clues())
+    if context.problems:
+        raise context.problems[0]
+    return " ".join(map(str, ages))
 
 
 def test_labels_as_agencies_write_them(shared):
@@ -25,7 +29,7 @@ def test_labels_as_agencies_write_them(shared):
                 if row["age_from"]
                 else "open"
             )
-        assert read_ages([row["label"], "120+"], lambda _: 1, Context("", {}))[0] == expected, row
+        assert read_ages([row["label"], "120+"], Context("", {}), Clues())[0] == expected, row
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,100 @@
+"""Ages given as the numbers of groups, such as 1 to 18."""
+
+from collections.abc import Callable, Mapping
+from itertools import pairwise
+
+from agestd.errors import listing
+from agestd.model.ages import OPEN, Band
+from agestd.reading.context import Context
+from agestd.reading.labels.age_columns import Age
+
+AGE_NUMBERS = {
+    "years": "Single years of age",
+    "groups": "Numbers of five-year age groups",
+    "iarc": "IARC's groups: 1 is 0–4, 18 is 85+ and 19 is unknown",
+    "seer": "SEER's groups: under 1, 1–4, 5–9, up to 85+, then unknown",
+    "who": "WHO's mortality database: 1 is all ages, 2 is age 0 and 7 is 5–9",
+}
+_UNKNOWN_CODES = (29, 99)  # SEER's
+_MOST_CODE = 21
+
+
+def _bands(starts: list[int]) -> list[Age]:
+    return [Band(a, b) for a, b in pairwise([*starts, OPEN])]
+
+
+def numbered_groups(
+    people: Mapping[float, Callable[[], float]], are_columns: bool, context: Context
+) -> dict[float, Age] | None:
+    """What each number stands for, or None if they are ages. `people` gives each one's population."""
+    values = sorted(people)
+    codes = (
+        values[:-1]
+        if values[-1] in _UNKNOWN_CODES and len(values) > 3 and values[-2] <= _MOST_CODE
+        else values
+    )
+    meaning = context.corrections.get("age_numbers")
+    in_turn = all(b - a == 1 for a, b in pairwise(codes)) and all(code % 1 == 0 for code in codes)
+    numbered = (
+        len(codes) > 2
+        and codes[0] <= 1
+        and codes[-1] <= _MOST_CODE
+        and codes[1] - codes[0] == 1
+        and codes[2] - codes[1] == 1
+    )
+    by_column = are_columns and codes[0] == 1 and codes[-1] <= 26 and len(codes) > 2
+    if meaning == "years" or (meaning is None and not (numbered or by_column)):
+        return None
+    if meaning == "groups" and not numbered and not in_turn:
+        return None
+    if meaning is None:
+        offered = _offered(codes, by_column)
+        context.ask(
+            f"the ages run from {codes[0]:g} to {codes[-1]:g}. Are they single years, or the "
+            "numbers of age groups?",
+            "age_numbers",
+            {AGE_NUMBERS[name]: name for name in offered},
+        )
+        return None
+    if codes[-1] > 30:
+        return None
+    first, count = int(codes[0]), int(codes[-1] - codes[0]) + 1
+    if meaning == "groups" and first <= 1 and count >= 19:
+        # Nobody is of unknown age in a population, and infants are a fifth of those under five.
+        infants = people[codes[0]]() / (people[codes[1]]() or 1)
+        count -= people[codes[-1]]() == 0
+        meaning = "seer" if count == 19 and not infants > 0.6 + (count < len(codes)) else meaning
+    start = 1 if meaning in ("iarc", "who") else min(first, 1)
+    scheme = _scheme(meaning, count + first - start, codes)
+    if first < start:
+        raise context.error(
+            f"the age numbers start at 0, so they cannot be {AGE_NUMBERS[meaning]}."
+        )
+    bands = [age for age in scheme if isinstance(age, Band)]
+    context.caution(
+        f"Age group numbers were read as {listing(bands[:3], last='then')}, up to {bands[-1]}."
+    )
+    return {v: scheme[int(v) - start] if v - start < len(scheme) else "unknown" for v in values}
+
+
+def _offered(codes: list[float], by_column: bool) -> list[str]:
+    fitting = {
+        "years": True,
+        "groups": len(codes) != 19 and codes[-1] <= _MOST_CODE,
+        "iarc": codes[0] == 1 and 18 <= codes[-1] <= 19,
+        "seer": 19 <= codes[-1] - codes[0] + 1 <= 20,
+        "who": by_column and codes[-1] > 18,
+    }
+    return [name for name, fits in fitting.items() if fits]
+
+
+def _scheme(meaning: str, count: int, codes: list[float]) -> list[Age]:
+    if meaning == "who":
+        starts = dict(enumerate([0, 1, 2, 3, 4, *range(5, 100, 5)], 2))
+        # A column that a country leaves empty is part of the one before it.
+        used = [code for code in starts if code in codes]
+        bands = dict(zip(used, _bands([starts[code] for code in used]), strict=True))
+        return ["total", *(bands.get(code, "ignore") for code in starts)]
+    if meaning == "seer":
+        return _bands([0, 1, *range(5, 90, 5)])
+    return _bands(list(range(0, 5 * (18 if meaning == "iarc" else count), 5)))

@@ -1,0 +1,122 @@
+"""Each set of numbers that has a unit of its own: a column, or the rows under one label."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property, partial
+
+import numpy as np
+
+from agestd.errors import listing, quoted
+from agestd.model.arrays import Floats, Mask
+from agestd.reading.context import MEASURES, Context
+from agestd.reading.detecting.fields import Field, distinct, having
+from agestd.reading.detecting.row_kinds import names_the_unit
+from agestd.reading.files.numbers import Kind
+from agestd.reading.labels.headings import beside_measure, role_of
+from agestd.reading.labels.units import Said, merged, read_units
+
+_EVIDENCE_ROWS = 5000
+
+
+@dataclass(eq=False)
+class Quantity:
+    name: str
+    role: str
+    said: Said
+    beside: Callable[[], str]  # its heading without measure and unit
+    fields: Sequence[Field]
+    rows: Mask | None = None
+    scale: float = 1
+    settled: bool = False  # by the user, or by a recipe
+    stated: bool = False  # its unit is known from the file
+
+    @cached_property
+    def values(self) -> Floats:
+        parts = [f.values if self.rows is None else f.values[self.rows] for f in self.fields]
+        return np.concatenate(parts)[:_EVIDENCE_ROWS]
+
+    @property
+    def is_certain(self) -> bool:
+        return all(field.is_certain for field in self.fields)
+
+    @property
+    def is_fractional(self) -> bool:
+        """Halves are left out, since a mean of two counts gives them."""
+        return self.is_certain and bool((2 * self.values % 1 > 0).any())
+
+    @property
+    def in_percent(self) -> bool:
+        """By its heading, or by all of its cells."""
+        if self.said.percent or self.fields[0].column.distinct.stored:
+            return self.said.percent
+        kinds = self.fields[0].column[:_EVIDENCE_ROWS].kinds
+        kinds = kinds if self.rows is None else kinds[self.rows[:_EVIDENCE_ROWS]]
+        return bool((kinds == Kind.PERCENT).sum() > (kinds == Kind.NUMBER).sum())
+
+
+def of_role(quantities: Sequence[Quantity], role: str) -> list[Quantity]:
+    return [quantity for quantity in quantities if quantity.role == role]
+
+
+def of_column(field: Field, role: str) -> Quantity:
+    return Quantity(field.name, role, field.said, lambda: field.beside, [field])
+
+
+def quantities_of(fields: Sequence[Field], context: Context) -> list[Quantity]:
+    indicator = next(iter(having(fields, "measure")), None)
+    found = [of_column(field, str(field.role)) for field in having(fields, *MEASURES)]
+    values = having(fields, "value", "percent")
+    if indicator is None or not values:
+        return found
+    units = [
+        f
+        for f in having(fields, "group", "ignore")
+        if (names_the_unit(f) or _lists_units(f))
+        and distinct([f, indicator]) == len(indicator.column.used)
+    ]
+    labelled = []
+    for label in indicator.column.levels:
+        rows = indicator.column.where(label.__eq__)
+        unit = [field.column.text(int(rows.argmax())) for field in units]
+        text = f"{label} ({', '.join(unit)})" if any(unit) else label
+        said = merged([values[0].said, read_units(text)])
+        role = role_of(text, said) or "unnamed"
+        if label in indicator.meanings:
+            role = indicator.meanings[label].role
+        labelled.append(
+            Quantity(label, role, said, partial(beside_measure, label, True), values, rows)
+        )
+    for field in units:
+        field.role = field.role if field.forced else "ignore"
+    return [*found, *_needed(labelled, indicator, context)]
+
+
+def _lists_units(field: Field) -> bool:
+    if field.numeric or not 1 < len(field.sample) < 7:
+        return False
+    return all(role_of(text) == "count" or not read_units(text).rest for text in field.sample)
+
+
+def _needed(labelled: Sequence[Quantity], indicator: Field, context: Context) -> list[Quantity]:
+    roles = [quantity.role for quantity in labelled]
+    if (
+        "rate" not in roles
+        and roles.count("population") == 1
+        and (roles.count("unnamed") > roles.count("events"))
+    ):
+        for quantity in of_role(labelled, "unnamed"):  # causes, under one row of population
+            quantity.role = "events"
+    present = {quantity.role for quantity in labelled}
+    wanted = {
+        "events" if "events" in present else "rate",
+        "population" if "population" in present else "survivors",
+        "standard",
+    }
+    if not present & (wanted - {"standard"}):
+        raise context.error(
+            f"the column {quoted(indicator.name)} should say what each row counts, but names "
+            "neither events nor population. Give it another role."
+        )
+    if others := [quoted(quantity.name) for quantity in labelled if quantity.role not in wanted]:
+        context.note(f"Did not use the rows for {listing(others)}.")
+    return [quantity for quantity in labelled if quantity.role in wanted]

@@ -1,0 +1,78 @@
+"""The length of time that a table's events and population each stand for."""
+
+import math
+from collections.abc import Mapping, Sequence
+
+from agestd.model.periods import read_periods
+from agestd.model.seasons import parts_in_a_year
+from agestd.model.words import kind_of, years_in
+from agestd.reading.context import Context
+from agestd.reading.detecting.fields import Field
+from agestd.reading.detecting.quantities import Quantity, of_role
+from agestd.reading.detecting.surroundings import Surroundings
+from agestd.reading.labels.headings import is_person_time
+from agestd.reading.labels.units import is_averaged, span_in
+from agestd.reading.recipe import AGE
+
+UNSTATED = 0
+
+
+def spans_of(
+    quantities: Sequence[Quantity],
+    labels: Mapping[str, Field],
+    around: Surroundings,
+    context: Context,
+) -> dict[str, float]:
+    """In years. Infinite for a population that fits any span, such as person-years."""
+    seasonal = any(parts_in_a_year(name, f.sample) for name, f in labels.items() if f.sample)
+    dated = [f.sample for name, f in labels.items() if kind_of(name, f.sample) == "time"]
+    spans = {}
+    for role in ("events", "population"):
+        if found := of_role(quantities, role):
+            across = [
+                [f.labels[name] for q in found for f in q.fields if name in f.labels]
+                for name in found[0].fields[0].labels
+                if name != AGE
+            ]
+            times = [*dated, *(texts for texts in across if all(map(years_in, texts)))]
+            spans[role] = UNSTATED if seasonal else _span(found[0], times, around, context)
+    return spans
+
+
+def _span(
+    quantity: Quantity, times: Sequence[Sequence[str]], around: Surroundings, context: Context
+) -> float:
+    said, role = quantity.said, quantity.role
+    if role == "population" and (
+        said.time
+        or is_person_time(quantity.name)
+        or any(s.kind == "time" and role in s.about for s in around.statements)
+    ):
+        return math.inf
+    if said.averaged or said.every:
+        return (said.every or 1) if role == "events" else 1
+    is_age = AGE in quantity.fields[0].labels
+    if said.years and not is_age and not (times and len({*times[-1]}) > 1):
+        return said.years
+    if times:
+        periods = read_periods(times[-1])
+        lengths = {periods[t].years if t in periods else span_in(t) or 1 for t in times[-1]}
+        several = len({*times[-1]}) > 1
+        if several and (role == "population" or len(lengths) > 1):
+            return math.inf if role == "population" else UNSTATED
+        yearly = role == "events" and any(map(is_averaged, around.titles))
+        return 1 if yearly else max(lengths)
+    if len(years_in(quantity.name)) == 1:
+        return 1
+    for statement in around.statements:
+        if statement.kind in ("years", "every") and role in statement.about:
+            if not statement.about >= {"events", "population"}:
+                return (
+                    statement.value if role == "events" or statement.kind == "years" else UNSTATED
+                )
+            if statement.kind == "years" and statement.value > 2:
+                context.caution(
+                    f"The title names {statement.value:g} years. The population was taken to cover "
+                    f"them all; if it is one year's, multiply it by {statement.value:g}."
+                )
+    return UNSTATED

@@ -1,0 +1,38 @@
+"""The input of NCI's age-period-cohort web tool, whose ages and years are in its first lines."""
+
+import re
+from functools import partial
+
+import pandas as pd
+
+from agestd.model.limits import check_grid
+from agestd.reading.context import Context
+from agestd.reading.files.decoding import to_utf8
+from agestd.reading.files.grid import Tab, Tabs, sheet_of
+
+
+def read(data: bytes, context: Context) -> Tabs:
+    """A row for each age, with a pair of columns, events and population, for each period."""
+    text = to_utf8(data, context).decode()
+    year, age, width = (
+        int(re.search(rf"(?i){key}[^:\n]*:\W*(\d+)", text)[1])  # type: ignore[index]
+        for key in ("start year", "start age", "interval")
+    )
+    rows = [line.strip().rstrip(",").split(",") for line in re.findall(r"(?m)^\d.*", text)]
+    check_grid(sum(map(len, rows)) // 2, 4)
+    if len({len(row) for row in rows}) > 1 or len(rows[0]) % 2:
+        raise context.error("each row needs events and population for every period. Fill them in.")
+
+    def span(start: int, step: int) -> str:
+        first = start + step * width
+        return f"{first}-{first + width - 1}" if width > 1 else str(first)
+
+    frame = pd.DataFrame(
+        [
+            (span(year, period), f"{span(age, place)} years", *row[2 * period : 2 * period + 2])
+            for place, row in enumerate(rows)
+            for period in range(len(row) // 2)
+        ],
+        columns=["period", "age", "events", "person-years"],
+    )
+    return {"": Tab(partial(sheet_of, frame))}

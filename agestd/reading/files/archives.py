@@ -1,0 +1,55 @@
+"""Take files out of gzip, bzip2, xz and zip, within the size limits."""
+
+import bz2
+import gzip
+import io
+import lzma
+import zipfile
+from collections.abc import Callable
+from pathlib import PurePosixPath
+from typing import Any
+
+from agestd.model import limits
+
+_ZIP, _DEEPEST = b"PK\x03\x04", 3
+_STREAMS: dict[bytes, Callable[[io.BytesIO], Any]] = {
+    b"\x1f\x8b": gzip.open,
+    b"\xfd7zXZ": lzma.open,
+    **{b"BZh%d1AY&SY" % level: bz2.open for level in range(1, 10)},
+}
+
+
+def unpack(data: bytes, depth: int = 0) -> dict[str, bytes]:
+    """Each file of an archive by name. A lone file, packed or not, has the name ""."""
+    limits.check_megabytes(len(data), limits.MAX_BYTES, " when unpacked")
+    if depth > _DEEPEST:
+        raise ValueError("archives within archives")
+    for start, opener in _STREAMS.items():
+        if data.startswith(start):
+            return unpack(opener(io.BytesIO(data)).read(limits.MAX_BYTES + 1), depth + 1)
+    if not data.startswith(_ZIP):
+        return {"": data}
+    archive = zipfile.ZipFile(io.BytesIO(data))
+    members = [member for member in archive.infolist() if _is_content(member)]
+    size = sum(member.file_size for member in members)
+    limits.check_megabytes(size, limits.MAX_UNPACKED_BYTES, " when unpacked")
+    if {"[Content_Types].xml", "content.xml"} & set(archive.namelist()) or any(
+        member.filename.startswith("xl/") for member in members
+    ):
+        return {"": data}  # a workbook
+    files: dict[str, bytes] = {}
+    for member in members:
+        inner = unpack(archive.open(member).read(limits.MAX_BYTES + 1), depth + 1)
+        stem = PurePosixPath(member.filename).stem if len(members) > 1 else ""
+        for name, content in inner.items():
+            label = f"{stem} {name}".strip()
+            files[member.filename if label in files else label] = content
+        limits.check_megabytes(sum(map(len, files.values())), limits.MAX_BYTES, " when unpacked")
+    return files or {"": b""}
+
+
+def _is_content(member: zipfile.ZipInfo) -> bool:
+    """As against the folders and hidden files that macOS and Windows add."""
+    path = PurePosixPath(member.filename)
+    litter = "__MACOSX" in path.parts or path.name.startswith(".") or path.name == "Thumbs.db"
+    return not member.is_dir() and not litter
