@@ -9,7 +9,7 @@ import pandas as pd
 
 from agestd.errors import Caution, InputError, Receipt, amount, counted, listing, quoted
 from agestd.model.ages import Band, describe_ages, merge_overlaps
-from agestd.model.arrays import Floats, Mask, any_of, divide, group_rows, sum_by
+from agestd.model.arrays import Floats, Ints, Mask, any_of, divide, group_rows, sum_by
 from agestd.model.cells import ABSENT, HIDDEN, NO_EVENTS, NO_POPULATION, Cells
 from agestd.model.limits import check_cells
 from agestd.model.settings import FILLS, Settings
@@ -74,35 +74,48 @@ def select(table: Table, settings: Settings) -> Counts:
     table = filter_rows(table, settings)
     hiding = settings.small_numbers is not None
     notes = [n.without_totals() if hiding and isinstance(n, Receipt) else n for n in table.notes]
-    known_age = table.cells.events.sum(axis=1)
+    all_ages = table
 
     table, band_notes = on_shared_bands(table, settings.ages, settings.bands)
     table, fill_notes = _fill(table, settings.fill)
     notes += [*band_notes, *fill_notes, *_pooling_notes(table, [*by, *adjust_for])]
     unpooled, table = table, table.pool([*by, *adjust_for])
 
-    group, first_of_group = group_rows(table.keys, by)
+    # With nothing else to adjust for, each series is a group already.
+    group, first_of_group = (
+        group_rows(table.keys, by) if adjust_for else (np.arange(len(table.keys)),) * 2
+    )
     layer, first_of_layer = group_rows(table.keys, adjust_for)
     shape = (len(first_of_group), len(first_of_layer), len(table.bands))
     check_cells(shape[0] * shape[1], shape[2])
-    cells = Cells.absent(shape)
-    cells[group, layer] = table.cells
+    cells = Cells.absent(shape) if adjust_for else table.cells[:, None]
+    if adjust_for:
+        cells[group, layer] = table.cells
     unknown, inflation = sum_by(group, table.unknown_age, shape[0]), np.ones(shape[0])
     if settings.spread_unknown_age and unknown.any():
         # Events outside the age range take their share too, so they are pooled the same way.
+        known_age = all_ages.cells.events.sum(axis=1)
         known_age = replace(unpooled, unknown_age=known_age).pool([*by, *adjust_for]).unknown_age
         known = sum_by(group, known_age, shape[0])
         inflation = np.where(known > 0, divide(known + unknown, known), 1.0)
         spread = counted(unknown[known > 0].sum(), "event")
         notes.append(f"As asked, rates were raised in proportion to cover {spread} of unknown age.")
     return Counts(
-        keys=table.keys.iloc[first_of_group][by].reset_index(drop=True),
-        layers=table.keys.iloc[first_of_layer][adjust_for].reset_index(drop=True),
+        keys=_rows(table.keys, first_of_group, by),
+        layers=_rows(table.keys, first_of_layer, adjust_for),
         bands=table.bands,
         cells=cells,
         unknown_age=unknown,
         inflation=inflation,
         notes=tuple(notes),
+    )
+
+
+def _rows(keys: pd.DataFrame, rows: Ints, columns: list[str]) -> pd.DataFrame:
+    if len(rows) == len(keys) and columns == list(keys.columns):
+        return keys
+    return pd.DataFrame(
+        {name: keys[name].array.take(rows) for name in columns}, pd.RangeIndex(len(rows))
     )
 
 

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from agestd.errors import InputError, not_among
 from agestd.model.ages import Band
@@ -14,7 +15,14 @@ from agestd.model.arrays import Floats, Ints, Mask, any_of, group_rows, sum_by
 from agestd.model.cells import ABSENT, HIDDEN, NO_EVENTS, NO_POPULATION, Cells
 from agestd.model.result import Result
 from agestd.model.seasons import parts_in_a_year, year_within
-from agestd.model.words import is_unstated, kind_of, natural_order
+from agestd.model.words import (
+    is_part_of_year,
+    is_total,
+    is_unstated,
+    kind_of,
+    natural_order,
+    years_in,
+)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -110,7 +118,7 @@ class Table(Result):
     def seasons(self) -> dict[str, int]:
         """Columns of months or the like, each with how many of them make a year."""
         found = {
-            name: parts_in_a_year(name, self.keys[name].unique()[:60].tolist())
+            name: parts_in_a_year(name, _first_labels(self.keys[name]))
             for name in self.group_columns
         }
         return {name: parts for name, parts in found.items() if parts}
@@ -142,10 +150,10 @@ class Table(Result):
         """Where a total is present it stands in for its parts, so nothing counts twice."""
         table = self
         for name in (name for name in dropped if name in self.totals):
-            is_total = (table.keys[name] == self.totals[name]).to_numpy()
+            of_total = (table.keys[name] == self.totals[name]).to_numpy()
             siblings, first = group_rows(table.keys, (c for c in self.group_columns if c != name))
-            has_total = sum_by(siblings, is_total, len(first)) > 0
-            table = table.take(is_total | ~has_total[siblings])
+            has_total = sum_by(siblings, of_total, len(first)) > 0
+            table = table.take(of_total | ~has_total[siblings])
         return table
 
     def _count_unstated_as_nobody(self, dropped: Sequence[str]) -> "Table":
@@ -195,12 +203,28 @@ class Table(Result):
         return with_keys(self.keys.iloc[series], columns)
 
 
+def _first_labels(column: "pd.Series[str]") -> list[str]:
+    first = str(column.array[0]) if len(column) else ""
+    # A column that starts with anything else cannot be of months, and need not be searched.
+    dated = years_in(first) or is_part_of_year(str(column.name)) or is_total(first)
+    return column.unique()[:60].tolist() if dated else [first]
+
+
 def with_keys(keys: pd.DataFrame, columns: Mapping[str, Any]) -> pd.DataFrame:
     """Group columns followed by result columns, whose names are fixed and so win a clash."""
     data = {
         f"{name} (group)" if name in columns else name: keys[name].array for name in keys.columns
     }
-    return pd.DataFrame({**data, **columns}, index=pd.RangeIndex(len(keys)))
+    # pandas would otherwise look at every one of a text column's cells.
+    texts = {
+        name: pd.array(
+            pa.repeat(cells, len(keys)) if isinstance(cells, str) else pa.array(cells), "str"
+        )
+        for name, cells in columns.items()
+        if isinstance(cells, str)
+        or (isinstance(cells, list) and cells and isinstance(cells[0], str))
+    }
+    return pd.DataFrame({**data, **columns, **texts}, index=pd.RangeIndex(len(keys)))
 
 
 def match_name(kind: str, wanted: object, known: Sequence[str]) -> str:

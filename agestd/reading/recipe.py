@@ -14,6 +14,7 @@ from agestd.reading.context import MEASURES, ROLES
 
 FORMAT, VERSION = "agestd recipe", 1
 AGE = ""  # the key of the age among a column's labels, which no column's name can be
+FILLED = "filled"  # in an outcome's `keep`: any cell that is not blank
 SECTIONS = 0  # the column made of the headings between blocks of rows
 _MOST_BYTES = 20_000_000
 

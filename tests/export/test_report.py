@@ -49,7 +49,8 @@ def test_names_appear_as_typed_in_tables_and_charts(tmp_path):
 
 @pytest.mark.parametrize("name", AWKWARD)
 def test_awkward_data_still_give_a_report(tmp_path, name):
-    assert "Methods" in write(tmp_path, AWKWARD[name])
+    options = ["--standard", "pooled"] * (name == "named ages")
+    assert "Methods" in write(tmp_path, AWKWARD[name], *options)
 
 
 def test_unusable_destinations(tmp_path):

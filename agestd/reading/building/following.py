@@ -15,7 +15,7 @@ from agestd.reading.detecting.fields import unique_name
 from agestd.reading.files.grid import Column, Sheet, as_slice, constant
 from agestd.reading.labels import cutting
 from agestd.reading.labels.age_columns import age_labels
-from agestd.reading.recipe import AGE, SECTIONS, Plan, Use
+from agestd.reading.recipe import AGE, FILLED, SECTIONS, Plan, Use
 
 _EXTRAS = {"events_at_most": "hidden", "events_of_unknown_age": "unknown_age"}
 _Cut = list[tuple[Use, Column]]
@@ -54,7 +54,7 @@ def records_of(plan: Plan, sheet: Sheet, context: Context) -> list[Records]:
             parts += _by_measure(parts.pop(), use, column, cut)
             break
     else:
-        parts = [_scaled_by_label(part, cut, np.arange(len(part)) % len(base)) for part in parts]
+        parts = [_scaled_by_label(part, cut) for part in parts]
     parts = _merge_aligned(parts, context)
     for use, values, _ in numbers:
         if use.role in _EXTRAS and "events" in parts[0].values and len(parts[0]) == len(base):
@@ -116,6 +116,8 @@ def _as_asked(column: Column, context: Context) -> Column:
 
 def _with_outcome(people: Records, cut: _Cut, context: Context) -> Records:
     for use, column in cut:
+        if use.role == "outcome" and use.keep == [FILLED]:
+            return replace(people, is_case=~column.blank)
         if use.role == "outcome":
             unknown = column.where(
                 lambda text: text.lower() in ("", "na", "nan") or is_unstated(text)
@@ -177,13 +179,14 @@ def _melt(
     return replace(records, labels={**records.labels, **added}, age=age, values=values)
 
 
-def _scaled_by_label(part: Records, cut: _Cut, source: Ints) -> Records:
-    """`source` is each record's row among the cut columns."""
+def _scaled_by_label(part: Records, cut: _Cut) -> Records:
     role = next(iter(part.values))
     for use, column in cut:
         scales = {label: meant.scale for label, meant in use.meanings.items() if meant.role == role}
         if scales:
-            factors = column.per_level(scales.get(label, 1) for label in column.levels)[source]
+            factors = np.resize(
+                column.per_level(scales.get(label, 1) for label in column.levels), len(part)
+            )
             part = replace(part, values={n: _times(v, factors) for n, v in part.values.items()})
     return part
 
@@ -201,7 +204,7 @@ def _by_measure(records: Records, use: Use, indicator: Column, cut: _Cut) -> lis
         values = {role: records.values["value"]}
         if role == "events" and "hidden" in records.values:
             values["hidden"] = records.values["hidden"]
-        part = _scaled_by_label(replace(records, values=values), cut, source)[keep]
+        part = _scaled_by_label(replace(records, values=values), cut)[keep]
         if len(groups) > 1:
             part.labels[unique_name("group", part.labels)] = said[keep].relabel(groups.__getitem__)
         parts.append(part)

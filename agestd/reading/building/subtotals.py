@@ -1,7 +1,10 @@
 """Find totals that no label announces: a band or a group that is the sum of others."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -89,17 +92,18 @@ def drop_summed_groups(table: Table, context: Context) -> Table:
     if context.corrections.get("keep_totals"):
         return table
     for name in table.group_columns:
-        codes, labels = pd.factorize(table.keys[name])
+        if len(table.keys) < 3:
+            break
+        lone = len(table.group_columns) == 1
+        codes, labels = (
+            (np.arange(len(table.keys)), table.keys[name].array)
+            if lone
+            else pd.factorize(table.keys[name])
+        )
         if len(labels) < 3 or name in table.totals or table.rates is not None:
             continue
         by_events = name in table.causes or "population" not in table.holds
-        sexes = sexes_of(labels) if len(labels) == 3 else {}
-        likely = (
-            [label not in sexes for label in labels]
-            if len(sexes) == 2
-            else np.asarray(labels.str.match(r"(?i)(all|whole|entire|hele|hela|toda?|tout) "))
-        )
-        found = _sums_among(table.cells, codes, by_events, likely)
+        found = _sums_among(table.cells, codes, by_events, partial(_is_likely_a_sum, labels))
         if found:
             names = listing(quoted(labels[index]) for index in sorted(found))
             context.note(f"Left out {names}: each is the sum of other rows at every age.")
@@ -107,8 +111,14 @@ def drop_summed_groups(table: Table, context: Context) -> Table:
     return table
 
 
+def _is_likely_a_sum(labels: Any, index: int) -> bool:
+    if len(labels) == 3 and len(sexes := sexes_of(labels)) == 2:
+        return labels[index] not in sexes
+    return re.match(r"(?i)(all|whole|entire|hele|hela|toda?|tout) ", labels[index]) is not None
+
+
 def _sums_among(
-    cells: Cells, codes: Ints, by_events: bool, likely: Sequence[bool] | Mask
+    cells: Cells, codes: Ints, by_events: bool, likely: Callable[[int], bool]
 ) -> set[int]:
     """The levels, numbered as in `codes`, that are sums of other levels.
 
@@ -129,11 +139,11 @@ def _sums_among(
         whole = np.hstack([values[codes == index].sum(axis=0) for values in measures])
         rows = np.hstack([values[np.isin(codes, parts)] for values in measures])
         if not np.allclose(rows.sum(axis=0), whole, rtol=1e-9) or (
-            by_events and not likely[index] and whole.sum() < _TOO_LARGE_FOR_CHANCE
+            by_events and not likely(index) and whole.sum() < _TOO_LARGE_FOR_CHANCE
         ):
             return False
         # Copies of one table at several scales add up too, without being parts of a whole.
-        return bool(likely[index] or np.linalg.matrix_rank(rows) > 1)
+        return bool(likely(index) or np.linalg.matrix_rank(rows) > 1)
 
     for order in (np.arange(len(sizes)), np.arange(len(sizes))[::-1]):
         before = np.cumsum(sizes[order]) - sizes[order]

@@ -10,7 +10,7 @@ import numpy as np
 from agestd.errors import counted, listing, quoted
 from agestd.model.arrays import Floats, Ints, Mask
 from agestd.reading.context import Context
-from agestd.reading.files.grid import Column
+from agestd.reading.files.grid import Column, Stored
 from agestd.reading.files.numbers import UNCALCULATED, Kind
 
 WONDER_HIDDEN_MAX = 9
@@ -30,7 +30,7 @@ def decimal_marks(fields: Sequence[Numeric], rows: Ints, context: Context) -> st
     doubtful = ""
     for field in fields:
         column = field.column
-        if column.distinct.stored:
+        if column.stored:
             continue
         numbers = column.distinct.numbers
         for mark in ".,":
@@ -68,6 +68,8 @@ def read_values(
     field: Numeric, rows: Ints, marks: str, hidden_max: float | None, context: Context
 ) -> tuple[Floats, Floats | None]:
     """Each cell's number or NaN, and if any count is hidden, each one's upper bound or NaN."""
+    if isinstance(field.column, Stored) and _all_possible(field.column.values):
+        return field.column.values, None
     column, numbers = field.column, field.column.distinct.numbers
     kind, value = numbers.kind.copy(), numbers.value.copy()
     if field.role == "events":  # some agencies write a hidden count as its range
@@ -122,11 +124,15 @@ def read_values(
     return value.take(column.codes), bound.take(column.codes) if (hidden & used).any() else None
 
 
+def _all_possible(values: Floats) -> bool:
+    return not ((values > _LARGEST) | ((values < _SMALLEST) & (values != 0))).any()
+
+
 def report_uncalculated(field: Numeric, needed: Mask, rows: Ints, context: Context) -> None:
-    distinct = field.column.distinct
+    column = field.column
     if (
-        not distinct.stored
-        and (found := field.column.flagged(distinct.equals(UNCALCULATED)) & needed).any()
+        not column.stored
+        and (found := column.flagged(column.distinct.equals(UNCALCULATED)) & needed).any()
     ):
         context.report(
             f"the formulas in {quoted(field.name)} were never calculated, so they have no saved "

@@ -12,7 +12,7 @@ from agestd.reading.combining.joining import with_side_column
 from agestd.reading.combining.pieces import Piece
 from agestd.reading.combining.stacking import stack_parts
 from agestd.reading.context import Context
-from agestd.reading.labels.headings import beside_measure
+from agestd.reading.labels.headings import beside_measure, names_working
 
 _KINDS = {
     "whole": lambda piece: piece.whole,
@@ -103,7 +103,8 @@ def _goes_with(piece: Piece, first: Piece) -> bool:
     ours, theirs = piece.content, first.content
     if piece is first or not isinstance(ours, Table) or not isinstance(theirs, Table):
         return piece is first
-    if ours.holds != theirs.holds or _is_copy(piece, first):
+    working = piece.plan and (names_working(piece.plan.name) or names_working(piece.sheet))
+    if ours.holds != theirs.holds or working or _is_copy(piece, first):
         return False
     if piece.sheet == first.sheet:
         return True

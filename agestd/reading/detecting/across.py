@@ -3,6 +3,7 @@
 import re
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import permutations
 
 from agestd.errors import quoted
 from agestd.model.seasons import parts_in_a_year
@@ -27,7 +28,7 @@ class Across:
 
 def ages_across(fields: Sequence[Field]) -> list[Field]:
     """Those of the columns that are headed by an age, if ages do run across."""
-    fields = [field for field in fields if field.numeric and field.path]
+    fields = [field for field in fields if field.path and field.numeric]
     if not any(re.search(r"(?i)\d|young|old|adult", field.heading) for field in fields):
         return []
     for level in range(max((len(field.path) for field in fields), default=0)):
@@ -124,6 +125,8 @@ def label_columns(
     layouts = {
         role: read_across(found, stubs, taken, want_age) for role, found in by_measure.items()
     }
+    _match_unnamed(by_measure, layouts)
+    _use_shorter_labels(list(layouts.values()))
     dimensions = [item for layout in layouts.values() for item in layout.dimensions.items()]
     for role, found in by_measure.items():
         layout = layouts[role]
@@ -137,6 +140,35 @@ def label_columns(
         _refuse_rivals(role, found, layout, context)
         for place, field in enumerate(found):
             field.labels = {name: labels[place] for name, labels in layout.dimensions.items()}
+
+
+def _match_unnamed(
+    by_measure: Mapping[str, Sequence[Field]], layouts: Mapping[str, Across]
+) -> None:
+    """Plain "Deaths" goes with plain "Population", where other columns are someone else's."""
+    bare = {
+        role: [i for i, f in enumerate(found) if not f.beside]
+        for role, found in by_measure.items()
+        if len(found) > 1
+    }
+    if len(bare) > 1 and all(len(places) == 1 for places in bare.values()):
+        for role, (place,) in bare.items():
+            for labels in layouts[role].dimensions.values():
+                labels[place] = "Study"
+
+
+def _use_shorter_labels(layouts: Sequence[Across]) -> None:
+    """ "North stroke deaths" goes with "North population": what all the longer labels add is dropped."""
+    for longer, shorter in permutations(layouts, 2):
+        for name in longer.dimensions.keys() & shorter.dimensions.keys() - {AGE}:
+            ours, theirs = longer.dimensions[name], shorter.dimensions[name]
+            words = [label.split() for label in ours]
+            common = set(words[0]).intersection(*words) - {
+                w for label in theirs for w in label.split()
+            }
+            trimmed = [" ".join(w for w in label if w not in common).strip(" ,") for label in words]
+            if common and sorted(trimmed) == sorted(theirs):
+                longer.dimensions[name] = trimmed
 
 
 def _refuse_rivals(role: str, fields: Sequence[Field], layout: Across, context: Context) -> None:

@@ -13,7 +13,7 @@ from agestd.errors import quoted
 from agestd.model.arrays import Floats, Mask, combine_codes
 from agestd.reading.context import LABEL_ROLES, Context
 from agestd.reading.detecting.locating import Block
-from agestd.reading.files.grid import Column
+from agestd.reading.files.grid import Column, Stored
 from agestd.reading.files.numbers import Kind, read_number
 from agestd.reading.labels import cutting
 from agestd.reading.labels.ages import is_band_label, read_label, without_footnote
@@ -82,8 +82,8 @@ class Field:
 
     @cached_property
     def numeric(self) -> bool:
-        if self.column.distinct.stored:
-            return not self.column.distinct.blank.all()
+        if self.column.stored:
+            return not self.column.blank.all()
         kinds = [read_number(text).kind for text in self.sample]
         # Letters such as C or X stand for hidden counts only among numbers.
         signs = sum(Kind.MISSING <= kind < Kind.NUMBER for kind in kinds)
@@ -92,11 +92,11 @@ class Field:
 
     @property
     def empty(self) -> bool:
-        return not self.numeric if self.column.distinct.stored else not self.sample
+        return not self.numeric if self.column.stored else not self.sample
 
     @cached_property
     def looks_like_ages(self) -> bool:
-        if self.column.distinct.stored:
+        if self.column.stored:
             return False
         texts = [text for text in self.sample if read_number(text).kind == Kind.TEXT]
         if not any(map(is_band_label, texts)):
@@ -106,6 +106,8 @@ class Field:
     @property
     def values(self) -> Floats:
         """For weighing evidence. A number like 1.234 is taken as a decimal, and 1,234 is not."""
+        if isinstance(self.column, Stored):
+            return self.column.values
         numbers = self.column.distinct.numbers
         value = np.where(numbers.doubt == ".", numbers.value / 1000, numbers.value)
         return np.where(numbers.kind >= Kind.DASH, value, np.nan)[self.column.codes]
@@ -113,7 +115,7 @@ class Field:
     @property
     def is_certain(self) -> bool:
         """Whether `values` can be relied on."""
-        return not (self.column.distinct.numbers.doubt == ".").any()
+        return self.column.stored or not (self.column.distinct.numbers.doubt == ".").any()
 
 
 def having(fields: Sequence[Field], *roles: str | None) -> list[Field]:
@@ -203,7 +205,7 @@ def _read_headings(fields: Sequence[Field], block: Block) -> None:
 
 
 def _clean(cell: str) -> str:
-    keeps_power = re.search(r"\b10[²³⁴⁵⁶]$", cell)
+    keeps_power = re.search(r"(?<![\d,.])10⁻?[²³⁴⁵⁶⁷⁸⁹]\)?$", cell)
     return (cell if keeps_power else without_footnote(cell)).removesuffix(" (Labels)")
 
 

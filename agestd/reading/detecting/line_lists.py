@@ -5,13 +5,13 @@ from collections.abc import Sequence
 
 from agestd.errors import listing, quoted
 from agestd.model.table import match_name
-from agestd.model.words import kind_of, phrases, plain
+from agestd.model.words import column_kind, kind_of, phrases, plain
 from agestd.reading.context import AGE_ROLES, DATES, LABEL_ROLES, Context
 from agestd.reading.detecting.fields import Field, distinct, having
-from agestd.reading.labels import vocabulary
 from agestd.reading.labels.age_columns import age_labels
 from agestd.reading.labels.dates import orders_that_fit, read_date
 from agestd.reading.labels.headings import measures_in, role_of
+from agestd.reading.recipe import FILLED
 
 EVERY_ROW = "all"
 _BIRTH = re.compile(
@@ -20,7 +20,8 @@ _BIRTH = re.compile(
 _YES = phrases("1, y, yes, true, t, si, sim, oui, ja, j")
 _NO = phrases("0, n, no, false, f, nao, non, nein, nee, nei, nej")
 _FATES = re.compile(
-    r"\b(outcome|status|result|vital|fate|esito|desfecho|evolucao|issue|ausgang)\b|^(fatal|recover|discharg)"
+    r"\b(outcome|status|result|vital|fate|esito|desfecho|evolucao|issue|ausgang)\b"
+    r"|^(fatal|recover|discharg|discard|ruled out|not a case|descartad)"
 )
 
 
@@ -73,6 +74,7 @@ def settle(fields: Sequence[Field], context: Context) -> bool:
     """Whether the rows are people. If so, give the columns their roles."""
     if context.corrections.get("holds") != "cases" and not _lists_people(fields, context):
         return False
+    _refuse_unread_table(fields, context)
     _find_outcome(fields, context)
     for field in fields:
         if not field.forced and field.role not in (
@@ -85,6 +87,22 @@ def settle(fields: Sequence[Field], context: Context) -> bool:
         ):
             field.role = "group" if field.role is None else "ignore"
     return True
+
+
+def _refuse_unread_table(fields: Sequence[Field], context: Context) -> None:
+    """One row for each age band is a table, whose numbers cannot have been recognised."""
+    ages = having(fields, "age")
+    tabular = ages and ages[0].looks_like_ages and len(ages[0].column.used) == len(ages[0].column)
+    odd = [
+        f
+        for f in having(fields, None)
+        if f.sample and all(t[0].isdigit() for t in f.sample) and not _holds_dates(f)
+    ]
+    if tabular and odd and context.corrections.get("holds") != "cases":
+        raise context.error(
+            f"{quoted(odd[0].sample[0])} in column {quoted(odd[0].name)} is not a number. Give the "
+            "events and the population a column each."
+        )
 
 
 def _lists_people(fields: Sequence[Field], context: Context) -> bool:
@@ -128,7 +146,9 @@ def _find_outcome(fields: Sequence[Field], context: Context) -> None:
     names = {field.name: field for field in fields}
     for name, value in context.corrections.get("count_where", {}).items():
         field = names[match_name("column", name, list(names))]
-        if value != EVERY_ROW or EVERY_ROW in field.column.levels:
+        if value == FILLED and FILLED not in field.column.levels:
+            field.role, field.keep = "outcome", [FILLED]
+        elif value != EVERY_ROW or EVERY_ROW in field.column.levels:
             field.role, field.keep = "outcome", [match_name(field.name, value, field.column.levels)]
     for field in having(fields, "outcome"):
         field.keep = field.keep or _yeses(field)
@@ -148,6 +168,14 @@ def _find_outcome(fields: Sequence[Field], context: Context) -> None:
         for field in free
         for label in _fates(field, field in answers and (field in sure or _names_a_fate(field)))
     }
+    for field in free:
+        if (
+            "events" in measures_in(field.heading)
+            and _is_date(field)
+            and field.column.blank.any()
+            and field.role != "date"
+        ):
+            choices[f"Those with a {field.name}"] = {field.name: FILLED}
     if choices:
         asked = list(dict.fromkeys(name for choice in choices.values() for name in choice))
         raise context.question(
@@ -163,9 +191,9 @@ def _yeses(field: Field) -> list[str]:
 
 
 def _names_a_fate(field: Field) -> bool:
-    name = plain(field.heading)
-    return bool(
-        _FATES.search(name) or vocabulary.CAUSES.search(name) or "survivors" in measures_in(name)
+    """A question answered yes or no could be the outcome, unless it is known to describe people."""
+    return column_kind(field.heading) in (None, "cause") or bool(
+        _FATES.search(plain(field.heading))
     )
 
 

@@ -16,7 +16,7 @@ from agestd.reading.context import Context
 from agestd.reading.files.grid import Column, Sheet, as_slice, rows_of
 from agestd.reading.files.numbers import Kind, read_number
 from agestd.reading.labels.ages import Label, is_band_label, read_label
-from agestd.reading.labels.headings import names_a_label, names_working, role_of
+from agestd.reading.labels.headings import is_only_a_unit, names_a_label, names_working, role_of
 from agestd.reading.recipe import Plan, Use
 
 _HEAD = 120
@@ -74,6 +74,7 @@ class Block:
     first_section: str = ""
     nearby: Sequence[list[str]] = ()  # another table's titles and footnotes, which may be meant too
     name: str = ""
+    caption: str = ""  # where it shares its sheet
     roles: Mapping[int, str] = field(default_factory=dict)  # of columns that were pointed at
     left_out: Sequence[int] = ()  # and of rows
     pointed: bool = False
@@ -270,7 +271,7 @@ def _header_span(
     top = last = candidates[-1]
     stub = head[last + 1][0] if last + 1 < first else ""
     named_below = stub.endswith(("(Labels)", "(Codes)")) or (
-        not read_label(stub) and role_of(stub) == "age"
+        not read_label(stub) and (role_of(stub) == "age" or is_only_a_unit(stub))
     )
     while top - 1 in candidates and len(head[top]) > 1 and last - top < 4:
         after_gap = rows[top] - rows[top - 1] > 1
@@ -375,7 +376,10 @@ def _end_of_ages(columns: Sequence[Column], rows: Ints, data: Mask, age: int, sh
             count >= values[0] and re.search(r"\d", label) and not names_working(label)
         ):
             continue  # an age that is filled in from above, or one that must be asked about
-        if names_working(label) or apart or summed or (count and count < values[0]):
+        worded = count and all(
+            read_number(row[i]).kind <= Kind.TEXT for i in counts
+        )  # a row of units
+        if names_working(label) or apart or summed or worded or (count and count < values[0]):
             return int(index)
     return len(data)
 

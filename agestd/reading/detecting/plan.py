@@ -21,11 +21,12 @@ from agestd.reading.detecting.surroundings import Surroundings
 from agestd.reading.detecting.units import answer_for, settle_units
 from agestd.reading.files.grid import Column, Sheet
 from agestd.reading.labels.age_columns import age_labels
-from agestd.reading.labels.headings import is_person_time
+from agestd.reading.labels.headings import is_person_time, role_of
+from agestd.reading.labels.times import DAY, HOUR, MONTH, WEEK
 from agestd.reading.labels.units import read_units
 from agestd.reading.recipe import AGE, Plan, Use
 
-_AGE_UNITS = {1 / 12: "months", 7 / 365.25: "weeks", 1 / 365.25: "days", 1 / 8766: "hours"}
+_AGE_UNITS = {MONTH: "months", WEEK: "weeks", DAY: "days", HOUR: "hours"}
 
 
 def plan_of(block: Block, context: Context) -> Plan:
@@ -59,10 +60,11 @@ def plan_of(block: Block, context: Context) -> Plan:
         raise _no_ages(fields, context)
     if having(fields, "value", "percent") and not having(fields, "measure"):
         around.name_the_measure(fields, context)
+    _standard_by_caption(fields, block, context)
     _prefer_visible(fields, block, context)
     by_measure = {role: found for role in VALUE_ROLES if (found := having(fields, role))}
     label_columns(by_measure, stubs, taken, ages is None, context)
-    quantities = quantities_of(fields, context)
+    quantities = quantities_of(fields, around.titles, context)
     spans = spans_of(quantities, labels, around, context)
     settle_units(quantities, fields, block, around, spans, context)
     texts = (
@@ -156,6 +158,20 @@ def _shared_name(fields: Sequence[Field]) -> str:
     return names.pop() if len(names) == 1 else ""
 
 
+def _standard_by_caption(fields: Sequence[Field], block: Block, context: Context) -> None:
+    """Among other tables or sheets, a population under the name "Standard" is one."""
+    sheet = re.search(r"\(sheet (.*)\)$", context.name)
+    counts = having(fields, *MEASURES)
+    named = "standard" in map(role_of, (block.caption, sheet[1] if sheet else ""))
+    if (
+        named
+        and [f.role for f in counts] == ["population"]
+        and not counts[0].forced
+        and context.assume != "population"
+    ):
+        counts[0].role = context.understood.roles[counts[0].name] = "standard"
+
+
 def _prefer_visible(fields: Sequence[Field], block: Block, context: Context) -> None:
     hidden = [f for f in having(fields, *MEASURES) if f.index in block.sheet.hidden_columns]
     for field in hidden:
@@ -181,16 +197,19 @@ def _age_unit(
     time, doubt = said.time or said.person_time, said.doubt
     if time is None:
         lines = " ".join([*around.titles, around.footer[:500]]).lower()
-        titled = re.search(
-            r"\bages? (?:is |are )?(?:given )?(?:\(|in )(?:completed )?(months|weeks|days)", lines
-        )
+        lead = r"\bages? (?:is |are )?(?:given |measured )?(?:\(|in )"
+        if field and re.search(
+            r"[*†‡¹²³\])]$", "".join(field.own)
+        ):  # its footnote may not say "age"
+            lead += r"|[*†‡¹²³\])] ?(?:in )?"
+        titled = re.search(rf"(?:{lead})(?:completed )?(months|weeks|days)", lines)
         time = next(
             (years for years, unit in _AGE_UNITS.items() if titled and unit == titled[1]), None
         )
     if re.search(r"(?i)gesta", name):
         return ""  # strata of their own, which no standard of ages fits
     if (
-        (doubt or said.scale or time == 1 / 4)
+        (doubt or said.scale or (time or 1) not in (1, *_AGE_UNITS))
         and field
         and not re.search(r"\b(standard|recode)", doubt)
     ):

@@ -8,12 +8,14 @@ import numpy as np
 
 from agestd.errors import listing, quoted
 from agestd.model.arrays import Floats, Mask
+from agestd.model.words import plain
 from agestd.reading.context import MEASURES, Context
 from agestd.reading.detecting.fields import Field, distinct, having
 from agestd.reading.detecting.row_kinds import names_the_unit
 from agestd.reading.files.numbers import Kind
-from agestd.reading.labels.headings import beside_measure, role_of
+from agestd.reading.labels.headings import beside_measure, measure_in, role_of
 from agestd.reading.labels.units import Said, merged, read_units
+from agestd.reading.labels.vocabulary import CAUSES
 
 _EVIDENCE_ROWS = 5000
 
@@ -47,7 +49,7 @@ class Quantity:
     @property
     def in_percent(self) -> bool:
         """By its heading, or by all of its cells."""
-        if self.said.percent or self.fields[0].column.distinct.stored:
+        if self.said.percent or self.fields[0].column.stored:
             return self.said.percent
         kinds = self.fields[0].column[:_EVIDENCE_ROWS].kinds
         kinds = kinds if self.rows is None else kinds[self.rows[:_EVIDENCE_ROWS]]
@@ -62,7 +64,9 @@ def of_column(field: Field, role: str) -> Quantity:
     return Quantity(field.name, role, field.said, lambda: field.beside, [field])
 
 
-def quantities_of(fields: Sequence[Field], context: Context) -> list[Quantity]:
+def quantities_of(
+    fields: Sequence[Field], titles: Sequence[str], context: Context
+) -> list[Quantity]:
     indicator = next(iter(having(fields, "measure")), None)
     found = [of_column(field, str(field.role)) for field in having(fields, *MEASURES)]
     values = having(fields, "value", "percent")
@@ -83,12 +87,14 @@ def quantities_of(fields: Sequence[Field], context: Context) -> list[Quantity]:
         role = role_of(text, said) or "unnamed"
         if label in indicator.meanings:
             role = indicator.meanings[label].role
+        if label in context.corrections.get("columns", {}):
+            role = context.understood.roles[label] = context.corrections["columns"][label]
         labelled.append(
             Quantity(label, role, said, partial(beside_measure, label, True), values, rows)
         )
     for field in units:
         field.role = field.role if field.forced else "ignore"
-    return [*found, *_needed(labelled, indicator, context)]
+    return [*found, *_needed(labelled, indicator, titles, context)]
 
 
 def _lists_units(field: Field) -> bool:
@@ -97,14 +103,35 @@ def _lists_units(field: Field) -> bool:
     return all(role_of(text) == "count" or not read_units(text).rest for text in field.sample)
 
 
-def _needed(labelled: Sequence[Quantity], indicator: Field, context: Context) -> list[Quantity]:
-    roles = [quantity.role for quantity in labelled]
+def _needed(
+    labelled: Sequence[Quantity], indicator: Field, titles: Sequence[str], context: Context
+) -> list[Quantity]:
+    roles, unnamed = [quantity.role for quantity in labelled], of_role(labelled, "unnamed")
     if (
         "rate" not in roles
         and roles.count("population") == 1
-        and (roles.count("unnamed") > roles.count("events"))
+        and len(unnamed) > roles.count("events")
     ):
-        for quantity in of_role(labelled, "unnamed"):  # causes, under one row of population
+        # Causes, under one row of population.
+        titled = "events" in map(measure_in, titles[:5])
+        if (
+            not titled
+            and "events" not in roles
+            and not any(CAUSES.search(plain(q.name)) for q in unnamed)
+        ):
+            raise context.question(
+                f"no row is labelled as events. What are those for {listing(quoted(q.name) for q in unnamed)}?",
+                "columns",
+                {
+                    text: {q.name: role for q in unnamed}
+                    for role, text in (
+                        ("events", "Events"),
+                        ("rate", "Rates"),
+                        ("ignore", "Neither"),
+                    )
+                },
+            )
+        for quantity in unnamed:
             quantity.role = "events"
     present = {quantity.role for quantity in labelled}
     wanted = {

@@ -13,7 +13,7 @@ from agestd.reading.detecting.locating import Block
 from agestd.reading.detecting.plan import plan_of, row_text
 from agestd.reading.detecting.pointing import cut_block
 from agestd.reading.files.grid import Sheet, column_letters
-from agestd.reading.labels.units import span_in
+from agestd.reading.labels.times import span_in
 from agestd.reading.recipe import SECTIONS, Plan, Use
 
 _REMEDY = "Read this file without the recipe, and save a new one."

@@ -220,7 +220,15 @@ def share_surroundings(blocks: Sequence[Block]) -> list[Block]:
             *(() if block.footnotes else notes),
         ]
         name = _name(" ".join(_filled(distinct[-1]))) if distinct else ""
-        shared.append(replace(block, titles=[*general, *lines], nearby=unsure, name=name))
+        shared.append(
+            replace(
+                block,
+                titles=[*general, *lines],
+                nearby=unsure,
+                name=name,
+                caption=" ".join(_filled(lines[-1])) if lines else "",
+            )
+        )
     return shared
 
 

@@ -40,7 +40,7 @@ def assign_roles(fields: Sequence[Field], block: Block, context: Context) -> Non
         ]
         complete_labels(labels, fields, context)
         row_kinds.keep_only_counts(fields, context)
-        row_kinds.find_indicator(fields, block)
+        row_kinds.find_indicator(fields)
         if not line_lists.settle(fields, context):
             _settle_the_rest(fields, context)
     finally:
@@ -244,6 +244,14 @@ def _settle_the_rest(fields: Sequence[Field], context: Context) -> None:
 
 def _find_references(fields: Sequence[Field]) -> None:
     """A national rate beside a town's counts is there to be compared with."""
+    people = {field.beside for field in having(fields, "population")}
+    for field in having(fields, "events") if len(having(fields, "events")) > 1 else ():
+        if (
+            not field.forced
+            and field.beside not in people
+            and re.fullmatch(r"(?i)ref(erence)?|national", field.beside)
+        ):
+            field.role = "ignore"  # with no population of their own they give no rates
     whose = {field.beside for field in having(fields, "events", "population")}
     for field in having(fields, "rate") if whose else ():
         if not field.forced and names_a_reference(field.beside) and field.beside not in whose:

@@ -1,14 +1,13 @@
 """Columns whose cells say what each row's numbers are, or in what unit."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from agestd.errors import listing, quoted
-from agestd.model.words import plain
+from agestd.model.words import plain, sexes_of
 from agestd.reading.context import MEASURES, Context
 from agestd.reading.detecting.fields import Field, having
-from agestd.reading.detecting.locating import Block
-from agestd.reading.labels.headings import measure_in, role_of
+from agestd.reading.labels.headings import beside_measure, role_of
 from agestd.reading.labels.units import read_units
 
 _UNIT_NAMES = re.compile(
@@ -30,11 +29,7 @@ def keep_only_counts(fields: Sequence[Field], context: Context) -> None:
     """Where a column says whether each row is a number, a percent or a rate, use the numbers."""
     for field in fields:
         column = field.column
-        few = (
-            not column.distinct.stored
-            and len(column[:500].used) <= 6
-            and len(column.distinct) <= 500
-        )
+        few = not column.stored and len(column[:500].used) <= 6 and len(column.distinct) <= 500
         if not field.forced and few and not field.numeric and 1 < len(column.used) <= 6:
             kinds = {level: _kind(level) for level in column.levels}
             derived = [level for level, kind in kinds.items() if kind in ("rate", "percent")]
@@ -69,18 +64,27 @@ def _rates_are_needed(field: Field, derived: Sequence[str], fields: Sequence[Fie
     )
 
 
-def find_indicator(fields: Sequence[Field], block: Block) -> None:
+def find_indicator(fields: Sequence[Field]) -> None:
     """A column whose cells say "deaths" or "population", as in a transposed table."""
     if having(fields, "measure") or any(field.numeric for field in having(fields, *MEASURES)):
         return
-    of_events = any(measure_in(" ".join(line)) == "events" for line in block.titles[:5])
+    if not any(field.numeric for field in having(fields, None, "count", "value", "percent")):
+        return
     for field in fields:
         if field.role in (None, "group", "ignore") and not field.forced and not field.numeric:
-            said = {role_of(text) for text in field.sample[:12]}
+            roles = {text: role_of(text) for text in field.sample[:12]}
+            said = set(roles.values())
             paired = said & {"population", "survivors"} and said & {"events", "rate"}
-            lone = [text for text in field.sample if role_of(text) == "population"]
-            if paired or (
-                of_events and len(lone) == 1 < len(field.sample) and not names_the_unit(field)
-            ):
+            if paired or (_has_row_of_population(roles) and not names_the_unit(field)):
                 field.role = "measure"
                 return
+
+
+def _has_row_of_population(roles: Mapping[str, str | None]) -> bool:
+    """As against "Population" as the total of "Male" and "Female"."""
+    plain_ones = [
+        text
+        for text, role in roles.items()
+        if role == "population" and not beside_measure(text, True)
+    ]
+    return len(plain_ones) == 1 < len(roles) and not sexes_of(roles)

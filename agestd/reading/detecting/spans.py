@@ -1,8 +1,10 @@
 """The length of time that a table's events and population each stand for."""
 
 import math
+import re
 from collections.abc import Mapping, Sequence
 
+from agestd.errors import quoted
 from agestd.model.periods import read_periods
 from agestd.model.seasons import parts_in_a_year
 from agestd.model.words import kind_of, years_in
@@ -11,7 +13,7 @@ from agestd.reading.detecting.fields import Field
 from agestd.reading.detecting.quantities import Quantity, of_role
 from agestd.reading.detecting.surroundings import Surroundings
 from agestd.reading.labels.headings import is_person_time
-from agestd.reading.labels.units import is_averaged, span_in
+from agestd.reading.labels.times import is_averaged, span_in
 from agestd.reading.recipe import AGE
 
 UNSTATED = 0
@@ -36,7 +38,38 @@ def spans_of(
             ]
             times = [*dated, *(texts for texts in across if all(map(years_in, texts)))]
             spans[role] = UNSTATED if seasonal else _span(found[0], times, around, context)
+    events, people = of_role(quantities, "events")[:1], of_role(quantities, "population")[:1]
+    if events and people and _is_a_cohort(people[0]):
+        return {}  # a cohort, such as "Patients", whose risk is for the whole time
+    if events and people and math.isinf(spans["population"]):
+        _check_person_time(events[0], people[0], context)
     return spans
+
+
+def _is_a_cohort(people: Quantity) -> bool:
+    return (
+        people.rows is None
+        and re.search(r"(?i)patient|particip|subject|cohort|enrol", people.name) is not None
+        and not is_person_time(people.name)
+    )
+
+
+def _check_person_time(events: Quantity, people: Quantity, context: Context) -> None:
+    years = people.said.years or events.said.years or 1
+    yearly = events.said.averaged or events.said.every == 1
+    if (
+        yearly
+        and years > 1
+        and "population_scale" not in context.corrections
+        and not people.fields[0].forced
+    ):
+        scale = (people.said.scale or 1) * (people.said.person_time or 1)
+        context.ask(
+            f"{quoted(events.name)} is a yearly average. Is {quoted(people.name)} for one year too, "
+            f"or for all {years:g}?",
+            "population_scale",
+            {f"All {years:g} years": float(f"{scale / years:.12g}"), "One year": scale},
+        )
 
 
 def _span(
@@ -51,7 +84,7 @@ def _span(
         return math.inf
     if said.averaged or said.every:
         return (said.every or 1) if role == "events" else 1
-    is_age = AGE in quantity.fields[0].labels
+    is_age = quantity.rows is None and AGE in quantity.fields[0].labels
     if said.years and not is_age and not (times and len({*times[-1]}) > 1):
         return said.years
     if times:
@@ -65,12 +98,14 @@ def _span(
     if len(years_in(quantity.name)) == 1:
         return 1
     for statement in around.statements:
-        if statement.kind in ("years", "every") and role in statement.about:
-            if not statement.about >= {"events", "population"}:
+        if statement.kind in ("years", "every") and (
+            role in statement.about or not statement.about
+        ):
+            if statement.about and not statement.about >= {"events", "population"}:
                 return (
                     statement.value if role == "events" or statement.kind == "years" else UNSTATED
                 )
-            if statement.kind == "years" and statement.value > 2:
+            if statement.kind == "years" and statement.value > 2 and role == "population":
                 context.caution(
                     f"The title names {statement.value:g} years. The population was taken to cover "
                     f"them all; if it is one year's, multiply it by {statement.value:g}."

@@ -15,7 +15,7 @@ from agestd.reading.detecting.locating import Block
 from agestd.reading.detecting.quantities import Quantity, of_role
 from agestd.reading.detecting.row_kinds import names_the_unit
 from agestd.reading.detecting.surroundings import SHARES, Surroundings
-from agestd.reading.labels.headings import beside_measure, measures_in, role_of
+from agestd.reading.labels.headings import beside_measure, measure_in, measures_in, role_of
 from agestd.reading.labels.statements import Statement
 from agestd.reading.labels.units import Said, read_units
 from agestd.reading.recipe import Meaning
@@ -306,7 +306,10 @@ def _raise_doubts(
     context: Context,
 ) -> None:
     if doubt := _doubt_in_heading(quantity, quantities):
-        subject = f"{quoted(doubt)} in the heading {quoted(quantity.name)}"
+        subject = (
+            f"{quoted(doubt)} in " * (doubt != quantity.name)
+            + f"the heading {quoted(quantity.name)}"
+        )
         alike = [
             q for q in of_role(quantities, quantity.role) if doubt in (q.said.doubt, q.said.maybe)
         ]
@@ -330,6 +333,8 @@ def _raise_doubts(
         units |= {f"Rates per {base:,}": f"per {base}" for base in (100_000, 1000)}
     elif quantity.role in _RATES:
         units = {f"Per {base:,} a year": f"per {base}" for base in _BASES}
+    if doubt == "cumulative":
+        subject = f"if {quoted(quantity.name)} holds running totals, give each age's own count instead. That word"
     context.ask(
         f"{subject} may change what the {'rates' if quantity.role in _RATES else quantity.role + ' figures'} "
         "mean, and agestd does not know how. What are they? Any other multiplier can be given too.",
@@ -344,9 +349,9 @@ def _doubt_in_heading(quantity: Quantity, quantities: Sequence[Quantity]) -> str
     said, role = quantity.said, quantity.role
     age = " ".join(field.labels.get("", "") for field in quantity.fields[:1])
     if role in _RATES:
-        return said.doubt or ("the length of time" if (said.every or 1) != 1 else "")
+        return said.doubt or (quantity.name if (said.every or 1) != 1 else "")
     if said.per or (role == "events" and (said.person_time or (said.time or 1) != 1)):
-        return "the unit"
+        return quantity.name
     if said.scale == 1e6 and re.search(r"(?i)\bm\W*$", quantity.name.replace("_", " ")):
         male = np.nanmax(quantity.values, initial=0) > 3000 or role == "events"
         return "m" if male else ""
@@ -376,6 +381,17 @@ def _doubt_around(
 ) -> str:
     if quantity.stated:
         return ""
+    field = quantity.fields[0]
+    unnamed = (
+        quantity.rows is None and field.named_role is None and not (field.labels or field.forced)
+    )
+    if (
+        unnamed
+        and quantity.role == "events"
+        and quantity.is_fractional
+        and not any(map(measure_in, around.titles))
+    ):
+        return quantity.name  # fractions under an unknown word are more often rates than counts
     has_rates = any(field.named_role in _RATES for field in fields)
     for statement in around.statements:
         of_events = statement.kind == "per" and quantity.role == "events" and not has_rates
@@ -428,7 +444,9 @@ def _from_labels(quantities: Sequence[Quantity], fields: Sequence[Field], contex
         of_units = names_the_unit(field) and not having(fields, "measure")
         if field.role == "ignore" and not of_units:
             continue
-        hinted = field.column.levels if of_units else field.column.matching(_UNIT_HINT)
+        hinted = (
+            field.column.levels if of_units else field.column.matching(_UNIT_HINT, needs="([, ")
+        )
         for label in hinted[:500]:
             said = answer_for(label, "", context) or read_units(
                 f"x ({label})" if of_units else label

@@ -143,7 +143,7 @@ def _is_named_like(field: Field, role: str) -> bool:
         return False
     if role == "population":
         return vocabulary.PEOPLE.search(words) is not None
-    counted = re.search(r"\b(no|n|num|number|count|total)\b", words)
+    counted = re.search(r"\b(no|n|num|number|count|total)\b|^[do]$", words)
     whole = not field.is_certain or not (field.values % 1 > 0).any()
     return bool(counted or vocabulary.CAUSES.search(words)) and whole
 
@@ -158,6 +158,9 @@ def _ask(
     choices: dict[str, object] = {f"{f.name} is the {role}": {f.name: role} for f in spare}
     for field in shares:
         choices[f"{field.name} is the percent of each age who had the event"] = {field.name: "rate"}
+        choices[f"{field.name} is each age's share of TOTAL events"] = Answer(
+            columns={field.name: "events"}, units={field.name: "% of TOTAL"}
+        )
     if len(spare) == 1 and role == "population" and having(fields, "events"):
         choices[f"{spare[0].name} is those without the event"] = {spare[0].name: "survivors"}
     elif len(spare) == 1 and role == "events":

@@ -63,8 +63,15 @@ class Distinct:
             kind[index], value[index], found.mark[index], found.doubt[index] = read_number(text)
         return found
 
-    def matches(self, pattern: str) -> Mask:
-        if self.stored:
+    @cached_property
+    def _bytes(self) -> Mask:
+        """Which bytes occur in any cell."""
+        data = self.cells.buffers()[-1]
+        return np.bincount(np.frombuffer(data or b"", dtype=np.uint8), minlength=256) > 0
+
+    def matches(self, pattern: str, needs: str = "") -> Mask:
+        """If a match `needs` one of some characters, a column without them is not searched."""
+        if self.stored or (needs and not self._bytes[list(needs.encode())].any()):
             return np.zeros(len(self), dtype=bool)
         return pc.match_substring_regex(self.cells, pattern).to_numpy(zero_copy_only=False)
 
@@ -76,10 +83,11 @@ class Distinct:
         return self.numbers.kind == Kind.BLANK if self.stored else self.equals("")
 
 
-@dataclass(frozen=True, eq=False)
 class Column:
-    codes: Ints
-    distinct: Distinct
+    stored = False  # as numbers, rather than as text
+
+    def __init__(self, codes: Ints, distinct: Distinct) -> None:
+        self.codes, self.distinct = codes, distinct
 
     @classmethod
     def of(cls, cells: Any) -> "Column":
@@ -99,19 +107,20 @@ class Column:
     def of_series(cls, series: "pd.Series[Any]") -> "Column":
         if isinstance(series.dtype, pd.StringDtype):
             return cls.of(pa.array(series))
+        if series.dtype.kind in "iuf":
+            return Stored(series.to_numpy(dtype=float, na_value=np.nan))
         try:
             codes, cells = series.array.factorize(use_na_sentinel=False)
         except TypeError:  # cells holding lists or the like
             codes, cells = series.map(str).array.factorize(use_na_sentinel=False)
-        if series.dtype.kind in "iuf":
-            return cls(codes, Distinct(pa.array(cells.to_numpy(dtype=float, na_value=np.nan))))
         return cls.of([cell_text(cell) for cell in cells])[codes]
 
     def __len__(self) -> int:
         return len(self.codes)
 
     def __getitem__(self, rows: Ints | Mask | slice) -> "Column":
-        return Column(self.codes[rows], self.distinct)
+        whole = isinstance(rows, slice) and rows == slice(0, len(self))
+        return self if whole else Column(self.codes[rows], self.distinct)
 
     def text(self, row: int) -> str:
         return self.distinct.texts(self.codes[row : row + 1])[0]
@@ -128,7 +137,10 @@ class Column:
     @cached_property
     def used(self) -> Ints:
         """The codes in use, in order of first appearance."""
-        return pd.unique(self.codes)
+        codes = self.codes
+        # Rows of one label usually come together, so only the first of each run is looked up.
+        starts = np.r_[len(codes) > 0, codes[1:] != codes[:-1]][: len(codes)]
+        return pd.unique(codes[starts] if 2 * np.count_nonzero(starts) < len(codes) else codes)
 
     @cached_property
     def levels(self) -> list[str]:
@@ -162,9 +174,9 @@ class Column:
         """Spread a flag for each distinct cell over the rows."""
         return flags.take(self.codes) if flags.any() else np.zeros(len(self), dtype=bool)
 
-    def matching(self, pattern: str) -> list[str]:
+    def matching(self, pattern: str, needs: str = "") -> list[str]:
         """Those of `levels` in which the pattern is found."""
-        return self.distinct.texts(self.used[self.distinct.matches(pattern)[self.used]])
+        return self.distinct.texts(self.used[self.distinct.matches(pattern, needs)[self.used]])
 
     @property
     def blank(self) -> Mask:
@@ -173,6 +185,39 @@ class Column:
     @property
     def kinds(self) -> NDArray[np.int8]:
         return self.distinct.numbers.kind.take(self.codes)
+
+
+class Stored(Column):
+    """Numbers that a program stored. Most are counts, which need never be told apart."""
+
+    stored = True
+
+    def __init__(self, values: Floats) -> None:
+        self.values = values
+
+    @cached_property
+    def _factors(self) -> tuple[Ints, Distinct]:
+        codes, cells = pd.factorize(self.values, use_na_sentinel=False)
+        return codes, Distinct(pa.array(cells))
+
+    @property
+    def codes(self) -> Ints:  # type: ignore[override]
+        return self._factors[0]
+
+    @property
+    def distinct(self) -> Distinct:  # type: ignore[override]
+        return self._factors[1]
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+    def __getitem__(self, rows: Ints | Mask | slice) -> "Stored":
+        whole = isinstance(rows, slice) and rows == slice(0, len(self))
+        return self if whole else Stored(self.values[rows])
+
+    @property
+    def blank(self) -> Mask:
+        return np.isnan(self.values)
 
 
 def constant(text: str, length: int) -> Column:

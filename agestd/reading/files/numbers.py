@@ -40,7 +40,7 @@ _HIDDEN = phrases(
 )
 _BELOW = re.compile(r"(<=|≤|<|less than|fewer than|under)\s*(\d{1,3})")
 _FLAG = re.compile(
-    r"(?<=\d)(\s+[bdefinprsuz]{1,3}|[epr]|\s*[*†‡§⁰¹²³⁴⁵⁶⁷⁸⁹⁾˒]+\)?|\s*[(\[](note )?\d[)\]]|\s*[(\[]([a-z]{1,3}|unreliable|\*)[)\]])$"
+    r"(?<=\d)(\s+[bdefinprsuz]{1,3}|[epr]|\s*[*†‡§⁰¹²³⁴⁵⁶⁷⁸⁹⁾˒]+\)?|\s*[(\[](note )?\d+([.,]\d+)? ?%?[)\]]|\s*[(\[]([a-z]{1,3}|unreliable|\*)[)\]])$"
 )
 _SPACED = re.compile(r"\d{1,3}([ '’_]\d{3})+([.,]\d+)?")
 _DOUBTFUL = re.compile(r"[1-9]\d{0,2}([.,])\d{3}")

@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 from agestd.model.ages import NAMED_AGES, OLDEST
 from agestd.model.seasons import month_named
 from agestd.model.words import fold, is_total, is_unstated
-from agestd.reading.labels.units import TIME, years_in_unit
+from agestd.reading.labels.times import TIME, years_in_unit
 
 Form = Literal[
     "number",  # 45
@@ -192,7 +192,7 @@ def _part_of_years(text: str) -> Label | None:
         {"d": "day", "m": "month", "w": "week"}.get(w, w)
         for w in (low_unit or high_unit, high_unit or low_unit)
     ]
-    if not words[0] or (sizes := [*map(years_in_unit, words)]) == [1, 1]:
+    if not words[0] or min(sizes := [*map(years_in_unit, words)]) >= 1:
         return None
     start = int(low or 0) * sizes[0]
     if sign and not high:

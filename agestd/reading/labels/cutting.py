@@ -20,7 +20,7 @@ def _from_above(column: Column, empty: Mask) -> Column:
 
 
 def without_dittos(column: Column) -> Column:
-    dittos = column.distinct.matches(_DITTO)
+    dittos = column.distinct.matches(_DITTO, needs="\"',/.dDiI“〃")
     return _from_above(column, column.flagged(dittos)) if dittos.any() else column
 
 
@@ -56,9 +56,7 @@ def filled(column: Column, how: str, ages: Column | None, others: Sequence[Colum
 
 
 def says_total(columns: Sequence[Column], length: int) -> Mask:
-    sayers = (
-        column for column in columns if not column.distinct.stored and len(column.used) < 10_000
-    )
+    sayers = (column for column in columns if not column.stored and len(column.used) < 10_000)
     masks = [
         column.where(is_total)
         for column in sayers
@@ -78,7 +76,9 @@ def sections(first: str, titles: Sequence[str], at: Sequence[int], rows: Ints) -
 
 
 def tidied(column: Column) -> Column:
-    untidy = (column.distinct.blank | column.distinct.matches(_UNTIDY))[column.used].any()
+    untidy = (column.distinct.blank | column.distinct.matches(_UNTIDY, needs="'.[¹⁴†"))[
+        column.used
+    ].any()
     return column.relabel(tidy_label) if untidy else column
 
 

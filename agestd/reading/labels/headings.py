@@ -5,6 +5,7 @@ import re
 from agestd.model.words import column_kind, fold, plain, words_of
 from agestd.reading.context import MEASURES
 from agestd.reading.labels.ages import read_label
+from agestd.reading.labels.times import PERSON_TIME
 from agestd.reading.labels.units import Said, read_units
 from agestd.reading.labels.vocabulary import (
     AGE,
@@ -40,6 +41,10 @@ def role_of(heading: str, said: Said | None = None) -> str | None:
         return "ignore"
     if re.search(r"(?i)\bcase[ _]?(#|id|no\b|number)", heading):
         return "ignore"
+    if "survivors" in found and ROLE_PATTERNS["events"].match(text):
+        found.remove("survivors")  # "Cases (triple-negative)"
+    if said.person_time and re.match(PERSON_TIME, fold(heading).replace("_", " ")):
+        found = found or ["population"]
     if said.per and not {"population", "standard"} & set(found):
         return "rate"
     if "level" in found and not {"events", "population"} & set(found):
@@ -88,6 +93,11 @@ def names_a_reference(heading: str) -> bool:
     return REFERENCE.search(plain(heading)) is not None
 
 
+def is_only_a_unit(text: str) -> bool:
+    said = read_units(text)
+    return bool(said.has_unit or said.time) and not said.rest.strip("()[] ").removesuffix("years")
+
+
 def bare_edge(heading: str) -> str | None:
     """ "age_from" or "age_to" for a heading such as "From" that does not mention age."""
     text = plain(heading)
@@ -118,7 +128,9 @@ def measure_in(text: str) -> str | None:
 def beside_measure(heading: str, letters: bool = False) -> str:
     """What is left of "North deaths" or "pop_2019" without the measure and its unit."""
     said = read_units(heading, letters)
-    text = re.sub(r"(?i)person[-_ ](years?|time)|at[_ ]risk", " ", said.rest)
+    text = re.sub(
+        r"(?i)person[-_ ](years?|time)|at[_ ]risk|\bn[or]\.(?= )|\bno(?= of)", " ", said.rest
+    )
     if role_of(heading, said) in (*MEASURES, "percent"):
         roles = (*MEASURES[:4], "standard", "level", "percent")
         for word in words_of(text):
@@ -129,7 +141,8 @@ def beside_measure(heading: str, letters: bool = False) -> str:
                     rf"(?<![a-z]){re.escape(word)}(?![a-z])|{re.escape(word)}$", " ", text, count=1
                 )
     text = re.sub(r"\(\s*\)|\s+", " ", re.sub(r"(?<!\d)_|_(?!\d)", " ", text))
-    return text.strip(" .,:;-–()[]/*†#")
+    text = text.strip(" .,:;-–()[]/*†#")
+    return text + ")" * (text.count("(") > text.count(")"))
 
 
 def names_a_label(heading: str) -> bool:

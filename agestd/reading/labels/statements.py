@@ -4,18 +4,31 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from agestd.reading.labels import units
+from agestd.model.words import years_in
+from agestd.reading.labels import amounts, times
 from agestd.reading.labels.headings import measures_in
+from agestd.reading.labels.text import Text
+from agestd.reading.labels.units import ROUNDING, describes
 
 _COUNTED = {"events", "population", "standard", "rate"}
 _EVERYTHING = r"\b(all|both) (the )?(figures|numbers|values|counts|data|columns)\b"
-_FIGURES = r"\b(figures|numbers|values|counts|data|units?|totals)\b"
-# Most footnotes are prose about sources, which this spares a close reading.
-_HINT = re.compile(
-    r"00|10|[(\[×%:‰/]|\b(in|en|em|i|x|per|by)\b|thous|mill|tusen|tusind|tausend|migl|hundred|lakh"
-    r"|month|week|day|daily|year|annual|sample|[^\x00-\x7f]",
-    re.IGNORECASE,
+_SUBJECT = (
+    r"\b(?:figures|numbers|values|counts|data|units?|totals|populations?|deaths|cases|events)"
 )
+_GIVEN = r"(?: (?:is|are|were|was))?(?: (?:given|shown|expressed|reported|stated|measured))?"
+_IN_SOME_UNIT = (
+    r"[(\[](?:in |x |×) ?([^()\[\]]{1,25})[)\]]",
+    rf"{_SUBJECT}{_GIVEN},? in (?:units of )?([^\s.,()]+)\W*$",
+    r"^\W*(?:in|units?(?: of measure\w*)? ?[:=]?) ([^\s.,()]+)\W*$",
+    rf"{_SUBJECT} [(\[]([^\W\d]{{2,}}s)[)\]]",
+)
+_TRANSFORMED = re.compile(
+    r"\b(multipl(y|ied)|divided?|scaled?)\b[^.]{0,40}\b(by|with) (a factor|\d|ten|a |one)"
+    r"|\d ?(%|percent|per cent|in \d+) sample|\blog(arithm)?s? (of|scale)|\([km]\)\s*$"
+    r"|(?<!^)(?<! of )(?<!many )\b(thousands|millions|lakhs|crores)\b"
+    r"|\b(zeros|zeroes|000) (are )?(omitted|dropped)"
+)
+_LONGEST = 300  # beyond this a sentence is prose about sources and methods
 
 
 class Statement(NamedTuple):
@@ -28,52 +41,52 @@ class Statement(NamedTuple):
 
 
 def statements_in(line: str) -> Iterator[Statement]:
-    if not _HINT.search(line):
-        return
     for sentence in re.split(r"(?<=[a-z)]{3}[.;])\s+|;|\s+(?=[*†‡¹²³])", line[:2000]):
-        if re.search(r"(?i)\b(round|nearest|arrond|gerundet|redonde)", sentence):
-            sentence = re.sub(r"(?i)\b(round|nearest|arrond|gerundet|redonde)[^,)]*", "", sentence)
-        if len(sentence) <= 300:
+        if 0 < len(sentence) <= _LONGEST:
             yield from _in_sentence(sentence.strip(" *†‡"))
 
 
 def _about(clause: str) -> frozenset[str]:
     found = measures_in(clause) & _COUNTED
-    if "standard" in found and "population" in found:
+    if "standard" in found:
         found -= {"population"}
     return frozenset({"all"} if not found and re.search(_EVERYTHING, clause) else found)
 
 
 def _in_sentence(sentence: str) -> Iterator[Statement]:
-    text = units.Text(sentence)
+    text = Text(sentence)
+    list(text.take(ROUNDING))
     before = text.folded
-    if per := units.take_rate_keeping_time(text):
-        start = next(i for i, (a, b) in enumerate(zip(before, text.folded, strict=True)) if a != b)
+    if per := amounts.take_base(text):
+        pairs = enumerate(zip(before, text.folded, strict=True))
+        start = next((i for i, (a, b) in pairs if a != b), 0)
         yield Statement("per", per, _about(re.split(r"[,:]| and ", before[:start])[-1]), sentence)
     whole = text.folded
-    if (time := units.take_person_time(text)) is not None:
+    if (time := times.take_person_time(text)) is not None:
         yield Statement("time", time, frozenset({"rate" if per else "population"}), sentence)
-    for scale, at in list(units.take_scales(text, prose=True)):
+    for scale, at in list(amounts.take_scales(text, prose=True)):
         yield Statement("scale", scale, _subject(whole, at), sentence)
-    for found in re.finditer(r"\(([km])\)\s*$", text.folded):
-        yield Statement("doubt", 0, _subject(whole, found.start()), sentence)
-    if found_doubt := _doubt(text):
-        yield Statement("doubt", 0, _subject(whole, found_doubt.start()), sentence)
-    for clause in re.split(
-        r"(?<=[\d)]),? (?:and|with|against|over|et|y|und) (?=[a-z])|, (?=[a-z])", text.folded
-    ):
-        about = _about(clause) or (
-            _about(text.folded) if len(_about(text.folded)) == 1 else frozenset()
-        )
-        said = units.read_units(clause) if about else None
-        if said and said.every:
-            yield Statement("every", said.every, about, sentence)
-        if said and said.years and not (said.averaged or said.every):
-            yield Statement("years", said.years, about, sentence)
-        elif (
-            said and len(re.findall(r"(?<!\d)(?:19|20)\d\d(?!\d)", clause)) == 1 and not said.years
-        ):
-            yield Statement("years", 1, about, sentence)
+    if doubt := _doubt(text):
+        yield Statement("doubt", 0, _subject(whole, doubt.start()), sentence)
+    overall = _about(text.folded)
+    for clause in _clauses(text.folded):
+        about = _about(clause) or (overall if len(overall) == 1 else frozenset())
+        years, every = times.span_in(clause), times.take_every(Text(clause))
+        if every or (years and times.is_averaged(clause)):
+            yield Statement("every", every or 1, about, sentence)
+        elif years or len(years_in(clause)) == 1:
+            yield Statement("years", years or 1, about, sentence)
+
+
+def _clauses(text: str) -> Iterator[str]:
+    """Split where each side can have a time of its own."""
+    clause = ""
+    for part in re.split(r"(,? (?:and|with|against|et|y|und) (?=[a-z])|, (?=[a-z]))", text):
+        if (times.span_in(clause) or years_in(clause)) and _about(clause) and _about(part):
+            yield clause
+            clause = ""
+        clause += part
+    yield clause
 
 
 def _subject(text: str, at: int) -> frozenset[str]:
@@ -85,26 +98,13 @@ def _subject(text: str, at: int) -> frozenset[str]:
     return frozenset()
 
 
-def _doubt(text: units.Text) -> re.Match[str] | None:
+def _doubt(text: Text) -> re.Match[str] | None:
     """A phrase in the form of a unit that names none."""
-    subject = rf"(?:{_FIGURES}|\b(?:populations?|deaths|cases|events)\b)"
-    given = r"(?: (?:is|are|were|was))?(?: (?:given|shown|expressed|reported|stated|measured))?"
-    for pattern in (
-        r"[(\[](?:in |x |×) ?([^()\[\]]{1,25})[)\]]",
-        rf"{subject}{given},? in (?:units of )?([^\s.,()]+)\W*$",
-        r"^\W*(?:in|units?(?: of measure\w*)? ?[:=]?) ([^\s.,()]+)\W*$",
-        rf"{subject} [(\[]([^\W\d]{{2,}}s)[)\]]",
-    ):
-        for found in re.finditer(pattern, text.folded):
-            words = re.findall(r"[^\W_]+", text.as_typed(found, found.lastindex or 1))
-            named = all(
-                word.isupper() if "unit" in found[0] else word[0].isupper() for word in words
-            )
-            timed = re.fullmatch(units.TIME, found[found.lastindex or 1]) and "age" in text.folded
-            if words and not named and not timed and not all(map(units.describes, words)):
-                return found
-    return re.search(
-        r"\b(multipl(y|ied)|divided?|scaled( \w+)?) by (a factor|\d|ten|a |one)"
-        r"|\d ?(%|percent|per cent|in \d+) sample|\blog(arithm)?s? (of|scale)",
-        text.folded,
-    )
+    for found in (found for pattern in _IN_SOME_UNIT for found in text.find(pattern)):
+        words = re.findall(r"[^\W_]+", text.as_typed(found, 1))
+        # A capital marks a place, or among units an agency's code for plain numbers.
+        named = all(word.isupper() if "unit" in found[0] else word[0].isupper() for word in words)
+        of_ages = re.fullmatch(times.TIME, found[1].split()[-1]) if found[1].strip() else None
+        if words and not named and not of_ages and not all(map(describes, words)):
+            return found
+    return _TRANSFORMED.search(text.folded)

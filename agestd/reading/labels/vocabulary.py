@@ -19,6 +19,7 @@ AGE = fold(
 )
 FROM = r"from|start|min|lower|low|lo|first|begin|von|desde|de|debut|inicio|inicial"
 TO = r"to|end|max|upper|high|hi|last|stop|bis|hasta|ate|fin|final"
+PER = r"(?:\b(?:per|por|pour|je|pro|pr\.?|par|auf|na|на|op|ogni|cada|out of)(?![a-z])|/|每)"
 PERSON = (
     r"person|persons|personen|persona|personas|pessoas?|personnes?|patient|woman|women|man|child"
     r"|worker|life|member|participant|subject"
@@ -28,7 +29,8 @@ ROLE_WORDS = {
     r"|expected|flags?|notes?|footnotes?|comments?|remarks?|unnamed|ajustad[ao]s?|padronizad[ao]s?"
     r"|standardise|\w*standardisiert\w*|obs status|conf status|last update|population is"
     r"|upper|lower|vector|coordinate|dguid|symbol|terminated|decimals|standardizzat[oi]"
-    r"|gestandaardiseerd\w*|\w*standardiser(et|t|ad)|variance|contribution|product|qf",
+    r"|gestandaardiseerd\w*|\w*standardiser(et|t|ad)|variance|contribution|product|qf"
+    r"|esperad[ao]s?|attendue?s?|erwartet\w*|attes[aeio]|verwachte?|forvent\w+|forvantade?|if|applied",
     "standard": r"standard|std|stdpop|weights?|wt|esp|estandar|padrao|pesos?|poids|gewichte?"
     r"|standardbevolkerung|standaard\w*|standardbefolkning\w*|segi",
     "rate": r"rates?|tasas?|taxas?|taux|\w+(?<!\bpi)(?<!sepa)(?<!mode)(?<!accu)(?<!corpo)(rate|ziffer)n?|mx"
@@ -40,7 +42,7 @@ ROLE_WORDS = {
     r"|negatives?|unaffected|healthy|(without|no) (the )?(disease|event)|disease free|vivos|vivants"
     r"|sobrevivientes|uberlebende|lebend|sopravvissuti",
     "population": r"populations?|pops?|popn|pop(size|est\w*|male|female|total)|person (years?|time)"
-    r"|personyears?|pyrs?|pyears|pys?|pyar|(years )?at risk|exposures?|denominator|denom|residents"
+    r"|personyears?|pyrs?|pyears|pys?|pyar|(years )?at risk|exposures?|denominators?|denom|residents"
     r"|inhabitants|poblacion(es)?|habitantes|populacao|habitants|effectifs?|bevo?e?lkerung\w*"
     r"|einwohner\w*|personenjahre|personas ano|pessoas ano|personnes annees|pjan\w*|age structure"
     r"|(n|num|tot|total|mid)pop(ulation)?"
@@ -48,9 +50,9 @@ ROLE_WORDS = {
     r"|\w*befolkning\w*|\w*folke?(tal|tall|mengd|mengde|mangd|mængde)\w*|indbyggere|innbyggere"
     r"|invanare|personar|vaesto\w*|\w*vakiluku|\w*mannfjoldi|ludnosc\w*|populacja|obyvatel\w*"
     r"|населени[ея]|численность|\w*人口\w*|\w*인구\w*|nufus\w*|penduduk",
-    "events": r"deaths?|died|dead|dths?|cases?|events?|observed|numerator|registrations|admissions"
+    "events": r"deaths?|died|dead|dths?|cases?|events?|observed|numerators?|registrations|admissions"
     r"|hospitali[sz]ations|diagnoses|fatalities|muertes|defunciones|fallecidos|fallecimientos"
-    r"|casos|eventos|obitos|mortes|deces|morts|cas|\w*fa?e?lle|gestorbene\w*|tote|verstorbene"
+    r"|casos|eventos|obitos|mortes|deces|morts|cas|\w*fa?e?lle|gestorbene\w*|tote|verstorbene?"
     r"|neuerkrankungen|magec|death(male|female|total)|positives?|diseased|affected|deceased"
     r"|(n|num|no|tot|total|new)(deaths|cases|events)|(death|case|event)counts?"
     r"|decessi|morti|deceduti|casi|eventi|overleden(en)?|sterfgevallen|sterfte|doden|gevallen"

@@ -8,7 +8,7 @@ from agestd.errors import Answer, InputError, Question, parts_of
 from pages.sections.data import draft
 from pages.shell import display
 
-_BLANKS = {"BAND": "A band, such as 0-4", "TOTAL": "People in all"}
+_BLANKS = {"BAND": "A band, such as 0-4", "TOTAL": "The number in all"}
 _MOST_BUTTONS = 6
 
 
