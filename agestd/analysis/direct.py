@@ -107,7 +107,8 @@ def _of_rates_alone(
     )
     if merged or isinstance(standard, FromData) or settings.small_numbers or settings.fill:
         raise InputError(
-            "The data hold only rates, which cannot be pooled, merged into wider bands or made into "
+            "The data hold only rates, which cannot be pooled, merged into wider bands or "
+            "made into "
             "a standard. Use a standard with bands as fine as theirs, or add the file with the "
             "population by age."
         )

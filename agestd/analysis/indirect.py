@@ -113,7 +113,8 @@ def expect(
     ):
         if table.reference is None:
             raise InputError(
-                "The data have no column of reference rates. Give that role to one, or give a file of them."
+                "The data have no column of reference rates. Give that role to one, or give a file "
+                "of them."
             )
         reference, name = replace(table, notes=()), "the data's own reference"
     if isinstance(reference, Table) and reference.reference is not None:

@@ -98,7 +98,12 @@ def _time_spellings(labels: Sequence[str]) -> dict[str, str]:
 
 
 def _name_spellings(labels: Sequence[str]) -> dict[str, str]:
-    loose = {label: re.sub(r"\b0+(?=\d)", "", plain(label)) for label in labels}
+    # What follows a comma in every label, as in "Ontario, place of residence", tells none apart.
+    endings = {label.partition(", ")[2] for label in labels}
+    ending = f", {endings.pop()}" if len(endings) == 1 < len(labels) else ""
+    loose = {
+        label: re.sub(r"\b0+(?=\d)", "", plain(label.removesuffix(ending))) for label in labels
+    }
     if len(set(loose.values())) == len(labels):
         return loose
     return {label: label for label in labels}

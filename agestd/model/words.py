@@ -49,7 +49,8 @@ _UNSTATED = re.compile(
     r"((age|edad|idade|alter|sex) )?(unknown|unk|ns|not stated|not known|not reported|unstated"
     r"|unspecified|not specified|missing|unbekannt\w*|ohne angabe|ignorad[ao]|ign|desconocid[ao]"
     r"|desconhecid[ao]|no especificad[ao]|no consta|sin dato|inconnue?|non precise|non declare"
-    r"|em branco( ign)?|branco|non indicat[ao]|ignot[ao]|sconosciut[ao]|onbekend|uoplyst|ukendt|ukjent"
+    r"|em branco( ign)?|branco|non indicat[ao]|ignot[ao]|sconosciut[ao]|onbekend|uoplyst"
+    r"|ukendt|ukjent"
     r"|uoppgitt|okand|uppgift saknas|tuntematon|not given|not recorded)"
     r"( (age|edad|idade|alter|leeftijd|alder))?( \d{1,3})?"
 )
@@ -70,13 +71,16 @@ _KINDS = {
     "cause": phrases(
         "cause, causes, causa, causas, site, sites, icd, icd10, cid, cie, cim, diagnosis, disease,"
         "mechanism, intent, condition, cancer, todesursache, ursache, diagnose, enfermedad, doenca,"
-        "maladie, outcome, doodsoorzaak, doodsoorzaken, dødsarsag, dødsarsak, dodsorsak, kuolemansyy"
+        "maladie, outcome, doodsoorzaak, doodsoorzaken, dødsarsag, dødsarsak, dodsorsak, "
+        "kuolemansyy,"
+        "measure, indicator, statistic, characteristics"
     ),
     "place": phrases(
         "country, countries, area, region, regions, state, county, district, city, town, place,"
         "geo, geography, location, province, municipality, authority, hospital, nation, fips, pais,"
         "provincia, municipio, estado, uf, comunidad, pays, departement, departements, commune,"
-        "land, bundesland, kreis, gemeinde, comune, regione, territorio, gemeente, provincie, regio,"
+        "land, bundesland, kreis, gemeinde, comune, regione, territorio, gemeente, "
+        "provincie, regio,"
         "kommune, kommun, fylke, omrade, kunta, alue"
     ),
     "people": phrases(
@@ -127,7 +131,7 @@ def is_unstated(label: str) -> bool:
 
 def sexes_of(labels: Iterable[str]) -> dict[str, str]:
     """The labels that name a sex, each as "male" or "female"."""
-    texts = {label: plain(label.rpartition(":")[2].partition(" (")[0]) for label in labels}
+    texts = {label: plain(re.sub(r"^.*:| \(.*|(?<=[a-z]{3}) ?\d$", "", label)) for label in labels}
     # Beside H for hombre or homem, M is mujer or mulher.
     female = _FEMALE | {"m"} if {"h", "m"} <= set(texts.values()) else _FEMALE
     # Beside M alone, V is vrouw and K is kvinne.

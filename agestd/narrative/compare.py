@@ -108,7 +108,10 @@ def pair_finding(pair: Comparison, noun: str = "rate") -> Finding:
         )
     if rates.strata.counts.rates_only:
         phrase, link = relative(ratio.estimate[0])
-        headline = f"Adjusted for {adjusted_for(rates)}, the {noun} is {phrase} for {pair.names[0]} {link} for {pair.names[1]}."
+        headline = (
+            f"Adjusted for {adjusted_for(rates)}, the {noun} is {phrase} for {pair.names[0]} "
+            f"{link} for {pair.names[1]}."
+        )
         return Finding(headline, band_count(pair))
     after = f"Adjusted for {adjusted_for(rates)}, it is {relative(ratio.estimate[0])[0]}."
     verdict = {

@@ -110,7 +110,8 @@ def methods_paragraph(rates: Rates, compared: bool, further: str = "") -> tuple[
         )
         if not bands[0].is_named:
             parts.append(
-                f"The comparison was repeated under {len(published())} published standard populations."
+                f"The comparison was repeated under {len(published())} published standard "
+                "populations."
             )
     parts.append(
         (

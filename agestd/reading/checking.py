@@ -82,7 +82,8 @@ def read_files(files: Sequence[File], population: Sequence[File], reading: Readi
         part = quoted(next(iter(table.seasons)))
         notes.append(
             Caution(
-                f"A rate for one {part} covers only that part of a year. Add them up for a yearly rate."
+                f"A rate for one {part} covers only that part of a year. Add them up for a "
+                "yearly rate."
             )
         )
     if not _plausible(table):
@@ -109,7 +110,7 @@ def _check(corrections: Corrections) -> None:
 
 
 def _refuse_unused(asked: Corrections, reading: Reading) -> None:
-    """A correction that names nothing is a slip, unless another file of the command has the name."""
+    """A correction that names nothing is a slip, unless it is meant for another file."""
     understood = reading.understood
     labels = [label for plan in reading.plans for use in plan.columns for label in use.meanings]
 
@@ -151,10 +152,15 @@ def _cannot_be(table: Table, reading: Reading) -> str:
         )
 
     if name("rate") or table.rates is not None:
-        return f"Some rates come to more events than people. Check the unit of the rates{name('rate')}."
+        return (
+            "Some rates come to more events than people. Check the unit of the "
+            f"rates{name('rate')}."
+        )
     return (
-        f"Some age bands have more events than people. Check the units: the population{name('population')} "
-        f"may be in thousands or percent, the events{name('events')} may be rates, or the two may be swapped."
+        "Some age bands have more events than people. Check the units: the "
+        f"population{name('population')} "
+        f"may be in thousands or percent, the events{name('events')} may be rates, or the two may "
+        "be swapped."
     )
 
 

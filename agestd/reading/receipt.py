@@ -32,7 +32,9 @@ def receipt(table: Table, plans: Sequence[Plan], files: Sequence[str]) -> Receip
     bands = table.bands
     parts.append(f"Ages: {bands[0]}{f' to {bands[-1]}' * (len(bands) > 1)}.")
     if groups := table.group_columns:
-        parts.append(f"Groups: {listing(map(quoted, groups))}.")
+        # A column that the reader named itself is better known by its labels.
+        told = table.levels["group"] if groups == ["group"] and len(table.keys) < 50 else groups
+        parts.append(f"Groups: {listing(map(quoted, told), 4)}.")
     uses = [use for plan in plans for use in plan.columns]
     unused = [use for use in uses if use.role == "ignore" and any(use.heading)]
     unused += [

@@ -43,6 +43,7 @@ class Use:
     fill: str = ""  # how blank labels are completed: "down", "block" or "total"
     part: int = 0  # which of the comma-separated parts of its cells; 0 for the whole
     indented: list[int] = field(default_factory=list)  # columns in which its labels continue
+    size: float = 0  # of a typical number, by which a silent change of unit is noticed
     chosen: bool = False  # its role is the user's
 
 

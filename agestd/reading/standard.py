@@ -47,7 +47,7 @@ def find_standard(source: StandardSource, table: Table) -> AnyStandard:
 
 @contextmanager
 def in_another_file(kind: str, reachable: Collection[str] = ()) -> Iterator[None]:
-    """Options correct the data, so most cannot answer a question about the standard or reference."""
+    """Options correct the data, so most cannot answer a question about another file."""
     try:
         yield
     except InputError as error:

@@ -55,7 +55,8 @@ def _check_named_ages(bands: Sequence[Band], standard: Standard) -> None:
     if (bands[0].is_named or standard.bands[0].is_named) and not {*bands} <= {*standard.bands}:
         raise InputError(
             f"The data have {describe_ages(bands)}, and the standard {standard.name} has "
-            f"{describe_ages(standard.bands)}. Ages known only by name fit only a standard with the "
+            f"{describe_ages(standard.bands)}. Ages known only by name fit only a standard "
+            "with the "
             "same names, or the standard “pooled”. To use another, give each label its years."
         )
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 from itertools import compress
 
 import numpy as np
+import pandas as pd
 
 from agestd.errors import listing, quoted
 from agestd.model.ages import Band, merge_overlaps
@@ -163,3 +164,11 @@ def _justify(
             int(records.rows[row]),
             int(records.rows[other]),
         )
+
+
+def listed_twice(records: Records, band: Ints) -> Mask:
+    """A band that belongs to two schemes is listed again, with the same numbers."""
+    series = records.number(list(records.labels))[0]
+    return pd.DataFrame(
+        {"series": series, "band": band, **records.values}
+    ).duplicated().to_numpy() & (band >= 0)

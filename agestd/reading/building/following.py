@@ -1,4 +1,4 @@
-"""Follow a plan: cut its cells out of the sheet, and reshape them into one record per group and age."""
+"""Follow a plan: cut out its cells, and reshape them into one record per group and age."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -144,7 +144,7 @@ def _numbers(
     for (use, _), field in zip(numeric, fields, strict=True):
         if use.labels.get(AGE) not in totals:
             report_uncalculated(field, needed, base.rows, context)
-        values, bounds = read_values(field, base.rows, marks, hidden_max, context)
+        values, bounds = read_values(field, base.rows, marks, hidden_max, context, needed)
         numbers.append(
             (use, _times(values, use.scale), None if bounds is None else _times(bounds, use.scale))
         )

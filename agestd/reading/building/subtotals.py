@@ -103,7 +103,16 @@ def drop_summed_groups(table: Table, context: Context) -> Table:
         if len(labels) < 3 or name in table.totals or table.rates is not None:
             continue
         by_events = name in table.causes or "population" not in table.holds
-        found = _sums_among(table.cells, codes, by_events, partial(_is_likely_a_sum, labels))
+        found, doubtful = _sums_among(
+            table.cells, codes, by_events, partial(_is_likely_a_sum, labels)
+        )
+        if doubtful:
+            names = listing(quoted(labels[index]) for index in sorted(doubtful))
+            context.caution(
+                f"{names} could be the sum of other rows, or a copy at another scale, and "
+                "was kept. "
+                "If it is a total, leave it out before adding groups up."
+            )
         if found:
             names = listing(quoted(labels[index]) for index in sorted(found))
             context.note(f"Left out {names}: each is the sum of other rows at every age.")
@@ -119,8 +128,8 @@ def _is_likely_a_sum(labels: Any, index: int) -> bool:
 
 def _sums_among(
     cells: Cells, codes: Ints, by_events: bool, likely: Callable[[int], bool]
-) -> set[int]:
-    """The levels, numbered as in `codes`, that are sums of other levels.
+) -> tuple[set[int], set[int]]:
+    """The levels, numbered as in `codes`, that are sums of other levels, and those that may be.
 
     Less is asked of a level whose label makes it `likely` to be one.
     """
@@ -132,6 +141,7 @@ def _sums_among(
     )
     sizes = np.rint(sum_by(codes, mixed, 0) * 100)
     found: set[int] = set()
+    doubtful: set[int] = set()
 
     def is_sum(index: int, parts: Sequence[int]) -> bool:
         if len(parts) < 2 or not sizes[index]:
@@ -143,7 +153,10 @@ def _sums_among(
         ):
             return False
         # Copies of one table at several scales add up too, without being parts of a whole.
-        return bool(likely(index) or np.linalg.matrix_rank(rows) > 1)
+        if likely(index) or np.linalg.matrix_rank(rows) > 1:
+            return True
+        doubtful.add(index)
+        return False
 
     for order in (np.arange(len(sizes)), np.arange(len(sizes))[::-1]):
         before = np.cumsum(sizes[order]) - sizes[order]
@@ -164,4 +177,4 @@ def _sums_among(
     largest = int(rest[sizes[rest].argmax()])
     if 2 * sizes[largest] == sizes[rest].sum() and is_sum(largest, rest[rest != largest].tolist()):
         found.add(largest)
-    return found
+    return found, doubtful - found

@@ -17,7 +17,12 @@ from agestd.model.limits import check_cells
 from agestd.model.seasons import parts_in_a_year
 from agestd.model.table import Table
 from agestd.model.words import is_part_of_year, kind_of
-from agestd.reading.building.age_rows import add_parts, second_scheme, zeros_from_totals
+from agestd.reading.building.age_rows import (
+    add_parts,
+    listed_twice,
+    second_scheme,
+    zeros_from_totals,
+)
 from agestd.reading.building.records import Records
 from agestd.reading.building.subtotals import drop_summed_groups, resolve_overlaps
 from agestd.reading.building.totals import check_totals
@@ -48,6 +53,8 @@ def build(records: Records, plan: Plan, context: Context) -> Table:
         context.note(f"Left out the columns for {ignored}.")
         records, band = records[band != _IGNORE], band[band != _IGNORE]
     repeats, extra = second_scheme(records, band, bands, band == _TOTAL, context)
+    if repeats.any():
+        extra |= listed_twice(records, band)
     if extra.any():
         records, band, repeats = records[~extra], band[~extra], repeats[~extra]
         used = np.unique(band[band >= 0])
@@ -157,7 +164,8 @@ def _find_causes(records: Records, person_time: bool, context: Context) -> tuple
             if population is not None and not person_time:
                 causes.append(name)
                 context.note(
-                    f"The population is averaged over {quoted(name)} within each year, never added up."
+                    f"The population is averaged over {quoted(name)} within each year, never "
+                    "added up."
                 )
             continue
         if kind == "cause" and population is None:

@@ -65,7 +65,12 @@ def decimal_marks(fields: Sequence[Numeric], rows: Ints, context: Context) -> st
 
 
 def read_values(
-    field: Numeric, rows: Ints, marks: str, hidden_max: float | None, context: Context
+    field: Numeric,
+    rows: Ints,
+    marks: str,
+    hidden_max: float | None,
+    context: Context,
+    needed: Mask | slice = slice(None),
 ) -> tuple[Floats, Floats | None]:
     """Each cell's number or NaN, and if any count is hidden, each one's upper bound or NaN."""
     if isinstance(field.column, Stored) and _all_possible(field.column.values):
@@ -82,7 +87,7 @@ def read_values(
     for mark in marks:
         value[numbers.doubt == mark] /= 1000
     used = np.zeros(len(kind), dtype=bool)
-    used[column.codes] = True
+    used[column.codes[needed]] = True
     counts_people = field.role in ("events", "survivors", "population") and not field.in_shares
     for bad, problem in (
         (
@@ -101,7 +106,7 @@ def read_values(
         ),
     ):
         if (bad & used).any():
-            first, *more = np.flatnonzero(bad[column.codes]).tolist()
+            first, *more = np.flatnonzero((bad & used)[column.codes]).tolist()
             others = [f"{quoted(column.text(row))} in row {rows[row]}" for row in more[:5]]
             others += [f"{len(more) - 5:,} more"] * (len(more) > 5)
             context.report(

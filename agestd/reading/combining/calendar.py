@@ -37,7 +37,8 @@ def on_one_calendar(events: Table, population: Table, context: Context) -> tuple
     )
     how = "added up" if population.person_time else "averaged"
     context.note(
-        f"The two files divide the year differently, so the events were added up and the population {how} within each year."
+        "The two files divide the year differently, so the events were added up and the "
+        f"population {how} within each year."
     )
     if (
         partial := {year: share for year, share in shares.items() if share < 0.97}
@@ -53,7 +54,8 @@ def on_one_calendar(events: Table, population: Table, context: Context) -> tuple
             cells=replace(population.cells, population=population.cells.population * factors),
         )
         context.caution(
-            f"The events cover only part of {listing(partial) or 'the year'}, so its population counts for that part alone."
+            f"The events cover only part of {listing(partial) or 'the year'}, so its population "
+            "counts for that part alone."
         )
     return events, population
 
@@ -67,7 +69,8 @@ def _with_omitted_zeros(events: Table, context: Context) -> Table:
     if not events.seasons or events.omits_small_counts or not omitted.any():
         return events
     context.caution(
-        f"{counted(omitted.sum(), 'row')} that the events omit, at ages with few events, were taken as zero."
+        f"{counted(omitted.sum(), 'row')} that the events omit, at ages with few events, were "
+        "taken as zero."
     )
     return replace(events, cells=replace(cells, gaps=np.where(omitted, NO_POPULATION, cells.gaps)))
 

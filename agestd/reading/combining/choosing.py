@@ -52,7 +52,8 @@ def choose(pieces: Sequence[Piece], assume: str | None, every: bool) -> list[lis
     wanted = next(([kind] for kind in (assume or "", "whole") if kinds.get(kind)), None)
     if every and assume is None and kinds["whole"] and (kinds["events"] or kinds["population"]):
         raise InputError(
-            "Some of the selected tables have events and population and others do not. Select both for each."
+            "Some of the selected tables have events and population and others do not. Select both "
+            "for each."
         )
     wanted = wanted or ["events" if kinds["events"] else "cases", "population"]
     chosen = [

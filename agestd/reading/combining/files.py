@@ -76,7 +76,8 @@ class Reading:
                 holdings[0]
                 .pieces[0]
                 .context.error(
-                    "the file holds only the weights of a standard population. Use it as the standard, "
+                    "the file holds only the weights of a standard population. Use it as the "
+                    "standard, "
                     "and give a file of events and population as the data."
                 )
             )

@@ -14,7 +14,8 @@ from agestd.reading.building.table import build
 from agestd.reading.combining.joining import counts_from_rates, join, with_side_column
 from agestd.reading.context import Context
 from agestd.reading.detecting import pointing, refitting
-from agestd.reading.detecting.locating import Block, locate
+from agestd.reading.detecting.block import Block
+from agestd.reading.detecting.locating import locate
 from agestd.reading.detecting.plan import plan_of
 from agestd.reading.detecting.pointing import Mark
 from agestd.reading.detecting.regions import find_regions, share_surroundings
@@ -56,7 +57,8 @@ def pieces_of(sheet: Sheet, marks: Sequence[Mark], new_context: NewContext) -> l
         if block is None:
             pieces.append(Piece(context))
             continue
-        where = f"the table from {column_letters(block.indexes[0])}{min([*block.header_rows, block.rows[0]]) + 1}"
+        top = min([*block.header_rows, block.rows[0]])
+        where = f"the table from {column_letters(block.indexes[0])}{top + 1}"
         piece = _read(partial(plan_of, block, context), sheet, context)
         if piece.plan:
             place = refitting.place_of(piece.plan, sheet) if block.pointed else place

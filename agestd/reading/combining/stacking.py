@@ -57,7 +57,7 @@ def stack(tables: Mapping[str, Table], column: str = "file") -> Table:
 
 
 def stack_parts(tables: Sequence[Table], names: Sequence[str], context: Context) -> Table:
-    """The tables of one file. One of them may be the total of the others, or go on with their ages."""
+    """The tables of one file. One may be the total of the others, or go on with their ages."""
     if len(tables) == 1:
         return tables[0]
     if len({*names, ""}) <= 2 and _continue_each_other(tables):

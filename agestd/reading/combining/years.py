@@ -50,15 +50,22 @@ def _multiplier(
         )
     if people == {1} and years >= _SURELY_SEVERAL:
         context.caution(
-            f"The events cover {years:g} years and the population one, so it was multiplied by {years:g}."
+            f"The events cover {years:g} years and the population one, so it was multiplied by "
+            f"{years:g}."
         )
         return years
     scale = max(scales, default=1)
     if years > 1:
-        text = f"The events cover {years:g} years. Is the population that of one year, or already person-years for the whole period?"
+        text = (
+            f"The events cover {years:g} years. Is the population that of one year, or already "
+            "person-years for the whole period?"
+        )
         labels = (f"One year's: multiply it by {years:g}", "The whole period's")
     else:
-        text = f"The events cover {365.25 * years:.0f} days. Should rates be for a year, or for that time?"
+        text = (
+            f"The events cover {365.25 * years:.0f} days. Should rates be for a year, or for "
+            "that time?"
+        )
         labels = (f"For a year: multiply the population by {years:.4g}", "For that time")
     values = (float(f"{value:.12g}") for value in (scale * years, scale))
     raise Question(

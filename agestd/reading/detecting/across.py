@@ -90,6 +90,12 @@ def read_across(
             if len(set(part)) > 1 or (part[0] and (name == stub or kind)):
                 filled = [label or field.heading for label, field in zip(part, fields, strict=True)]
                 dimensions[unique_name(name, [*taken, *dimensions])] = filled
+    for name in [name for name in dimensions if name != AGE and AGE in dimensions]:
+        rest = list(
+            zip(*(labels for other, labels in dimensions.items() if other != name), strict=True)
+        )
+        if len(set(dimensions[name])) == len(set(rest)) == len(fields):
+            del dimensions[name]  # a code for each column, which adds nothing
     if not depth and len(fields) > 1:
         dimensions[unique_name("group", taken)] = [field.name for field in fields]
     return Across(dimensions, len(fields))
@@ -158,7 +164,7 @@ def _match_unnamed(
 
 
 def _use_shorter_labels(layouts: Sequence[Across]) -> None:
-    """ "North stroke deaths" goes with "North population": what all the longer labels add is dropped."""
+    """Drop what all of one measure's labels add, as in "North stroke" beside "North"."""
     for longer, shorter in permutations(layouts, 2):
         for name in longer.dimensions.keys() & shorter.dimensions.keys() - {AGE}:
             ours, theirs = longer.dimensions[name], shorter.dimensions[name]

@@ -26,7 +26,7 @@ def _bands(starts: list[int]) -> list[Age]:
 def numbered_groups(
     people: Mapping[float, Callable[[], float]], are_columns: bool, context: Context
 ) -> dict[float, Age] | None:
-    """What each number stands for, or None if they are ages. `people` gives each one's population."""
+    """What each number stands for, or None if they are ages. `people` has their populations."""
     values = sorted(people)
     codes = (
         values[:-1]

@@ -40,7 +40,7 @@ class Clues:
 def read_ages(
     labels: Sequence[str], context: Context, clues: Clues, known_ages: Mapping[str, str] = {}
 ) -> list[Age]:
-    """A label that cannot be read is asked about, and meanwhile ignored."""
+    """A label that cannot be read is asked about, and meanwhile taken as unknown."""
     corrected = {**known_ages, **context.corrections.get("age_labels", {})}
     ages = {text: parse_age(text, corrected[text]) for text in labels if text in corrected}
     parsed = {
@@ -69,7 +69,7 @@ def read_ages(
         named = [text for text, age in ages.items() if isinstance(age, Band) and age.is_named]
         _ask_about(named, clues, context)
         ages |= dict.fromkeys(named, "ignore")
-    return [ages.get(text, "ignore") for text in labels]
+    return [ages.get(text, "unknown") for text in labels]
 
 
 def _read(
@@ -82,6 +82,15 @@ def _read(
         if label.form == "named"
     }
     numbers = {text: label.first for text, label in known.items() if label.form == "number"}
+    # A code such as 0 or 99 may stand for all ages.
+    for text in (
+        (max(numbers, key=numbers.__getitem__), min(numbers, key=numbers.__getitem__))
+        if len(numbers) > 4
+        else ()
+    ):
+        if not clues.exact and clues.is_sum_of(text, [other for other in numbers if other != text]):
+            ages[text] = "total"
+            del numbers[text]
     ages |= _written_bands(known, context)
     ages |= _dates(known, _bands({**ages, **given}), context)
     if clues.exact:
@@ -153,15 +162,18 @@ def _parts(
         covered = sum(label.last - label.first for label in widest.values())
         if widest and covered > band.years + 2 * _MONTH * len(widest):
             context.report(
-                f"the ages {listing(map(quoted, widest))} overlap. Correct them so that each age is counted once."
+                f"the ages {listing(map(quoted, widest))} overlap. Correct them so that each age "
+                "is counted once."
             )
         elif widest and covered < band.years - 2 * _MONTH:
             context.caution(
-                f"{listing(map(quoted, widest))} cover only part of age {band}, and were weighted as all of it."
+                f"{listing(map(quoted, widest))} cover only part of age {band}, and were weighted "
+                "as all of it."
             )
     if used := [text for text, age in ages.items() if age != "ignore"]:
         context.note(
-            f"Ages in days, weeks or months were put into whole years: {listing(map(quoted, used), 3)}."
+            "Ages in days, weeks or months were put into whole years: "
+            f"{listing(map(quoted, used), 3)}."
         )
     return ages
 

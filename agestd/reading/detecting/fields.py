@@ -11,8 +11,9 @@ import numpy as np
 
 from agestd.errors import quoted
 from agestd.model.arrays import Floats, Mask, combine_codes
+from agestd.model.words import plain
 from agestd.reading.context import LABEL_ROLES, Context
-from agestd.reading.detecting.locating import Block
+from agestd.reading.detecting.block import Block
 from agestd.reading.files.grid import Column, Stored
 from agestd.reading.files.numbers import Kind, read_number
 from agestd.reading.labels import cutting
@@ -61,6 +62,8 @@ class Field:
             else {}
         )
         roles = [role for cell in reversed(self.path) if (role := role_of(cell, known.get(cell)))]
+        if len(self.path) > 1 and plain(self.path[-1]) == "no":
+            roles[0] = "count"  # as a unit it is "number", and no serial number
         if "rate" in roles and roles[0] in ("events", "percent"):
             return "rate"  # "per 1,000" over "Deaths", or "Prevalence" over "%"
         if roles[:1] == ["population"] and "standard" in roles:
@@ -205,6 +208,7 @@ def _read_headings(fields: Sequence[Field], block: Block) -> None:
 
 
 def _clean(cell: str) -> str:
+    cell = re.sub(r":?!!| ; +", " ", cell).removesuffix(" ;")  # levels joined in one heading
     keeps_power = re.search(r"(?<![\d,.])10⁻?[²³⁴⁵⁶⁷⁸⁹]\)?$", cell)
     return (cell if keeps_power else without_footnote(cell)).removesuffix(" (Labels)")
 

@@ -57,7 +57,8 @@ def day_comes_first(fields: Sequence[Field], context: Context) -> bool:
     ages = {tuple(found.texts()) for order in orders if (found := age_labels(dates, False, order))}
     if len(ages) > 1:
         context.ask(
-            f"in a date like {quoted(dates['born'].sample()[0])}, does the day or the month come first?",
+            f"in a date like {quoted(dates['born'].sample()[0])}, does the day or the month "
+            "come first?",
             "dates",
             {text: value for value, text in DATES.items()},
         )

@@ -12,13 +12,14 @@ from agestd.reading.context import LABEL_ROLES, MEASURES, Context
 from agestd.reading.detecting import line_lists
 from agestd.reading.detecting.across import label_columns, read_across
 from agestd.reading.detecting.ages import Clues, read_ages
+from agestd.reading.detecting.block import Block
 from agestd.reading.detecting.fields import Field, fields_of, having, unique_name
-from agestd.reading.detecting.locating import Block
 from agestd.reading.detecting.quantities import quantities_of
 from agestd.reading.detecting.roles import VALUE_ROLES, assign_roles
 from agestd.reading.detecting.spans import spans_of
 from agestd.reading.detecting.surroundings import Surroundings
-from agestd.reading.detecting.units import answer_for, settle_units
+from agestd.reading.detecting.unit_answers import answer_for
+from agestd.reading.detecting.units import settle_units
 from agestd.reading.files.grid import Column, Sheet
 from agestd.reading.labels.age_columns import age_labels
 from agestd.reading.labels.headings import is_person_time, role_of
@@ -64,6 +65,15 @@ def plan_of(block: Block, context: Context) -> Plan:
     _prefer_visible(fields, block, context)
     by_measure = {role: found for role in VALUE_ROLES if (found := having(fields, role))}
     label_columns(by_measure, stubs, taken, ages is None, context)
+    if ages is None and (
+        ageless := [f for f in having(fields, *VALUE_ROLES) if AGE not in f.labels]
+    ):
+        raise context.question(
+            f"the ages run across the columns, and {listing(quoted(f.name) for f in ageless)} "
+            "has none.",
+            "columns",
+            {"Leave it out": {field.name: "ignore" for field in ageless}},
+        )
     quantities = quantities_of(fields, around.titles, context)
     spans = spans_of(quantities, labels, around, context)
     settle_units(quantities, fields, block, around, spans, context)
@@ -138,8 +148,16 @@ def _use(field: Field, name: str, block: Block) -> Use:
         field.fill,
         field.part,
         [index + 1 for index in field.indented],
+        _size(field),
         pin.chosen if pin and pin.role == field.role else field.forced,
     )
+
+
+def _size(field: Field) -> float:
+    if field.role not in ("population", "rate"):
+        return 0
+    values = field.values[:2000]
+    return float(f"{np.median(found):.0e}") if len(found := values[values > 0]) else 0
 
 
 def _labels(fields: Sequence[Field]) -> dict[str, Field]:
@@ -211,7 +229,7 @@ def _age_unit(
     if (
         (doubt or said.scale or (time or 1) not in (1, *_AGE_UNITS))
         and field
-        and not re.search(r"\b(standard|recode)", doubt)
+        and not re.search(r"\b(standard|recode)|\d[^\W\d]", doubt)
     ):
         context.ask(
             f"agestd does not know the unit of the ages in {quoted(name)}. What is it?",

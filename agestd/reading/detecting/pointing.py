@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from agestd.reading.context import Context
-from agestd.reading.detecting.locating import Block
+from agestd.reading.detecting.block import Block
 from agestd.reading.files.grid import Sheet
 from agestd.reading.files.numbers import Kind, read_number
 from agestd.reading.labels.ages import read_label

@@ -14,9 +14,13 @@ from agestd.reading.detecting.fields import Field, distinct, having
 from agestd.reading.detecting.row_kinds import names_the_unit
 from agestd.reading.files.numbers import Kind
 from agestd.reading.labels.headings import beside_measure, measure_in, role_of
+from agestd.reading.labels.statements import Statement
 from agestd.reading.labels.units import Said, merged, read_units
 from agestd.reading.labels.vocabulary import CAUSES
 
+COUNTS = ("events", "survivors", "population")
+RATES = ("rate", "reference")
+BASES = (100_000, 10_000, 1000, 100, 1)
 _EVIDENCE_ROWS = 5000
 
 
@@ -58,6 +62,15 @@ class Quantity:
 
 def of_role(quantities: Sequence[Quantity], role: str) -> list[Quantity]:
     return [quantity for quantity in quantities if quantity.role == role]
+
+
+def concerned_by(statement: Statement, quantities: Sequence[Quantity]) -> list[Quantity]:
+    """Those it names by measure, and among them any that it names by group."""
+    about = statement.about | ({"survivors"} if "events" in statement.about else set())
+    found = [q for q in quantities if not about or "all" in about or q.role in about]
+    words = f" {plain(statement.text)} "
+    named = [q for q in found if q.beside() and f" {plain(q.beside())} " in words]
+    return named if named and len({q.beside() for q in found}) > 1 else found
 
 
 def of_column(field: Field, role: str) -> Quantity:
@@ -120,7 +133,8 @@ def _needed(
             and not any(CAUSES.search(plain(q.name)) for q in unnamed)
         ):
             raise context.question(
-                f"no row is labelled as events. What are those for {listing(quoted(q.name) for q in unnamed)}?",
+                "no row is labelled as events. What are those for "
+                f"{listing(quoted(q.name) for q in unnamed)}?",
                 "columns",
                 {
                     text: {q.name: role for q in unnamed}

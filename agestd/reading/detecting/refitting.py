@@ -9,7 +9,7 @@ import numpy as np
 from agestd.errors import InputError, listing, quoted
 from agestd.model.seasons import month_named
 from agestd.reading.context import Context
-from agestd.reading.detecting.locating import Block
+from agestd.reading.detecting.block import Block
 from agestd.reading.detecting.plan import plan_of, row_text
 from agestd.reading.detecting.pointing import cut_block
 from agestd.reading.files.grid import Sheet, column_letters
@@ -17,7 +17,7 @@ from agestd.reading.labels.times import span_in
 from agestd.reading.recipe import SECTIONS, Plan, Use
 
 _REMEDY = "Read this file without the recipe, and save a new one."
-_MOST_ROWS_SEARCHED = 20_000
+_MOST_ROWS_SEARCHED, _MOST_GROWTH = 20_000, 200
 
 
 def misfit(context: Context, reason: str) -> InputError:
@@ -48,7 +48,8 @@ def refit(plan: Plan, sheet: Sheet, blocks: Sequence[Block | None], context: Con
         if len(left_out) != len(plan.left_out):
             raise misfit(
                 context,
-                f"the rows to leave out, such as {quoted(plan.left_out[0])}, cannot be told from the rest",
+                f"the rows to leave out, such as {quoted(plan.left_out[0])}, cannot be told from "
+                "the rest",
             )
         block = replace(block, rows=np.setdiff1d(block.rows, left_out), left_out=left_out)
     block = replace(block, pins=_pins(plan, block, context), recipe=plan)
@@ -58,6 +59,19 @@ def refit(plan: Plan, sheet: Sheet, blocks: Sequence[Block | None], context: Con
         raise misfit(context, f"the file now says {quoted(now[text])}")
     for text in then.keys() - now.keys():
         raise misfit(context, f"the file no longer says {quoted(then[text])}")
+    for use in fitted.columns:
+        pin = block.pins.get((use.column - 1, use.part))
+        if (
+            pin
+            and pin.size
+            and use.size
+            and not 1 / _MOST_GROWTH < use.size / pin.size < _MOST_GROWTH
+        ):
+            raise misfit(
+                context,
+                f"the numbers in {quoted(use.name)} were about {pin.size:,g} and are now about "
+                f"{use.size:,g}, so their unit may have changed",
+            )
     years = fitted.years if plan.years else {}
     return replace(fitted, name=fitted.name or plan.name, years=years)
 
@@ -79,7 +93,8 @@ def _pins(plan: Plan, block: Block, context: Context) -> dict[tuple[int, int], U
         if len({(use.role, use.scale) for use in alike if not use.part}) > 1:
             raise misfit(
                 context,
-                f"column {column_letters(index)} could be {listing((quoted(u.name) for u in alike), last='or')}",
+                f"column {column_letters(index)} could be "
+                f"{listing((quoted(u.name) for u in alike), last='or')}",
             )
         for use in alike:
             pins.setdefault((index, use.part), use)

@@ -7,7 +7,10 @@ from itertools import pairwise
 
 from agestd.model.words import column_kind
 from agestd.reading.context import MEASURES, Context
-from agestd.reading.detecting.locating import REMARK, Block, Region, is_axis, lists_ages
+from agestd.reading.detecting.block import Block
+from agestd.reading.detecting.body import REMARK
+from agestd.reading.detecting.locating import Region
+from agestd.reading.detecting.shape import is_axis, lists_ages
 from agestd.reading.files.grid import Sheet
 from agestd.reading.files.numbers import Kind, read_number
 from agestd.reading.labels.ages import is_band_label, read_label

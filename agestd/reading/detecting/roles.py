@@ -9,8 +9,8 @@ from agestd.model.words import column_kind, kind_of, plain
 from agestd.reading.context import AGE_ROLES, LABEL_ROLES, MEASURES, ROLES, Context
 from agestd.reading.detecting import line_lists, row_kinds, unnamed
 from agestd.reading.detecting.across import ages_across
+from agestd.reading.detecting.block import Block
 from agestd.reading.detecting.fields import Field, complete_labels, distinct, having
-from agestd.reading.detecting.locating import Block
 from agestd.reading.labels.ages import is_band_label, read_label
 from agestd.reading.labels.headings import bare_edge, names_a_label, names_a_reference
 
@@ -181,9 +181,13 @@ def _by_name(fields: Sequence[Field]) -> None:
     }:
         for field in (f for f in free if f.name in ("n", "N")):
             field.role = "events" if field.name == "n" else "population"
+    names = {plain(field.name) for field in fields}
     for field in having(fields, None):
         role = field.named_role
-        if field.empty:
+        bound = re.fullmatch(r"(.+) (low|high|lo|hi|min|max|lb|ub|moe)", plain(field.name))
+        if bound and bound[1] in names:
+            field.role = "ignore"  # a limit of another column
+        elif field.empty:
             field.role = role if role in ("events", "population", "events_at_most") else "ignore"
         elif (
             role != "population"
@@ -199,7 +203,10 @@ def _by_name(fields: Sequence[Field]) -> None:
     # A column of counts so full of text that it looks like labels must still be reported.
     for field in having(fields, None):
         role = field.named_role
-        vacant = role == "events" or (role == "population" and not having(fields, "count"))
+        counted = having(fields, "count") and not any(map(str.isdigit, "".join(field.sample)))
+        vacant = not counted and (
+            role == "events" or (role == "population" and not having(fields, "count"))
+        )
         if vacant and not having(fields, role) and not field.beside:
             field.role = role
     for role in MEASURES:

@@ -65,7 +65,8 @@ def _check_person_time(events: Quantity, people: Quantity, context: Context) -> 
     ):
         scale = (people.said.scale or 1) * (people.said.person_time or 1)
         context.ask(
-            f"{quoted(events.name)} is a yearly average. Is {quoted(people.name)} for one year too, "
+            f"{quoted(events.name)} is a yearly average. Is {quoted(people.name)} for one "
+            "year too, "
             f"or for all {years:g}?",
             "population_scale",
             {f"All {years:g} years": float(f"{scale / years:.12g}"), "One year": scale},

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from agestd.errors import Answer, listing, quoted
 from agestd.model.words import column_kind, is_total, kind_of, plain, sexes_of, years_in
 from agestd.reading.context import HOLDS, Context
+from agestd.reading.detecting.block import Block
 from agestd.reading.detecting.fields import Field, having
-from agestd.reading.detecting.locating import Block
 from agestd.reading.detecting.row_kinds import names_the_unit
 from agestd.reading.detecting.unnamed import always_smaller
 from agestd.reading.labels.headings import measure_in, measures_in, names_a_label, role_of
@@ -74,7 +74,8 @@ class Surroundings:
     def hidden_max(self) -> float:
         """The largest hidden count, where a footnote says it; otherwise 0."""
         found = re.search(
-            r"(?i)(suppress|not displayed)[^.]{0,60}?(fewer|less) than (\d{1,3}) (case|death|event|count)",
+            r"(?i)(suppress|not displayed)[^.]{0,60}?(fewer|less) than (\d{1,3}) (case|death"
+            r"|event|count)",
             self.footer,
         )
         return int(found[3]) - 1 if found else 0
@@ -147,7 +148,10 @@ def _what_is_counted(
         )
         for a, b in pairs
     }
-    text = f"the headings {listing(quoted(f.name) for f in numbers)} do not say what is counted. What are they?"
+    text = (
+        f"the headings {listing(quoted(f.name) for f in numbers)} do not say what is counted. What "
+        "are they?"
+    )
     return context.question(
         text, "holds", both | {f"Only {label.lower()}": value for label, value in choices.items()}
     )

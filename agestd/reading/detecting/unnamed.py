@@ -17,7 +17,7 @@ from agestd.reading.labels.headings import is_sole_value, measures_in
 def settle(fields: Sequence[Field], context: Context) -> None:
     named = having(fields, "events", "population", "rate", "survivors")
     if not having(fields, *AGE_ROLES):
-        for field in ages_across(having(fields, None, "count", "ignore", "percent")):
+        for field in ages_across(having(fields, None, "count", "percent")):
             field.role = field.role if field.forced else "value"
         _promote_needed_keys(fields)
         return
@@ -86,7 +86,7 @@ def _supply_missing_measure(fields: Sequence[Field], context: Context) -> None:
         lacking = [role for role in lacking if role != "population"]
     if "events" in lacking and having(fields, "rate"):
         # Beside a rate, "Count" or "Number" is the events; "n" or "size" is the people.
-        said = {plain(field.heading) for field in having(fields, "count")}
+        said = {plain(field.path[0]) for field in having(fields, "count")}
         counts_events = said and ("population" not in lacking or said <= {"count", "number"})
         lacking = ["events"] if counts_events else lacking[1:]
     if len(lacking) != 1 or context.corrections.get("holds") in ("events", "population", "rate"):
@@ -95,7 +95,7 @@ def _supply_missing_measure(fields: Sequence[Field], context: Context) -> None:
     if role == "population" and _take_shares(fields):
         return
     if spare := having(fields, "count"):
-        certain = len(spare) == 1
+        certain = len(spare) == 1 or all(len(field.path) > 1 for field in spare)
     elif context.assume not in (None, role):
         return
     else:
@@ -108,7 +108,8 @@ def _supply_missing_measure(fields: Sequence[Field], context: Context) -> None:
             context.caution(
                 f"Took {quoted(spare[0].name)}, the only other column of numbers, as the {role}."
             )
-        spare[0].role = role
+        for field in spare:
+            field.role = role
     elif shares := having(fields, "percent") if role == "events" else ():
         _ask(role, spare, shares, fields, context)
     elif spare:
@@ -192,7 +193,8 @@ def _split_two_counts(fields: Sequence[Field], context: Context) -> None:
         ):
             small.role, large.role = "events", "population"
             context.caution(
-                f"{'The columns have no names. ' * nameless}Took {quoted(small.name)} as the events "
+                f"{'The columns have no names. ' * nameless}Took {quoted(small.name)} as "
+                "the events "
                 f"and {quoted(large.name)}, which is larger, as the population."
             )
             return

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from xml.etree import ElementTree
 
 from agestd.reading.files.grid import Sheet, cell_text, columns_of
-from agestd.reading.files.numbers import write_number
+from agestd.reading.files.numbers import read_number, write_number
 
 _RAISED = str.maketrans("0123456789),-", "⁰¹²³⁴⁵⁶⁷⁸⁹⁾˒⁻")
 _LITERAL = re.compile(r'"([^"]*)"|\\(.)|\[[^\]]*\]|[_*].')
@@ -34,6 +34,20 @@ def shown_by(code: str) -> Shown | None:
     divisor = 1000.0 ** len(commas[1]) if commas else 1
     unit = _SUFFIXES.get((words + re.sub("[^kK]", "", bare)).strip(" .").lower(), divisor)
     return None if divisor == unit == 1 else Shown(1 / divisor, unit)
+
+
+def shown_as(text: str, stored: float) -> Shown | None:
+    """As `shown_by`, where the file holds the text that a cell shows."""
+    digits, suffix = re.fullmatch(r"(?s)(.*?)\s*([^\d]*)", text).groups()  # type: ignore[union-attr]
+    number = read_number(digits)
+    readings = (number.value, number.value / 1000) if number.doubt else (number.value,)
+    for times in (100, 1) if suffix == "%" else (1, 1e-3, 1e-6):
+        if any(abs(value - stored * times) <= 0.5 for value in readings):
+            if suffix == "%":
+                return Shown(times, percent=True)
+            unit = _SUFFIXES.get(suffix.strip(".").lower(), round(1 / times))
+            return None if times == unit == 1 else Shown(times, unit)
+    return None
 
 
 def raised(text: str) -> str:

@@ -40,7 +40,8 @@ _HIDDEN = phrases(
 )
 _BELOW = re.compile(r"(<=|≤|<|less than|fewer than|under)\s*(\d{1,3})")
 _FLAG = re.compile(
-    r"(?<=\d)(\s+[bdefinprsuz]{1,3}|[epr]|\s*[*†‡§⁰¹²³⁴⁵⁶⁷⁸⁹⁾˒]+\)?|\s*[(\[](note )?\d+([.,]\d+)? ?%?[)\]]|\s*[(\[]([a-z]{1,3}|unreliable|\*)[)\]])$"
+    r"(?<=\d)(\s+[bdefinprsuz]{1,3}|[abepr]|\s*[*†‡§⁰¹²³⁴⁵⁶⁷⁸⁹⁾˒]+\)?"
+    r"|\s*[(\[](note )?\d+([.,]\d+)? ?%?[)\]]|\s*[(\[]([a-z]{1,3}|unreliable|\*)[)\]])$"
 )
 _SPACED = re.compile(r"\d{1,3}([ '’_]\d{3})+([.,]\d+)?")
 _DOUBTFUL = re.compile(r"[1-9]\d{0,2}([.,])\d{3}")
@@ -69,7 +70,7 @@ def read_number(cell: str) -> Number:
         return Number(Kind.HIDDEN, max(0, int(below[2]) - (below[1] not in ("<=", "≤"))))
     kind = Kind.PERCENT if text.endswith("%") else Kind.NUMBER
     sign = -1 if text.startswith("-") else 1
-    text = re.sub(r"^[+-]|\s*%$", "", text)
+    text = re.sub(r"^[+±-]|\s*%$", "", text)
     if _SPACED.fullmatch(text):
         text = re.sub(r"[ '’_]", "", text)
     if doubtful := _DOUBTFUL.fullmatch(text):

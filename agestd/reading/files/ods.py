@@ -8,12 +8,12 @@ from collections.abc import Callable
 from itertools import product
 
 from agestd.model.limits import MAX_COLUMNS, MAX_ROWS, MAX_SHEET_CELLS, check_grid
-from agestd.reading.files.looks import Looks, Shown, raised
+from agestd.reading.files.looks import Looks, Shown, raised, shown_as
 from agestd.reading.files.numbers import UNCALCULATED
 
 _TAG = re.compile(r"<table:(table|table-row|table-column|(?:covered-)?table-cell)([\s/][^>]*)?>")
 _ATTRIBUTE = re.compile(r"([\w-]+)=(?:\"([^\"]*)|'([^']*))")
-_STYLE = re.compile(r"<(style:style|number:number-style)\s([^>]*?)(?:/>|>(.*?)</\1>)", re.DOTALL)
+_STYLE = re.compile(r"<(style:style)\s([^>]*?)(?:/>|>(.*?)</\1>)", re.DOTALL)
 _SPAN = re.compile(r"<text:span\s([^>]*)>([^<]*)</text:span>")
 
 
@@ -21,27 +21,19 @@ def _attributes(text: str) -> dict[str, str]:
     return {name: html.unescape(a or b) for name, a, b in _ATTRIBUTE.findall(text)}
 
 
-def _styles(content: str) -> tuple[dict[str, Shown], set[str]]:
-    """The cell styles that scale a number, and the text styles that are superscript."""
+def _superscripts(content: str) -> set[str]:
+    """The names of the text styles that are raised."""
     styles = [_attributes(body) | _attributes(head) for _, head, body in _STYLE.findall(content)]
-    factors = {s["name"]: float(s["display-factor"]) for s in styles if "display-factor" in s}
-    scaling = {
-        style["name"]: Shown(1 / factor, factor)
-        for style in styles
-        if (factor := factors.get(style.get("data-style-name", "")))
-    }
-    return scaling, {
-        s["name"] for s in styles if re.match(r"super|[1-9]", s.get("text-position", ""))
-    }
+    return {s["name"] for s in styles if re.match(r"super|[1-9]", s.get("text-position", ""))}
 
 
 def looks(archive: zipfile.ZipFile) -> Callable[[str], Looks]:
     content = archive.read("content.xml").decode()
     shared = archive.read("styles.xml").decode() if "styles.xml" in archive.namelist() else ""
-    scaling, superscripts = _styles(shared + content.partition("<office:body")[0])
+    superscripts = _superscripts(shared + content.partition("<office:body")[0])
     sheets: dict[str, Looks] = defaultdict(Looks)
     found, rows, column, width = Looks(), range(0), 0, 0
-    column_styles: list[str] = []
+    defined = 0  # columns
 
     def spelt(span: re.Match[str]) -> str:
         return (
@@ -53,11 +45,12 @@ def looks(archive: zipfile.ZipFile) -> Callable[[str], Looks]:
         repeat = int(about.get("number-rows-repeated") or about.get("number-columns-repeated") or 1)
         hidden = about.get("visibility", "visible") != "visible"
         if tag[1] == "table":
-            found, rows, width, column_styles = sheets[about.get("name", "")], range(0), 0, []
+            found, rows, width, defined = sheets[about.get("name", "")], range(0), 0, 0
         elif tag[1] == "table-column":
-            columns = range(len(column_styles), min(len(column_styles) + repeat, MAX_COLUMNS))
-            column_styles += [about.get("default-cell-style-name", "")] * len(columns)
-            found.hidden_columns.update(columns if hidden else ())
+            found.hidden_columns.update(
+                range(defined, min(defined + repeat, MAX_COLUMNS)) if hidden else ()
+            )
+            defined += repeat
         elif tag[1] == "table-row":
             rows, column = range(rows.stop, rows.stop + repeat), 0
             found.hidden_rows.update(range(rows.start, min(rows.stop, MAX_ROWS)) if hidden else ())
@@ -67,17 +60,18 @@ def looks(archive: zipfile.ZipFile) -> Callable[[str], Looks]:
                 continue  # blank cells are repeated to the edge of every sheet
             width = max(width, column)
             check_grid(rows.stop, width, MAX_SHEET_CELLS)
-            usual = column_styles[columns.start] if columns.start < len(column_styles) else ""
-            shown = scaling.get(about.get("style-name", usual))
+            end = tag.end() if tag[0].endswith("/>") else content.find("</table:", tag.end())
+            body = re.sub(
+                r"(?s)<office:annotation.*</office:annotation>", "", content[tag.end() : end]
+            )
+            text = html.unescape(re.sub(r"<[^>]*>", "", _SPAN.sub(spelt, body))).strip()
             if about.get("value-type") == "percentage":
-                shown = Shown(100, percent=True)
-            if shown:
-                found.formats |= dict.fromkeys(product(rows, columns), shown)
-            if "formula" in about and "value-type" not in about:
+                found.formats |= dict.fromkeys(product(rows, columns), Shown(100, percent=True))
+            elif "value" in about and text != about["value"]:
+                if shown := shown_as(text, float(about["value"])):
+                    found.formats |= dict.fromkeys(product(rows, columns), shown)
+            elif "formula" in about and "value-type" not in about:
                 found.texts |= dict.fromkeys(product(rows, columns), UNCALCULATED)
-            elif superscripts and not tag[0].endswith("/>"):
-                body = content[tag.end() : content.find("</table:", tag.end())]
-                if "<text:span" in body and "<office:annotation" not in body:
-                    text = html.unescape(re.sub(r"<[^>]*>", "", _SPAN.sub(spelt, body)))
-                    found.texts |= dict.fromkeys(product(rows, columns), text)
+            elif superscripts and "<text:span" in body:
+                found.texts |= dict.fromkeys(product(rows, columns), text)
     return sheets.__getitem__

@@ -45,7 +45,8 @@ _MORE = (
 )
 _FORMS: tuple[tuple[str, Form], ...] = (
     (
-        rf"(?:de |from |von |ab |da |van |fra |fran )?{_N} ?(?:-|to|a|bis|ate|al|through|thru|and|et|t"
+        rf"(?:de |from |von |ab |da |van |fra |fran )?{_N} ?(?:-|to|a|bis|ate|al|through|thru"
+        r"|and|et|t"
         rf"|\.\.|t/m|tot en met|tot|till?) ?{_N}",
         "range",
     ),
@@ -55,13 +56,15 @@ _FORMS: tuple[tuple[str, Form], ...] = (
         "exact",
     ),
     (
-        rf"(?:de )?{_N} ?(?:\+|-|p|w|(?:(?:and|or|&|e|ed|o|ou|et|und|oder|u\.?|to|en|og|och|eller|i|и|ve|ja|-) ?)?(?:{_MORE}"
+        rf"(?:de )?{_N} ?(?:\+|-|p|w|(?:(?:and|or|&|e|ed|o|ou|et|und|oder|u\.?|to|en|og|och|eller"
+        rf"|i|и|ve|ja|-) ?)?(?:{_MORE}"
         r"|adelante|inf|\+))",
         "from",
     ),
     (rf"(?:>=|≥|ge|ab|from|desde|a partir de|\+) ?{_N}", "from"),
     (
-        rf"(?:>|over|above|older than|more than|mas de|mayor(?:es)? de|mais de|plus de|uber|oltre|piu di|ouder dan) ?{_N}",
+        r"(?:>|over|above|older than|more than|mas de|mayor(?:es)? de|mais de|plus de|uber|oltre"
+        rf"|piu di|ouder dan) ?{_N}",
         "over",
     ),
 )
@@ -70,7 +73,8 @@ _UNDER = re.compile(
     rf"|moins d[e']|meno di|jonger dan|onder|alle|yngre enn?|до) ?{_N}"
 )
 _UP_TO = re.compile(
-    rf"(?:<=|≤|le|up to|bis|hasta|ate|jusqu'a|fino a|t/m) ?{_N}|{_N} (?:and|or|&|ou|et|o) (?:under|less"
+    rf"(?:<=|≤|le|up to|bis|hasta|ate|jusqu'a|fino a|t/m) ?{_N}|{_N} (?:and|or|&|ou|et"
+    r"|o) (?:under|less"
     r"|younger|below|moins|menos)"
 )
 _INTERVAL = re.compile(
@@ -88,7 +92,8 @@ def read_label(label: str) -> Label | None:
     label = without_footnote(label)
     # Agencies put a code or the column's name first: "Y1-4:1 to 4", "Age at death, 1 to 4".
     prefixed = re.fullmatch(
-        r"(?:[A-Z][\w-]*:|Age(?: [\w ]+)?,|\d{1,3} ?=|\d{1,2}[.):] |[a-z][.)] )\s*(\S.*)|\[([^\[\]]+)\]"
+        r"(?:[A-Z][\w-]*:|Age(?: [\w ]+)?,|\d{1,4} ?[=:]|\d{1,2}[.)] |[a-z][.)] )\s*(\S.*)"
+        r"|\[([^\[\]]+)\]"
         r"|[^\W\d][^\d()]*\((.*\d.*)\)",  # "Young (0-39)"
         label,
     )
@@ -104,7 +109,7 @@ def without_footnote(label: str) -> str:
 
 
 def _read_bare(label: str) -> Label | None:
-    text = re.sub(r"[‐‑‒–—―−~]", "-", fold(label)).replace("’", "'").lstrip("'=").strip('" *†')
+    text = re.sub(r"[‐‑‒–—―−~]", "-", fold(label)).replace("’", "'").lstrip("'=.").strip('" *†')
     if re.fullmatch(r"\d{1,3}([.,]\d+)?", text):
         number = float(text.replace(",", "."))
         return (
@@ -242,8 +247,8 @@ def split_off_age(heading: str) -> tuple[str, str] | None:
     """Split "Males 0-4" or "0-4 males" into the age label and the rest."""
     if read_label(heading):
         return heading, ""
-    cuts = [gap.span() for gap in re.finditer(r"[\s_,:]+|(?<=^[A-Za-z])(?=\d)", heading)]
+    cuts = [gap.span() for gap in re.finditer(r"[\s_,:;]+|(?<=^[A-Za-z])(?=\d)", heading)]
     ends = [(heading[end:], heading[:start]) for start, end in cuts]
     starts = [(heading[:start], heading[end:]) for start, end in reversed(cuts)]
     found = [(age, rest) for age, rest in (*ends, *starts) if read_label(age)]
-    return max(found, key=lambda split: len(split[0]), default=None)
+    return max(found, key=lambda split: (is_band_label(split[0]), len(split[0])), default=None)

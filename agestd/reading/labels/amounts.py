@@ -52,7 +52,8 @@ _PLURAL = r"(?P<amount>(?:(?:ten|hundred)s of )?(?:thousands|millions|milliers|m
 _MARKED = (
     rf"(?:{_IN}\s*)?(?<!\d){_ZEROS}(?!\w){_PEOPLE}",
     rf"(?:(?<![a-z])x|×|\*(?=\s*1))\s*{_AMOUNT}(?:['’]?s\b)?{_PEOPLE}",
-    rf"(?:{_IN}|(?<=[(\[]))\s*{_AMOUNT}(?:['’]?s\b)?{_PEOPLE}(?:{_CLOSES}|(?= (?:of|de|di)\b|{_COUNTED}))",
+    rf"(?:{_IN}|(?<=[(\[]))\s*{_AMOUNT}(?:['’]?s\b)?{_PEOPLE}(?:{_CLOSES}|(?= (?:of|de|di)\b"
+    rf"|{_COUNTED}))",
     rf"(?<![\d.,])\b(?P<amount>{DIGITS})['’]?s\b{_PEOPLE}",
     rf"(?:(?<=,)\s+|^){_AMOUNT}{_PEOPLE}{_CLOSES}",
     rf"(?<![\d.,] )\b{_PLURAL}{_PEOPLE}(?:{_CLOSES}|(?={_COUNTED}\W*$))",
@@ -68,7 +69,7 @@ _BASES = (
     rf"{PER}\s*(?:cada |every |each )?{_AMOUNT}(?!\d)",
     rf"(?:\bx|×)\s*{_AMOUNT}(?=\s*(?:hab|ab\b|inh|resid))",
     r"(?:\bx|×|\*)?\s*(?P<amount>10\s*\^\s*[-−]\d|10⁻[²³⁴⁵⁶])",
-    r"\bp(?P<amount>10+k?)\b",
+    r"\bp(?P<amount>10{3,}|10+k)\b",
 )
 _NAMED_BASES = {
     rf"{PER}\s*(?:1 )?(?:capita|person|head|inhabitant|individual|population|pop)\b": 1.0,

@@ -22,6 +22,7 @@ _OWN_NAMES = {"events": "events", "population": "population", "age": "age", "age
 _OWN_NAMES |= {name: name for name in ("events_at_most", "events_of_unknown_age")}
 _SERIAL = re.compile(
     r"(.* )?(id|index|sort|serial|record|nr|row|uuid)|no|(case|patient) (no|number)|row ?names"
+    r"|record \w+|im \w+ \d"
 )
 _LINKING = {"of", "de", "do", "di", "code", "at", "diagnosis", "dx", "death", "calendar", "birth"}
 _LINKING |= {"ref", "reference"}
@@ -37,7 +38,7 @@ def role_of(heading: str, said: Said | None = None) -> str | None:
         if re.fullmatch(rf"({AGE})( group| band)? ({edge})( bound)?|({edge}) ({AGE})", text):
             return role
     found = [role for role, pattern in ROLE_PATTERNS.items() if pattern.search(text)]
-    if "ignore" in found or (_SERIAL.fullmatch(text) and not {"events", "population"} & {*found}):
+    if "ignore" in found or _SERIAL.fullmatch(text):
         return "ignore"
     if re.search(r"(?i)\bcase[ _]?(#|id|no\b|number)", heading):
         return "ignore"
@@ -129,7 +130,10 @@ def beside_measure(heading: str, letters: bool = False) -> str:
     """What is left of "North deaths" or "pop_2019" without the measure and its unit."""
     said = read_units(heading, letters)
     text = re.sub(
-        r"(?i)person[-_ ](years?|time)|at[_ ]risk|\bn[or]\.(?= )|\bno(?= of)", " ", said.rest
+        r"(?i)person[-_ ](years?|time)|at[_ ]risk|\bn[or]\.(?= )|\bno(?= of)|\b(31\.12"
+        r"|1\.1)\.(?!\d)",
+        " ",
+        said.rest,
     )
     if role_of(heading, said) in (*MEASURES, "percent"):
         roles = (*MEASURES[:4], "standard", "level", "percent")
@@ -159,7 +163,10 @@ def is_sole_value(heading: str) -> bool:
 
 
 def is_person_time(text: str) -> bool:
-    words = r"person ?(years|time)|\bpy(rs?|ears|s|ar)?\b|exposure|offset|follow ?up|perso\w+(jahre|jaren|ar)\b"
+    words = (
+        r"person ?(years|time)|\bpy(rs?|ears|s|ar)?\b|exposure|offset|follow ?up|perso\w+(jahre"
+        r"|jaren|ar)\b"
+    )
     return re.search(words, plain(text)) is not None or bool(read_units(text).person_time)
 
 

@@ -17,7 +17,7 @@ _LETTER = r"(?:[(\[]\s*(?:in )?|,\s*|\bin |(?<=\w) )([km])\s*[)\]]?\s*$|[(\[]([k
 _CUMULATIVE = re.compile(r"\bcum(ul\w*)?\b|\brunning\b|\bytd\b")
 _TRANSFORMED = re.compile(
     r"\b(log|ln|log ?10|log ?2|sqrt|squared?|index(ed)?|change|growth|diff(erence)?|ratio|density"
-    r"|scaled|rescaled|normali[sz]ed|multiplied|divided|times|halved|doubled?|dozens?|scores?"
+    r"|scaled|rescaled|normali[sz]ed|multiplied|divided|times|halved|half.years?|doubled?|dozens?|scores?"
     r"|rank|fold)\b|^person[ -](?!at\b|time\b|id\b|no\b|count\b)[a-z]+s\b"
 )
 _STRAY_NUMBER = re.compile(

@@ -33,7 +33,8 @@ ROLE_WORDS = {
     r"|esperad[ao]s?|attendue?s?|erwartet\w*|attes[aeio]|verwachte?|forvent\w+|forvantade?|if|applied",
     "standard": r"standard|std|stdpop|weights?|wt|esp|estandar|padrao|pesos?|poids|gewichte?"
     r"|standardbevolkerung|standaard\w*|standardbefolkning\w*|segi",
-    "rate": r"rates?|tasas?|taxas?|taux|\w+(?<!\bpi)(?<!sepa)(?<!mode)(?<!accu)(?<!corpo)(rate|ziffer)n?|mx"
+    "rate": r"rates?|tasas?|taxas?|taux|\w+(?<!\bpi)(?<!sepa)(?<!mode)(?<!accu)(?<!corpo)(rate"
+    r"|ziffer)n?|mx"
     r"|nmx|asdr|asmr|asir|assr|tass[oi]|quozient[ei]|\w+cijfers?|rater|\w*dødelighe[dt]|dodlighet"
     r"|dodstal|kuolleisuus|wspołczynnik|смертность|\w*率|oran[ıi]?",
     "percent": r"percent(age)?s?|pct|shares?|proportions?|porcentaje|pourcentage|prozent|anteil"
@@ -42,15 +43,17 @@ ROLE_WORDS = {
     r"|negatives?|unaffected|healthy|(without|no) (the )?(disease|event)|disease free|vivos|vivants"
     r"|sobrevivientes|uberlebende|lebend|sopravvissuti",
     "population": r"populations?|pops?|popn|pop(size|est\w*|male|female|total)|person (years?|time)"
-    r"|personyears?|pyrs?|pyears|pys?|pyar|(years )?at risk|exposures?|denominators?|denom|residents"
+    r"|personyears?|pyrs?|pyears|pys?|pyar|(years )?at risk|exposures?|denominators?|denom"
+    r"|residents"
     r"|inhabitants|poblacion(es)?|habitantes|populacao|habitants|effectifs?|bevo?e?lkerung\w*"
     r"|einwohner\w*|personenjahre|personas ano|pessoas ano|personnes annees|pjan\w*|age structure"
     r"|(n|num|tot|total|mid)pop(ulation)?"
-    r"|offset|popolazione|residenti|abitanti|bevolking\w*|inwoners?\w*|persoonsjaren"
+    r"|(?<!record )offset|popolazione|residenti|abitanti|bevolking\w*|inwoners?\w*|persoonsjaren"
     r"|\w*befolkning\w*|\w*folke?(tal|tall|mengd|mengde|mangd|mængde)\w*|indbyggere|innbyggere"
     r"|invanare|personar|vaesto\w*|\w*vakiluku|\w*mannfjoldi|ludnosc\w*|populacja|obyvatel\w*"
     r"|населени[ея]|численность|\w*人口\w*|\w*인구\w*|nufus\w*|penduduk",
-    "events": r"deaths?|died|dead|dths?|cases?|events?|observed|numerators?|registrations|admissions"
+    "events": r"deaths?|died|dead|dths?|cases?|events?|observed|numerators?|registrations"
+    r"|admissions"
     r"|hospitali[sz]ations|diagnoses|fatalities|muertes|defunciones|fallecidos|fallecimientos"
     r"|casos|eventos|obitos|mortes|deces|morts|cas|\w*fa?e?lle|gestorbene\w*|tote|verstorbene?"
     r"|neuerkrankungen|magec|death(male|female|total)|positives?|diseased|affected|deceased"
@@ -97,7 +100,7 @@ CAUSES = any_word(
 )
 # Words that say which people or events are meant, and leave the numbers as they are.
 DESCRIBING = any_word(
-    r"all|any|total|both|sex(es)?|ages?|aged|years?|yrs?|old|over|under|and|or|by|of|the|in|at|on|to"
+    r"all|any|total|both|sex(es)?|ages?|aged|years?|yrs?|old|over|under|as|人|명|and|or|by|of|the|in|at|on|to"
     r"|for|from|with|no|nr|n|num|numbers?|counts?|abs|absolute|units?|heads?|actual|raw|obs|new|sum"
     r"|mid|end|start|est|estimates?|estimated|projected|provisional|final|revised|rounded|approx"
     r"|reported|registered|recorded|confirmed|probable|observed|resident|usual|civilian|civ|annual"

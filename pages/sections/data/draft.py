@@ -112,7 +112,7 @@ def use(draft: Draft) -> None:
 
 
 def begin(dropped: Sequence[File]) -> None:
-    """New files replace the draft, unless they are its recipe or the half that it was waiting for."""
+    """New files replace the draft, unless they are its recipe or the half that it lacked."""
     recipe = next((file for file in dropped if is_recipe(file.content)), None)
     files, earlier = [file for file in dropped if not is_recipe(file.content)], current()
     if not files:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -50,11 +51,13 @@ def show(work: Draft) -> None:
             )
     st.dataframe(
         frame.style.apply(lambda _: styles, axis=None),
-        column_config={letter: _heading(letter, roles[:, i]) for i, letter in enumerate(letters)},
+        column_config={
+            letter: _column(letter, roles[:, i], frame[letter]) for i, letter in enumerate(letters)
+        },
         key=key,
         on_select="rerun",
         selection_mode=["multi-cell", "multi-column"],
-        height=min(330, 32 + 30 * len(frame)),
+        height=min(330, 38 + 30 * len(frame)),
         row_height=30,
         alt="The file's cells, tinted by what they were read as",
     )
@@ -74,7 +77,10 @@ def show(work: Draft) -> None:
     if slip := st.session_state.pop("pointing slip", ""):
         st.warning(display.escape(slip), icon=":material/touch_app:")
     # Streamlit's buttons take no colour of their own, and these double as the key to the tints.
-    rules = (f".st-key-mark_{role} button {{background: {tint}}}" for role, tint in _TINTS.items())
+    rules = (
+        f".st-key-mark_{role} button {{background: {tint}; padding-inline: .5rem}}"
+        for role, tint in _TINTS.items()
+    )
     st.html(f"<style>{' '.join(rules)}</style>")
 
 
@@ -111,9 +117,12 @@ def _guidance(work: Draft, preview: Preview) -> str:
     return "A selection that reaches the edge runs on to the end of the file." * cut
 
 
-def _heading(letter: str, roles: np.ndarray) -> str:
+def _column(letter: str, roles: np.ndarray, cells: "pd.Series[str]") -> Any:
     found = [role for role in roles if role and role != "ignore"]
-    return f"{letter} · {NAMES[max(set(found), key=found.count)]}" if found else letter
+    label = f"{letter} · {NAMES[max(set(found), key=found.count)]}" if found else letter
+    # Wide enough for its own cells, but not for a title that happens to start in it.
+    longest = max(len(text) for text in (label, *(cells[roles != ""] if found else cells)))
+    return st.column_config.TextColumn(label, width=min(20 + round(6.5 * longest), 170))
 
 
 def _roles(work: Draft, place: _Place, preview: Preview) -> np.ndarray:

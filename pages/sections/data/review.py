@@ -106,7 +106,7 @@ def _preview(table: Table, recipe: str = "") -> None:
     st.dataframe(
         preview,
         hide_index=True,
-        height=min(330, 32 + 30 * len(preview)),
+        height=min(330, 38 + 30 * len(preview)),
         row_height=30,
         placeholder="",
         alt="The tidy table of events and population",
