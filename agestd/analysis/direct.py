@@ -264,6 +264,11 @@ class Rates(Result):
         return np.where(hidden, np.nan, self.strata.rates * self.settings.per)
 
     @cached_property
+    def _too_low(self) -> Mask:
+        assumed = self.strata.assumed_zero
+        return self.shown & (assumed.any() and assumed.any(axis=1))
+
+    @cached_property
     def remarks(self) -> list[str]:
         """What to know about each group's rate, or why it has none."""
         strata, (lower, _) = self.strata, self._uncut_limits
@@ -276,14 +281,14 @@ class Rates(Result):
         counts, which = np.unique(self.events[few], return_inverse=True)
         texts = [f"Unreliable: based on only {counted(count, 'event')}." for count in counts]
         remarks[few] = np.array(texts, dtype=object)[which]
-        for group in positions(self.shown & strata.assumed_zero.any(axis=1)):
+        for group in positions(self._too_low):
             ages = strata.describe(strata.assumed_zero[group])
             remarks[group] += f" Probably too low: the rate at {ages} was taken as zero."
         remarks[self.shown & np.isnan(lower) & (not strata.counts.rates_only)] += (
             f" The {self.method} method gives no interval here."
         )
         remarks[lower < 0] += " The lower limit was negative and was cut at zero."
-        return [remark.lstrip() for remark in remarks]
+        return [*map(str.lstrip, remarks.tolist())]
 
     def _bounds_text(self, group: int) -> str:
         low, high = (float(bound[group]) for bound in self.bounds)
@@ -314,7 +319,7 @@ class Rates(Result):
                     f").{self._bounds_text(first) if not example else ''}"
                 )
             )
-        if (low := self.shown & self.strata.assumed_zero.any(axis=1)).any():
+        if (low := self._too_low).any():
             notes.append(
                 Caution(
                     "Ages with no data count as a rate of zero, as asked, so "

@@ -39,8 +39,8 @@ def weighted_sum(events: Floats, steps: Floats, people: Floats | None = None) ->
     if people is not None:
         spread = events * np.clip(1 - np.nan_to_num(divide(events, people)), 0, 1)
     return WeightedSum(
-        rate=(steps * events).sum(axis=-1),
-        variance=(squares * spread).sum(axis=-1),
+        rate=np.einsum("...i,...i", steps, events),
+        variance=np.einsum("...i,...i", squares, spread),
         events=events.sum(axis=-1),
         max_step=steps.max(axis=-1),
         mean_step=divide(steps.sum(axis=-1), strata),

@@ -41,14 +41,13 @@ def combine_codes(columns: Iterable[Ints], length: int) -> tuple[Ints, Ints]:
 
     Returns each row's number and each combination's first row.
     """
-    combined: Ints = np.zeros(length, dtype=np.int64)
+    combined: Ints = np.zeros(length, dtype=np.int8)
     span = 1
     for codes in columns:
         size = int(codes.max(initial=0)) + 1
         if span * size > 2**62:
             combined, span = pd.factorize(combined)[0], length
-        combined *= size
-        combined += codes
+        combined = codes if span == 1 else combined.astype(np.int64) * size + codes
         span *= size
     # Rows of one group usually come together, so only the first of each run is looked up.
     starts = np.flatnonzero(np.r_[length > 0, combined[1:] != combined[:-1]])

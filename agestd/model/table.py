@@ -49,7 +49,7 @@ class Table(Result):
 
     @property
     def group_columns(self) -> list[str]:
-        return list(self.keys.columns)
+        return self.keys.columns.to_numpy().tolist()
 
     @cached_property
     def levels(self) -> dict[str, list[str]]:
@@ -218,13 +218,19 @@ def with_keys(keys: pd.DataFrame, columns: Mapping[str, Any]) -> pd.DataFrame:
     # pandas would otherwise look at every one of a text column's cells.
     texts = {
         name: pd.array(
-            pa.repeat(cells, len(keys)) if isinstance(cells, str) else pa.array(cells), "str"
+            pa.repeat(pa.scalar(cells, pa.large_string()), len(keys))
+            if isinstance(cells, str)
+            else pa.array(cells, pa.large_string()),
+            "str",
         )
         for name, cells in columns.items()
         if isinstance(cells, str)
         or (isinstance(cells, list) and cells and isinstance(cells[0], str))
     }
-    return pd.DataFrame({**data, **columns, **texts}, index=pd.RangeIndex(len(keys)))
+    own = {
+        n: c.copy() if hasattr(c, "copy") else c for n, c in {**data, **columns, **texts}.items()
+    }
+    return pd.DataFrame(own, index=pd.RangeIndex(len(keys)), copy=False)
 
 
 def match_name(kind: str, wanted: object, known: Sequence[str]) -> str:

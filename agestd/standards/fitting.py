@@ -221,7 +221,9 @@ def stratify(counts: Counts, standard: AnyStandard, settings: Settings) -> Strat
         standard=standard,
         bands=tuple(counts.bands[index] for index in band),
         layers=tuple(layer_labels[index] for index in layer.tolist()),
-        cells=counts.cells[:, layer, band],
+        cells=counts.cells[:, 0]
+        if weights.all() and len(weights) == 1
+        else counts.cells[:, layer, band],
         weights=weights[layer, band],
         places=(layer, band),
         notes=(*counts.notes, *notes),

@@ -160,8 +160,8 @@ def _sums_among(
 
     for order in (np.arange(len(sizes)), np.arange(len(sizes))[::-1]):
         before = np.cumsum(sizes[order]) - sizes[order]
-        starts = np.searchsorted(before, before - sizes[order])
-        if not found and not (before[starts] == before - sizes[order]).any():
+        wanted = np.sort(before - sizes[order])  # sorted, they are found much faster
+        if not found and not (before[np.searchsorted(before, wanted)] == wanted).any():
             continue
         leaves: list[int] = []
         running, reached = 0.0, {0.0: 0}

@@ -42,7 +42,7 @@ class Distinct:
         return len(self.cells)
 
     def texts(self, codes: Ints) -> list[str]:
-        cells = self.cells.take(pa.array(codes)).to_pylist()
+        cells = self.cells.take(pa.array(codes)).to_numpy(zero_copy_only=False).tolist()
         return [write_number(cell) for cell in cells] if self.stored else cells
 
     @cached_property
@@ -85,6 +85,7 @@ class Distinct:
 
 class Column:
     stored = False  # as numbers, rather than as text
+    _all_in_order = False  # as they are straight after encoding
 
     def __init__(self, codes: Ints, distinct: Distinct) -> None:
         self.codes, self.distinct = codes, distinct
@@ -93,15 +94,17 @@ class Column:
     def of(cls, cells: Any) -> "Column":
         """From a list of texts, or an Arrow array of them."""
         array = pa.array(cells, pa.string()) if isinstance(cells, list | tuple) else cells
-        if not pa.types.is_dictionary(array.type):
-            array = array.fill_null("").dictionary_encode()
+        if encoded_here := not pa.types.is_dictionary(array.type):
+            array = (array.fill_null("") if array.null_count else array).dictionary_encode()
         if isinstance(array, pa.ChunkedArray):
             array = array.combine_chunks()
         merged = pc.utf8_trim(array.dictionary, _SPACES).dictionary_encode()
         codes = array.indices.to_numpy()
         if len(merged.dictionary) < len(merged):
             codes = merged.indices.to_numpy()[codes]
-        return cls(codes, Distinct(merged.dictionary))
+        column = cls(codes, Distinct(merged.dictionary))
+        column._all_in_order = encoded_here
+        return column
 
     @classmethod
     def of_series(cls, series: "pd.Series[Any]") -> "Column":
@@ -138,6 +141,8 @@ class Column:
     def used(self) -> Ints:
         """The codes in use, in order of first appearance."""
         codes = self.codes
+        if self._all_in_order:
+            return np.arange(len(self.distinct))
         # Rows of one label usually come together, so only the first of each run is looked up.
         starts = np.r_[len(codes) > 0, codes[1:] != codes[:-1]][: len(codes)]
         return pd.unique(codes[starts] if 2 * np.count_nonzero(starts) < len(codes) else codes)
@@ -148,7 +153,7 @@ class Column:
 
     def sample(self, most: int = 200) -> list[str]:
         """The first few distinct cells that are not blank."""
-        early = pd.unique(self.codes[: 50 * most])
+        early = self.used if self._all_in_order else pd.unique(self.codes[: 50 * most])
         codes = early if len(early) >= most else self.used
         return [text for text in self.distinct.texts(codes[:most]) if text]
 
