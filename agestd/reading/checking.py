@@ -11,6 +11,7 @@ from agestd.errors import Caution, InputError, Question, not_among, quoted
 from agestd.model.arguments import label_from, number_from
 from agestd.model.limits import MAX_BYTES, check_megabytes
 from agestd.model.table import Table, match_name
+from agestd.model.words import is_part_of_year
 from agestd.reading.combining.files import Reading
 from agestd.reading.context import DATES, HOLDS, MEASURES, Context, Corrections, Understood
 from agestd.reading.detecting.age_codes import AGE_NUMBERS
@@ -79,7 +80,7 @@ def read_files(files: Sequence[File], population: Sequence[File], reading: Readi
         _refuse_unused(asked, reading)
     notes = [receipt(table, reading.plans, [file.name for file in everything]), *table.notes]
     if table.seasons and "events" in table.holds and not table.person_time:
-        part = quoted(next(iter(table.seasons)))
+        part = quoted(max(table.seasons, key=is_part_of_year))
         notes.append(
             Caution(
                 f"A rate for one {part} covers only that part of a year. Add them up for a "

@@ -18,6 +18,7 @@ from agestd.model.words import sexes_of
 from agestd.reading.context import Context
 
 _TOO_LARGE_FOR_CHANCE = 1000
+_FEW, _NEARLY = 4, (0.85, 1.01)
 
 
 def resolve_overlaps(table: Table, rows: Ints, context: Context) -> Table:
@@ -177,4 +178,12 @@ def _sums_among(
     largest = int(rest[sizes[rest].argmax()])
     if 2 * sizes[largest] == sizes[rest].sum() and is_sum(largest, rest[rest != largest].tolist()):
         found.add(largest)
+    elif (
+        len(rest) > _FEW and _NEARLY[0] < sizes[rest].sum() / (sizes[largest] or 1) - 1 < _NEARLY[1]
+    ):
+        # A country beside its regions, some of which are missing or hidden.
+        whole = measures[0][codes == largest].sum(axis=0)
+        others = measures[0][np.isin(codes, rest)].sum(axis=0) - whole
+        if ((others >= _NEARLY[0] * whole) & (others <= _NEARLY[1] * whole)).all():
+            doubtful.add(largest)
     return found, doubtful - found

@@ -42,7 +42,10 @@ def numbered_groups(
         and codes[1] - codes[0] == 1
         and codes[2] - codes[1] == 1
     )
-    by_column = are_columns and codes[0] == 1 and codes[-1] <= 26 and len(codes) > 2
+    after_total = codes[0] == 2 and "1" in context.understood.ages
+    by_column = (
+        are_columns and (codes[0] == 1 or after_total) and codes[-1] <= 26 and len(codes) > 2
+    )
     if meaning == "years" or (meaning is None and not (numbered or by_column)):
         return None
     if meaning == "groups" and not numbered and not in_turn:
@@ -80,7 +83,7 @@ def numbered_groups(
 def _offered(codes: list[float], by_column: bool) -> list[str]:
     fitting = {
         "years": True,
-        "groups": len(codes) != 19 and codes[-1] <= _MOST_CODE,
+        "groups": len(codes) != 19 and codes[0] <= 1 and codes[-1] <= _MOST_CODE,
         "iarc": codes[0] == 1 and 18 <= codes[-1] <= 19,
         "seer": 19 <= codes[-1] - codes[0] + 1 <= 20,
         "who": by_column and codes[-1] > 18,

@@ -65,6 +65,11 @@ def is_axis(row: Sequence[str], headed: bool) -> bool:
     if not numbers or read_number(stub).kind == Kind.NUMBER or (headed and not names_axis):
         return False
     if all(1600 <= number < 2200 and number.is_integer() for number in numbers):
+        # A total may happen to be 2008, but several seldom run on like years.
+        in_order = len(numbers) > 1 and all(abs(b - a) <= 10 for a, b in pairwise(numbers))
+        labelled = any(read_label(cell) for cell in row[:3] if cell and not cell.isdigit())
+        if headed and labelled and not in_order:
+            return False
         return not headed or count_filled(row) - len(numbers) <= 3
     steps = [b - a for a, b in pairwise(numbers) if b != numbers[0]]
     return (

@@ -156,17 +156,28 @@ def _ask(
     fields: Sequence[Field],
     context: Context,
 ) -> None:
-    choices: dict[str, object] = {f"{f.name} is the {role}": {f.name: role} for f in spare}
+    # Columns that share a word, one for each group, are one answer.
+    shared = set.intersection(*(set(f.name.split()) for f in spare)) if len(spare) > 1 else set()
+    partners = having(fields, "events", "population", "rate", "survivors")
+    sets = {field.name: [field] for field in spare}
+    if shared and len(spare) == len(partners):
+        sets = {" ".join(word for word in spare[0].name.split() if word in shared): list(spare)}
+
+    def as_role(name: str, wanted: str) -> dict[str, str]:
+        return {field.name: wanted for field in sets[name]}
+
+    choices: dict[str, object] = {f"{name} is the {role}": as_role(name, role) for name in sets}
     for field in shares:
         choices[f"{field.name} is the percent of each age who had the event"] = {field.name: "rate"}
         choices[f"{field.name} is each age's share of TOTAL events"] = Answer(
             columns={field.name: "events"}, units={field.name: "% of TOTAL"}
         )
-    if len(spare) == 1 and role == "population" and having(fields, "events"):
-        choices[f"{spare[0].name} is those without the event"] = {spare[0].name: "survivors"}
-    elif len(spare) == 1 and role == "events":
-        choices[f"{spare[0].name} is a rate"] = {spare[0].name: "rate"}
-    held = having(fields, "events", "population", "rate", "survivors")[0].role
+    for name in sets if len(sets) == 1 else ():
+        if role == "events":
+            choices[f"{name} is a rate"] = as_role(name, "rate")
+        elif having(fields, "events"):
+            choices[f"{name} is those without the event"] = as_role(name, "survivors")
+    held = partners[0].role
     choices[f"None: another file has the {role}"] = Answer(
         holds=held if held != "survivors" else "population"
     )

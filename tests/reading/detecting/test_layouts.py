@@ -289,3 +289,10 @@ def test_one_groups_population_is_never_lent_to_another():
 def test_a_label_typed_two_ways_is_one_group():
     assert adjusted(HEADER + "New York,0-64,10,10000\nnew  york,65+,30,1000\n") == approx([680])
     assert adjusted(HEADER + A + B.replace("B", "a")) == approx([680, 560])
+
+
+def test_a_total_that_looks_like_a_year_starts_no_table():
+    rows = "A,0-64,8,900\n,65+,2000,9100\n,Total,2008,{}\nB,0-64,1,100\n,65+,2,50\n,Total,3,150\n"
+    assert read(HEADER + rows.format(10_000)).sums() == (2011, 10_150)
+    events = "area,age,deaths\nA,0-64,8\n,65+,2000\n,Total,2008\nB,0-64,1\n,65+,2\n,Total,3\n"
+    assert read(events).to_frame()["area"].tolist() == ["A", "A", "B", "B"]
