@@ -68,11 +68,35 @@ def test_two_files_in_turn_and_a_corrected_age(open_page, shared):
     visit = open_page("data").upload(shared / "real/destatis/12613-0003.csv").sees("only events")
     visit.upload(shared / "real/destatis/12411-0005.csv").sees("4,591,592 events and a population")
     visit.upload(HEADER + "A,young,10,10000\nA,65+,30,1000\n").sees("“young” is not an age band")
-    grid = visit.main.get_by_test_id("stDataFrame").first
-    grid.dblclick(position={"x": grid.bounding_box()["width"] - 40, "y": 52})
-    visit.page.locator("#portal textarea").fill("0-64")
+    visit.main.get_by_placeholder("A band, such as").fill("0-64")
     visit.page.keyboard.press("Enter")
     visit.sees("40 events and a population of 11,000")
+
+
+def test_dragging_over_cells_reads_a_table_whose_recipe_reads_the_next(open_page):
+    memo = "room,12,kind,foo,bar\nchairs,40,0-64,10,20000\ntea,3,65+,30,4000\ncake,7,check,99,99\n"
+    visit = open_page("data", height=1200).upload(memo).sees("Your file")
+    mouse = visit.page.mouse
+    for across, name in ((0.54, "Ages"), (0.73, "Events"), (0.92, "Population")):
+        grid = visit.main.get_by_test_id("stDataFrame").first
+        grid.locator("canvas").first.hover(force=True)
+        box = grid.bounding_box()
+        x, second_row = box["x"] + across * box["width"], box["y"] + 80
+        mouse.move(x, second_row)
+        mouse.down()
+        mouse.move(x, second_row + 30, steps=3)
+        mouse.up()
+        visit.page.wait_for_timeout(200)  # the grid holds a selection back for this long
+        visit.settle()
+        visit.main.get_by_role("button", name=name, exact=True).click()
+        visit.settle()
+    recipe = visit.sees("40 events and a population of 24,000").download("recipe").decode()
+    visit.upload(recipe, "recipe.json").sees("Following the recipe")
+    files = {"next.csv": memo.replace("20000", "21000"), "recipe.json": recipe}
+    visit.upload(
+        [{"name": n, "mimeType": "text/csv", "buffer": t.encode()} for n, t in files.items()]
+    )
+    visit.sees("population of 25,000")
 
 
 def test_omitted_rows_need_one_click(open_page, shared):

@@ -37,3 +37,8 @@ def test_a_saved_standard_gives_the_same_rates(name, options, expected):
 
 def test_a_printed_exercise_keeps_its_figures():
     assert record.exercises() == json.loads((V1 / "exercises.json").read_text("utf-8"))
+
+
+def test_a_saved_recipe_reads_a_later_file():
+    later = b"Returns for June 2024\n\nAge,y,Pop (zorks)\n0-64,7,21\n65+,33,5\n"
+    assert agestd.read(later, recipe=V1.with_name("recipe_v1.json")).sums() == (40, 26_000)

@@ -157,10 +157,11 @@ def _justify(
             if bands[band[i]].overlaps(bands[band[row]])
         )
         context.ask(
-            f"the age bands {listing(map(quoted, labels))} and others overlap. Correct one so that "
+            f"the age bands {bands[band[row]]} and {bands[band[other]]} overlap. Correct one "
+            "so that "
             "each age is counted once, or leave the extra ones out.",
             "age_labels",
-            {"Leave them out": dict.fromkeys(labels, "ignore")},
+            {f"Leave out {listing(labels)}": dict.fromkeys(labels, "ignore")},
             int(records.rows[row]),
             int(records.rows[other]),
         )

@@ -142,10 +142,23 @@ def _roles(work: Draft, place: _Place, preview: Preview) -> np.ndarray:
         found += [
             (row, column, mark.role) for row in rows for column in mark.columns[: roles.shape[1]]
         ]
+    if not found:
+        found = list(_understood_so_far(work, preview))
     for row, column, role in found:
         if row in preview.rows and 0 <= column < roles.shape[1] and role in _TINTS:
             roles[row - preview.rows.start, column] = role
     return roles
+
+
+def _understood_so_far(work: Draft, preview: Preview) -> Iterator[tuple[int, int, str]]:
+    """Where reading stopped at a question: the cells under each heading that has a role."""
+    for column, cells in enumerate(zip(*preview.cells, strict=True)):
+        top = next((i for i, cell in enumerate(cells[:30]) if cell in work.understood.roles), None)
+        if top is not None and (role := work.understood.roles[cells[top]]) != "ignore":
+            rows = (
+                row for row, cell in [*zip(preview.rows, cells, strict=True)][top + 1 :] if cell
+            )
+            yield from ((row, column, _SHOWN_AS.get(role, role)) for row in rows)
 
 
 def _cells(plan: Plan, preview: Preview) -> Iterator[tuple[int, int, str]]:

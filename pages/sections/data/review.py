@@ -36,6 +36,8 @@ def review(view: View) -> None:
         st.markdown("**The table made from it**")
         if work.table is None:
             display.caption("It appears here once the file can be read.")
+            if work.awaits_partner:
+                file_drop("If another file goes with it, add it", "partner", draft.add)
         else:
             _preview(work.table, work.saved_recipe)
     corrections.offer(work)
@@ -88,7 +90,7 @@ def _status(work: Draft, view: View) -> None:
                 args=(work,),
                 help="That is enough for indirect standardization.",
             )
-    if work.awaits_partner and not work.is_whole:
+    if work.table is not None and not work.is_whole:
         file_drop("Add the file that goes with it", "partner", draft.add)
 
 
