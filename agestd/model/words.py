@@ -32,7 +32,7 @@ _TOTAL = re.compile(
     r"(grand |sub ?)?(totals?|totale?s?|totaux|insgesamt|gesamt|zusammen|summe|ensemble)( .*)?"
     r"|(totaal|totalt|i alt|ialt|samtliga|yhteensa|alls|samtals|ogołem|razem|celkem)( .*)?"
     r"|tutti|tutte le eta|alla aldrar|alle (leeftijden|aldre)"
-    r"|всего|итого|合计|合計|总计|総数|toplam|jumlah"
+    r"|всего|итого|合计|合計|总计|総数|toplam|jumlah|(\u1112\u1161\u11b8)?\u1100\u1168"
     r"|(all|todos|todas|tous|toutes|alle)"
     r"|(all|todos l.s|todas l?as|todos os|tous( les)?|toutes( les)?|alle) "
     r"(ages?|age groups|persons|people|sexes|genders|races|causes?|years|areas|regions|origins"
@@ -43,7 +43,7 @@ _TOTAL = re.compile(
 TOTAL_HINT = (
     r"(?i)tot|\ball|overall|samt|mme|ensemble|\bto[du]|both|persons|people|\b(fe)?males?\b|\bmen\b"
     r"|ambos|deux|beid|^e[ua]|^[tpb]$|tutt|i ?alt|yhteens|og.łem|razem|celkem|kj?øn|könen"
-    r"|frauen|mujeres|mulheres|femmine|vrouwen|всего|итого|计|計|総|toplam|jumlah"
+    r"|frauen|mujeres|mulheres|femmine|vrouwen|всего|итого|计|計|総|계|toplam|jumlah"
 )
 _UNSTATED = re.compile(
     r"((age|edad|idade|alter|sex) )?(unknown|unk|ns|not stated|not known|not reported|unstated"

@@ -44,6 +44,14 @@ def records_of(plan: Plan, sheet: Sheet, context: Context) -> list[Records]:
     if not numeric or not len(rows):
         return [_with_outcome(base, cut, context)]
     numbers = _numbers(plan, numeric, base, context)
+    if plan.using("outcome"):
+        use, sizes, _ = numbers[0]
+        if np.isnan(sizes).any():
+            raise context.error(
+                f"{quoted(use.name)} has no number. Fill it in, or delete the row.",
+                int(rows[np.isnan(sizes).argmax()]),
+            )
+        return [_with_outcome(replace(base, sizes=sizes), cut, context)]
     parts = [
         _melt(base, role, found, context)
         for role in (*MEASURES, "value")

@@ -17,6 +17,7 @@ class Records:
     values: dict[str, Floats]
     roles: dict[str, str] = field(default_factory=dict)  # of label columns, where it is settled
     is_case: Mask | None = None  # in a list of people, who had the event
+    sizes: Floats | None = None  # and each row's people, or time at risk
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -29,6 +30,7 @@ class Records:
             rows=self.rows[keep],
             values={name: numbers[keep] for name, numbers in self.values.items()},
             is_case=None if self.is_case is None else self.is_case[keep],
+            sizes=None if self.sizes is None else self.sizes[keep],
         )
 
     def number(self, names: Sequence[str], with_age: bool = False) -> tuple[Ints, Ints]:

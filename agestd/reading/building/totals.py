@@ -94,6 +94,12 @@ def check_totals(
             stated = ~np.isnan(events) | ~np.isnan(records.values.get("hidden", events))
             alone = here & (sum_by(series, is_part & stated, series.max() + 1)[series] == 0)
             result.unassigned[alone] = True
+    for name, flagged in flags.items() if len(flags) > 1 else ():
+        # Among the rows of a total that stays, both sexes together are still a total.
+        if (flagged & ~result.drop).any():
+            series = records.number([other for other in records.labels if other != name])[0]
+            parts = sum_by(series, ~(flagged | result.drop), series.max() + 1)
+            result.drop[flagged & (parts[series] > 0)] = True
     _report(int(result.drop.sum()), wrong, context)
     return result
 

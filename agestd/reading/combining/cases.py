@@ -27,7 +27,15 @@ def count_cases(cases: Records, plan: Plan, population: Table | None, context: C
     """
     is_case = np.ones(len(cases), dtype=bool) if cases.is_case is None else cases.is_case
     own_population = cases.is_case is not None and population is None
-    if own_population:
+    sizes = np.ones(len(cases)) if cases.sizes is None else cases.sizes
+    tallied = bool(plan.using("value"))
+    if tallied:
+        context.note(
+            f"Each row stands for as many people as {quoted(plan.using('value')[0].name)} says."
+        )
+    elif own_population and cases.sizes is not None:
+        context.caution("All of each person's time at risk was counted at the one age given.")
+    elif own_population:
         context.caution(
             f"Each of the {counted(len(cases), 'row')} was counted as one person at risk."
         )
@@ -65,7 +73,7 @@ def count_cases(cases: Records, plan: Plan, population: Table | None, context: C
             if n in labels
             and n not in columns
             and n not in dated
-            and column_kind(n) in ("sex", "place", "people")
+            and (tallied or column_kind(n) in ("sex", "place", "people"))
             and 1 < len(c.used) <= len(cases) / 2
         ]
     if unused := [name for name in cases.labels if name not in columns]:
@@ -86,7 +94,9 @@ def count_cases(cases: Records, plan: Plan, population: Table | None, context: C
     ]
     place = series[: len(cases)] * width + cases.age.per_level(places)
     wanted = cases.age.per_level(age not in ("ignore", "total") for age in ages)
-    counts = sum_by(place, wanted & is_case, len(first) * width).reshape(-1, width)
+    counts = sum_by(
+        place, (wanted & is_case) * (sizes if tallied else 1), len(first) * width
+    ).reshape(-1, width)
     events, unknown = counts[:, :-1], counts[:, -1]
     if unknown.any():
         context.caution(f"Left out {counted(unknown.sum(), 'case')} of unknown age.")
@@ -99,9 +109,14 @@ def count_cases(cases: Records, plan: Plan, population: Table | None, context: C
         causes=tuple(name for name, role in cases.roles.items() if role == "cause"),
     )
     if own_population:
-        people = sum_by(place, wanted, len(first) * width).reshape(-1, width)[:, :-1]
+        people = sum_by(place, wanted * sizes, len(first) * width).reshape(-1, width)[:, :-1]
         cells = Cells(events, people, 0 * events, np.zeros(events.shape, dtype=np.uint8))
-        return replace(table, cells=cells, holds=frozenset({"events", "population"}))
+        return replace(
+            table,
+            cells=cells,
+            holds=frozenset({"events", "population"}),
+            person_time=plan.person_time,
+        )
     return table if population is None else join(table, population, context)
 
 

@@ -17,6 +17,7 @@ from agestd.reading.combining.pieces import Piece, pieces_by_recipe, pieces_of
 from agestd.reading.combining.stacking import stack
 from agestd.reading.combining.years import on_one_span
 from agestd.reading.context import Context, Corrections, Understood
+from agestd.reading.detecting import outside
 from agestd.reading.detecting.fields import unique_name
 from agestd.reading.detecting.pointing import Mark, make_a_table
 from agestd.reading.detecting.refitting import misfit
@@ -161,12 +162,13 @@ class Reading:
         plans = [plan for plan in self.recipe.tables if plan.file == number] if self.recipe else []
         marks = [mark for mark in self.marks if mark.file == number]
         pieces: list[Piece] = []
+        notes = outside.notes_in(tabs)
         for name in self._sheets_to_read(tabs, plans, marks, assume, opening):
             label = f"{file.name} (sheet {name})".strip() if len(tabs) > 1 else file.name
             new_context = partial(self._context, label, assume, opening)
             own_plans = [plan for plan in plans if plan.sheet == name] or plans
             try:
-                sheet = tabs[name].open()
+                sheet = outside.with_names(tabs[name].open(), name, file.name, notes)
                 if self.on_open:
                     self.on_open(number, name, sheet)
                 found = (

@@ -25,6 +25,7 @@ class Clues:
 
     unit = ""  # of bare numbers, if not years
     numbered_columns = False  # as in Pop1, Pop2, …
+    point = ""  # "middle" or "end", where the heading says that bare numbers are not starts
     exact = False  # a number is an age, never the start of a band
 
     def row_of(self, label: str) -> list[int]:
@@ -103,6 +104,7 @@ def _read(
 
 
 def _in_unit(text: str, unit: str) -> Label | None:
+    text = re.sub(r"^[-–] ?(?=[1-9]\d|[2-9])", "0-", text)  # elsewhere -14 is a number
     bare = (
         unit
         and re.fullmatch(r"[\d\s<>+–-]+|(under )?\d+( to \d+)?", text.lower())
@@ -215,7 +217,10 @@ def _written_bands(known: Mapping[str, Label], context: Context) -> dict[str, Ba
         bands[text] = Band(label.first, OPEN if is_top else end)
     for text, label in known.items():
         if label.form in ("exact", "from"):
-            bands[text] = Band(label.first, label.last if label.form == "exact" else OPEN)
+            # In a run such as 35-, 45-, 55-, each band ends where the next starts.
+            later = [start for start in starts if start > label.first and text[-1] in "-–"]
+            end = label.last if label.form == "exact" else min(later, default=OPEN)
+            bands[text] = Band(label.first, end)
     ends = {band.end for band in bands.values()}
     ends |= {label.first + 1 for label in known.values() if label.form == "number"}
     for text, label in known.items():
@@ -274,12 +279,19 @@ def _numbers(
     ):
         return {text: groups[value] for text, value in numbers.items()}
     steps = [b - a for a, b in pairwise(values)]
-    if any(not band.is_open for band in written) and (
+    if clues.point == "end" and steps:
+        bands = _upper_bounds(values, context)
+    elif clues.point == "middle" and len(set(steps)) > 1:
+        return {}  # asked about one by one
+    elif any(not band.is_open for band in written) and (
         not steps or len(written) > 2 or min(steps) == 1
     ):
         bands = _among_bands(values, written, context)
-    elif steps and set(steps) == {steps[0]} and steps[0] in (5, 10) and values[0] % 5 in (2, 2.5):
-        starts = [value - value % steps[0] for value in values]
+    elif len(set(steps)) == 1 and (
+        clues.point == "middle" or (steps[0] in (5, 10) and values[0] % 5 in (2, 2.5))
+    ):
+        half = steps[0] / 2 if clues.point else values[0] % steps[0]
+        starts = [float(max(0, math.ceil(value - half))) for value in values]
         context.caution(
             f"Ages were read as midpoints, so {values[0]:g} is "
             f"{Band(starts[0], starts[0] + steps[0])}."
@@ -306,6 +318,17 @@ def _among_bands(values: Sequence[float], written: Sequence[Band], context: Cont
     if values[-1] == last.end and last.years > 1:
         bands[-1] = Band(values[-1])
         context.note(f"The last age, {values[-1]:g}, was read as {bands[-1]}.")
+    return bands
+
+
+def _upper_bounds(values: Sequence[float], context: Context) -> list[Band]:
+    ends = [value + (value % 5 != 0) for value in values]
+    steps = {b - a for a, b in pairwise(ends)}
+    first = max(0, ends[0] - min(steps)) if len(steps) == 1 else 0
+    bands = [
+        Band(a, OPEN if b >= 100 and b == ends[-1] else b) for a, b in pairwise([first, *ends])
+    ]
+    context.caution(f"Each age was read as the end of a band, from {bands[0]} to {bands[-1]}.")
     return bands
 
 

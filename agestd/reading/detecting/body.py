@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from agestd.model.arrays import Ints, Mask, any_of
-from agestd.reading.detecting.shape import Shape, count_filled, lists_ages
+from agestd.reading.detecting.shape import Shape, count_filled, heads_a_block, lists_ages
 from agestd.reading.files.grid import Column, rows_of
 from agestd.reading.files.numbers import Kind, read_number
 from agestd.reading.labels.ages import Label, read_label
@@ -84,10 +84,13 @@ def find_body(
     headings = ~data & ~remark & ~repeated
     headings[max(end, 0) :] = False
     if shape.numeric:  # a unit written over the numbers, such as "Years", heads no block
+        lone = np.flatnonzero(headings)[:200]
+        of_sex = lone[np.array([*map(heads_a_block, rows_of(columns, lone))], dtype=bool)]
         headings &= (
             ~columns[0].blank
             | columns[shape.numeric[-1] if shape.age is None else shape.numeric[0]].blank
         )
+        headings[of_sex] = True
     return data, _without_echoes(columns, headings)
 
 

@@ -54,7 +54,7 @@ def raise_doubts(
         "Thousands": 1000,
         "Millions": 1_000_000,
     }
-    if quantity.role == "events" and re.match(r"(?i)per\b|/", doubt):
+    if quantity.role == "events" and re.search(r"(?i)\bper\b|/", doubt):
         units = {f"Rates per {base:,}": f"per {base}" for base in BASES} | {"Plain numbers": 1}
     elif quantity.role == "events":
         units |= {f"Rates per {base:,}": f"per {base}" for base in (100_000, 10_000, 1000)}

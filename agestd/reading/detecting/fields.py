@@ -170,6 +170,8 @@ def fields_of(block: Block, context: Context) -> list[Field]:
 
 def _read_headings(fields: Sequence[Field], block: Block) -> None:
     cells = [[_clean(cell) for cell in found.own] for found in fields]
+    for own in cells:  # under a heading, these can only be its unit
+        own[1:] = [re.sub(r"(?i)^(000|months|weeks|days)$", r"(\1)", cell) for cell in own[1:]]
     _spread_over_blocks(cells)
     endings = {
         m[1].lower()

@@ -10,7 +10,7 @@ from agestd.reading.context import AGE_ROLES, DATES, LABEL_ROLES, Context
 from agestd.reading.detecting.fields import Field, distinct, having
 from agestd.reading.labels.age_columns import age_labels
 from agestd.reading.labels.dates import orders_that_fit, read_date
-from agestd.reading.labels.headings import measures_in, role_of
+from agestd.reading.labels.headings import is_person_time, measures_in, role_of
 from agestd.reading.recipe import FILLED
 
 EVERY_ROW = "all"
@@ -68,26 +68,94 @@ def day_comes_first(fields: Sequence[Field], context: Context) -> bool:
 def _is_yes_or_no(field: Field) -> bool:
     answers = {plain(text.removesuffix(".0")) for text in field.sample}
     known = answers - {"na", "nan", "unknown", ""}
-    return bool(known) and known <= _YES | _NO and kind_of(field.heading, field.sample) != "sex"
+    coded = bool(known) and known <= {*_legend(field)} and bool(_had_event(field))
+    return coded or (
+        bool(known) and known <= _YES | _NO and kind_of(field.heading, field.sample) != "sex"
+    )
+
+
+def _legend(field: Field) -> dict[str, str]:
+    """From a heading such as "Died (1=yes, 2=no)"."""
+    pairs = re.findall(r"(\w+) ?= ?([^,;/()=]*[^\s,;/()=])(?=[\s,;/)]|$)(?! ?=)", field.heading)
+    return {plain(code): plain(meaning) for code, meaning in pairs}
+
+
+def _had_event(field: Field) -> list[str]:
+    """The answers that mark the event. Under "Alive", those are the noes."""
+    legend, name = _legend(field), plain(re.split(r"[(\[]|\w+ ?=", field.heading)[0])
+    spared = role_of(name) == "survivors" or re.match(r"cens|(no|not|non) |\w+ free$", name)
+    meanings = {text: plain(text.removesuffix(".0")) for text in field.column.levels}
+    meanings = {text: legend.get(code, "" if legend else code) for text, code in meanings.items()}
+    return [
+        text
+        for text, meaning in meanings.items()
+        if meaning in (_NO if spared else _YES) or role_of(meaning) == "events"
+    ]
+
+
+def _says_who(field: Field) -> bool:
+    return bool({"events", "survivors"} & measures_in(field.heading))
 
 
 def settle(fields: Sequence[Field], context: Context) -> bool:
     """Whether the rows are people. If so, give the columns their roles."""
-    if context.corrections.get("holds") != "cases" and not _lists_people(fields, context):
+    size = _size_of_rows(fields, context)
+    if (
+        context.corrections.get("holds") != "cases"
+        and not size
+        and not _lists_people(fields, context)
+    ):
         return False
+    if size:
+        size.role = "population" if size.role == "population" else "value"
     _refuse_unread_table(fields, context)
     _find_outcome(fields, context)
     for field in fields:
-        if not field.forced and field.role not in (
-            *AGE_ROLES,
-            "group",
-            "outcome",
-            "born",
-            "date",
-            "age_unit",
+        if (
+            not field.forced
+            and field is not size
+            and field.role
+            not in (
+                *AGE_ROLES,
+                "group",
+                "outcome",
+                "born",
+                "date",
+                "age_unit",
+            )
         ):
             field.role = "group" if field.role is None else "ignore"
     return True
+
+
+def _size_of_rows(fields: Sequence[Field], context: Context) -> Field | None:
+    """Beside a yes or no for the event: each person's time at risk, or how many the row counts."""
+    sizes = having(fields, "population", "count", "value")
+    if len(sizes) != 1 or not having(fields, "age") or having(fields, "rate", "measure"):
+        return None
+    if having(fields, "outcome") or "count_where" in context.corrections:
+        return sizes[0]
+    answers = [
+        f
+        for f in fields
+        if not f.forced
+        and f is not sizes[0]
+        and len(f.sample) < 5
+        and _says_who(f)
+        and _is_yes_or_no(f)
+    ]
+    if len(answers) != 1 or any(f is not answers[0] for f in having(fields, "events")):
+        return None
+    if sizes[0].role == "population" and not is_person_time(sizes[0].heading):
+        return None
+    ids = [f for f in having(fields, "ignore") if len(f.column.used) == len(f.column)]
+    keys = [f for f in fields if f not in (*ids, *answers, *sizes)]
+    return (
+        sizes[0]
+        if distinct(keys) < len(sizes[0].column)
+        and (ids or not answers[0].numeric or sizes[0].role != "population")
+        else None
+    )
 
 
 def _refuse_unread_table(fields: Sequence[Field], context: Context) -> None:
@@ -118,7 +186,9 @@ def _lists_people(fields: Sequence[Field], context: Context) -> bool:
     ):
         return False
     rows, age = len(fields[0].column), having(fields, "age")[0]
-    numbers = [f for f in having(fields, None, "events", "standard", "percent") if f.numeric]
+    numbers = [
+        f for f in having(fields, None, "events", "survivors", "standard", "percent") if f.numeric
+    ]
     counting = [field for field in numbers if not _is_yes_or_no(field)]
     events = having(fields, "events")
     if any(field.forced or not (_is_yes_or_no(field) or _is_date(field)) for field in events):
@@ -152,17 +222,18 @@ def _find_outcome(fields: Sequence[Field], context: Context) -> None:
         elif value != EVERY_ROW or EVERY_ROW in field.column.levels:
             field.role, field.keep = "outcome", [match_name(field.name, value, field.column.levels)]
     for field in having(fields, "outcome"):
-        field.keep = field.keep or _yeses(field)
+        field.keep = field.keep or _had_event(field)
     if "count_where" in context.corrections or any(f.keep for f in having(fields, "outcome")):
         return
     free = having(fields, "outcome") or [
         f for f in fields if not f.forced and f.role not in AGE_ROLES
     ]
     answers = [field for field in free if _is_yes_or_no(field)]
-    named = [field for field in answers if "events" in measures_in(field.heading)]
+    named = [field for field in answers if _says_who(field)]
     alone = context.assume is None and not context.partnered
-    if len(sure := named or (answers if alone else [])) == 1:
-        sure[0].role, sure[0].keep = "outcome", _yeses(sure[0]) or ["1"]
+    sure = named or (answers if alone else [])
+    if len(sure) == 1 and (_had_event(sure[0]) or not _legend(sure[0])):
+        sure[0].role, sure[0].keep = "outcome", _had_event(sure[0]) or ["(none)"]
         return
     choices = {
         f"Those with {field.name} = {label}": {field.name: label}
@@ -187,10 +258,6 @@ def _find_outcome(fields: Sequence[Field], context: Context) -> None:
         )
 
 
-def _yeses(field: Field) -> list[str]:
-    return [text for text in field.column.levels if plain(text.removesuffix(".0")) in _YES]
-
-
 def _names_a_fate(field: Field) -> bool:
     """A question answered yes or no could be the outcome, unless it is known to describe people."""
     return column_kind(field.heading) in (None, "cause") or bool(
@@ -209,5 +276,5 @@ def _fates(field: Field, is_answer: bool) -> list[str]:
         r"\b(outcome|vital|result|fate|esito|desfecho|evolucao)\b|^status$", plain(field.heading)
     )
     if is_answer or named or spared or dead:
-        return sorted(levels, key=lambda text: text not in (*dead, *_yeses(field)))
+        return sorted(levels, key=lambda text: text not in (*dead, *_had_event(field)))
     return []

@@ -11,7 +11,7 @@ from agestd.model.words import is_total
 from agestd.reading.context import Context
 from agestd.reading.detecting.block import Block
 from agestd.reading.detecting.body import describing_rows, find_body, last_of
-from agestd.reading.detecting.shape import Shape, count_filled, lists_ages, shape_of
+from agestd.reading.detecting.shape import Shape, count_filled, heads_a_block, lists_ages, shape_of
 from agestd.reading.files.grid import Sheet, as_slice, rows_of
 from agestd.reading.labels.ages import read_label
 from agestd.reading.labels.headings import is_only_a_unit, role_of
@@ -143,6 +143,12 @@ def _header_span(
     if "header_row" in context.corrections:
         return first - 1, first
     candidates = [i for i in range(first) if any(head[i][1:]) or len(head[i]) == 1]
+    if (
+        len(candidates) > 1
+        and heads_a_block(head[candidates[-1]])
+        and any(map(heads_a_block, head[first:]))
+    ):
+        candidates.pop()
     if not candidates:
         return first, first
     top = last = candidates[-1]
@@ -166,7 +172,10 @@ def _stands_alone(names: Sequence[str], above: Sequence[str], data: Sequence[str
     """True when the row above the names is only a title that happens to contain separators."""
     used = [name for name, cell in zip(names, data, strict=True) if cell]
     are_units = all(
-        name.startswith("(") or is_only_a_unit(f"({name})") or role_of(name) == "count"
+        name.startswith("(")
+        or is_only_a_unit(f"({name})")
+        or role_of(name) == "count"
+        or name.lower() == "no."
         for name in used
     )
     if are_units or not all(used[1:]) or len(set(used)) < len(used):

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from agestd.errors import NoAges, listing, quoted
-from agestd.model.words import kind_of
+from agestd.model.words import kind_of, plain
 from agestd.reading.context import LABEL_ROLES, MEASURES, Context
 from agestd.reading.detecting import line_lists
 from agestd.reading.detecting.across import label_columns, read_across
@@ -59,7 +59,7 @@ def plan_of(block: Block, context: Context) -> Plan:
     )
     if ages is None and not (valued and AGE in read_across(valued, stubs, taken, True).dimensions):
         raise _no_ages(fields, context)
-    if having(fields, "value", "percent") and not having(fields, "measure"):
+    if having(fields, "value", "percent") and not having(fields, "measure", "outcome"):
         around.name_the_measure(fields, context)
     _standard_by_caption(fields, block, context)
     _prefer_visible(fields, block, context)
@@ -75,6 +75,13 @@ def plan_of(block: Block, context: Context) -> Plan:
             {"Leave it out": {field.name: "ignore" for field in ageless}},
         )
     quantities = quantities_of(fields, around.titles, context)
+    for field in having(fields, "ignore") if having(fields, "population") else ():
+        timed = re.search(r"follow ?up|duration", plain(field.heading)) and field.numeric
+        if timed and not any(is_person_time(f.heading) for f in having(fields, "population")):
+            context.caution(
+                f"{quoted(field.name)} was not used, so results are per person. For rates per "
+                "year, give person-years as the population."
+            )
     spans = spans_of(quantities, labels, around, context)
     settle_units(quantities, fields, block, around, spans, context)
     texts = (
@@ -245,7 +252,14 @@ class _Clues(Clues):
     ) -> None:
         self.fields, self.ages, self.block, self.unit = fields, ages, block, unit
         self.counts = having(fields, "events", "population", "standard", "value")
-        self.exact = not having(fields, *VALUE_ROLES)
+        self.exact = not having(fields, *VALUE_ROLES) or bool(having(fields, "outcome"))
+        for field in having(fields, "age"):
+            if re.search(
+                r"\b(mid|midpoints?|middle|cent(re|er|ral))\b(?! year)", plain(field.heading)
+            ):
+                self.point = "middle"
+            elif field.named_role == "age_to":
+                self.point = "end"
         self.numbered_columns = ages is None and any(
             re.search(r"[^\W\d]_?\d+$", f.heading) for f in self.counts
         )

@@ -7,7 +7,7 @@ from itertools import pairwise
 from agestd.errors import listing, not_among, quoted
 from agestd.model.words import column_kind, kind_of, plain
 from agestd.reading.context import AGE_ROLES, LABEL_ROLES, MEASURES, ROLES, Context
-from agestd.reading.detecting import line_lists, row_kinds, unnamed
+from agestd.reading.detecting import line_lists, row_kinds, siblings, unnamed
 from agestd.reading.detecting.across import ages_across
 from agestd.reading.detecting.block import Block
 from agestd.reading.detecting.fields import Field, complete_labels, distinct, having
@@ -32,7 +32,10 @@ def assign_roles(fields: Sequence[Field], block: Block, context: Context) -> Non
         _ignore_codes(fields)
         line_lists.find_dates(fields, context)
         _find_ages(fields, context)
+        siblings.pair_opposites(fields)
+        siblings.keep_lone_ids(fields)
         _by_name(fields)
+        siblings.set_aside_working(fields)
         labels = [
             f
             for f in fields
@@ -95,7 +98,11 @@ def _find_ages(fields: Sequence[Field], context: Context) -> None:
         edges = {f.named_role: f for f in free if f.named_role in ("age_from", "age_to")}
         bare = {edge: f for f in free if (edge := bare_edge(f.heading))}
         named = [f for f in free if f.named_role == "age" and not _describes_ages(f)]
-        if len(ages_across(free)) > 1:  # "Age" in the corner cell then names the row of ages
+        if len(across := ages_across(free)) > 1:
+            for field in [f for f in named if f in across]:  # "CasesAgeUnder5"
+                field.named_role = None
+                named.remove(field)
+            # "Age" in the corner cell names the row of ages.
             for field in [f for f in named if not any(map(read_label, f.sample))]:
                 field.name, field.path, field.heading, field.named_role = "label", [], "", None
                 named.remove(field)
@@ -115,8 +122,8 @@ def _find_ages(fields: Sequence[Field], context: Context) -> None:
                 field.role = "ignore" if having(fields, role) else role
         elif candidates := [*named, *by_cells]:
             _choose_ages(candidates, context)
-        elif "age_from" in edges:
-            edges["age_from"].role = "age"
+        elif edges:
+            next(iter(edges.values())).role = "age"
     for field in having(fields, None):
         if plain(field.name) in ("age unit", "age units"):
             field.role = "age_unit"
@@ -194,6 +201,7 @@ def _by_name(fields: Sequence[Field]) -> None:
             and not field.said.has_unit
             and names_a_label(field.heading)
             and plain(field.name) != "status"
+            and not _counts_a_cause(field)
         ):
             field.role = "group"
         elif role == "events" and _is_serial(field):
@@ -217,6 +225,15 @@ def _by_name(fields: Sequence[Field]) -> None:
             rival = forced and not field.forced and (not paired or field.beside in forced)
             if rival or (field.empty and not paired):
                 field.role = "ignore"
+
+
+def _counts_a_cause(field: Field) -> bool:
+    """Under "Cancer" or "Disease", numbers that differ on most rows are counts and no codes."""
+    if not field.numeric or column_kind(field.heading) != "cause":
+        return False
+    return len(field.column.used) > len(field.column) / 2 and not re.search(
+        r"(?i)code|icd", field.heading
+    )
 
 
 def _is_serial(field: Field) -> bool:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 from statistics import median_high
 
-from agestd.model.words import column_kind
+from agestd.model.words import column_kind, is_total, sexes_of
 from agestd.reading.files.numbers import Kind, read_number
 from agestd.reading.labels.ages import is_band_label, read_label
 from agestd.reading.labels.headings import role_of
@@ -33,6 +33,11 @@ class Shape:
         if not self.numeric:
             return any(2 * count_filled(other) > self.filled for other in above)
         kinds = [read_number(row[index]).kind for index in self.numeric]
+        if all(
+            kind <= Kind.TEXT or row[i] == "000"
+            for i, kind in zip(self.numeric, kinds, strict=True)
+        ):
+            return False  # a row of units
         values, texts = sum(kind >= Kind.MISSING for kind in kinds), kinds.count(Kind.TEXT)
         headed = any(2 * count_filled(other) > self.filled or _is_years(other) for other in above)
         if not values or texts > values or (texts and not headed) or lists_ages(row):
@@ -46,6 +51,12 @@ def _is_years(row: Sequence[str]) -> bool:
 
 def count_filled(row: Sequence[str]) -> int:
     return sum(map(bool, row))
+
+
+def heads_a_block(row: Sequence[str]) -> bool:
+    """True of a lone "Males", even where it is centred over the numbers."""
+    cells = [cell for cell in row if cell]
+    return len(cells) == 1 and bool(sexes_of(cells) or is_total(cells[0], True))
 
 
 def lists_ages(row: Sequence[str]) -> bool:

@@ -5,13 +5,15 @@ import unicodedata
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
 from agestd.errors import Answer, listing, quoted
 from agestd.model.words import column_kind, is_total, kind_of, plain, sexes_of, years_in
 from agestd.reading.context import HOLDS, Context
 from agestd.reading.detecting.block import Block
 from agestd.reading.detecting.fields import Field, having
 from agestd.reading.detecting.row_kinds import names_the_unit
-from agestd.reading.detecting.unnamed import always_smaller
+from agestd.reading.detecting.unnamed import always_smaller, names_a_code
 from agestd.reading.labels.headings import measure_in, measures_in, names_a_label, role_of
 from agestd.reading.labels.statements import Statement, statements_in
 
@@ -61,7 +63,11 @@ class Surroundings:
             dict(_constants(lines, footer)),
             footer,
             [*(s for line in (*titles, *same) for s in statements_in(line)), *noted],
-            [s for row in block.nearby for s in statements_in(" ".join(filter(None, row)))],
+            [
+                s
+                for row in (*block.nearby, *([text] for text in block.sheet.remarks))
+                for s in statements_in(" ".join(filter(None, row)))
+            ],
             coded,
         )
 
@@ -118,8 +124,23 @@ class Surroundings:
         said = said or (place and measure_in(place[2])) or measure_in(context.name)
         if said not in (*HOLDS, "standard", "ignore"):
             raise _what_is_counted(unnamed, fields, context)
+        shares = _rates_among(unnamed) if said in ("events", "population") else []
         for field in unnamed:
-            field.role = context.understood.roles[field.name] = str(said)
+            field.role = context.understood.roles[field.name] = (
+                "ignore" if field in shares else str(said)
+            )
+
+
+def _rates_among(fields: Sequence[Field]) -> list[Field]:
+    """A second run of the same ages, in which no number reaches 1."""
+    small = [f for f in fields if 0 < np.nanmax(f.values[:5000], initial=0) < 1]
+    if len(small) < 2 or 2 * len(small) != len(fields):
+        return []
+    ages = [
+        {re.sub(r"\D", "", field.heading) for field in fields if (field in small) == side}
+        for side in (True, False)
+    ]
+    return small if ages[0] == ages[1] and len(ages[0]) == len(small) else []
 
 
 def _what_is_counted(
@@ -129,7 +150,14 @@ def _what_is_counted(
     numbers = [
         f
         for f in fields
-        if f in unnamed or (f.role == "ignore" and f.numeric and not f.named_role and not f.forced)
+        if f in unnamed
+        or (
+            f.role == "ignore"
+            and f.numeric
+            and not f.named_role
+            and not f.forced
+            and not names_a_code(f)
+        )
     ]
     pairs = (
         [(a, b) for a in numbers for b in numbers if always_smaller(a, b)]

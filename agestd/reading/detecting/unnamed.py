@@ -74,13 +74,20 @@ def _values_among(fields: Sequence[Field]) -> list[Field]:
     return sole if len(sole) == 1 else headed
 
 
+def names_a_code(field: Field) -> bool:
+    return re.search(r"\b(codes?|codigo|kode?|id)\b", plain(field.heading)) is not None
+
+
 def always_smaller(one: Field, other: Field) -> bool:
-    smaller = np.nansum(one.values) < np.nansum(other.values)
+    smaller = 0 < np.nansum(one.values) < np.nansum(other.values)
     return bool(smaller and not (one.values > other.values).any())
 
 
 def _supply_missing_measure(fields: Sequence[Field], context: Context) -> None:
     """Events without a population, or the reverse, beside numbers that could be the other."""
+    for spared in having(fields, "survivors")[:1] if not having(fields, "events") else ():
+        for total in having(fields, "count"):
+            total.role = "population" if always_smaller(spared, total) else total.role
     lacking = [role for role in ("events", "population") if not having(fields, role)]
     if having(fields, "survivors"):
         lacking = [role for role in lacking if role != "population"]
@@ -95,6 +102,8 @@ def _supply_missing_measure(fields: Sequence[Field], context: Context) -> None:
     if role == "population" and _take_shares(fields):
         return
     if spare := having(fields, "count"):
+        whole = [f for f in spare if not (f.is_certain and (f.values % 1 > 0).any())]
+        spare = whole if len(whole) == 1 else spare  # "Count" rather than "Value"
         certain = len(spare) == 1 or all(len(field.path) > 1 for field in spare)
     elif context.assume not in (None, role):
         return
@@ -125,7 +134,7 @@ def _take_shares(fields: Sequence[Field]) -> bool:
 
 
 def _could_be(field: Field, role: str, fields: Sequence[Field]) -> bool:
-    if not (any(field.path) or len(fields) < 5):
+    if not (any(field.path) or len(fields) < 5) or names_a_code(field):
         return False
     if _is_code(field, fields) and not _is_named_like(field, role):
         return False

@@ -271,6 +271,7 @@ class Sheet:
     columns: list[Column]
     names: Sequence[list[str]] = ()  # headings kept apart from the cells, as the rows before 0
     titles: Sequence[str] = ()  # and so kept
+    remarks: Sequence[str] = ()  # from comments and sheets of notes, which may be about this table
     descriptions: Sequence[str] = ()  # of each column, in files that label their variables
     hidden_rows: Collection[int] = ()
     hidden_columns: Collection[int] = ()

@@ -72,6 +72,7 @@ class Looks:
 
     formats: dict[tuple[int, int], Shown] = field(default_factory=dict)
     texts: dict[tuple[int, int], str] = field(default_factory=dict)  # in place of what is stored
+    comments: list[str] = field(default_factory=list)
     hidden_rows: set[int] = field(default_factory=set)
     hidden_columns: set[int] = field(default_factory=set)
 
@@ -91,6 +92,7 @@ class Looks:
             rows[row][column] = text
         return Sheet(
             columns_of(rows),
+            remarks=self.comments,
             hidden_rows=self.hidden_rows,
             hidden_columns=self.hidden_columns,
             shown_in=dict(shown_in),

@@ -40,7 +40,7 @@ _HIDDEN = phrases(
 )
 _BELOW = re.compile(r"(<=|≤|<|less than|fewer than|under)\s*(\d{1,3})")
 _FLAG = re.compile(
-    r"(?<=\d)(\s+[bdefinprsuz]{1,3}|[abepr]|\s*[*†‡§⁰¹²³⁴⁵⁶⁷⁸⁹⁾˒]+\)?"
+    r"(?<=\d)(\s+([bdefinprsuz]{1,3}|py(rs?)?|person.years|people|deaths|cases)|[abepr]|\s*[*†‡§⁰¹²³⁴⁵⁶⁷⁸⁹⁾˒]+\)?"
     r"|\s*[(\[](note )?\d+([.,]\d+)? ?%?[)\]]|\s*[(\[]([a-z]{1,3}|unreliable|\*)[)\]])$"
 )
 _SPACED = re.compile(r"\d{1,3}([ '’_]\d{3})+([.,]\d+)?")

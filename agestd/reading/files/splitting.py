@@ -29,6 +29,8 @@ def split(data: bytes, context: Context) -> list[Column]:
     separator = context.corrections.get("separator")
     if declared := re.match(rb'"?sep=([ -~\t])"?\n', data):
         separator, data = separator or declared[1].decode(), data[declared.end() - 1 :]
+    if len(data) < _SAMPLE_BYTES and not re.search(rb'[^\n\t,;|]"|"[^\n\t,;|]', data):
+        data = data.replace(b'"', "〃".encode())  # each is a cell of its own: a ditto mark
     sample = data[:_SAMPLE_BYTES].decode(errors="ignore")
     separator = SEPARATORS.get(separator, separator) if separator else _detect(sample)
     if separator != _WIDE_GAP and (len(separator.encode()) != 1 or separator in '"\n\r'):

@@ -3,6 +3,7 @@
 import re
 import zipfile
 from functools import cached_property
+from itertools import islice
 from xml.etree.ElementTree import Element
 
 from agestd.model.limits import MAX_COLUMNS, MAX_SHEET_CELLS, check_grid
@@ -67,8 +68,17 @@ class Book:
         items = parse_xml(content).iterfind("{*}si") if b"superscript" in content else ()
         return {b"%d" % n: text for n, item in enumerate(items) if (text := _raised_text(item))}
 
+    def _comments(self, path: str) -> list[str]:
+        folder, _, name = path.rpartition("/")
+        links = parse_xml(self._part(f"{folder}/_rels/{name}.rels"))
+        targets = [k.get("Target", "") for k in links if k.get("Type", "").endswith("/comments")]
+        parts = (parse_xml(self._part("xl/" + re.sub(r"^(\.\.|/xl)/", "", t))) for t in targets)
+        texts = ("".join(c.itertext()) for part in parts for c in part.iterfind(".//{*}comment"))
+        return [line for text in islice(texts, 200) for line in text.splitlines()]
+
     def looks(self, name: str) -> Looks:
         content, looks = self._part(self.paths[name]), Looks()
+        looks.comments = self._comments(self.paths[name])
         rows, last = 0, (0, b"")
         for cell in _FILLED.finditer(content):
             rows, last = max(rows, int(cell[2])), max(last, (len(cell[1]), cell[1]))

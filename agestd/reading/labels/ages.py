@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 
 from agestd.model.ages import NAMED_AGES, OLDEST
 from agestd.model.seasons import month_named
-from agestd.model.words import fold, is_total, is_unstated
+from agestd.model.words import CAMEL_CASE, fold, is_total, is_unstated
 from agestd.reading.labels.times import TIME, years_in_unit
 
 Form = Literal[
@@ -41,11 +41,11 @@ _NOISE = re.compile(
 _N = r"(\d{1,3})"
 _MORE = (
     r"(?:over|above|older|up|more|mas|mais|plus|mehr|alter|daruber|higher|greater|max|piu|oltre"
-    r"|ouder|meer|derover|eldre|aldre|mer|daruber|darover|eldri|wiecej|старше|以上|及以上|uzeri|yli)"
+    r"|ouder|meer|derover|eldre|aldre|mer|daruber|darover|eldri|wiecej|старше|以上|及以上|\u110b\u1175\u1109\u1161\u11bc|uzeri|yli)"
 )
 _FORMS: tuple[tuple[str, Form], ...] = (
     (
-        rf"(?:de |from |von |ab |da |van |fra |fran )?{_N} ?(?:-|to|a|bis|ate|al|through|thru"
+        rf"(?:de |from |von |ab |da |van |fra |fran )?{_N} ?(?:-|to|a|bis|ate|al|az|through|thru"
         r"|and|et|t"
         rf"|\.\.|t/m|tot en met|tot|till?) ?{_N}",
         "range",
@@ -92,18 +92,21 @@ def read_label(label: str) -> Label | None:
     label = without_footnote(label)
     # Agencies put a code or the column's name first: "Y1-4:1 to 4", "Age at death, 1 to 4".
     prefixed = re.fullmatch(
-        r"(?:[A-Z][\w-]*:|Age(?: [\w ]+)?,|\d{1,4} ?[=:]|\d{1,2}[.)] |[a-z][.)] )\s*(\S.*)"
+        r"(?:[A-Z][\w-]*:|Age(?: [\w ]+)?,|\d{1,4} ?[=:]|\d{1,2}[.)] |[a-z][.)] "
+        r"|\d{2,3}\+?[_ ](?=.*[^\d\s.,]))\s*(\S.*)"
         r"|\[([^\[\]]+)\]"
         r"|[^\W\d][^\d()]*\((.*\d.*)\)",  # "Young (0-39)"
         label,
     )
     inner = prefixed and prefixed[prefixed.lastindex or 1]
-    return _read_bare(label) or (_read_bare(inner) if inner else None)
+    whole, part = _read_bare(label), _read_bare(inner) if inner else None
+    return part if part and (not whole or (whole.form, part.form) == ("date", "range")) else whole
 
 
 def without_footnote(label: str) -> str:
     marks = (
-        r"\s*\[(note )?\w\w?\]|[⁰¹²³⁴⁵⁶⁷⁸⁹][⁾˒)]?|(?<=[a-z+]) \(?\d\)|(?<=[a-z+\d]) ?\([a-e1-9]\)"
+        r"\s*\[(note )?\w\w?\]|[⁰¹²³⁴⁵⁶⁷⁸⁹ᵃᵇᶜᵈᵉ][⁾˒)]?|(?<=[a-z+]) \(?\d\)"
+        r"|(?<=[a-z+\d]) ?\([a-e1-9]\)"
     )
     return re.sub(rf"(?i)({marks}|\s*\.{{3,}}|\s*[†‡])+$", "", label) or label
 
@@ -135,6 +138,7 @@ def _read_bare(label: str) -> Label | None:
         return part
     if re.match(r"(y_)?open\b", text):
         return Label("open")
+    text = re.sub(r"^(\d+ ?- ?\d*[49])\.9+$", r"\1", re.sub(r"^birth\b", "0", text))
     if interval := _INTERVAL.fullmatch(text):
         return _interval(*interval.groups())
     if readings := _date_readings(text):
@@ -251,4 +255,6 @@ def split_off_age(heading: str) -> tuple[str, str] | None:
     ends = [(heading[end:], heading[:start]) for start, end in cuts]
     starts = [(heading[:start], heading[end:]) for start, end in reversed(cuts)]
     found = [(age, rest) for age, rest in (*ends, *starts) if read_label(age)]
+    if not found and (spaced := CAMEL_CASE.sub(" ", heading)) != heading:
+        return split_off_age(spaced)
     return max(found, key=lambda split: (is_band_label(split[0]), len(split[0])), default=None)

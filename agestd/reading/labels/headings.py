@@ -35,11 +35,17 @@ def role_of(heading: str, said: Said | None = None) -> str | None:
     said = said or read_units(heading)
     text = plain(said.rest)
     for role, edge in (("age_from", FROM), ("age_to", TO)):
-        if re.fullmatch(rf"({AGE})( group| band)? ({edge})( bound)?|({edge}) ({AGE})", text):
+        if re.fullmatch(
+            rf"({AGE})( group| band)? ({edge})( bound| limit)?|({edge}) ({AGE})( bound| limit)?",
+            text,
+        ):
             return role
     found = [role for role, pattern in ROLE_PATTERNS.items() if pattern.search(text)]
     if "ignore" in found or _SERIAL.fullmatch(text):
         return "ignore"
+    factors = re.split(r" x |[×*]", said.rest)
+    if len(factors) > 1 and all(map(measures_in, factors)):
+        return "ignore"  # a step of the working, such as "Rate x weight"
     if re.search(r"(?i)\bcase[ _]?(#|id|no\b|number)", heading):
         return "ignore"
     if "survivors" in found and ROLE_PATTERNS["events"].match(text):
@@ -82,6 +88,8 @@ def names_age(text: str) -> bool:
     """True of "Age at death" and "age_group_5", but not of "Deaths at age 5" or "Age 5-9"."""
     found = re.search(rf"(?<!\S)({AGE})(?!\S)", text)
     if not found or re.search(rf"({AGE}) \d+( to)? \d+|^({AGE}) \d+\b(?! (year )?groups)", text):
+        return False
+    if re.search(rf"({AGE}) (under \d+|\d+ (and over|plus))$", text):
         return False
     before = text[: found.start()]
     counted = any(ROLE_PATTERNS[role].search(before) for role in ("events", "population"))

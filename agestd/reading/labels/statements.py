@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from agestd.model.words import years_in
 from agestd.reading.labels import amounts, times
-from agestd.reading.labels.headings import measures_in
+from agestd.reading.labels.headings import is_person_time, measures_in
 from agestd.reading.labels.text import Text
 from agestd.reading.labels.units import ROUNDING, describes
 
@@ -64,6 +64,10 @@ def _in_sentence(sentence: str) -> Iterator[Statement]:
     whole = text.folded
     if (time := times.take_person_time(text)) is not None:
         yield Statement("time", time, frozenset({"rate" if per else "population"}), sentence)
+    elif bare := next(iter(text.find(rf"(?:^|\bin |: ?)({times.LONG_TIME})\W*$")), None):
+        timed = frozenset({"population"} if is_person_time(sentence) or "at risk" in whole else ())
+        if timed or len(sentence.split()) < 4:
+            yield Statement("time", times.years_in_unit(bare[1]), timed, sentence)
     for scale, at in list(amounts.take_scales(text, prose=True)):
         yield Statement("scale", scale, _subject(whole, at), sentence)
     if doubt := _doubt(text):

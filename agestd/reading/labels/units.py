@@ -23,7 +23,7 @@ _TRANSFORMED = re.compile(
 _STRAY_NUMBER = re.compile(
     r"(?:(?<![a-z])x|×|÷|\*)\s*\d[\d.,]*|(?<![\w.])10{2,}(?!\d)(?! ?(\+|-|–|y|an|j))|\d ?\^ ?\d+"
     rf"|\b\d+e\d\b|(?<![\w.,])(?:{amounts.DIGITS})\s*{amounts.WORD}|(?<![\d/])1/10+\b"
-    r"|[(\[]0?\.\d+[)\]]"
+    r"|[(\[](0?\.\d+|e[36])[)\]]"
 )
 _WHERE_UNITS_STAND = r"[(\[]([^()\[\]]*)[)\]]|\b(?:in|en|em|x)\s+([^()\[\]]+)$|,\s*([^,]+)$"
 

@@ -18,7 +18,7 @@ AGE = fold(
     r"|wiek|wieku|vek|возраст\w*|\w*年[龄齢齡]\w*|연령\w*|yas|umur|usia"
 )
 FROM = r"from|start|min|lower|low|lo|first|begin|von|desde|de|debut|inicio|inicial"
-TO = r"to|end|max|upper|high|hi|last|stop|bis|hasta|ate|fin|final"
+TO = r"to|up to|end|max|upper|high|hi|last|stop|bis|hasta|ate|fin|final"
 PER = r"(?:\b(?:per|por|pour|je|pro|pr\.?|par|auf|na|на|op|ogni|cada|out of)(?![a-z])|/|每)"
 PERSON = (
     r"person|persons|personen|persona|personas|pessoas?|personnes?|patient|woman|women|man|child"
@@ -53,7 +53,7 @@ ROLE_WORDS = {
     r"|invanare|personar|vaesto\w*|\w*vakiluku|\w*mannfjoldi|ludnosc\w*|populacja|obyvatel\w*"
     r"|населени[ея]|численность|\w*人口\w*|\w*인구\w*|nufus\w*|penduduk",
     "events": r"deaths?|died|dead|dths?|cases?|events?|observed|numerators?|registrations"
-    r"|admissions"
+    r"|admissions|incidences"
     r"|hospitali[sz]ations|diagnoses|fatalities|muertes|defunciones|fallecidos|fallecimientos"
     r"|casos|eventos|obitos|mortes|deces|morts|cas|\w*fa?e?lle|gestorbene\w*|tote|verstorbene?"
     r"|neuerkrankungen|magec|death(male|female|total)|positives?|diseased|affected|deceased"

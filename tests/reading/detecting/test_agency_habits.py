@@ -122,3 +122,36 @@ def test_a_hidden_count_written_as_a_range():
     assert "at most 4" in said(
         read("age,deaths,population\n0-14,1-4,100\n15-64,7,500\n65+,30,1000\n")
     )
+
+
+def test_ages_in_camel_case_headings():
+    table = read("Sex,CasesAllAges,CasesAgeUnder5,CasesAge5To9,CasesAge10AndOver\nMale,21,6,7,8\n")
+    assert ([*map(str, table.bands)], table.sums()[0]) == (["0–4", "5–9", "10+"], 21)
+
+
+def test_a_year_id_is_a_year():
+    rows = "".join(f"{year},{age},100\n" for year in (1990, 2021) for age in ("0-64", "65+"))
+    assert read("year_id,age,population\n" + rows).levels["year_id"] == ["1990", "2021"]
+
+
+def test_rates_beside_counts_under_cryptic_headings():
+    text = "Country,D0_64,D65p,R0_64,R65p\nA,10,30,0.001,0.03\nB,4,160,0.002,0.02\n"
+    assert read(text, holds="events").sums()[0] == 204
+    small = "Deaths (thousands)\nCountry,0-14,15-44,45-64,65+\nA,0.25,0.5,2,8\n"
+    assert read(small).sums()[0] == 10_750
+
+
+def test_both_sexes_of_all_causes_are_not_counted_twice():
+    rows = [
+        f"{cause},{sex},{times * a},{times * b}"
+        for cause, a, b in (("A-Y,All causes", 5, 70), ("C,Cancer", 2, 30), ("I,Heart", 1, 20))
+        for sex, times in (("M", 1), ("F", 2), ("T", 3))
+    ]
+    table = read("\n".join(["Code,Cause,Sex,0-64,65+", *rows]), holds="events")
+    assert table.levels["Sex"] == ["F", "M"]
+
+
+def test_sexes_centred_over_their_blocks():
+    text = "Age,North,South\n,MALES,\n0-64,90,80\n65+,10,25\n,FEMALES,\n0-64,91,82\n65+,13,27\n"
+    frame = read(text, holds="population").to_frame()
+    assert frame.groupby("sex")["population"].sum().to_dict() == {"FEMALES": 213, "MALES": 205}
