@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import expit, gammainc, gammaincc, gammainccinv, gammaincinv, logit, ndtri
 
+from agestd.methods.gamma import gamma_quantile
 from agestd.methods.poisson import count_limits
 from agestd.methods.roots import solve
 from agestd.methods.weighted import WeightedSum
@@ -47,9 +48,9 @@ def _shape_and_scale(mean: Floats, variance: Floats) -> tuple[Floats, Floats]:
 
 def _gamma(total: WeightedSum, a: Floats, b: Floats, tail: Floats) -> tuple[Floats, Floats]:
     shape, scale = _shape_and_scale(total.rate, total.variance)
-    lower = np.where(total.rate == 0, 0, gammaincinv(shape, tail) * scale)
+    lower = np.where(total.rate == 0, 0, gamma_quantile(shape, tail, upper=False) * scale)
     shape, scale = _shape_and_scale(total.rate + a, total.variance + b)
-    return lower, gammainccinv(shape, tail) * scale
+    return lower, gamma_quantile(shape, tail, upper=True) * scale
 
 
 def _mid_p(total: WeightedSum, tail: Floats) -> tuple[Floats, Floats]:

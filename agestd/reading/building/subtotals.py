@@ -136,7 +136,11 @@ def _sums_among(
     """
     measures = [cells.events] if by_events else [cells.population, cells.events]
     # One number per level that adds as its counts do, so that runs can be looked up, not tried.
-    mixer = np.random.default_rng(0).integers(1, 1000, (len(measures), cells.events.shape[1]))
+    mixer = (
+        np.arange(1, len(measures) * cells.events.shape[1] + 1).reshape(len(measures), -1) ** 3
+        % 997
+        + 1
+    )
     mixed = sum(
         values @ weights.astype(float) for values, weights in zip(measures, mixer, strict=True)
     )

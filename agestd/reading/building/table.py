@@ -3,9 +3,11 @@
 import unicodedata
 from collections.abc import Collection, Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from agestd.errors import counted, listing, quoted
 from agestd.model import formats
@@ -75,7 +77,7 @@ def build(records: Records, plan: Plan, context: Context) -> Table:
 
     series, first = records.number(list(records.labels))
     labels = {name: column[first].as_array() for name, column in records.labels.items()}
-    keys = pd.DataFrame(labels, index=pd.RangeIndex(len(first)))
+    keys = pd.DataFrame(labels, index=pd.RangeIndex(len(first)), copy=False)
     unknown = np.zeros(len(first))
     for name, rows in (("events", ageless | totals.unassigned), ("unknown_age", ~totals.drop)):
         if name in records.values:
@@ -218,8 +220,16 @@ def _fill_cells(
     shape = (len(keys), len(bands))
     check_cells(*shape)
     place = series * len(bands) + band
-    rows = np.zeros(shape, dtype=np.int32)
-    rows.reshape(-1)[place] = records.rows
+    in_order = len(place) == shape[0] * shape[1] and bool((place[1:] > place[:-1]).all())
+
+    def laid_out(values: NDArray[Any], blank: float) -> NDArray[Any]:
+        if in_order:
+            return values.reshape(shape).copy()
+        grid = np.full(shape, blank, dtype=values.dtype)
+        grid.reshape(-1)[place] = values
+        return grid
+
+    rows = laid_out(records.rows, 0)
     present = rows > 0
     if np.count_nonzero(present) < len(records):
         twice = np.unique(place[pd.Index(place).duplicated()])
@@ -233,23 +243,26 @@ def _fill_cells(
             )
 
     def spread(name: str) -> Floats:
-        values = np.full(shape, np.nan)
-        if name in records.values:
-            values.reshape(-1)[place] = records.values[name]
-        return values
+        given = records.values.get(name)
+        return (
+            np.full(shape, np.nan) if given is None else laid_out(np.asarray(given, float), np.nan)
+        )
 
     holds = {name for name in ("events", "population", "rate") if name in records.values}
     holds = {name for name in holds if not np.isnan(records.values[name]).all()}
-    events, population, bound = spread("events"), spread("population"), spread("hidden")
-    hidden = ~np.isnan(bound) & np.isnan(events)
+    events, population = spread("events"), spread("population")
+    no_events, no_population = np.isnan(events), np.isnan(population)
+    bound, hidden = np.zeros(shape), np.zeros(shape, dtype=bool)
+    if "hidden" in records.values:
+        hidden = ~np.isnan(bound := spread("hidden")) & no_events
+        bound[~hidden] = 0
     if hidden.any():
         holds.add("events")
         context.note(describe_hidden(bound[hidden]))
     if not holds and not records.values.keys() & {"standard", "reference"}:
         raise context.error("the columns of counts are empty. Fill in the events and population.")
-    no_events, no_population = np.isnan(events), np.isnan(population)
     gaps = (no_events & ~hidden) * NO_EVENTS | no_population * NO_POPULATION | hidden * HIDDEN
-    events[no_events], population[no_population], bound[~hidden], gaps[~present] = 0, 0, 0, ABSENT
+    events[no_events], population[no_population], gaps[~present] = 0, 0, ABSENT
     cells = Cells(events, population, bound, gaps)
     table = Table(
         keys,

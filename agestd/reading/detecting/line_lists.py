@@ -135,6 +135,8 @@ def _size_of_rows(fields: Sequence[Field], context: Context) -> Field | None:
         return None
     if having(fields, "outcome") or "count_where" in context.corrections:
         return sizes[0]
+    if sizes[0].role == "population" and not is_person_time(sizes[0].heading):
+        return None
     answers = [
         f
         for f in fields
@@ -146,8 +148,7 @@ def _size_of_rows(fields: Sequence[Field], context: Context) -> Field | None:
     ]
     if len(answers) != 1 or any(f is not answers[0] for f in having(fields, "events")):
         return None
-    if sizes[0].role == "population" and not is_person_time(sizes[0].heading):
-        return None
+
     ids = [f for f in having(fields, "ignore") if len(f.column.used) == len(f.column)]
     keys = [f for f in fields if f not in (*ids, *answers, *sizes)]
     return (

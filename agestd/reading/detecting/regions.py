@@ -10,7 +10,7 @@ from agestd.reading.context import MEASURES, Context
 from agestd.reading.detecting.block import Block
 from agestd.reading.detecting.body import REMARK
 from agestd.reading.detecting.locating import Region
-from agestd.reading.detecting.shape import is_axis, lists_ages
+from agestd.reading.detecting.shape import is_axis, lists_ages, rises_like_ages
 from agestd.reading.files.grid import Sheet
 from agestd.reading.files.numbers import Kind, read_number
 from agestd.reading.labels.ages import is_band_label, read_label
@@ -53,6 +53,8 @@ def _is_header(row: Sequence[str]) -> bool:
     numbers = [cell for cell in cells if read_number(cell).kind >= Kind.MISSING]
     if numbers and not (len(numbers) == 1 and is_band_label(numbers[0])):
         years = all(re.fullmatch(r"(19|20)\d\d", cell) for cell in numbers)
+        if not years and not rises_like_ages([read_number(cell).value for cell in numbers]):
+            return False  # spares nearly every row of data the reading of its label
         by_ages = role_of(cells[0]) == "age" or (
             not row[0] and years and not any(map(is_band_label, cells))
         )

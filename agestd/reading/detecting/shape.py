@@ -1,5 +1,6 @@
 """What a sheet's rows of data look like, as against its headings."""
 
+import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -82,6 +83,11 @@ def is_axis(row: Sequence[str], headed: bool) -> bool:
         if headed and labelled and not in_order:
             return False
         return not headed or count_filled(row) - len(numbers) <= 3
+    return rises_like_ages(numbers)
+
+
+def rises_like_ages(values: Sequence[float]) -> bool:
+    numbers = [value for value in values if not math.isnan(value)]
     steps = [b - a for a, b in pairwise(numbers) if b != numbers[0]]
     return (
         len(numbers) > 2

@@ -109,7 +109,8 @@ class Column:
     @classmethod
     def of_series(cls, series: "pd.Series[Any]") -> "Column":
         if isinstance(series.dtype, pd.StringDtype):
-            return cls.of(pa.array(series))
+            cells = pa.array(series.array)
+            return cls._of_cycle(cells) or cls.of(cells)
         if series.dtype.kind in "iuf":
             return Stored(series.to_numpy(dtype=float, na_value=np.nan))
         try:
@@ -117,6 +118,21 @@ class Column:
         except TypeError:  # cells holding lists or the like
             codes, cells = series.map(str).array.factorize(use_na_sentinel=False)
         return cls.of([cell_text(cell) for cell in cells])[codes]
+
+    @classmethod
+    def _of_cycle(cls, cells: Any) -> "Column | None":
+        """In a tidy frame the same ages come round again, and comparing them beats hashing them."""
+        if len(cells) < 5000 or cells.null_count:
+            return None
+        head = cls.of(cells[:250])
+        period = int(np.argmax(head.codes[1:] == 0)) + 1
+        if period < 2 or not cells[period:].equals(cells[:-period]):
+            return None
+        column = cls(
+            np.tile(head.codes[:period], len(cells) // period + 1)[: len(cells)], head.distinct
+        )
+        column._all_in_order = True
+        return column
 
     def __len__(self) -> int:
         return len(self.codes)

@@ -33,6 +33,7 @@ class Label(NamedTuple):
 
 
 _USUAL = re.compile(r"([0-9]{1,2})(?:-([0-9]{1,2})|\+)")
+_NO_AGE = re.compile(r"|(?![34]\d{4}$)\d{4,}([.,]\d+)?")  # but a date's serial may be one
 _NOISE = re.compile(
     r"\b(years?|yrs?|y|yo|olds?|ages?|aged|of|anos?|ans?|jahren?|jahre?|j|jahrige[nr]?"
     r"|edad|idade|alter|entre|between|pc|the|ann[oi]|eta|jaar|jarigen?|ar|aar|ara|v|vuotta|vuotiaat"
@@ -89,6 +90,8 @@ def read_label(label: str) -> Label | None:
         first = int(usual[1])
         if not usual[2] or first <= int(usual[2]):
             return Label("range", first, int(usual[2])) if usual[2] else Label("from", first, first)
+    if _NO_AGE.fullmatch(label):
+        return None
     label = without_footnote(label)
     # Agencies put a code or the column's name first: "Y1-4:1 to 4", "Age at death, 1 to 4".
     prefixed = re.fullmatch(
@@ -134,6 +137,8 @@ def _read_bare(label: str) -> Label | None:
         return Label("other")
     if text in NAMED_AGES:
         return Label("named", NAMED_AGES[text])
+    if not re.search(r"\d|\b(one|un|uno|um|einem)\b|infant|first|neonat|open", text):
+        return None
     if part := _part_of_years(text):
         return part
     if re.match(r"(y_)?open\b", text):
@@ -227,6 +232,8 @@ def _date_readings(text: str) -> tuple[tuple[int, int], ...]:
     if re.fullmatch(r"[34]\d{4}", text):
         text = str(datetime.date(1899, 12, 30) + datetime.timedelta(int(text)))
     parts = re.findall(r"\d{1,4}|[a-z]+", text)
+    if not re.fullmatch(r"[\w ./-]+", text) or len(parts) not in (2, 3):
+        return ()
     named = False
     for index, part in enumerate(parts):
         if not part.isdigit():
@@ -234,7 +241,7 @@ def _date_readings(text: str) -> tuple[tuple[int, int], ...]:
             if not month or named:
                 return ()
             parts[index], named = str(month), True
-    if not re.fullmatch(r"[\w ./-]+", text) or len(parts) not in ((2, 3) if named else (3,)):
+    if len(parts) == 2 and not named:
         return ()
     numbers = [int(part) % 100 for part in parts]
     pairs = {(a, b) for a in numbers for b in numbers if a < b and a <= 12}

@@ -12,6 +12,21 @@ from pages.shell.uploads import file_drop
 from pages.shell.view import View
 
 _PREVIEW_SERIES = 200
+# What half a table is still good for: the page, its link, the offer and why.
+_ALONE = {
+    frozenset({"rate"}): (
+        "compare",
+        "Compare the rates",
+        "Use the rates alone",
+        "They give adjusted rates, without intervals.",
+    ),
+    frozenset({"population"}): (
+        "indirect",
+        "Go on to indirect standardization",
+        "I know only the total number of events",
+        "That is enough for indirect standardization.",
+    ),
+}
 
 
 def review(view: View) -> None:
@@ -70,26 +85,12 @@ def _status(work: Draft, view: View) -> None:
         with st.container(horizontal=True, vertical_alignment="center"):
             display.caption(f"Following the recipe {work.recipe.name}.")
             st.button("Read without it", on_click=draft.undo_corrections, type="tertiary")
-    if work.table is not None and work.table.holds == {"rate"} and not work.is_whole:
+    if work.table is not None and not work.is_whole and work.table.holds in _ALONE:
+        page, link, offer, reason = _ALONE[work.table.holds]
         if view.table is work.table:
-            navigation.link("compare", "Compare the rates")
+            navigation.link(page, link)
         else:
-            st.button(
-                "Use the rates alone",
-                on_click=draft.use,
-                args=(work,),
-                help="They give adjusted rates, without intervals.",
-            )
-    if work.table is not None and work.table.holds == {"population"}:
-        if view.table is work.table:
-            navigation.link("indirect", "Go on to indirect standardization")
-        else:
-            st.button(
-                "I know only the total number of events",
-                on_click=draft.use,
-                args=(work,),
-                help="That is enough for indirect standardization.",
-            )
+            st.button(offer, on_click=draft.use, args=(work,), help=reason)
     if work.table is not None and not work.is_whole:
         file_drop("Add the file that goes with it", "partner", draft.add)
 

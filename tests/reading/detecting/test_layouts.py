@@ -4,6 +4,7 @@ import gzip
 import io
 import zipfile
 
+import numpy as np
 import pandas as pd
 import pytest
 import xlsxwriter
@@ -11,7 +12,7 @@ from pytest import approx
 
 import agestd
 from agestd.reading.files.sources import File
-from tests.support import HEADER, A, B, adjusted, direct, read, said
+from tests.support import HEADER, A, B, adjusted, direct, frame_of, read, said
 
 TWO_GROUPS = {
     "tidy": HEADER + A + B,
@@ -296,3 +297,10 @@ def test_a_total_that_looks_like_a_year_starts_no_table():
     assert read(HEADER + rows.format(10_000)).sums() == (2011, 10_150)
     events = "area,age,deaths\nA,0-64,8\n,65+,2000\n,Total,2008\nB,0-64,1\n,65+,2\n,Total,3\n"
     assert read(events).to_frame()["area"].tolist() == ["A", "A", "B", "B"]
+
+
+@pytest.mark.parametrize("change", [lambda f: f, lambda f: f[::-1], lambda f: f.drop(5000)])
+def test_a_large_frame_reads_as_its_text_does(change):
+    counts = np.random.default_rng(1).integers(1, 900, (2, 700, 9))
+    frame = change(frame_of(counts[0], 1000 * counts[1]))
+    assert agestd.read(frame).to_frame().equals(read(frame.to_csv(index=False)).to_frame())

@@ -1,0 +1,31 @@
+"""Quantiles of the gamma distribution, for thousands of groups at once."""
+
+import numpy as np
+from scipy.special import gammainc, gammaincc, gammainccinv, gammaincinv, gammaln, ndtri
+
+from agestd.model.arrays import Floats
+
+_MANY = 500
+_CLOSE = 1e-4  # in standard deviations; Halley's step cubes the error
+
+
+def gamma_quantile(shape: Floats, tail: Floats, upper: bool) -> Floats:
+    """With `tail` below it, or above it if `upper`, and a scale of 1.
+
+    SciPy takes three steps from a rough start. From a Cornish–Fisher start one is enough, and
+    where the size of that step shows otherwise, SciPy is asked.
+    """
+    area, inverse, sign = (gammaincc, gammainccinv, -1) if upper else (gammainc, gammaincinv, 1)
+    if np.size(shape) < _MANY or np.ndim(tail):
+        return np.asarray(inverse(shape, tail))
+    with np.errstate(all="ignore"):
+        z, root = sign * ndtri(tail), np.sqrt(shape)
+        x = shape + z * root + (z**2 - 1) / 3 + (z**3 - 7 * z) / (36 * root)
+        x -= (3 * z**4 + 7 * z**2 - 16) / (810 * shape)
+        x += (9 * z**5 + 256 * z**3 - 433 * z) / (38880 * shape * root)
+        density = np.exp((shape - 1) * np.log(x) - x - gammaln(shape))
+        step = sign * (area(shape, x) - tail) / density
+        rough = ~(np.abs(step) < _CLOSE * np.minimum(root, x))
+        x -= step / (1 - step * ((shape - 1) / x - 1) / 2)
+    x[rough] = inverse(shape[rough], tail)
+    return np.asarray(x)
