@@ -27,7 +27,7 @@ def shared():
 def pytest_collection_modifyitems(items):
     for item in items:
         if "browser" in item.fixturenames:
-            item.add_marker(pytest.mark.server)
+            item.add_marker(pytest.mark.slow)
 
 
 def pytest_collection_finish():

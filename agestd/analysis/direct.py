@@ -158,7 +158,7 @@ class Rates(Result):
     @cached_property
     def withheld(self) -> Mask:
         """Groups whose adjusted rate an agency's rule hides."""
-        few = self.strata.cells.events.sum(axis=1) < self._rule.adjusted
+        few = self._events < self._rule.adjusted
         return np.logical_or.reduce([few, *self._hidden_for.values()])
 
     @cached_property
@@ -177,9 +177,12 @@ class Rates(Result):
         return np.nan if self.strata.counts.rates_only else 1
 
     @cached_property
+    def _events(self) -> Floats:
+        return self.strata.cells.events.sum(axis=1)
+
+    @cached_property
     def events(self) -> Floats:
-        events = self.strata.cells.events.sum(axis=1)
-        return np.where(events < self._rule.count, np.nan, events) * self._counted
+        return np.where(self._events < self._rule.count, np.nan, self._events) * self._counted
 
     @property
     def thin(self) -> Mask:
@@ -248,6 +251,8 @@ class Rates(Result):
     def bounds(self) -> tuple[Floats, Floats]:
         """The least and the most the adjusted rate can be when only hidden counts are unknown."""
         strata, cells = self.strata, self.strata.cells
+        if not strata.faults:
+            return np.full(len(self.shown), np.nan), np.full(len(self.shown), np.nan)
         only_hidden = (cells.gaps == HIDDEN) & (cells.population > 0)
         bounded = ~strata.complete & ~(strata.unknown & ~only_hidden).any(axis=1) & ~self.withheld
         low, high = np.full((2, len(bounded)), np.nan)

@@ -6,6 +6,7 @@ from scipy.special import gammainc, gammaincc, gammainccinv, gammaincinv, gammal
 from agestd.model.arrays import Floats
 
 _MANY = 500
+_LARGE = 50  # times 3 + z²; beyond that shape, the start is itself right to ten digits
 _CLOSE = 1e-4  # in standard deviations; Halley's step cubes the error
 
 
@@ -23,9 +24,13 @@ def gamma_quantile(shape: Floats, tail: Floats, upper: bool) -> Floats:
         x = shape + z * root + (z**2 - 1) / 3 + (z**3 - 7 * z) / (36 * root)
         x -= (3 * z**4 + 7 * z**2 - 16) / (810 * shape)
         x += (9 * z**5 + 256 * z**3 - 433 * z) / (38880 * shape * root)
-        density = np.exp((shape - 1) * np.log(x) - x - gammaln(shape))
-        step = sign * (area(shape, x) - tail) / density
-        rough = ~(np.abs(step) < _CLOSE * np.minimum(root, x))
-        x -= step / (1 - step * ((shape - 1) / x - 1) / 2)
-    x[rough] = inverse(shape[rough], tail)
+        x += (12 * z**6 - 243 * z**4 - 923 * z**2 + 1472) / (204120 * shape**2)
+        small = np.nonzero(~(shape > _LARGE * (3 + z**2)) | np.isinf(shape))
+        a, start = shape[small], x[small]
+        density = np.exp((a - 1) * np.log(start) - start - gammaln(a))
+        step = sign * (area(a, start) - tail) / density
+        better = start - step / (1 - step * ((a - 1) / start - 1) / 2)
+        rough = ~(np.abs(step) < _CLOSE * np.minimum(root[small], start))
+    better[rough] = inverse(a[rough], tail)
+    x[small] = better
     return np.asarray(x)

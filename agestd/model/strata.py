@@ -38,7 +38,8 @@ class Strata:
     @cached_property
     def exposure(self) -> Floats:
         """The population, scaled so that dividing by it also spreads events of unknown age."""
-        return self.cells.population / self.counts.inflation[:, None]
+        inflation, population = self.counts.inflation, self.cells.population
+        return population if (inflation == 1).all() else population / inflation[:, None]
 
     @cached_property
     def assumed_zero(self) -> Mask:
@@ -73,6 +74,8 @@ class Strata:
 
     @cached_property
     def complete(self) -> Mask:
+        if not self.faults:
+            return np.ones(len(self.cells.gaps), dtype=bool)
         return np.asarray(~self.unknown.any(axis=1))
 
     @cached_property
@@ -102,7 +105,8 @@ class Strata:
     def steps(self, weights: Floats, groups: int | slice = slice(None)) -> Floats:
         """How much one more event in each stratum would raise the adjusted rate."""
         exposure = self.exposure[groups]
-        return np.where(exposure > 0, divide(weights, exposure), 0)
+        steps = divide(weights, exposure)
+        return steps if (peopled := exposure > 0).all() else np.where(peopled, steps, 0)
 
     def describe(self, which: Mask) -> str:
         """Name some strata, as in "ages 0–64" or "ages 85+ (Male)"."""

@@ -49,7 +49,11 @@ class Table(Result):
 
     @property
     def group_columns(self) -> list[str]:
-        return self.keys.columns.to_numpy().tolist()
+        return list(self._names)
+
+    @cached_property
+    def _names(self) -> list[str]:
+        return self.keys.columns.tolist()
 
     @cached_property
     def levels(self) -> dict[str, list[str]]:

@@ -19,7 +19,7 @@ from tests.pages.harness import choose, visit
 from tests.support import HEADER, ROOT, A
 
 
-@pytest.mark.server
+@pytest.mark.slow
 def test_the_wheel_installs_one_name_and_serves_the_whole_app_on_loopback(tmp_path):
     subprocess.run(
         [sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path],
@@ -61,7 +61,7 @@ def test_a_visitors_cache_is_bounded():
     assert len(app.session_state["visitor"].results) == MOST_RESULTS
 
 
-@pytest.mark.server
+@pytest.mark.slow
 def test_memory_levels_off_as_visitors_come_and_go():
     text = HEADER + "".join(A.replace("A", f"{'x' * 1000} {n}") for n in range(4000))  # 8 MB
     with serving(STREAMLIT_SERVER_DISCONNECTED_SESSION_TTL="0") as server:

@@ -66,6 +66,7 @@ def test_damaged_and_newer_recipes(recipe, old, new, message):
         read(MAY, recipe=recipe.read_bytes().replace(old.encode(), new.encode()))
 
 
+@pytest.mark.slow
 def test_a_files_own_recipe_reads_it_alike():
     for case in (case for case in map(generate, range(1000, 1060)) if outcome(case) == "right"):
         first, *rest = (File("", content) for content in case.files)

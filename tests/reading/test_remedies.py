@@ -82,6 +82,7 @@ def reaches_the_truth(case, options, depth=0):
     return not table.lack() and is_true(table, case)
 
 
+@pytest.mark.slow
 def test_answers_lead_to_the_generated_table():
     cases = [case for case in map(generate, range(150)) if case.unknown]
     assert len(cases) > 30

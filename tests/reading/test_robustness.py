@@ -161,11 +161,13 @@ GRIDS = st.lists(st.lists(CELLS, min_size=1, max_size=5), max_size=6).map(
 
 @settings(max_examples=600)
 @given(st.one_of(damaged(), GRIDS, st.binary(max_size=80)))
+@pytest.mark.slow
 def test_any_file_gives_a_table_or_the_packages_own_error(data):
     table_or_own_error(data)
 
 
 @settings(max_examples=150)
 @given(st.one_of(damaged(), GRIDS), damaged())
+@pytest.mark.slow
 def test_any_two_files_do_too(events, population):
     table_or_own_error(events, population)

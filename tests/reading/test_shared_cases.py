@@ -175,11 +175,13 @@ def test_one_question_whose_first_answer_is_right(at, files, options, sums):
         ("kosis_pop.csv.gz", "period == '2024.06'", "population", 51_271_480),
     ],
 )
+@pytest.mark.slow
 def test_real_files(at, name, where, measure, total):
     at("real")
     assert agestd.read(name).to_frame().query(where)[measure].sum() == total
 
 
+@pytest.mark.slow
 def test_a_country_beside_most_of_its_regions_gets_a_caution(at):
     at("real")
     assert any(
@@ -187,6 +189,7 @@ def test_a_country_beside_most_of_its_regions_gets_a_caution(at):
     )
 
 
+@pytest.mark.slow
 def test_monthly_deaths_with_a_quarterly_population(at):
     at("real")
     table = agestd.read("nz_deaths.csv", "nz_erp.csv")

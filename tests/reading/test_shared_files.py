@@ -45,6 +45,7 @@ def test_under_65_only(shared):
     assert frame[["adjusted_rate", "ages"]].iloc[0].tolist() == [approx(175), "ages 0–64"]
 
 
+@pytest.mark.slow
 def test_every_real_file_gives_its_listed_totals_or_says_why_not(shared):
     with (shared / "real/index.csv").open(encoding="utf-8") as stream:
         listed = list(csv.DictReader(stream))

@@ -73,7 +73,7 @@ def records_of(plan: Plan, sheet: Sheet, context: Context) -> list[Records]:
 
 def _cut(plan: Plan, sheet: Sheet, context: Context) -> tuple[Ints, _Cut]:
     """The rows as the user counts them, and each column's cells with its labels made whole."""
-    rows: Ints = np.arange(plan.first_row - 1, plan.last_row)
+    rows: Ints = np.arange(plan.first_row - 1, plan.last_row, dtype=np.int32)
     if plan.skipped_rows:
         rows = np.delete(rows, np.array(plan.skipped_rows) - plan.first_row)
     cut = [(use, _column(use, plan, sheet, rows)) for use in plan.columns]

@@ -49,7 +49,7 @@ def build(records: Records, plan: Plan, context: Context) -> Table:
         )
     codes = _CODES.copy()
     codes.update((band, index) for index, band in enumerate(bands))
-    band = records.age.per_level(codes[ages[text]] for text in records.age.levels)
+    band = records.age.per_level(np.int16(codes[ages[text]]) for text in records.age.levels)
     if (band == _IGNORE).any():
         ignored = listing(map(quoted, records.age[band == _IGNORE].levels))
         context.note(f"Left out the columns for {ignored}.")
@@ -128,6 +128,8 @@ def build(records: Records, plan: Plan, context: Context) -> Table:
 def _unify_spellings(records: Records, context: Context) -> Records:
     """Labels that differ only in case or spacing are one group, unless both have the same ages."""
     for name, column in records.labels.items():
+        if not column.distinct.may_look_alike:
+            continue
         skeletons = _skeletons(column.levels)
         if len(set(skeletons)) < len(skeletons) == len(column.levels):
             first: dict[str, str] = {}
@@ -219,7 +221,8 @@ def _fill_cells(
     """The table, and the file's row for each of its cells."""
     shape = (len(keys), len(bands))
     check_cells(*shape)
-    place = series * len(bands) + band
+    place = series.astype(np.int32) * np.int32(len(bands))
+    place += band
     in_order = len(place) == shape[0] * shape[1] and bool((place[1:] > place[:-1]).all())
 
     def laid_out(values: NDArray[Any], blank: float) -> NDArray[Any]:
@@ -229,7 +232,7 @@ def _fill_cells(
         grid.reshape(-1)[place] = values
         return grid
 
-    rows = laid_out(records.rows, 0)
+    rows = records.rows.reshape(shape) if in_order else laid_out(records.rows, 0)
     present = rows > 0
     if np.count_nonzero(present) < len(records):
         twice = np.unique(place[pd.Index(place).duplicated()])

@@ -75,6 +75,18 @@ class Distinct:
             return np.zeros(len(self), dtype=bool)
         return pc.match_substring_regex(self.cells, pattern).to_numpy(zero_copy_only=False)
 
+    @property
+    def may_look_alike(self) -> bool:
+        """False if no two cells differ only in case, spaces or a closing point."""
+        if self.stored or self._bytes[128:].any():
+            return not self.stored
+        bare = (
+            pc.ascii_lower(self.cells) if self._bytes[ord("A") : ord("Z") + 1].any() else self.cells
+        )
+        for sign in " .":
+            bare = pc.replace_substring(bare, sign, "") if self._bytes[ord(sign)] else bare
+        return bare is not self.cells and len(bare.unique()) < len(bare)
+
     def equals(self, text: str) -> Mask:
         return pc.equal(self.cells, text).to_numpy(zero_copy_only=False)
 
@@ -175,6 +187,8 @@ class Column:
 
     def per_level(self, values: Iterable[Any]) -> NDArray[Any]:
         """Spread one value for each of `levels` over the rows."""
+        if self._all_in_order:
+            return np.array(list(values)).take(self.codes)
         position = np.zeros(len(self.distinct), dtype=np.int32)
         position[self.used] = np.arange(len(self.used))
         return np.array(list(values)).take(position).take(self.codes)

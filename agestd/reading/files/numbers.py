@@ -43,6 +43,7 @@ _FLAG = re.compile(
     r"(?<=\d)(\s+([bdefinprsuz]{1,3}|py(rs?)?|person.years|people|deaths|cases)|[abepr]|\s*[*†‡§⁰¹²³⁴⁵⁶⁷⁸⁹⁾˒]+\)?"
     r"|\s*[(\[](note )?\d+([.,]\d+)? ?%?[)\]]|\s*[(\[]([a-z]{1,3}|unreliable|\*)[)\]])$"
 )
+_PLAINLY_TEXT = re.compile(r"[A-Za-z]{1,4}\d+|\d+(-\d+|\+)")  # a shortcut for codes and bands
 _SPACED = re.compile(r"\d{1,3}([ '’_]\d{3})+([.,]\d+)?")
 _DOUBTFUL = re.compile(r"[1-9]\d{0,2}([.,])\d{3}")
 _FORMS = (
@@ -55,7 +56,7 @@ _FORMS = (
 def read_number(cell: str) -> Number:
     if not cell:
         return Number(Kind.BLANK)
-    if len(cell) > 40:
+    if len(cell) > 40 or _PLAINLY_TEXT.fullmatch(cell):
         return Number(Kind.TEXT)
     if cell.isascii() and cell.isdigit():
         return Number(Kind.NUMBER, float(cell))

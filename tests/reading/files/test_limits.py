@@ -71,6 +71,7 @@ TOO_MUCH = {
 
 
 @pytest.mark.parametrize("limit", TOO_MUCH)
+@pytest.mark.slow
 def test_refusal(tmp_path, limit):
     (tmp_path / "data").write_bytes(TOO_MUCH[limit]())
     result = subprocess.run(
