@@ -265,7 +265,7 @@ class Rates(Result):
     @cached_property
     def specific(self) -> Floats:
         """Groups x strata. Withheld with the group's adjusted rate, which they would give away."""
-        hidden = self.withheld[:, None] | (self.strata.cells.events < self._rule.count)
+        hidden = self.withheld[:, None] | (self.strata.cells.events < self._rule.crude)
         return np.where(hidden, np.nan, self.strata.rates * self.settings.per)
 
     @cached_property

@@ -141,16 +141,18 @@ class Ratios(Result):
     def dispersion(self) -> tuple[float, float]:
         judged = self.judged
         return (
-            overdispersion(self.ratio.estimate[judged], self.expected[judged])
+            overdispersion(self.ratio.estimate[judged], self.expected[judged], corrected=True)
             if judged.any()
             else (np.nan, 0)
         )
 
     def funnel(self, expected: Floats, limit: str) -> tuple[Floats, Floats]:
         between = self.dispersion[1] if self.overdispersed else None
-        return control_limit(expected, LIMITS[limit], between), control_limit(
-            expected, 1 - LIMITS[limit], between
+        low, high = (
+            control_limit(expected, p, between) for p in (LIMITS[limit], 1 - LIMITS[limit])
         )
+        # The exact upper tail includes the count itself, so its limit lies one event higher.
+        return low, high + (between is None) / expected
 
     @cached_property
     def flags(self) -> list[str]:
@@ -221,6 +223,12 @@ class Ratios(Result):
         notes = [*self.rows.notes, *self.reference.notes]
         if self.matched:
             notes.append(f"The reference was matched on {listing(['age', *self.matched])}.")
+        if self.overdispersed and self.judged.any():
+            plain = overdispersion(self.ratio.estimate[self.judged], self.expected[self.judged])
+            notes.append(
+                "Overdispersion: φ = {:.3f} and τ² = {:.4g}. Before the correction for "
+                "winsorizing they are {:.3f} and {:.4g}.".format(*self.dispersion, *plain)
+            )
         if self.settings.is_proportion:
             notes.append(
                 "The intervals are for counts of rare events, so for common ones they are too wide."

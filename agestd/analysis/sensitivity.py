@@ -1,6 +1,6 @@
-"""Every group under every standard, on one set of bands, so that only the weights change."""
+"""Every group under every standard, with the same rates as `direct` gives."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -15,7 +15,7 @@ from agestd.analysis.pair_scan import PairScan, scannable
 from agestd.errors import InputError
 from agestd.methods.confounding import scan_pairs
 from agestd.methods.contrasts import Contrast, rate_ratio
-from agestd.methods.weighted import weighted_sum
+from agestd.methods.weighted import WeightedSum, weighted_sum
 from agestd.model.ages import midpoints
 from agestd.model.arrays import Floats, Mask, rank_descending
 from agestd.model.counts import select
@@ -115,7 +115,7 @@ def beside_published(table: Table, standard: AnyStandard, settings: Settings) ->
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Sensitivity(Result):
-    base: Rates  # under the first standard asked for
+    base: Rates  # under the first standard asked for, on the bands that all of them share
     standards: tuple[AnyStandard, ...]
     weights: Floats  # standards x strata
     fitting_notes: tuple[str, ...]
@@ -133,25 +133,31 @@ class Sensitivity(Result):
         """Within the ages analysed."""
         return self.weights @ midpoints(self.base.strata.bands)
 
-    def each(self) -> Iterator[Rates]:
-        strata = self.base.strata
-        return (
-            Rates(stratify(strata.counts, s, strata.settings), self.base.unmerged)
+    @cached_property
+    def each(self) -> list[Rates]:
+        """On the bands that suit that standard alone."""
+        counts, settings = self.base.unmerged, self.base.settings
+        return [
+            Rates(stratify(agree_on_bands(counts, [s]), s, settings), counts)
             for s in self.standards
-        )
+        ]
 
     @cached_property
     def shown(self) -> Mask:
         """Groups with a rate under every standard, so that ranks are among the same groups."""
-        if self.base.settings.small_numbers is None:
-            return self.base.shown
-        return np.logical_and.reduce([rates.shown for rates in self.each()])
+        return np.logical_and.reduce([self.base.shown, *(rates.shown for rates in self.each)])
 
     @cached_property
     def adjusted(self) -> Floats:
         """Standards x groups."""
-        rates = self.weights @ np.nan_to_num(self.base.strata.rates).T * self.base.settings.per
-        return np.where(self.shown, rates, np.nan)
+        return np.where(self.shown, [rates.adjusted for rates in self.each], np.nan)
+
+    def ratios_under_each(self, one: int, other: int) -> Contrast:
+        ours, theirs = (
+            WeightedSum(*np.array([rates.total[group].arrays() for rates in self.each]).T)
+            for group in (one, other)
+        )
+        return rate_ratio(ours, theirs, self.base.settings.ci, self.base.settings.alpha)
 
     @cached_property
     def ranks(self) -> Floats:
@@ -178,11 +184,17 @@ class Sensitivity(Result):
 
     @property
     def notes(self) -> tuple[str, ...]:
-        return tuple(dict.fromkeys([*self.base.notes, *self.fitting_notes]))
+        shared = (
+            note.replace("to fit all the standards.", "for the dial and the smallest move only.")
+            if "to fit all the standards." in note
+            else note
+            for note in self.base.notes
+        )
+        return tuple(dict.fromkeys([*shared, *self.fitting_notes]))
 
     def to_frame(self) -> pd.DataFrame:
         frames = []
-        for rates, ranks, mean_age in zip(self.each(), self.ranks, self.mean_ages, strict=True):
+        for rates, ranks, mean_age in zip(self.each, self.ranks, self.mean_ages, strict=True):
             columns = {
                 "standard": rates.strata.standard.id,
                 "adjusted_rate": rates.adjusted,

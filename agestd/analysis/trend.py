@@ -10,13 +10,14 @@ import pandas as pd
 
 from agestd.analysis import Data, analysis, as_table
 from agestd.analysis.direct import DEFAULT_STANDARD, Rates, standardize
-from agestd.errors import InputError, NoAges, counted, listing
+from agestd.errors import Caution, InputError, NoAges, counted, listing
 from agestd.methods import joinpoint
 from agestd.methods.joinpoint import Joinpoints, Progress
-from agestd.model.arguments import number_from
-from agestd.model.arrays import Floats, Ints, group_rows
+from agestd.model.arguments import label_from, number_from
+from agestd.model.arrays import Floats, Ints, Mask, group_rows
 from agestd.model.counts import filter_rows, labels_of, report_columns
-from agestd.model.periods import Period, periods_of, pool_years
+from agestd.model.longer_periods import pool_years
+from agestd.model.periods import Period, overlapping, periods_of, within
 from agestd.model.result import Result
 from agestd.model.settings import Columns, Filters, Settings
 from agestd.model.standard import AnyStandard
@@ -37,6 +38,8 @@ def trend(
     time: str | None = None,
     joinpoints: int | None = None,
     period_years: int = 1,
+    years: str | None = None,
+    exclude: int | str | Iterable[int | str] | None = None,
     by: Columns = None,
     where: Filters = None,
     ages: str | None = None,
@@ -63,6 +66,10 @@ def trend(
         The number of bends. Default: chosen by weighted BIC.
     period_years
         Pool this many years at a time.
+    years
+        Keep only this range, such as "2000-2019".
+    exclude
+        A year, or several, to leave out of the fit.
     {options}
 
     Returns
@@ -93,10 +100,9 @@ def trend(
         series = None if isinstance(source, Table | list) else read_rate_series(source, time)
         if series is None:
             raise
-        return _from_series(series, time, settings, joinpoints)
-    return over_time(
-        table, find_standard(standard, table), settings, time, joinpoints, period_years
-    )
+        return _from_series(series, time, settings, joinpoints, years).without(exclude)
+    found = find_standard(standard, table)
+    return over_time(table, found, settings, time, joinpoints, period_years, years).without(exclude)
 
 
 def over_time(
@@ -106,9 +112,12 @@ def over_time(
     time: str | None = None,
     joinpoints: int | None = None,
     period_years: int = 1,
+    years: str | None = None,
 ) -> "Trend":
     table.require_counts()
     time = _time_column(table.keys, time or table.time_column)
+    if years is not None:
+        table = table.take(table.keys[time].isin(within(table.levels[time], years)).to_numpy())
     if period_years > 1:
         table, settings = (
             pool_years(filter_rows(table, settings), time, period_years),
@@ -146,7 +155,11 @@ def _time_column(keys: pd.DataFrame, wanted: str | None) -> str:
 
 
 def _from_series(
-    series: pd.DataFrame, time: str | None, settings: Settings, joinpoints: int | None
+    series: pd.DataFrame,
+    time: str | None,
+    settings: Settings,
+    joinpoints: int | None,
+    years: str | None,
 ) -> "Trend":
     names = list(series.columns.drop([RATE, ERROR]))
     for name, values in settings.where:
@@ -157,6 +170,8 @@ def _from_series(
             )
         ]
     time = _time_column(series[names], time)
+    if years is not None:
+        series = series[series[time].isin(within(series[time].unique(), years))]
     if settings.by is not None:
         names = list(
             dict.fromkeys([*(match_name("column", name, names) for name in settings.by), time])
@@ -198,7 +213,19 @@ class Trend(Result):
     joinpoints: int | None
     rates: Rates | None  # None for ready-made rates
     receipt: str = ""  # of ready-made rates
+    excluded: tuple[str, ...] = ()  # times that are shown but not fitted
     _lines: dict[int, Line] = field(default_factory=dict)
+
+    def without(self, times: int | str | Iterable[int | str] | None) -> "Trend":
+        if times is None:
+            return self
+        several = [times] if isinstance(times, int | str | float) else times
+        labels = [match_name(self.time, label_from(time), list(self.periods)) for time in several]
+        return replace(self, excluded=tuple(labels), _lines={})
+
+    @cached_property
+    def is_excluded(self) -> Mask:
+        return self.rows[self.time].isin(self.excluded).to_numpy()
 
     @cached_property
     def periods(self) -> dict[str, Period]:
@@ -240,18 +267,26 @@ class Trend(Result):
 
     def _fit(self, group: int, progress: Progress | None) -> Line:
         every = self.rows_of(group)
+        every = every[~self.is_excluded[every]]
         rows = every[~np.isnan(self.adjusted[every] + self.variance[every])]
         unrated = (
             f"Left out {self._name(np.setdiff1d(every, rows))}, for lack of a rate."
             if len(rows) < len(every)
             else ""
         )
+        if self.rates and (self.rates.withheld & self.rates.strata.complete)[every].any():
+            return Line(
+                rows,
+                None,
+                "No trend: the small-number rule hides some years, and leaving out the low ones "
+                "would bend it. Pool years into longer periods.",
+            )
         if reason := self._obstacle(rows):
             return Line(rows, None, f"No trend: {reason}. {unrated}".strip())
         steps = np.diff(self.times[rows])
         uneven = (
             "The times are unevenly spaced, which the fit allows for."
-            if np.ptp(steps) > 1e-9 and not unrated
+            if np.ptp(steps) > 1e-9 and not unrated and not self.excluded
             else ""
         )
         fit = joinpoint.fit(
@@ -259,7 +294,7 @@ class Trend(Result):
             self.adjusted[rows],
             self.variance[rows],
             self.settings.alpha,
-            self.joinpoints,
+            (self.joinpoints or 0) if self._rolling else self.joinpoints,
             progress,
         )
         exact = (
@@ -292,13 +327,19 @@ class Trend(Result):
             )
         return ""
 
+    @cached_property
+    def _rolling(self) -> bool:
+        return overlapping(self.periods) is not None
+
     @property
     def notes(self) -> tuple[str, ...]:
-        return (
-            self.rates.notes
-            if self.rates
-            else (self.receipt, "The file's own rates and standard errors were used as they are.")
+        own = (self.receipt, "The file's own rates and standard errors were used as they are.")
+        rolling = Caution(
+            "The periods overlap, so neighbours share their events. No bends were looked for, and "
+            "the intervals are too narrow. Single years, or periods apart, avoid this."
         )
+        left_out = [f"As asked, the fit leaves out {listing(self.excluded)}."] * bool(self.excluded)
+        return (*(self.rates.notes if self.rates else own), *left_out, *[rolling] * self._rolling)
 
     def segments(self, groups: Sequence[int]) -> pd.DataFrame:
         records, owners = [], []

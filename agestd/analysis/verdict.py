@@ -10,7 +10,7 @@ from agestd.methods.confounding import direction
 from agestd.methods.contrasts import Contrast
 from agestd.methods.reweighting import Move, ratio_bounds, smallest_move, tilt, zero_crossings
 from agestd.model.ages import midpoints
-from agestd.model.arrays import Floats
+from agestd.model.arrays import Floats, divide
 from agestd.standards import published
 
 _DIAL_REACH = 14  # years beyond the oldest standard, and half that below the youngest
@@ -28,9 +28,10 @@ class Verdict:
     @classmethod
     def of(cls, result: Sensitivity, one: int, other: int) -> "Verdict | None":
         comparable = one != other and result.shown[[one, other]].all()
+        adjusts = any(len(rates.strata.weights) > 1 for rates in result.each)
         return (
             cls(result, one, other)
-            if comparable and result.adjusted[0, [one, other]].any()
+            if comparable and adjusts and result.adjusted[0, [one, other]].any()
             else None
         )
 
@@ -49,11 +50,26 @@ class Verdict:
 
     @property
     def bounds(self) -> tuple[float, float]:
-        return ratio_bounds(*self._rates)
+        return ratio_bounds(*self._in_every_band)
+
+    @property
+    def ties_somewhere(self) -> bool:
+        return not direction(*self._in_every_band).all()
+
+    @cached_property
+    def _in_every_band(self) -> tuple[Floats, Floats]:
+        """The two groups' rates in the data's finest bands, and in each standard's merged ones."""
+        counts, pair = self.result.base.unmerged, [self.one, self.other]
+        cells = counts.cells[pair]
+        finest = divide(cells.events * counts.inflation[pair, None, None], cells.population)
+        known = ((cells.population > 0) & (cells.gaps == 0)).all(axis=0)
+        merged = (rates.strata.rates[pair] for rates in (self.result.base, *self.result.each))
+        one, other = np.hstack([finest[:, known], *merged])
+        return one, other
 
     @cached_property
     def ratios(self) -> Contrast:
-        return self.result.ratios(self.one, self.other, self.result.weights)
+        return self.result.ratios_under_each(self.one, self.other)
 
     @cached_property
     def sides(self) -> Floats:
@@ -70,9 +86,10 @@ class Verdict:
     @property
     def kind(self) -> str:
         """One of "level", "proved", "agree" and "disagree"."""
-        if not direction(*self._rates).any():
+        directions = set(direction(*self._in_every_band)) - {0}
+        if not directions:
             return "level"
-        if self.move(self.start) is None:
+        if len(directions) == 1:
             return "proved"
         return "agree" if len(set(self.sides[self.published or slice(None)])) == 1 else "disagree"
 

@@ -45,6 +45,7 @@ def _series(trend: Trend, group: int, name: str, colour: str, crude: bool = Fals
             "lower": lower,
             "upper": upper,
             "tip": tips,
+            "excluded": trend.is_excluded[rows],
         }
     )
 
@@ -102,7 +103,7 @@ def joinpoint_chart(trend: Trend, group: int, colour: str) -> Chart:
     fitted = pd.DataFrame({"time": times, "rate": fit.fitted})
     low, high = extent(data["rate"], fit.fitted, margin=0.15)
     x, y = (
-        year_axis("time", times),
+        year_axis("time", data["time"].to_numpy()),
         axis("rate", f"Rate {trend.settings.unit}", (max(0, low), high)),
     )
     middles = (times[fit.edges][:-1] + times[fit.edges][1:]) / 2
@@ -119,7 +120,15 @@ def joinpoint_chart(trend: Trend, group: int, colour: str) -> Chart:
     layers = [
         layer(bends, "rule", {"x": "time"}, color=GREY, strokeDash=[3, 3]),
         layer(
-            data,
+            data[data["excluded"]],
+            "point",
+            {"x": "time", "y": "rate", "color": "colour", "tooltip": "tip"},
+            filled=False,
+            opacity=1,
+            size=45,
+        ),
+        layer(
+            data[~data["excluded"]],
             "point",
             {"x": x, "y": y, "color": "colour", "tooltip": "tip"},
             filled=True,
@@ -141,6 +150,7 @@ def joinpoint_chart(trend: Trend, group: int, colour: str) -> Chart:
     ]
     subtitle = (
         f"Average {formats.number(fit.average.estimate, 1, sign=True)}% a year · ◆ joinpoint · "
+        f"{'○ left out · ' * bool(trend.excluded)}"
         f"standard: {trend.with_counts().strata.standard.name}"
     )
     return Chart(

@@ -185,6 +185,8 @@ def indirect(
 @click.option(
     "--period-years", type=click.IntRange(1), default=1, help="Pool this many years at a time."
 )
+@click.option("--years", metavar="FIRST-LAST", help="Keep only this range, such as 2000-2019.")
+@click.option("--exclude", metavar="YEAR", multiple=True, help="Leave a year out of the fit.")
 @click.option(
     "--cohorts", is_flag=True, help="Show drifts and period and cohort rate ratios instead."
 )
@@ -195,12 +197,16 @@ def trend(
     time: str | None,
     joinpoints: int | None,
     period_years: int,
+    years: str | None,
+    exclude: tuple[str, ...],
     cohorts: bool,
     standard: str,
     output: str,
     **arguments: Any,
 ) -> None:
     """Annual percent change in the adjusted rate, by segment."""
+    if cohorts and exclude:
+        raise click.UsageError("Cohort effects need every year. Use --years instead of --exclude.")
     data: Data
     try:
         data = table_from(arguments)
@@ -212,6 +218,8 @@ def trend(
         time=time,
         joinpoints=joinpoints,
         period_years=period_years,
+        years=years,
+        exclude=exclude,
         **options_from(arguments),
     )
     if cohorts:

@@ -55,7 +55,10 @@ def workbook(table: Table, rates: Rates) -> bytes:
         methods,
         *references,
         *rates.notes,
-        "Results, Working and Standard are live: change a count in Working, or a weight in "
+        "A group with a hidden rate or count has fixed values. The others are live: change a count "
+        "in Working, or a weight in Standard."
+        if settings.small_numbers
+        else "Results, Working and Standard are live: change a count in Working, or a weight in "
         "Standard.",
     ]
     if settings.ci == "mid-p":
@@ -186,6 +189,7 @@ def _working(rates: Rates) -> Iterable[list[object]]:
 
 def _results(rates: Rates) -> Iterable[list[object]]:
     size, frame = len(rates.strata.weights), rates.to_frame()
+    blanked = rates.withheld | (np.isnan(rates.specific) & ~rates.strata.unknown).any(axis=1)
     for group, (label, result) in enumerate(
         zip(
             rates.labels,
@@ -208,9 +212,7 @@ def _results(rates: Rates) -> Iterable[list[object]]:
             *_limits(rates, f"E{row}", f"H{row}", f"B{row}", span["H"]),
             f"=SQRT(SUM({span['I']}))",
         ]
-        if (
-            rates.withheld[group] or rates.settings.small_numbers == "uscs"
-        ):  # its working is blanked
+        if blanked[group]:
             formulas = [""] * len(formulas)
         yield [
             label,

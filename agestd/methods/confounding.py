@@ -22,14 +22,16 @@ def direction(one: Floats, other: Floats) -> Floats:
 
 
 def classify(crude_ratio: Floats, ratio: Floats, directions: Floats) -> NDArray[np.int8]:
-    """Positions in FINDINGS, or -1 where a ratio is unknown. `directions` is pairs x strata.
+    """Positions in FINDINGS, or -1 where a ratio is unknown, zero or infinite.
+
+    `directions` is pairs x strata.
 
     A paradox needs the crude comparison to oppose every stratum; one tie makes it a reversal.
     """
     crude, adjusted = log(crude_ratio), log(ratio)
     flipped, masked, exaggerated = _changes(crude, adjusted)
     opposed = flipped & (directions == -np.sign(crude)[:, None]).all(axis=1)
-    cases = [np.isnan(crude) | np.isnan(adjusted), opposed, flipped, masked, exaggerated]
+    cases = [~np.isfinite(crude) | ~np.isfinite(adjusted), opposed, flipped, masked, exaggerated]
     return np.select(cases, [-1, PARADOX, REVERSAL, MASKED, EXAGGERATED], UNCHANGED).astype(np.int8)
 
 

@@ -6,6 +6,7 @@ from scipy.special import gammaincc, ndtri
 from agestd.model.arrays import Floats, divide
 
 LIMITS = {"95%": 0.025, "99.8%": 0.001}
+_WINSORIZED_VARIANCE = 0.67865  # of a standard normal, with 10% of each tail pulled in
 
 
 def control_limit(expected: Floats, probability: float, between: float | None = None) -> Floats:
@@ -31,10 +32,11 @@ def control_limit(expected: Floats, probability: float, between: float | None = 
     return np.maximum(count - divide(at - probability, at - before), 0) / expected
 
 
-def overdispersion(ratio: Floats, expected: Floats) -> tuple[float, float]:
+def overdispersion(ratio: Floats, expected: Floats, corrected: bool = False) -> tuple[float, float]:
     """φ, and the variance τ² between groups, with 10% of each tail winsorized."""
     precision, groups = 4 * expected, len(ratio)
     scores = (np.sqrt(ratio) - 1) * np.sqrt(precision)
     phi = float(np.mean(np.clip(scores, *np.quantile(scores, [0.1, 0.9])) ** 2))
+    phi /= _WINSORIZED_VARIANCE if corrected else 1
     scale = precision.sum() - (precision**2).sum() / precision.sum()
     return phi, max(0.0, float(divide(groups * phi - (groups - 1), scale))) if groups > 1 else 0.0

@@ -12,6 +12,7 @@ from agestd.model.ages import Band, describe_ages, merge_overlaps
 from agestd.model.arrays import Floats, Ints, Mask, any_of, divide, group_rows, sum_by
 from agestd.model.cells import ABSENT, HIDDEN, NO_EVENTS, NO_POPULATION, Cells
 from agestd.model.limits import check_cells
+from agestd.model.pooling import pooling_notes
 from agestd.model.settings import FILLS, Settings
 from agestd.model.table import Table, match_name
 from agestd.model.words import sexes_of
@@ -78,7 +79,7 @@ def select(table: Table, settings: Settings) -> Counts:
 
     table, band_notes = on_shared_bands(table, settings.ages, settings.bands)
     table, fill_notes = _fill(table, settings.fill)
-    notes += [*band_notes, *fill_notes, *_pooling_notes(table, [*by, *adjust_for])]
+    notes += [*band_notes, *fill_notes, *pooling_notes(table, [*by, *adjust_for])]
     unpooled, table = table, table.pool([*by, *adjust_for])
 
     # With nothing else to adjust for, each series is a group already.
@@ -225,20 +226,6 @@ def _fill(table: Table, fill: str | None) -> tuple[Table, list[str]]:
         "The intervals do not allow for this guess."
     )
     return replace(table, cells=cells), [Caution(note)]
-
-
-def _pooling_notes(table: Table, kept: Sequence[str]) -> list[str]:
-    pooled = [n for n in table.group_columns if n not in kept and table.keys[n].nunique() > 1]
-    notes = [f"Counts were added up over {listing(pooled)}."] if pooled else []
-    for name in pooled:
-        if table.kinds[name] == "cause" and name not in table.totals:
-            notes.append(
-                Caution(
-                    f"Adding up over {name} is right only if no event is listed twice, as when "
-                    "one cause includes another."
-                )
-            )
-    return notes
 
 
 def drop_ages_without_population(counts: Counts, zeros_too: bool = False) -> Counts:

@@ -1,16 +1,14 @@
-"""Labels of time as numbers, and years pooled into periods."""
+"""Labels of time as numbers."""
 
 import re
 from collections.abc import Iterable
-from dataclasses import replace
+from itertools import pairwise
 from typing import NamedTuple
 
-import pandas as pd
-
 from agestd.errors import InputError, listing, quoted
-from agestd.model.counts import on_shared_bands
 from agestd.model.matching import year_of
-from agestd.model.table import Table
+
+UNFINISHED = r"(?i) *\([^()]*(provisional|partial|preliminary)[^()]*\)"
 
 
 class Period(NamedTuple):
@@ -35,7 +33,11 @@ class Period(NamedTuple):
 
 def read_periods(labels: Iterable[str]) -> dict[str, Period]:
     """Those of the labels that are years, dates, or spans such as 1990-94."""
-    found = {label: period for label in labels if (period := _read(year_of(label)))}
+    found = {
+        label: period
+        for label in labels
+        if (period := _read(year_of(re.sub(UNFINISHED, "", label))))
+    }
     starts = {period.start for period in found.values()}
     spans = [period for period in found.values() if period.years > 1]
     # In 1990-1995, 1995-2000 or in 2019/20, 2020/21, the second year belongs to the next period.
@@ -75,34 +77,22 @@ def periods_of(labels: Iterable[str], column: str) -> dict[str, Period]:
     return dict(sorted(periods.items(), key=lambda item: item[1].centre))
 
 
-def pool_years(table: Table, column: str, years: int) -> Table:
-    """Add the times into whole periods of so many years, counted back from the latest."""
-    periods = periods_of(table.levels[column], column)
-    end = max(period.start + period.years for period in periods.values())
-    wider = {
-        label: Period(end - years * -((period.start - end) // years), years)
-        for label, period in periods.items()
-    }
-    covered = (
-        pd.Series({label: period.years for label, period in periods.items()})
-        .groupby(lambda label: wider[label].start)
-        .sum()
-    )
-    whole = {
-        label: str(period)
-        for label, period in wider.items()
-        if covered[period.start] == years and period.holds(periods[label])
-    }
-    if not whole:
-        raise InputError(
-            f"The times in {quoted(column)} make no whole period of {years} years. Pool fewer."
-        )
-    table = table.take(table.keys[column].isin(whole).to_numpy())
-    table, notes = on_shared_bands(table)
-    notes.append(f"Years were pooled into periods of {years}.")
-    if spare := [label for label in periods if label not in whole]:
-        notes.append(f"Left out {listing(spare)}, for want of a whole period.")
-    pooled = replace(
-        table, keys=table.keys.assign(**{column: table.keys[column].map(whole)})
-    ).add_rows(table.group_columns)
-    return replace(pooled, notes=(*table.notes, *notes))
+def overlapping(labels: Iterable[str]) -> tuple[str, str] | None:
+    """Two of the labels whose periods share a year."""
+    periods = sorted(read_periods(labels).items(), key=lambda item: item[1])
+    for (first, one), (second, other) in pairwise(periods):
+        if max(one.years, other.years) > 1 and other.start < one.start + one.years:
+            return first, second
+    return None
+
+
+def within(labels: Iterable[str], years: str) -> list[str]:
+    """The labels that lie wholly in a range such as 2000-2019."""
+    span = re.fullmatch(r"\s*(\d{1,4})\s*[-–]\s*(\d{1,4})\s*", str(years))
+    if not span or int(span[1]) > int(span[2]):
+        raise InputError(f"{quoted(years)} is not a range of years. Write it like 2000-2019.")
+    wanted = Period(int(span[1]), int(span[2]) - int(span[1]) + 1)
+    found = [label for label, period in read_periods(labels).items() if wanted.holds(period)]
+    if not found:
+        raise InputError(f"The data have no times within {years}. Choose a range that they cover.")
+    return found

@@ -70,11 +70,10 @@ def band_count(pair: Comparison) -> str:
     if not higher and not lower:
         return f"The rates are the same in {every_stratum(strata)}."
     leader, most = (one, higher) if higher >= lower else (other, lower)
-    share = "" if most == total else f"{most} of "
-    return (
-        f"The rate is higher for {leader} in "
-        f"{share}{every_stratum(strata).removeprefix('all ' * bool(share))}."
-    )
+    every = every_stratum(strata)
+    if most < total:
+        every = f"{most} of {total} {'strata' if any(strata.layers) else 'age bands'}"
+    return f"The rate is higher for {leader} in {every}."
 
 
 def obstacle(pair: Comparison) -> Finding | None:

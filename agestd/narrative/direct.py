@@ -8,7 +8,7 @@ from agestd.model import formats
 from agestd.model.ages import midpoints
 from agestd.model.arrays import rank_descending
 from agestd.model.small_numbers import FEW_EVENTS
-from agestd.narrative import Finding, adjusted_for, chance, rate_text, sentences
+from agestd.narrative import Finding, adjusted_for, rate_text, sentences
 from agestd.narrative.compare import pair_finding
 
 
@@ -74,10 +74,15 @@ def rates_finding(rates: Rates, pair: tuple[int, int], noun: str = "rate") -> Fi
             f"crude rate to {formats.ordinal(rank)} (1st is the highest)."
         )
     ends = Comparison.of_pair(rates, high, low).ratio
+    # The two were picked from all pairs, so the test answers for all of them (Bonferroni).
+    pairs = len(known) * (len(known) - 1) / 2
     luck = (
-        chance(ends.lower[0], ends.upper[0], "the gap between highest and lowest")
-        if ends.lower[0] <= 1
-        else ""
+        ""
+        if ends.p_value[0] * pairs < rates.settings.alpha
+        else (
+            f"Among {len(known):,} groups, chance alone could explain the gap between highest "
+            "and lowest."
+        )
     )
     few = [labels[i] for i in (high, low) if rates.events[i] < FEW_EVENTS]
     thin = (

@@ -22,6 +22,8 @@ def sensitivity_finding(
     if verdict:
         return verdict_finding(verdict)
     base = result.base
+    if all(len(rates.strata.weights) == 1 for rates in result.each):
+        return Finding("There is only one age band, so no standard adjusts anything.")
     if pair[0] != pair[1] or not result.shown[pair[0]]:
         return obstacle(Comparison.of_pair(base, *pair)) or Finding(
             "The small-number rule hides one of these rates under some standards."
@@ -58,7 +60,7 @@ def _proved(verdict: Verdict) -> Finding:
     (low, high), (one, other) = verdict.bounds, verdict.names
     leader, trailer = (one, other) if high > 1 + 1e-9 else (other, one)
     strata = verdict.result.base.strata
-    strict = (strata.rates[verdict.one] != strata.rates[verdict.other]).all()
+    strict = not verdict.ties_somewhere
     reach = (
         f"at least {formats.ratio(low)}"
         if np.isinf(high)
@@ -66,13 +68,11 @@ def _proved(verdict: Verdict) -> Finding:
     )
     bounds = f"Whatever weights these bands are given, the ratio of {one} to {other} stays {reach}."
     merged = len(strata.counts.bands) < len(verdict.result.base.unmerged.bands)
+    every = "every age band of the data" if merged else every_stratum(strata)
     return Finding(
         f"No standard can reverse this: the rate for {leader} is "
-        f"{'above' if strict else 'at or above'} that for {trailer} in {every_stratum(strata)}.",
-        sentences(
-            bounds if high > 0 and np.isfinite(low) else f"There are no events for {trailer}.",
-            "These are the bands that all the standards share." * merged,
-        ),
+        f"{'above' if strict else 'at or above'} that for {trailer} in {every}.",
+        bounds if high > 0 and np.isfinite(low) else f"There are no events for {trailer}.",
     )
 
 
@@ -84,6 +84,12 @@ def _agree(verdict: Verdict) -> Finding:
         for index in {*considered, verdict.start}
         if (move := verdict.move(index)) and verdict.sides[index] == side
     }
+    if not moves:
+        return Finding(
+            f"These standards agree that the rate is higher for {verdict.names[bool(side < 0)]}.",
+            "The rates cross only in the finest age bands, so a standard with much weight there "
+            "could reverse it.",
+        )
     closest = min(moves, key=lambda index: moves[index].share)
     start = verdict.start if verdict.start in moves else closest
     leader, move = verdict.names[bool(side < 0)], moves[start]

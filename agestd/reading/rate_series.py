@@ -4,7 +4,7 @@ import re
 
 import pandas as pd
 
-from agestd.errors import Receipt, quoted, together
+from agestd.errors import Receipt, listing, quoted, together
 from agestd.model.words import column_kind, is_total, plain
 from agestd.reading.building.values import Numeric, decimal_marks, read_values
 from agestd.reading.context import Context
@@ -15,6 +15,9 @@ from agestd.reading.labels.cutting import tidy_label
 from agestd.reading.labels.headings import names_a_label
 
 RATE, ERROR = "rate", "se"
+_ADJUSTED = r"adj|standardi[sz]|\b([ew]?as[mi]?r|dsr|aar)\b"
+_RATE = re.compile(rf"\brate\b|{_ADJUSTED}")
+_ERROR = re.compile(r"(?<!relative )\b(se|stderr|(standard|std) error)\b")
 
 
 def read_rate_series(source: Source, time: str | None) -> pd.DataFrame | None:
@@ -24,18 +27,18 @@ def read_rate_series(source: Source, time: str | None) -> pd.DataFrame | None:
     sheet = next(iter(open_sheets(file.content, context).values())).open()
     block = locate(sheet, Region(range(len(sheet.columns)), range(len(sheet))), context)
     fields = fields_of(block, context)
-    rate = _prefer_adjusted(
-        [f for f in fields if re.fullmatch(r"(.* )?(rate|asr|dsr)", plain(f.name))]
-    )
-    error = _prefer_adjusted(
-        [
-            f
-            for f in fields
-            if re.fullmatch(r"(.* )?(se|stderr|(standard|std) error)", plain(f.name))
-        ]
-    )
-    if rate is None or error is None:
+    errors = [f for f in fields if _ERROR.search(plain(f.name))]
+    limits = [
+        f for f in fields if re.search(r"\b(lower|upper|ci|[lu]cl|confidence)\b", plain(f.name))
+    ]
+    rates = [
+        f
+        for f in fields
+        if f not in (*errors, *limits) and f.numeric and _RATE.search(plain(f.name))
+    ]
+    if not rates or not errors:
         return None
+    rate, error = _adjusted(rates, "rates", context), _adjusted(errors, "standard errors", context)
     others = [f for f in fields if f not in (rate, error) and not plain(f.name).endswith(" code")]
     labels = [
         f
@@ -66,5 +69,13 @@ def read_rate_series(source: Source, time: str | None) -> pd.DataFrame | None:
     return series
 
 
-def _prefer_adjusted(fields: list[Field]) -> Field | None:
-    return max(fields, key=lambda field: "adjusted" in plain(field.name), default=None)
+def _adjusted(fields: list[Field], what: str, context: Context) -> Field:
+    """The one that is called adjusted, or else the only one not called crude."""
+    uncrude = [field for field in fields if "crude" not in plain(field.name)] or fields
+    found = [field for field in uncrude if re.search(_ADJUSTED, plain(field.name))] or uncrude
+    if len(found) > 1:
+        raise context.error(
+            f"the {what} could be in {listing((quoted(f.name) for f in found), last='or')}. Delete "
+            "all but the column to fit."
+        )
+    return found[0]

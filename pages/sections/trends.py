@@ -24,32 +24,67 @@ _POOLING = {"1": "Each on its own"} | {str(n): f"Pooled by {n}" for n in (2, 3, 
 
 def current_trend(view: View) -> Trend:
     fixed = state.recall_one("trend.joinpoints", _JOINPOINTS, "auto")
-    years = int(state.recall_one("trend.years", _POOLING, "1"))
+    pooling = int(state.recall_one("trend.years", _POOLING, "1"))
+    joinpoints, years = None if fixed == "auto" else int(fixed), _range_of_years(view)
+    key = ("trend", view.table, view.standard, view.settings, fixed, years)
 
-    joinpoints = None if fixed == "auto" else int(fixed)
-    view.reproduce("trend", joinpoints=joinpoints, period_years=years if years > 1 else None)
-
-    def under(years: int) -> Trend:
-        key = ("trend", view.table, view.standard, view.settings, fixed, years)
+    def pooled(by: int) -> Trend:
         return state.remember(
-            key,
+            (*key, by),
             lambda: over_time(
-                view.table,
-                view.standard,
-                view.settings,
-                None,
-                joinpoints,
-                years,
+                view.table, view.standard, view.settings, None, joinpoints, by, years
             ),
         )
 
     try:
-        return under(years)
+        trend = pooled(pooling)
     except InputError as error:
-        trend = under(1)
+        trend, pooling = pooled(1), 1
         state.forget("trend.years")
         st.info(display.escape(str(error)))
+    excluded = state.recall_many("trend.exclude", trend.periods)
+    view.reproduce(
+        "trend",
+        joinpoints=joinpoints,
+        period_years=pooling if pooling > 1 else None,
+        years=years,
+        exclude=excluded or None,
+    )
+    if not excluded:
         return trend
+    return state.remember((*key, pooling, *excluded), lambda: trend.without(excluded))
+
+
+def _years_on_offer(view: View) -> list[str]:
+    """Empty unless the times are single years."""
+    time = view.table.time_column
+    labels = view.table.levels[time] if time else []
+    return labels if all(len(label) == 4 and label.isdecimal() for label in labels) else []
+
+
+def _range_of_years(view: View) -> str | None:
+    offered = _years_on_offer(view)
+
+    def parse(values: list[str]) -> str | None:
+        first, last = map(offered.index, values[-1].split("-"))
+        if first > last:
+            raise ValueError
+        return None if last - first == len(offered) - 1 else values[-1]
+
+    return state.recall("trend.range", parse, None)
+
+
+def _choose_years(view: View, trend: Trend) -> None:
+    if offered := _years_on_offer(view):
+        first, last = (_range_of_years(view) or f"{offered[0]}-{offered[-1]}").split("-")
+        controls.span("From and to", "trend.range", offered, (first, last), "-".join)
+    controls.several(
+        "Leave out of the fit",
+        "trend.exclude",
+        list(trend.periods),
+        placeholder="Such as 2020",
+        help="For a year that a shock has set apart. It is drawn hollow.",
+    )
 
 
 def _focus(trend: Trend) -> int:
@@ -107,6 +142,8 @@ def the_trend(view: View, trend: Trend) -> None:
         controls.select(
             "Years", "trend.years", _POOLING, help="Pool years when some have few events or none."
         )
+    with st.container(horizontal=True, gap="medium"):
+        _choose_years(view, trend)
     if len(groups) > 1:
         display.chart(groups_over_time(trend, groups, colours))
     display.table(segments_table(trend, groups))

@@ -67,7 +67,8 @@ def select(
             label,
             list(labels),
             format_func=labels.__getitem__,
-            **bound(name, value, offered=labels),
+            # A browser that still shows an old label sends that label back.
+            **bound(name, value, lambda new: new if new in labels else value, labels.items()),
             **extra,
         )
     return value
@@ -83,7 +84,7 @@ def segments(
         format_func=options.__getitem__,
         required=True,
         wrap=True,
-        **bound(name, value, offered=options),
+        **bound(name, value, offered=options.items()),
         **extra,
     )
     return value
@@ -110,7 +111,7 @@ def several(
             label,
             list(labels),
             format_func=labels.__getitem__,
-            **bound(name, values, offered=labels),
+            **bound(name, values, offered=labels.items()),
             **extra,
         )
     return values

@@ -60,6 +60,7 @@ class Visitor:
     chosen: dict[str, list[str]] = field(default_factory=dict)
     defaults: Choices = field(default_factory=dict)  # those of the current data
     unchecked: set[str] = field(default_factory=set)  # came from a link and may be stale
+    data_version: int = 0  # for widgets whose values belong to one set of data
     page: str = ""  # of the last run
     written: dict[str, list[str]] = field(default_factory=dict)
     touched: bool = False  # since the address was last written
@@ -143,6 +144,7 @@ def switch_data(source: str, choices: Choices | None = None) -> None:
         name: values for name, values in current.chosen.items() if _family(name) in _LASTING
     }
     current.results.clear()
+    current.data_version += 1
     store_all({"data": source, **(choices or {})})
 
 

@@ -34,12 +34,10 @@ def test_the_danish_flip_is_found_on_the_dial_too():
     assert found.dial(found.crossings).estimate == approx([1], abs=1e-5)
 
 
-def test_all_standards_share_their_bands_and_run_from_young_to_old():
+def test_standards_give_their_own_rates_and_run_from_young_to_old():
     frame = agestd.sensitivity(SAMPLES / "denmark.csv", where={"year": 2012}).to_frame()
     assert frame["standard"].nunique() == 20 and frame["standard_mean_age"].is_monotonic_increasing
-    alone = agestd.direct(
-        SAMPLES / "denmark.csv", "esp2013", where={"year": 2012}, bands=range(0, 90, 5)
-    ).to_frame()
+    alone = agestd.direct(SAMPLES / "denmark.csv", "esp2013", where={"year": 2012}).to_frame()
     columns = ["adjusted_rate", "lower", "upper"]
     np.testing.assert_allclose(frame.loc[frame["standard"] == "esp2013", columns], alone[columns])
     assert set(frame.loc[frame["sex"] == "Men", "rank"]) == {1}

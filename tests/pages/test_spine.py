@@ -74,3 +74,12 @@ def test_a_group_without_events_is_said_to_have_none():
     assert "no events for B. For A" in words(
         visit("compare", upload=HEADER + A + "B,0-64,0,50\nB,65+,0,200\n")
     )
+
+
+def test_a_typed_total_does_not_outlive_its_cohort():
+    app = visit("data", "age,population\n0-64,5000\n65+,400\n")
+    run(press(app, "I know only").switch_page("pages/indirect.py"))
+    run(app.number_input[0].set_value(37))
+    bring(app, "age,population\n0-64,9000\n65+,900\n")
+    run(press(app, "I know only").switch_page("pages/indirect.py"))
+    assert app.number_input[0].value is None

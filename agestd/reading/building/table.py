@@ -103,10 +103,10 @@ def build(records: Records, plan: Plan, context: Context) -> Table:
         table = on_shared_bands(table)[0].pool([n for n in table.group_columns if n not in summed])
         context.note(f"Counts were added up over {listing(summed)}, as asked.")
     _refuse_shares(table, context)
-    if plan.omits_small_counts:
+    if plan.omits_small_counts and table.cells.has(ABSENT).any():
         context.caution(
-            "This export omits rows with small counts, and their population too. They are not "
-            "zeros, so a group that lacks an age gets no rate until the age range is narrowed."
+            "This export omits rows with few or no events, and their population too. So a group "
+            "that lacks an age gets no rate until the age range is narrowed."
         )
     if unknown.any() and "events" not in table.holds:
         context.note(

@@ -73,7 +73,9 @@ class Surroundings:
 
     @property
     def omits_small_counts(self) -> bool:
-        pattern = r"(?i)rows with suppressed \w+ are hidden|show suppressed: false.*suppression"
+        pattern = (
+            r"(?i)rows with (suppressed|zero) \w+ are hidden|show suppressed: false.*suppression"
+        )
         return re.search(pattern, self.footer) is not None
 
     @property

@@ -39,11 +39,10 @@ def type_or_paste() -> None:
     with left:
         st.markdown("**Type over the made-up rows**, and add more at the bottom.")
         typed = display.lasting_editor("typed", TEMPLATE, "Your table of events and population")
-        st.button(
-            "Use this table",
-            on_click=draft.begin,
-            args=([File(datasets.TYPED, typed)],),
-        )
+        # Not a callback, which would run before an edit that came with the click is seen.
+        if st.button("Use this table"):
+            draft.begin([File(datasets.TYPED, typed)])
+            st.rerun()
     with right:
         st.text_area(
             "**Or paste cells** from a spreadsheet, with their column names",

@@ -86,11 +86,15 @@ def _needs_totals(view: View) -> bool:
     return "events" not in view.table.holds and not view.table.unknown_age.any()
 
 
+def _total_key(view: View, label: str) -> str:
+    return f"total.{state.visitor().data_version}.{hash(view.settings.where)}.{label}"
+
+
 def _totals(view: View) -> dict[str, float] | None:
     if not _needs_totals(view):
         return None
     typed = {
-        label: st.session_state.get(f"total.{label}")
+        label: st.session_state.get(_total_key(view, label))
         for label in group_labels(view.table, view.settings)
     }
     return {label: total for label, total in typed.items() if total is not None} or None
@@ -127,7 +131,7 @@ def choose(view: View) -> None:
                     0,
                     None,
                     None,
-                    key=f"total.{label}",
+                    key=_total_key(view, label),
                     persist_state="session",
                 )
     problem = st.session_state.pop("reference problem", "")

@@ -1,0 +1,124 @@
+"""Expected values are those of ../shared/cases/statistics/index.csv, or by hand."""
+
+import io
+import zipfile
+
+import numpy as np
+import pandas as pd
+import pytest
+from pytest import approx
+
+import agestd
+from agestd.analysis.verdict import Verdict
+from agestd.errors import Caution
+from agestd.export.workbook import workbook
+from agestd.narrative.direct import rates_finding
+from tests.support import frame_of, read, said
+
+
+@pytest.fixture
+def case(shared):
+    return lambda name: shared / "cases/statistics" / name
+
+
+def cautions(result):
+    return " ".join(note for note in result.notes if isinstance(note, Caution))
+
+
+def test_the_adjusted_column_of_ready_made_rates_is_fitted(case):
+    result = agestd.trend(case("ready_rates_standardised.csv"))
+    assert result.to_frame()["aapc"][0] == approx(-2.03, abs=0.005)
+    assert "“Age-standardised rate”" in said(result)
+    with pytest.raises(agestd.InputError, match="“rate A” or “rate B”"):
+        agestd.trend(b"year,rate A,rate B,se\n2000,5,6,1\n2001,6,7,1\n2002,7,9,1\n")
+
+
+def test_groups_that_cover_different_years(case):
+    assert "New has no rows for 2010" in cautions(agestd.trend(case("region_joins.csv"), by="none"))
+    pooled = agestd.compare(case("pool_missing_year.csv"), by="area", baseline="A")
+    assert "B has no rows for 2011 and 2012" in cautions(pooled)
+    assert not cautions(agestd.direct(case("pool_missing_year.csv")))
+    periods = agestd.trend(case("pool_missing_year.csv"), period_years=3)
+    assert "B, 2010-2012" in cautions(periods)
+
+
+def test_overlapping_periods(case):
+    with pytest.raises(agestd.InputError, match="count events twice"):
+        agestd.direct(case("rolling_flat.csv"), by="none")
+    result = agestd.trend(case("rolling_flat.csv"))
+    assert "periods overlap" in cautions(result) and len(result.to_frame()) == 1
+
+
+def test_a_provisional_year(case):
+    assert "provisional" in cautions(agestd.trend(case("wonder_partial_year.txt")))
+
+
+def test_hidden_zero_rows_give_no_ratio(case):
+    frame = agestd.indirect(case("wonder_zero_rows_hidden.txt"), "Big").to_frame()
+    assert np.isnan(frame["ratio"].iloc[-1])
+
+
+def test_a_small_number_rule_bends_no_trend_and_covers_each_age(case):
+    hidden = agestd.trend(case("trend_hidden_years.csv"), small_numbers="ons", joinpoints=0)
+    assert hidden.to_frame()["apc"].isna().all()
+    table = read("age,deaths,population\n0-64,2,10000\n65+,30,1000\n")
+    rates = agestd.direct(table, small_numbers="ons")
+    assert np.isnan(rates.specific).tolist() == [[True, False]]
+    book = zipfile.ZipFile(io.BytesIO(workbook(table, rates)))
+    assert b"<f>" not in book.read("xl/worksheets/sheet1.xml")  # they would sum a blanked count
+
+
+def test_a_group_has_one_rate_under_a_standard(case):
+    result = agestd.sensitivity(case("oldest_bands.csv"))
+    for name, rows in result.to_frame().groupby("standard"):
+        alone = agestd.direct(case("oldest_bands.csv"), name).to_frame()
+        assert rows["adjusted_rate"].tolist() == approx(alone["adjusted_rate"].tolist())
+    assert Verdict.of(result, 0, 1).kind == "disagree"
+    assert Verdict.of(agestd.sensitivity(case("overlap_ranges.csv")), 0, 1) is None
+
+
+def test_an_infinite_ratio_has_no_finding(case):
+    assert "unchanged" not in agestd.compare(case("zero.csv"), baseline="A").findings
+
+
+def test_flags_agree_with_exact_p_values():
+    events = np.random.default_rng(1).poisson(np.geomspace(0.05, 40, 600)[:, None] * [1.0, 1.5])
+    people = np.geomspace(50, 40_000, 600)[:, None] * [1, 1]
+    frame = agestd.indirect(
+        frame_of(events, people), b"age,rate per 1000\n0-9,1\n10+,1\n"
+    ).to_frame()
+    assert ((frame["funnel"] != "") == (frame["p_value"] < 0.05)).all()
+    assert (frame["funnel"].str.endswith("99.8%") == (frame["p_value"] < 0.002)).all()
+
+
+def test_the_widened_funnel_holds_95_percent():
+    random = np.random.default_rng(2)
+    events = random.poisson(150 * random.normal(1, 0.08, (4000, 1)) ** 2 * [1, 1])
+    result = agestd.indirect(frame_of(events, np.full(events.shape, 1e4)), overdispersed=True)
+    assert np.mean([bool(flag) for flag in result.flags]) == approx(0.05, abs=0.012)
+    assert result.dispersion[1] == approx(0.08**2, rel=0.1) and "τ²" in said(result)
+
+
+def test_the_highest_of_many_answers_for_being_picked():
+    random, people = np.random.default_rng(3), np.full((30, 2), 1e4)
+
+    def is_claimed(risks):
+        rates = agestd.direct(frame_of(random.poisson(risks), people), "pooled")
+        return "chance" not in rates_finding(rates, (0, 1)).detail
+
+    flat = np.full((30, 2), 100.0)
+    assert sum(is_claimed(flat) for _ in range(100)) <= 9  # 5, within simulation error
+    assert sum(is_claimed(flat * np.r_[1.6, [1] * 29][:, None]) for _ in range(20)) >= 18
+
+
+def test_years_and_exclusions():
+    years = np.arange(2000, 2023)
+    rates = 100 * 0.98 ** (years - 2000) * np.where(years == 2020, 1.3, 1)
+    series = pd.DataFrame({"year": years, "rate": rates, "se": 1.0})
+    for options in ({"exclude": 2020}, {"exclude": ["2020", 2021]}, {"years": "2005-2019"}):
+        assert agestd.trend(series, **options).to_frame()["apc"].tolist() == approx([-2])
+    frame = agestd.trend("sample:denmark", years="2000-2009", joinpoints=0).to_frame()
+    assert {*frame["start"], *frame["end"]} == {2000, 2009}
+    for options in ({"exclude": 1850}, {"years": "1800-1810"}, {"years": "recent"}):
+        with pytest.raises(agestd.InputError):
+            agestd.trend(series, **options)
