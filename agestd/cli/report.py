@@ -33,6 +33,7 @@ def report(
     out: Path, baseline: str | None, title: str | None, standard: str, **arguments: Any
 ) -> None:
     """Write a report (.html) or a workbook with live formulas (.xlsx)."""
+    from agestd.export.images import CANNOT_DRAW, can_draw
     from agestd.export.report import report as html_report
     from agestd.export.workbook import workbook
 
@@ -58,6 +59,8 @@ def report(
             title=title or f"Age-adjusted rates: {names}",
             source=names,
         ).encode()
+        if not can_draw():
+            click.echo(f"Note: {CANNOT_DRAW}", err=True)
     write(out, content, [*arguments["files"], *arguments["population"], standard])
     for note in (*(f"Note: {note}" for note in rates.notes), f"Wrote {out}"):
         click.echo(note, err=True)

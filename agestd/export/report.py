@@ -14,7 +14,7 @@ from agestd.charts.direct import crude_and_adjusted
 from agestd.charts.forest import ratios_to_baseline
 from agestd.charts.sensitivity import ratio_by_standard
 from agestd.errors import Caution, Receipt
-from agestd.export.images import to_svg
+from agestd.export.images import CANNOT_DRAW, can_draw, to_svg
 from agestd.export.pages import render
 from agestd.model.table import Table
 from agestd.narrative import Finding, basis
@@ -78,7 +78,7 @@ def report(
         references=references,
         terms=terms_in(*(section.words for section in sections)),
         kind=lambda item: type(item).__name__,
-        svg=lambda chart: to_svg(chart, titled=False),
+        svg=lambda chart: to_svg(chart, titled=False) if can_draw() else CANNOT_DRAW,
     )
 
 

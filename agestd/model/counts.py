@@ -14,6 +14,7 @@ from agestd.model.cells import ABSENT, HIDDEN, NO_EVENTS, NO_POPULATION, Cells
 from agestd.model.limits import check_cells
 from agestd.model.pooling import pooling_notes
 from agestd.model.settings import FILLS, Settings
+from agestd.model.small_numbers import FEW_EVENTS
 from agestd.model.table import Table, match_name
 from agestd.model.words import sexes_of
 
@@ -101,8 +102,13 @@ def select(table: Table, settings: Settings) -> Counts:
         inflation = np.where(known > 0, divide(known + unknown, known), 1.0)
         spread = counted(unknown[known > 0].sum(), "event")
         notes.append(f"As asked, rates were raised in proportion to cover {spread} of unknown age.")
+    keys = _rows(table.keys, first_of_group, by)
+    if unknown.any() and not settings.spread_unknown_age and not hiding and "events" in table.holds:
+        known_age = replace(unpooled, unknown_age=all_ages.cells.events.sum(axis=1))
+        known = sum_by(group, known_age.pool([*by, *adjust_for]).unknown_age, shape[0])
+        notes += _uneven_shares(keys, unknown, known)
     return Counts(
-        keys=_rows(table.keys, first_of_group, by),
+        keys=keys,
         layers=_rows(table.keys, first_of_layer, adjust_for),
         bands=table.bands,
         cells=cells,
@@ -110,6 +116,23 @@ def select(table: Table, settings: Settings) -> Counts:
         inflation=inflation,
         notes=tuple(notes),
     )
+
+
+def _uneven_shares(keys: pd.DataFrame, unknown: Floats, known: Floats) -> list[Caution]:
+    shares = np.where(unknown + known >= FEW_EVENTS, divide(unknown, unknown + known), np.nan)
+    if np.isnan(shares).all() or np.nanmax(shares) - np.nanmin(shares) < 0.02:
+        return []
+    labels = labels_of(keys)
+    most, least = (
+        f"{shares[i]:.0%} of the events of {labels[i]}"
+        for i in (np.nanargmax(shares), np.nanargmin(shares))
+    )
+    return [
+        Caution(
+            f"The age is unknown for {most} and {least}. Those events are left out, which lowers "
+            "the rates unevenly; spreading them over the ages corrects that."
+        )
+    ]
 
 
 def _rows(keys: pd.DataFrame, rows: Ints, columns: list[str]) -> pd.DataFrame:

@@ -18,7 +18,16 @@ def common_decimals(*values: Floats) -> int:
     """Decimals for a column, set by its typical value."""
     found = np.abs(np.concatenate(values))
     found = found[np.isfinite(found) & (found > 0)]
-    return decimals_for(float(np.quantile(found, 0.25))) if len(found) else 1
+    found = found[found > 1e-9 * found.max(initial=0)]  # the rest is rounding error
+    if not len(found):
+        return 1
+    places, least = decimals_for(float(np.quantile(found, 0.25))), float(found.min())
+    return places if round(least, places) else max(places, decimals_for(least) - 1)
+
+
+def _enough_to_differ(lower: float, upper: float, places: int) -> int:
+    more = () if math.isclose(lower, upper) else range(places, places + 4)
+    return next((n for n in more if round(lower, n) != round(upper, n)), places)
 
 
 def number(value: float, decimals: int | None = None, sign: bool = False) -> str:
@@ -42,15 +51,22 @@ def span(lower: float, upper: float, decimals: int | None = None) -> str:
     if math.isnan(lower) or math.isnan(upper):
         return "–"
     places = decimals_for(max(abs(lower), abs(upper))) if decimals is None else decimals
+    places = _enough_to_differ(lower, upper, places)
     return f"{number(lower, places)} to {number(upper, places)}"
 
 
 def ratio_span(lower: float, upper: float) -> str:
-    return "–" if math.isnan(lower) or math.isnan(upper) else f"{ratio(lower)} to {ratio(upper)}"
+    if math.isnan(lower) or ratio(lower) == ratio(upper):
+        return span(lower, upper, 2)
+    return "–" if math.isnan(upper) else f"{ratio(lower)} to {ratio(upper)}"
 
 
 def ratio_and_span(value: float, lower: float, upper: float) -> str:
-    return ratio(value) if math.isnan(lower) else f"{ratio(value)} ({ratio_span(lower, upper)})"
+    if math.isnan(lower):
+        return ratio(value)
+    narrow = ratio(lower) == ratio(upper)
+    shown = number(value, _enough_to_differ(lower, upper, 2)) if narrow else ratio(value)
+    return f"{shown} ({ratio_span(lower, upper)})"
 
 
 def p_phrase(p: float) -> str:

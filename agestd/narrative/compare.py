@@ -8,7 +8,7 @@ from agestd.analysis.compare import Comparison
 from agestd.analysis.direct import Rates
 from agestd.model import formats
 from agestd.model.ages import Band
-from agestd.model.arrays import Floats, divide
+from agestd.model.arrays import Floats, divide, log
 from agestd.model.strata import Strata
 from agestd.narrative import Finding, adjusted_for, chance, rate_text, relative, sentences
 
@@ -120,6 +120,7 @@ def pair_finding(pair: Comparison, noun: str = "rate") -> Finding:
         "exaggerated": "The crude rates exaggerated the gap.",
         "unchanged": "Adjusting changes little.",
     }.get(finding, "")
+    verdict = _about_a_small_gap(pair) or verdict
     interval = (
         f"{rates.settings.level} interval {formats.ratio_span(ratio.lower[0], ratio.upper[0])}"
     )
@@ -130,6 +131,16 @@ def pair_finding(pair: Comparison, noun: str = "rate") -> Finding:
     )
     older = who_is_older(rates, int(pair.groups[0]), int(pair.baselines[0]))
     return Finding(sentences(crude_sentence(pair, noun), after), sentences(verdict, older, luck))
+
+
+def _about_a_small_gap(pair: Comparison) -> str:
+    """The findings' thresholds are for ratios, and would misdescribe gaps of a few percent."""
+    crude, adjusted = np.abs(log([pair.crude_ratio[0], pair.ratio.estimate[0]]))
+    if pair.findings[0] == "reversal" and max(crude, adjusted) < 0.01:
+        return "The two are all but level either way."
+    if pair.findings[0] == "unchanged" and crude > 0.02 and adjusted < crude / 2:
+        return f"The mix of ages explains {'all' if adjusted < 1e-4 else 'most'} of the crude gap."
+    return ""
 
 
 def switch_finding(pair: Comparison, noun: str, adjusted: bool) -> Finding:
@@ -150,6 +161,7 @@ def switch_finding(pair: Comparison, noun: str, adjusted: bool) -> Finding:
         "masked": "The mix of ages had hidden some of the gap.",
         "exaggerated": "Some of the crude gap came from the mix of ages.",
     }.get(finding, "Age makes little difference here.")
+    why = _about_a_small_gap(pair) or why
     if finding == "paradox" and older.startswith(f"{_OLDER}{looked}:"):
         why = f"{looked} only looked worse because its people are older."
     luck = chance(ratio.lower[0], ratio.upper[0]) if ratio.lower[0] <= 1 <= ratio.upper[0] else ""

@@ -64,7 +64,7 @@ def trend_finding(trend: Trend, group: int, noun: str) -> Finding:
     first, last, whom = int(line.rows[0]), int(line.rows[-1]), _from(trend, group)
     unsure, yearly = overall.detail, yearly_change(line.fit.average, trend.settings.level)
     turn = _opposed_until(trend, line.rows)
-    if turn is None:
+    if turn is None or not _ageing(trend, first, turn):
         both = _both_changes(trend, first, last, "rate").capitalize() + "."
         return Finding(
             overall.headline, sentences(unsure, both, _ageing(trend, first, last), line.remark)

@@ -192,6 +192,11 @@ def _cut_notes(bands: Sequence[Band], standard: Standard) -> list[str]:
                 f"split, so ages {bands[-1]} carry all of its weight."
             )
         )
+    if bands[-1].is_open and len(summed := [*filter(bands[-1].holds, standard.bands)]) > 1:
+        notes.append(
+            f"The data end with {bands[-1]}, so the weights of {summed[0]} to {summed[-1]} in the "
+            f"standard {standard.name} were added up."
+        )
     covered = merge_overlaps(standard.bands, touching=True)
     if partial := [band for band in bands if not any(span.holds(band) for span in covered)]:
         notes.append(

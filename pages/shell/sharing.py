@@ -96,8 +96,11 @@ def _files(page: str, view: View, record: Record) -> None:
 
 
 def _images(charts: list[Chart]) -> None:
-    from agestd.export.images import file_stem, to_png, to_svg
+    from agestd.export.images import CANNOT_DRAW, can_draw, file_stem, to_png, to_svg
 
+    if not can_draw():
+        st.info(CANNOT_DRAW)
+        return
     for index, chart in enumerate(charts):
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):
             st.markdown(display.escape(chart.title), width="stretch")

@@ -9,9 +9,12 @@ import pytest
 from pytest import approx
 
 import agestd
+from agestd.analysis.compare import Comparison
 from agestd.analysis.verdict import Verdict
 from agestd.errors import Caution
 from agestd.export.workbook import workbook
+from agestd.model import formats
+from agestd.narrative.compare import pair_finding
 from agestd.narrative.direct import rates_finding
 from tests.support import frame_of, read, said
 
@@ -122,3 +125,32 @@ def test_years_and_exclusions():
     for options in ({"exclude": 1850}, {"years": "1800-1810"}, {"years": "recent"}):
         with pytest.raises(agestd.InputError):
             agestd.trend(series, **options)
+
+
+def test_uneven_shares_of_unknown_age(case):
+    found = cautions(agestd.compare(case("unknown_age.csv"), baseline="B"))
+    assert "25% of the events of A and 0% of the events of B" in found
+
+
+def test_a_gap_that_age_explains(case):
+    pair = Comparison.of_pair(agestd.direct(case("gap_vanishes.csv")), 0, 1)
+    assert "explains all of the crude gap" in pair_finding(pair).detail
+
+
+def test_the_nchs_rule_for_proportions(case):
+    rates = agestd.direct(case("nchs_prop.csv"), measure="proportion", small_numbers="nchs")
+    assert rates.shown.tolist() == [False, True]
+
+
+def test_a_change_of_borders_keeps_its_year(case):
+    table = agestd.read(case("hmd_deaths.txt"), case("hmd_pop_territorial.txt"))
+    assert table.levels["Year"] == ["1989", "1990", "1991"]
+
+
+def test_small_numbers_and_narrow_intervals_keep_their_digits():
+    assert formats.common_decimals(np.array([0.042, 120, 300, 900, 950])) == 3
+    assert formats.ratio_and_span(0.7012, 0.6991, 0.7033) == "0.701 (0.699 to 0.703)"
+
+
+def test_a_note_says_when_the_standards_top_bands_are_summed():
+    assert "weights of 85–89 to 95+" in said(agestd.direct("sample:sweden_kazakhstan", "esp2013"))

@@ -1,5 +1,7 @@
 import html
 import re
+import subprocess
+import sys
 
 import pytest
 from click.testing import CliRunner
@@ -62,3 +64,16 @@ def test_a_saved_chart_carries_its_title_unit_and_standard():
     chart = crude_and_adjusted(agestd.direct("sample:sweden_kazakhstan", "segi", per=1000), {})
     assert all(part in to_svg(chart) for part in ("Crude and adjusted rates", "Per 1,000", "Segi"))
     assert to_png(chart).startswith(b"\x89PNG")
+
+
+@pytest.mark.slow
+def test_a_report_is_written_where_the_renderer_cannot_start(tmp_path):
+    resource = pytest.importorskip("resource")
+    result = subprocess.run(
+        [sys.executable, "-m", "agestd", "report", "sample:whickham", "-o", tmp_path / "r.html"],
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_AS, (16 * 10**9,) * 2),
+        capture_output=True,
+        text=True,
+    )
+    text = (tmp_path / "r.html").read_text("utf-8")
+    assert result.returncode == 0 and ("<svg" in text) != ("ulimit -v" in result.stderr)

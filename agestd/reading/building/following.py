@@ -87,6 +87,16 @@ def _cut(plan: Plan, sheet: Sheet, context: Context) -> tuple[Ints, _Cut]:
         if use.keep and use.role != "outcome":
             keep = cut[place][1].where(use.keep.__contains__)
             rows, cut = rows[keep], [(other, column[keep]) for other, column in cut]
+    for place, use in enumerate(plan.columns):
+        # The Human Mortality Database lists a year twice where a country's borders changed.
+        column = cut[place][1]
+        if use.name == "Year" and (after := column.matching(r"^\d{4}\+$", needs="+")):
+            context.note(
+                f"Of the two populations around a change of borders, used {listing(after)}."
+            )
+            keep = ~column.where({text[:4] + "-" for text in after}.__contains__)
+            cut[place] = use, column.relabel(lambda text: text.removesuffix("+"))
+            rows, cut = rows[keep], [(other, cells[keep]) for other, cells in cut]
     return rows + 1, cut
 
 
