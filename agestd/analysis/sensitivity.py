@@ -22,6 +22,7 @@ from agestd.model.counts import select
 from agestd.model.result import Result
 from agestd.model.settings import Columns, Filters, Settings
 from agestd.model.standard import AnyStandard
+from agestd.model.strata import Strata
 from agestd.model.table import Table, with_keys
 from agestd.reading.files.sources import File
 from agestd.reading.standard import StandardSource, find_standard
@@ -163,9 +164,11 @@ class Sensitivity(Result):
     def ranks(self) -> Floats:
         return np.array([rank_descending(row) for row in self.adjusted])
 
-    def ratios(self, one: int, other: int, weights: Floats) -> Contrast:
-        """The ratio of two groups under each row of `weights`."""
-        strata, settings, sums = self.base.strata, self.base.settings, []
+    def ratios(
+        self, one: int, other: int, weights: Floats, strata: Strata | None = None
+    ) -> Contrast:
+        """The ratio of two groups under each row of `weights`, by default of the shared bands."""
+        strata, settings, sums = strata or self.base.strata, self.base.settings, []
         for group in (one, other):
             people = strata.cells.population[group] if settings.is_proportion else None
             events = np.broadcast_to(strata.cells.events[group], weights.shape)
@@ -185,7 +188,7 @@ class Sensitivity(Result):
     @property
     def notes(self) -> tuple[str, ...]:
         shared = (
-            note.replace("to fit all the standards.", "for the dial and the smallest move only.")
+            note.replace("to fit all the standards.", "only to give each standard a mean age.")
             if "to fit all the standards." in note
             else note
             for note in self.base.notes

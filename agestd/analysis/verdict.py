@@ -44,11 +44,6 @@ class Verdict:
         return self.result.standards.index(self.result.base.strata.standard)
 
     @property
-    def _rates(self) -> tuple[Floats, Floats]:
-        rates = self.result.base.strata.rates
-        return rates[self.one], rates[self.other]
-
-    @property
     def bounds(self) -> tuple[float, float]:
         return ratio_bounds(*self._in_every_band)
 
@@ -81,7 +76,8 @@ class Verdict:
         return [index for index, name in enumerate(self.result.ids) if name in published()]
 
     def move(self, standard: int) -> Move | None:
-        return smallest_move(self.result.weights[standard], *self._rates)
+        strata = self.result.each[standard].strata
+        return smallest_move(strata.weights, strata.rates[self.one], strata.rates[self.other])
 
     @property
     def kind(self) -> str:
@@ -103,12 +99,14 @@ class Verdict:
         return (int(np.ceil(low)), int(high)) if high - low >= 2 else (0, 0)
 
     def dial_weights(self, mean_ages: Floats) -> Floats:
-        return tilt(
-            self.result.weights[self.start], midpoints(self.result.base.strata.bands), mean_ages
-        )
+        """On the starting standard's own bands, each as old as the shared band that holds it."""
+        strata, shared = self.result.each[self.start].strata, self.result.base.strata.bands
+        wider = [next((wide for wide in shared if wide.holds(band)), band) for band in strata.bands]
+        return tilt(strata.weights, midpoints(wider), mean_ages)
 
     def dial(self, mean_ages: Floats) -> Contrast:
-        return self.result.ratios(self.one, self.other, self.dial_weights(mean_ages))
+        strata = self.result.each[self.start].strata
+        return self.result.ratios(self.one, self.other, self.dial_weights(mean_ages), strata)
 
     @cached_property
     def curve(self) -> tuple[Floats, Contrast]:

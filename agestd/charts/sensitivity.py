@@ -140,7 +140,7 @@ def dial_chart(
     )
     flips = " and ".join(f"{age:.1f}" for age in verdict.crossings)
     key = "□ the dial · ● published standards" + (
-        f" · ◆ the order flips at {flips}" if flips else " · no flip"
+        f" · ◆ the order flips at {flips}" if flips else " · the line stays on one side"
     )
     return Chart(
         "As the standard is made older or younger",

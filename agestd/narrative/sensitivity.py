@@ -98,7 +98,7 @@ def _agree(verdict: Verdict) -> Finding:
         if len(verdict.published) == len(published())
         else "The chosen standards"
     )
-    strata = result.base.strata
+    strata = result.each[start].strata
     sources, target = (
         strata.describe(move.taken > 0),
         strata.describe(np.arange(len(move.taken)) == move.target),

@@ -48,7 +48,7 @@ def receipt(table: Table, plans: Sequence[Plan], files: Sequence[str]) -> Receip
 
 
 def _all_have_numbers(plans: Sequence[Plan]) -> bool:
-    return all(plan.using(*_TITLES, "value") for plan in plans)
+    return all(plan.using(*_TITLES, "value") and not plan.using("outcome") for plan in plans)
 
 
 def _sources(plan: Plan, role: str, files: int) -> Iterator[str]:
@@ -63,15 +63,15 @@ def _sources(plan: Plan, role: str, files: int) -> Iterator[str]:
         yield f"{quoted(named[0][0])} to {quoted(named[-1][0])}{_unit(role, named[0][1])}"
     else:
         yield from (f"{quoted(name)}{_unit(role, scale)}" for name, scale in named)
-    if not plan.using(*_TITLES, "value"):
+    if plan.using("outcome") or not plan.using(*_TITLES, "value"):
         outcomes = [
             f"rows with {quoted(u.name)} = {listing(u.keep, last='or')}"
             for u in plan.using("outcome")
         ]
         if role == "events":
             yield next(iter(outcomes), "one for each row")
-        elif role == "population" and outcomes and files == 1:
-            yield "one for each row"
+        elif role == "population" and outcomes and files == 1 and not named:
+            yield next((quoted(use.name) for use in plan.using("value")), "one for each row")
 
 
 def _unit(role: str, scale: float) -> str:

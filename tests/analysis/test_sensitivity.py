@@ -85,8 +85,10 @@ def test_the_dial_reaches_each_mean_age_and_passes_through_the_standard():
         np.array([*found.dial_range, found.result.mean_ages[found.start]]),
     )
     weights = found.dial_weights(targets)
-    assert weights @ midpoints(result.base.strata.bands) == approx(targets)
-    assert weights[2] == approx(result.weights[found.start])
+    own = result.each[found.start].strata
+    ages = midpoints(own.bands)
+    ages[:2] = 2.5  # under 1 and 1 to 4 share a band
+    assert weights @ ages == approx(targets) and weights[2] == approx(own.weights)
 
 
 @pytest.mark.parametrize(

@@ -76,7 +76,10 @@ def test_a_group_has_one_rate_under_a_standard(case):
     for name, rows in result.to_frame().groupby("standard"):
         alone = agestd.direct(case("oldest_bands.csv"), name).to_frame()
         assert rows["adjusted_rate"].tolist() == approx(alone["adjusted_rate"].tolist())
-    assert Verdict.of(result, 0, 1).kind == "disagree"
+    verdict = Verdict.of(result, 0, 1)
+    assert verdict.kind == "disagree"
+    at_rest = verdict.dial(result.mean_ages[[verdict.start]]).estimate
+    assert at_rest == approx(verdict.ratios.estimate[[verdict.start]])
     assert Verdict.of(agestd.sensitivity(case("overlap_ranges.csv")), 0, 1) is None
 
 

@@ -221,6 +221,19 @@ def _written_bands(known: Mapping[str, Label], context: Context) -> dict[str, Ba
             later = [start for start in starts if start > label.first and text[-1] in "-–"]
             end = label.last if label.form == "exact" else min(later, default=OPEN)
             bands[text] = Band(label.first, end)
+    closed = sorted((text for text in bands if not bands[text].is_open), key=bands.__getitem__)
+    if (
+        len(closed) > 1
+        and len(bands) > 2
+        and all(bands[t].start == 0 and t[0] != "0" for t in closed)
+        and len({bands[t] for t in closed}) == len(closed)
+    ):
+        # In -14, -44, -64 or <15, <45, <65, each band starts where the one before it ends.
+        bands |= {b: Band(bands[a].end, bands[b].end) for a, b in pairwise(closed)}
+        context.caution(
+            f"Only the ends of the bands are given, so {quoted(closed[1])} was read as "
+            f"{bands[closed[1]]}."
+        )
     ends = {band.end for band in bands.values()}
     ends |= {label.first + 1 for label in known.values() if label.form == "number"}
     for text, label in known.items():

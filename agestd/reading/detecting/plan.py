@@ -232,7 +232,8 @@ def _age_unit(
             (years for years, unit in _AGE_UNITS.items() if titled and unit == titled[1]), None
         )
     if re.search(r"(?i)gesta", name):
-        return ""  # strata of their own, which no standard of ages fits
+        context.caution(f"No published standard fits {quoted(name)}. Use “pooled” or your own.")
+        return ""
     if (
         (doubt or said.scale or (time or 1) not in (1, *_AGE_UNITS))
         and field

@@ -15,6 +15,7 @@ from agestd.reading.labels.ages import is_band_label, read_label
 from agestd.reading.labels.headings import bare_edge, names_a_label, names_a_reference
 
 VALUE_ROLES = (*MEASURES, "value", "percent")
+_OTHER_SCALES = r"\b(since|employ\w+|duration|service|exposure|dose|bmi|score|income|stay)\b"
 # The names in R's Epi package, too short to trust unless they come together.
 _SHORT_NAMES = {
     "a": "age",
@@ -32,10 +33,11 @@ def assign_roles(fields: Sequence[Field], block: Block, context: Context) -> Non
         _ignore_codes(fields)
         line_lists.find_dates(fields, context)
         _find_ages(fields, context)
-        siblings.pair_opposites(fields)
+        siblings.pair_opposites(fields, block, context)
         siblings.keep_lone_ids(fields)
         _by_name(fields)
         siblings.set_aside_working(fields)
+        siblings.find_denominators(fields, context)
         labels = [
             f
             for f in fields
@@ -145,6 +147,13 @@ def _choose_ages(candidates: Sequence[Field], context: Context) -> None:
 
     best = max(candidates, key=merit) if len(candidates) > 1 else candidates[0]
     best.role = "age"
+    if best.named_role != "age" and re.search(_OTHER_SCALES, plain(best.heading)):
+        raise context.question(
+            f"the bands under {quoted(best.name)} may not be ages, and there are no others. Add "
+            "the ages, or use these in their place, with the standard “pooled”.",
+            "columns",
+            {"Use them as the ages": {best.name: "age"}},
+        )
     others = [f for f in candidates if f is not best and any(map(read_label, f.sample))]
     if rivals := [field for field in others if not _agree(best, field)]:
         raise context.question(
@@ -201,7 +210,7 @@ def _by_name(fields: Sequence[Field]) -> None:
             and not field.said.has_unit
             and names_a_label(field.heading)
             and plain(field.name) != "status"
-            and not _counts_a_cause(field)
+            and not _holds_counts(field, fields)
         ):
             field.role = "group"
         elif role == "events" and _is_serial(field):
@@ -227,12 +236,14 @@ def _by_name(fields: Sequence[Field]) -> None:
                 field.role = "ignore"
 
 
-def _counts_a_cause(field: Field) -> bool:
-    """Under "Cancer" or "Disease", numbers that differ on most rows are counts and no codes."""
-    if not field.numeric or column_kind(field.heading) != "cause":
+def _holds_counts(field: Field, fields: Sequence[Field]) -> bool:
+    """Under "Cancer" or "Town", numbers that change from age to age are counts and no codes."""
+    kind = column_kind(field.heading)
+    if not field.numeric or kind == "time" or re.search(r"(?i)code|icd|fips", field.heading):
         return False
-    return len(field.column.used) > len(field.column) / 2 and not re.search(
-        r"(?i)code|icd", field.heading
+    one_series = any(len(f.column.used) == len(f.column) for f in having(fields, "age"))
+    return (kind == "cause" or one_series) and len(field.column.used) > max(
+        2 * (kind == "sex"), len(field.column) / 2
     )
 
 

@@ -6,8 +6,8 @@ from collections.abc import Mapping, Sequence
 
 from agestd.errors import quoted
 from agestd.model.periods import read_periods
-from agestd.model.seasons import parts_in_a_year
-from agestd.model.words import kind_of, years_in
+from agestd.model.seasons import month_named, parts_in_a_year
+from agestd.model.words import kind_of, plain, years_in
 from agestd.reading.context import Context
 from agestd.reading.detecting.fields import Field
 from agestd.reading.detecting.quantities import Quantity, of_role
@@ -39,11 +39,35 @@ def spans_of(
             times = [*dated, *(texts for texts in across if all(map(years_in, texts)))]
             spans[role] = UNSTATED if seasonal else _span(found[0], times, around, context)
     events, people = of_role(quantities, "events")[:1], of_role(quantities, "population")[:1]
+    if (
+        len(of_role(quantities, "events")) == 1
+        and spans["events"] in (UNSTATED, 1)
+        and not seasonal
+    ):
+        spans["events"] = _part_of_a_year(events[0].name) or spans["events"]
     if events and people and _is_a_cohort(people[0]):
         return {}  # a cohort, such as "Patients", whose risk is for the whole time
     if events and people and math.isinf(spans["population"]):
         _check_person_time(events[0], people[0], context)
     return spans
+
+
+def _part_of_a_year(heading: str) -> float:
+    """What "Q1", "March 2020" or "week 12" covers; 0 for none of them."""
+    text = plain(heading)
+    if re.search(
+        r"\b(year|months|to|end\w*|as|since|until|through)\b", text.replace("half year", "")
+    ):
+        return 0  # as in "year to March 2020"
+    dated = any(
+        len(word) > 2 and month_named(word) for word in re.findall(r"([a-z]+) \d{4}\b", text)
+    )
+    parts = {
+        r"\bq [1-4]\b|\bquarter\b": 1 / 4,
+        r"\bh [12] \d{4}|\b(first|second) half": 1 / 2,
+        r"\bweek \d": 7 / 365.25,
+    }
+    return next((years for form, years in parts.items() if re.search(form, text)), dated / 12)
 
 
 def _is_a_cohort(people: Quantity) -> bool:

@@ -144,6 +144,8 @@ def _read_bare(label: str) -> Label | None:
     if re.match(r"(y_)?open\b", text):
         return Label("open")
     text = re.sub(r"^(\d+ ?- ?\d*[49])\.9+$", r"\1", re.sub(r"^birth\b", "0", text))
+    if decade := re.fullmatch(r"([1-9]0)'?s", text):
+        return Label("exact", int(decade[1]), int(decade[1]) + 10)
     if interval := _INTERVAL.fullmatch(text):
         return _interval(*interval.groups())
     if readings := _date_readings(text):

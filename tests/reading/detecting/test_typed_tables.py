@@ -38,6 +38,7 @@ def counts(table):
         typed("Age|Deaths|Population|Zork deaths", EVENTS, PEOPLE, (10.5, 50.2)),
         typed("Age|Deaths|Population|Cumulative deaths", EVENTS, PEOPLE, (12, 57)),
         typed("Age|Deaths|Population|World pop", EVENTS, PEOPLE, (300, 700)),
+        typed("Age|Deaths|Study population|Reference population", EVENTS, PEOPLE, (300, 700)),
         typed("Age|Deaths|Population|ESP x rate", EVENTS, PEOPLE, (1.5, 2.5)),
         typed("Age|Deaths|Population\nyears|no.|000", EVENTS, THOUSANDS),
         typed("Age|Cases|Time at risk\nyears|n|months", EVENTS, MONTHS),
@@ -56,6 +57,9 @@ def test_one_table_in_many_forms(text):
         ("Age", ("1. 0-14", "2. 15-44", "3. 45+"), "0–14 15–44 45+"),
         ("Age", ("01_Under 1", "02_1 to 9", "03_10 and over"), "0 1–9 10+"),
         ("Age", ("-14", "15-44.9", "45+"), "0–14 15–44 45+"),
+        ("Age", ("-14", "-44", "45+"), "0–14 15–44 45+"),
+        ("Age", ("<15", "<45", "<65"), "0–14 15–44 45–64"),
+        ("Age", ("40s", "50s", "60+"), "40–49 50–59 60+"),
         ("Age (midpoint)", (45, 55, 65), "40–49 50–59 60–69"),
         ("Age up to", (14, 44, 99), "0–14 15–44 45+"),
         ("Upper age limit", (44, 49, 54), "40–44 45–49 50–54"),
@@ -85,6 +89,9 @@ def test_a_list_with_each_persons_time_at_risk():
     columns = range(1, 5), "0111", (12, 6, 24, 36)
     text = typed("Age|ID|Died|Follow-up (months)", *columns, ages=["0-64"] * 2 + ["65+"] * 2)
     assert counts(read(text)) == [[1, 2], [1.5, 5]]
+    assert "Events: rows with “Died” = 1 (3). Population: “Follow-up (months)” ÷ 12" in said(
+        read(text)
+    )
 
 
 def test_ditto_marks_are_no_quotations():
@@ -121,3 +128,42 @@ def test_a_unit_in_a_comment_notes_or_file_name_is_asked_about(tmp_path):
     for source in (named, noted, workbook({"Data": text}, "in thousands")):
         with pytest.raises(Question, match="in thousands"):
             agestd.read(source)
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "Age|Smokers deaths|Smokers person-years|Non-smokers deaths|Non-smokers person-years",
+        "Age|Vaccinated cases|Vaccinated|Unvaccinated cases|Unvaccinated",
+    ],
+)
+def test_the_exposed_and_the_rest_are_two_groups(header):
+    table = read(typed(header, EVENTS, PEOPLE, (1, 2), (300, 700)))
+    assert counts(table) == [[12, 45, 1, 2], [2100, 4800, 300, 700]]
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "Age|Deaths|Leeds|European population",
+        "Age|Deaths|Town|Standard population",
+        "Age|Female deaths|Females|Total population",
+    ],
+)
+def test_a_doubtful_denominator_is_asked_about(header):
+    text = typed(header, EVENTS, PEOPLE, (9000, 8000))
+    with pytest.raises(Question) as asked:
+        read(text)
+    assert read(text, **next(iter(asked.value.answers.values()))).sums() == (57, 6900)
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        *(f"Age|Deaths {time}|Population" for time in ("Q1", "March 2020", "week 12", "H1 2020")),
+        "Years since diagnosis|Deaths|Population",
+    ],
+)
+def test_other_spans_and_scales_are_asked_about(header):
+    with pytest.raises(Question):
+        read(typed(header, EVENTS, PEOPLE))
