@@ -196,7 +196,8 @@ class Rates(Result):
     @cached_property
     def crude(self) -> Floats:
         strata = self.strata
-        whole = ~strata.cells.gaps.any(axis=1) & (self.population > 0)
+        gaps = strata.cells.gaps
+        whole = ~(gaps.any() and gaps.any(axis=1)) & (self.population > 0)
         rate = divide(self.events, strata.exposure.sum(axis=1)) * self.settings.per
         return np.where(whole & (self.events >= self._rule.crude), rate, np.nan)
 

@@ -9,6 +9,7 @@ from agestd.errors import Caution, InputError, listing, quoted
 from agestd.model.arrays import group_rows
 from agestd.model.periods import UNFINISHED, overlapping
 from agestd.model.table import Table
+from agestd.model.words import years_in
 
 
 def pooling_notes(table: Table, kept: Sequence[str]) -> list[str]:
@@ -40,6 +41,11 @@ def refuse_overlap(table: Table, column: str) -> None:
 
 
 def _about_time(table: Table, pooled: Sequence[str]) -> Iterator[Caution]:
+    # Telling a column's kind takes a while, and one of times has a year in its first label.
+    if not pooled and not any(
+        years_in(str(label)) for name in table.group_columns for label in table.keys[name].array[:1]
+    ):
+        return
     dated = [name for name, kind in table.kinds.items() if kind == "time"]
     for time in (name for name in dated if name not in table.seasons):
         times = table.keys[time].unique().tolist()

@@ -45,6 +45,9 @@ TOTAL_HINT = (
     r"|ambos|deux|beid|^e[ua]|^[tpb]$|tutt|i ?alt|yhteens|og.łem|razem|celkem|kj?øn|könen"
     r"|frauen|mujeres|mulheres|femmine|vrouwen|всего|итого|计|計|総|계|toplam|jumlah"
 )
+TOTAL_LETTERS = (
+    "tlmepbkTLMEPBKви计計総계"  # and each of those holds one of these; most codes do not
+)
 _UNSTATED = re.compile(
     r"((age|edad|idade|alter|sex) )?(unknown|unk|ns|not stated|not known|not reported|unstated"
     r"|unspecified|not specified|missing|unbekannt\w*|ohne angabe|ignorad[ao]|ign|desconocid[ao]"

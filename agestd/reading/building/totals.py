@@ -7,7 +7,7 @@ import numpy as np
 
 from agestd.errors import amount, counted
 from agestd.model.arrays import Ints, Mask, combine_codes, sum_by
-from agestd.model.words import TOTAL_HINT, is_part_of_year, is_total, kind_of, plain
+from agestd.model.words import TOTAL_HINT, TOTAL_LETTERS, is_part_of_year, is_total, kind_of, plain
 from agestd.reading.building.records import Records
 from agestd.reading.context import Context
 
@@ -35,7 +35,9 @@ def check_totals(
     flags = {}
     for name, column in records.labels.items():
         of_sex = len(column.used) < 6 and kind_of(name, column.levels) == "sex"
-        totals = {label for label in column.matching(TOTAL_HINT) if is_total(label, of_sex)}
+        totals = {
+            label for label in column.matching(TOTAL_HINT, TOTAL_LETTERS) if is_total(label, of_sex)
+        }
         totals = {label for label in totals if not _only_named_total(records, name, label)}
         if (
             all_ages.any()

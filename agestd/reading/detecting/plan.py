@@ -163,7 +163,7 @@ def _use(field: Field, name: str, block: Block) -> Use:
 def _size(field: Field) -> float:
     if field.role not in ("population", "rate"):
         return 0
-    values = field.values[:2000]
+    values = field.values[:500]
     return float(f"{np.median(found):.0e}") if len(found := values[values > 0]) else 0
 
 

@@ -110,11 +110,12 @@ class Column:
             array = (array.fill_null("") if array.null_count else array).dictionary_encode()
         if isinstance(array, pa.ChunkedArray):
             array = array.combine_chunks()
-        merged = pc.utf8_trim(array.dictionary, _SPACES).dictionary_encode()
-        codes = array.indices.to_numpy()
-        if len(merged.dictionary) < len(merged):
-            codes = merged.indices.to_numpy()[codes]
-        column = cls(codes, Distinct(merged.dictionary))
+        cells, codes = pc.utf8_trim(array.dictionary, _SPACES), array.indices.to_numpy()
+        if not (encoded_here and cells.equals(array.dictionary)):
+            merged = cells.dictionary_encode()
+            if len(merged.dictionary) < len(merged):
+                cells, codes = merged.dictionary, merged.indices.to_numpy()[codes]
+        column = cls(codes, Distinct(cells))
         column._all_in_order = encoded_here
         return column
 
