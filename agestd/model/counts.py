@@ -94,19 +94,19 @@ def select(table: Table, settings: Settings) -> Counts:
     if adjust_for:
         cells[group, layer] = table.cells
     unknown, inflation = sum_by(group, table.unknown_age, shape[0]), np.ones(shape[0])
-    if settings.spread_unknown_age and unknown.any():
-        # Events outside the age range take their share too, so they are pooled the same way.
-        known_age = all_ages.cells.events.sum(axis=1)
-        known_age = replace(unpooled, unknown_age=known_age).pool([*by, *adjust_for]).unknown_age
-        known = sum_by(group, known_age, shape[0])
-        inflation = np.where(known > 0, divide(known + unknown, known), 1.0)
-        spread = counted(unknown[known > 0].sum(), "event")
-        notes.append(f"As asked, rates were raised in proportion to cover {spread} of unknown age.")
     keys = _rows(table.keys, first_of_group, by)
-    if unknown.any() and not settings.spread_unknown_age and not hiding and "events" in table.holds:
+    if unknown.any():
+        # Events outside the age range take their share too, so they are pooled the same way.
         known_age = replace(unpooled, unknown_age=all_ages.cells.events.sum(axis=1))
         known = sum_by(group, known_age.pool([*by, *adjust_for]).unknown_age, shape[0])
-        notes += _uneven_shares(keys, unknown, known)
+        if settings.spread_unknown_age:
+            inflation = np.where(known > 0, divide(known + unknown, known), 1.0)
+            spread = counted(unknown[known > 0].sum(), "event")
+            notes.append(
+                f"As asked, rates were raised in proportion to cover {spread} of unknown age."
+            )
+        elif not hiding and "events" in table.holds:
+            notes += _uneven_shares(keys, unknown, known)
     return Counts(
         keys=keys,
         layers=_rows(table.keys, first_of_layer, adjust_for),

@@ -120,6 +120,10 @@ class Field:
         """Whether `values` can be relied on."""
         return self.column.stored or not (self.column.distinct.numbers.doubt == ".").any()
 
+    @property
+    def has_fractions(self) -> bool:
+        return self.is_certain and bool((self.values % 1 > 0).any())
+
 
 def having(fields: Sequence[Field], *roles: str | None) -> list[Field]:
     return [found for found in fields if found.role in roles]

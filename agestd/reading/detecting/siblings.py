@@ -109,12 +109,8 @@ def set_aside_working(fields: Sequence[Field]) -> None:
             words = plain(field.beside)
             if re.search(_WORKING, words) or (
                 role == "events"
-                and _has_fractions(field)
-                and not _has_fractions(plain_ones[0])
+                and field.has_fractions
+                and not plain_ones[0].has_fractions
                 and not field.said.has_unit
             ):
                 field.role = "ignore"
-
-
-def _has_fractions(field: Field) -> bool:
-    return field.is_certain and bool((field.values % 1 > 0).any())

@@ -102,7 +102,7 @@ def _supply_missing_measure(fields: Sequence[Field], context: Context) -> None:
     if role == "population" and _take_shares(fields):
         return
     if spare := having(fields, "count"):
-        whole = [f for f in spare if not (f.is_certain and (f.values % 1 > 0).any())]
+        whole = [f for f in spare if not f.has_fractions]
         spare = whole if len(whole) == 1 else spare  # "Count" rather than "Value"
         certain = len(spare) == 1 or all(len(field.path) > 1 for field in spare)
     elif context.assume not in (None, role):
@@ -154,8 +154,7 @@ def _is_named_like(field: Field, role: str) -> bool:
     if role == "population":
         return vocabulary.PEOPLE.search(words) is not None
     counted = re.search(r"\b(no|n|num|number|count|total)\b|^[do]$", words)
-    whole = not field.is_certain or not (field.values % 1 > 0).any()
-    return bool(counted or vocabulary.CAUSES.search(words)) and whole
+    return bool(counted or vocabulary.CAUSES.search(words)) and not field.has_fractions
 
 
 def _ask(
