@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from difflib import get_close_matches
-from typing import Any
+from typing import Any, NamedTuple, Self
 
 _MOST_ANSWERS = 12
 
@@ -77,13 +77,33 @@ def explain(error: InputError, spell: Callable[[str, Any], str], lead: str, gap:
 
 
 def _in_python(error: InputError) -> str:
-    return explain(error, lambda name, value: f"{name}={value!r}", "Give agestd.read one of:", ", ")
+    taker = "trend" if isinstance(error, Question) and error.option == "rate_column" else "read"
+    lead = f"Give agestd.{taker} one of:"
+    return explain(error, lambda name, value: f"{name}={value!r}", lead, ", ")
+
+
+class Remedy(NamedTuple):
+    """A change of option that would put something right. For `where`, the values to keep."""
+
+    label: str
+    option: str
+    values: tuple[str, ...] = ()
+    column: str = ""
 
 
 class Caution(str):
     """A note that could change a conclusion, so pages show it without being asked."""
 
-    __slots__ = ()
+    remedies: tuple[Remedy, ...]
+
+    def __new__(cls, text: str, *remedies: Remedy | None) -> Self:
+        caution = super().__new__(cls, text)
+        caution.remedies = tuple(filter(None, remedies))
+        return caution
+
+
+def remedies_in(notes: Iterable[str]) -> list[Remedy]:
+    return [*dict.fromkeys(r for note in notes if isinstance(note, Caution) for r in note.remedies)]
 
 
 class Receipt(str):

@@ -130,7 +130,7 @@ def rows():
         "US opioid deaths, white: average change, limits",
         "Joinpoint, via M. Kiang",
         "9.233 7.704 10.785",
-        frame.filter(like="aapc").iloc[0],
+        frame.filter(["aapc", "aapc_lower", "aapc_upper"]).iloc[0],
     )
     frame = (
         cohort_effects(agestd.trend(PUBLISHED / "holford_prostate_apc.csv"))

@@ -13,7 +13,7 @@ with page("compare") as view:
     rates = view.rates
     view.reproduce("direct")
     display.finding(rates_finding(rates, view.pair, view.noun))
-    display.cautions(rates.notes, rates.remedies)
+    compare.cautions(view)
 
     beside = st.container()
     if rates.shown.any():

@@ -17,7 +17,7 @@ with page("home") as view:
     with st.container(border=True, width="content"):
         adjusted = controls.toggle("**Adjust for age**", "adjust")
     display.finding(switch_finding(pair, view.noun, adjusted), always_why=True)
-    display.cautions(rates.notes, rates.remedies)
+    display.cautions(view.notes)
 
     left, right = st.columns(2, gap="large")
     with left:

@@ -5,7 +5,7 @@ SECTIONS = {"trend": "The trend", "events": "Why events changed", "cohorts": "Pe
 
 with page("trends", samples=["denmark", "testis_cancer"], over_time=True) as view:
     trend = trends.current_trend(view)
-    section = controls.tabs("trends", SECTIONS)
+    section = controls.tabs("trends", SECTIONS) if trend.rates else "trend"
     if section == "trend":
         trends.the_trend(view, trend)
     elif section == "events":
@@ -13,5 +13,6 @@ with page("trends", samples=["denmark", "testis_cancer"], over_time=True) as vie
     else:
         trends.period_and_cohort(view, trend)
     if not display.presenting():
-        display.notes(trend.notes)
+        if section != "trend":
+            display.notes(trend.notes_for([]))
         display.source(view.dataset)

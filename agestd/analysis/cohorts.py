@@ -2,16 +2,17 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
 import pandas as pd
 
-from agestd.analysis.trend import Trend
+from agestd.analysis.claims import Claim
+from agestd.analysis.trend_lines import Trend
 from agestd.errors import InputError, counted, listing
-from agestd.methods import cohorts
+from agestd.methods import cohorts, deviations
 from agestd.methods.decompose import das_gupta
 from agestd.model.ages import Band, describe_ages, midpoints
 from agestd.model.arrays import Floats
@@ -56,6 +57,8 @@ class Lexis:
     exposure: Floats
     alpha: float
     notes: tuple[str, ...]
+    trend: Trend
+    group: int
 
     @property
     def width(self) -> float:
@@ -73,6 +76,29 @@ class Lexis:
     @cached_property
     def effects(self) -> cohorts.Effects:
         return cohorts.fit(self.events, self.exposure, self.width, self.alpha)
+
+    @cached_property
+    def claims(self) -> tuple[Claim, Claim, Claim]:
+        """A drift, and departures from it by period and by cohort, which share α.
+
+        Noise that all ages share looks like a period effect, or a drift. So those must also show
+        in the trend, which judges by the scatter from one time to the next.
+        """
+        tests, free = deviations.tests(self.events, self.exposure), self.trend
+        free = replace(free, joinpoints=None, _lines={}) if free.joinpoints is not None else free
+        fit, course = free.line(self.group).fit, free.claim(self.group)
+        shaped = fit is None or len(fit.edges) > 2 or len(fit.fitted) < 7 or free.shock(self.group)
+        by_cohort = Claim.of("varied", 2 * tests.cohort, self.alpha)
+        shown = by_cohort.stands or course.stands or fit is None
+        return (
+            Claim.of(
+                "drift",
+                max(self.effects.net_drift.p_value[0], tests.drift) if shown else 1,
+                self.alpha,
+            ),
+            Claim.of("varied", 2 * tests.period if shaped else 1, self.alpha),
+            by_cohort,
+        )
 
     def to_frame(self) -> pd.DataFrame:
         """Drifts in percent a year; period and cohort effects as rate ratios."""
@@ -106,6 +132,10 @@ def lexis_table(trend: Trend, group: int) -> Lexis:
     rates, rows = trend.with_counts(), trend.rows_of(group)
     counts = rates.unmerged
     rows = rows[~rates.withheld[rows]]
+    if trend.is_seasonal or trend.is_rolling:
+        raise InputError(
+            "Period and cohort effects need whole years, or periods that do not overlap."
+        )
     times = [trend.periods[trend.when(row)] for row in rows]
     closed = [band for band in counts.bands if not band.is_open]
     if not closed or len(times) < FEWEST_LEVELS:
@@ -164,6 +194,8 @@ def lexis_table(trend: Trend, group: int) -> Lexis:
         cells.population.T,
         trend.settings.alpha,
         tuple(notes),
+        trend,
+        group,
     )
 
 

@@ -9,21 +9,23 @@ import pandas as pd
 
 from agestd.analysis import Data, analysis
 from agestd.analysis.direct import DEFAULT_STANDARD, Rates, standardized
-from agestd.errors import InputError, listing, not_among, quoted
+from agestd.analysis.nesting import can_hold, holds, with_remainders
+from agestd.errors import Caution, InputError, Remedy, listing, not_among, quoted
 from agestd.methods.confounding import FINDINGS, classify, direction
 from agestd.methods.contrasts import Contrast, rate_difference, rate_ratio, ratio_method
 from agestd.methods.mantel_haenszel import CommonRatio, mantel_haenszel
 from agestd.methods.weighted import weighted_sum
+from agestd.model import formats
 from agestd.model.arguments import label_from
 from agestd.model.arrays import Floats, Ints, Mask, any_of, divide, group_rows
-from agestd.model.counts import Counts, labels_of
+from agestd.model.counts import labels_of
 from agestd.model.result import Result
 from agestd.model.settings import Columns, Filters, Settings
 from agestd.model.table import match_name, with_keys
 from agestd.reading.standard import StandardSource
 
 Group = str | int | Mapping[str, object]
-_TELLING_EVENTS = 10
+_TELLING_EVENTS, _MANY_EVENTS = 10, 100
 
 
 @analysis
@@ -32,6 +34,7 @@ def compare(
     standard: StandardSource = DEFAULT_STANDARD,
     *,
     baseline: Group,
+    against: str | None = None,
     by: Columns = None,
     where: Filters = None,
     ages: str | None = None,
@@ -53,6 +56,9 @@ def compare(
     baseline
         A label such as "Sweden" or "Male, 2012", or a mapping of columns to labels. Columns
         that it leaves open are matched, so each country meets the baseline in the same year.
+    against
+        "rest" compares each group with the baseline less that group, for a baseline that
+        includes the others.
     {options}
 
     Returns
@@ -70,12 +76,14 @@ def compare(
     1      Sweden         1.42   0.62   paradox
     """
     settings = Settings.of(locals())
-    return Comparison.of(standardized(data, standard, settings), baseline)
+    if against not in (None, "rest"):
+        raise not_among("comparison against", against, ["rest"])
+    pairs = Comparison.of(standardized(data, standard, settings), baseline)
+    return pairs.against_rest() if against else pairs
 
 
-def against(counts: Counts, baseline: Group) -> tuple[Ints, Ints]:
+def paired(keys: pd.DataFrame, baseline: Group) -> tuple[Ints, Ints]:
     """Every group that has a baseline, itself included, and the baseline of each."""
-    keys = counts.keys
     if len(keys) < 2:
         raise InputError(
             "There is only one group, so there is nothing to compare. Report by a column with "
@@ -84,7 +92,7 @@ def against(counts: Counts, baseline: Group) -> tuple[Ints, Ints]:
     fixed = resolve_group(keys, baseline)
     is_base = np.logical_and.reduce([keys[name] == level for name, level in fixed.items()])
     if not is_base.any():
-        raise not_among("group", ", ".join(fixed.values()), counts.labels)
+        raise not_among("group", ", ".join(fixed.values()), labels_of(keys))
     strata, first = group_rows(keys, (name for name in keys.columns if name not in fixed))
     base = np.full(len(first), -1)
     base[strata[is_base]] = np.flatnonzero(is_base)
@@ -132,10 +140,12 @@ class Comparison(Result):
     rates: Rates
     groups: Ints
     baselines: Ints
+    among: int = 1  # the number of pairs from which these were picked
+    of_remainders: bool = False
 
     @classmethod
     def of(cls, rates: Rates, baseline: Group) -> "Comparison":
-        return cls(rates, *against(rates.strata.counts, baseline))
+        return cls(rates, *paired(rates.strata.counts.keys, baseline))
 
     @classmethod
     def of_pair(cls, rates: Rates, group: int, baseline: int) -> "Comparison":
@@ -145,6 +155,86 @@ class Comparison(Result):
     def of_all(cls, rates: Rates, baseline: int) -> "Comparison":
         everyone = np.arange(len(rates.labels))
         return cls(rates, everyone, np.full_like(everyone, baseline))
+
+    def pick(self, index: int, among: int = 1) -> "Comparison":
+        return replace(
+            self, groups=self.groups[[index]], baselines=self.baselines[[index]], among=among
+        )
+
+    def against_rest(self) -> "Comparison":
+        """Each group against its baseline without it; or, where it is the whole, the other way."""
+        others, labels = self.groups != self.baselines, self.rates.labels
+        down = can_hold(self.rates, self.baselines, self.groups)
+        up = can_hold(self.rates, self.groups, self.baselines) & self._contains[0]
+        nested = np.logical_or(*self._contains)
+        chosen = nested if nested.any() else others
+        if len(unfit := np.flatnonzero(chosen & ~down & ~up)):
+            part, whole = (labels[rows[unfit[0]]] for rows in (self.groups, self.baselines))
+            raise InputError(
+                f"{part} cannot be part of {whole}: at some age it has more events or people. "
+                "Choose a baseline that includes it, or filter it out."
+            )
+        return self._less_parts(chosen, up)
+
+    def _less_parts(self, chosen: Mask, up: Mask) -> "Comparison":
+        wholes = np.where(up, self.groups, self.baselines)[chosen]
+        parts = np.where(up, self.baselines, self.groups)[chosen]
+        rests = len(self.rates.labels) + np.cumsum(chosen) - 1
+        return Comparison(
+            with_remainders(self.rates, wholes, parts),
+            np.where(chosen & up, rests, self.groups),
+            np.where(chosen & ~up, rests, self.baselines),
+            self.among,
+            of_remainders=True,
+        )
+
+    @cached_property
+    def _contains(self) -> tuple[Mask, Mask]:
+        """Where the group holds its baseline, and where the baseline holds the group."""
+        if self.of_remainders:
+            return (np.zeros(len(self.groups), dtype=bool),) * 2
+        return (
+            holds(self.rates, self.groups, self.baselines),
+            holds(self.rates, self.baselines, self.groups),
+        )
+
+    @cached_property
+    def _disjoint(self) -> "Comparison":
+        nested = np.logical_or(*self._contains)
+        return self._less_parts(nested, self._contains[0]) if nested.any() else self
+
+    @cached_property
+    def tested_p_values(self) -> Floats:
+        """The ratios' own, or Fay's where those are larger: the rest fail on sparse counts."""
+        pairs, total = self._disjoint, self._disjoint.rates.total
+        found, settings = pairs.ratio.p_value, self.rates.settings
+        if settings.ci == "fay-feuer" or self.rates.strata.counts.rates_only:
+            return found
+        few = np.minimum(total.events[pairs.groups], total.events[pairs.baselines]) < _MANY_EVENTS
+        safe = rate_ratio(total[pairs.groups], total[pairs.baselines], "fay-feuer", settings.alpha)
+        return np.where(
+            few & (pairs.groups != pairs.baselines), np.fmax(found, safe.p_value), found
+        )
+
+    @property
+    def overlap(self) -> str:
+        """A caution if any pair shares its people; otherwise empty."""
+        if not len(nested := np.flatnonzero(np.logical_or(*self._contains))):
+            return ""
+        first = int(nested[0])
+        rest, labels = self._disjoint.pick(first), self.rates.labels
+        part, whole = self.pick(first).names[:: -1 if self._contains[0][first] else 1]
+        if len(nested) > 1 and not self._contains[0].any():
+            part = listing((labels[index] for index in self.groups[nested]), 3)
+        ratio = rest.ratio
+        figure = formats.ratio_and_span(ratio.estimate[0], ratio.lower[0], ratio.upper[0])
+        return Caution(
+            f"{whole} includes {part}, so their overlap shrinks the ratio, and its interval is too "
+            f"wide."
+            + f" {' against '.join(rest.names)} is {figure}."
+            * bool(ratio.estimate[0] > 0),
+            Remedy("Compare with the rest instead", "against", ("rest",)),
+        )
 
     @property
     def names(self) -> tuple[str, str]:
@@ -207,6 +297,24 @@ class Comparison(Result):
         return rate_ratio(total[self.groups], total[self.baselines], method, settings.alpha)
 
     @cached_property
+    def under_mean_mix(self) -> Contrast:
+        """The ratio with the two groups' mean mix of ages: the rates' part in Kitagawa's split."""
+        strata, settings = self.rates.strata, self.rates.settings
+        sides = [
+            (strata.cells[rows], strata.exposure[rows]) for rows in (self.groups, self.baselines)
+        ]
+        mix = sum(divide(people, people.sum(axis=1, keepdims=True)) for _, people in sides) / 2
+        one, base = (
+            weighted_sum(
+                cells.events,
+                divide(mix, np.where(people > 0, people, np.nan)),
+                cells.population if settings.is_proportion else None,
+            )
+            for cells, people in sides
+        )
+        return rate_ratio(one, base, "fay-feuer", settings.alpha)
+
+    @cached_property
     def common_ratio(self) -> CommonRatio:
         rates, settings = self.rates, self.rates.settings
         events = np.where(
@@ -227,7 +335,7 @@ class Comparison(Result):
             events[self.groups] + events[self.baselines] >= _TELLING_EVENTS
         )
         both_ways = any_of(telling > 0, 1) & any_of(telling < 0, 1)
-        return both_ways & (self.common_ratio.p_value < self.rates.settings.alpha)
+        return both_ways & (self.common_ratio.cautious_p_value < self.rates.settings.alpha)
 
     @cached_property
     def remarks(self) -> list[str]:
@@ -260,9 +368,9 @@ class Comparison(Result):
 
     @cached_property
     def notes(self) -> tuple[str, ...]:
-        notes = list(self.rates.notes)
+        notes = [*self.rates.notes, *filter(None, [self.overlap])]
         alone = np.setdiff1d(np.arange(len(self.rates.labels)), [self.groups, self.baselines])
-        if len(alone) and len(self.groups) > 1:
+        if len(alone) and len(self.groups) > 1 and not self.of_remainders:
             notes.append(
                 f"Left out {listing(self.rates.labels[i] for i in alone)}, which the baseline "
                 "does not cover."

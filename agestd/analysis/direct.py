@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from agestd.analysis import Data, analysis, as_table
-from agestd.analysis.remedies import Remedy, remedies
+from agestd.analysis.remedies import remedies
 from agestd.errors import Caution, InputError, amount, counted, listing
 from agestd.methods.binomial import proportion_limits
 from agestd.methods.intervals import rate_limits
@@ -309,10 +309,6 @@ class Rates(Result):
         )
 
     @cached_property
-    def remedies(self) -> list[Remedy]:
-        return remedies(self.strata)
-
-    @cached_property
     def notes(self) -> tuple[str, ...]:
         notes, labels = list(self.strata.notes), np.array(self.labels, dtype=object)
         if (lacking := ~self.strata.complete).any():
@@ -322,7 +318,8 @@ class Rates(Result):
                 Caution(
                     f"No adjusted rate for {listing(labels[lacking], 3)} "
                     f"({example}{self.strata.reason(first)}"
-                    f").{self._bounds_text(first) if not example else ''}"
+                    f").{self._bounds_text(first) if not example else ''}",
+                    *remedies(self.strata),
                 )
             )
         if (low := self._too_low).any():

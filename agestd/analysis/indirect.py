@@ -10,7 +10,7 @@ import pandas as pd
 
 from agestd.analysis import Data, analysis, as_table
 from agestd.analysis.compare import resolve_group
-from agestd.analysis.indirect_ratios import Ratios
+from agestd.analysis.indirect_ratios import POOLED_NAME, Ratios
 from agestd.analysis.indirect_reference import columns_to_match, from_groups, from_table
 from agestd.errors import InputError, listing, not_among
 from agestd.methods import poisson
@@ -141,7 +141,7 @@ def expect(
         found = from_table(rows, reference, pairs)
     elif reference == POOLED:
         name, found = (
-            "all groups pooled",
+            POOLED_NAME,
             from_groups(rows, matched, np.ones(len(group), dtype=bool)),
         )
     else:

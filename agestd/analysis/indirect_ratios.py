@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 
 from agestd.analysis.indirect_reference import Matched
-from agestd.errors import Caution, amount, listing
+from agestd.errors import Caution, Remedy, amount, listing
 from agestd.methods import poisson
 from agestd.methods.contrasts import Contrast
-from agestd.methods.funnel import LIMITS, control_limit, overdispersion
+from agestd.methods.funnel import LIMITS, control_limit, overdispersion, widened_p_value
 from agestd.model import formats
 from agestd.model.ages import describe_ages
 from agestd.model.arrays import Floats, Ints, Mask, any_of, divide, positions, sum_by
@@ -21,6 +21,9 @@ from agestd.model.result import Result
 from agestd.model.settings import Settings
 from agestd.model.small_numbers import RULES
 from agestd.model.table import with_keys
+from agestd.model.wholes import wholes_in
+
+POOLED_NAME = "all groups pooled"
 
 
 def observed_to_expected(observed: Floats, expected: Floats, method: str, alpha: float) -> Contrast:
@@ -155,6 +158,16 @@ class Ratios(Result):
         return low, high + (between is None) / expected
 
     @cached_property
+    def funnel_p_values(self) -> Floats:
+        """Exact Poisson, or those of the widened funnel."""
+        expected = np.where(self.judged, self.expected, np.nan)
+        exact = poisson.p_value(self.observed, expected)
+        if not self.overdispersed:
+            return exact
+        groups, between = int(self.judged.sum()), self.dispersion[1]
+        return np.maximum(exact, widened_p_value(self.ratio.estimate, expected, between, groups))
+
+    @cached_property
     def flags(self) -> list[str]:
         """Such as "above 99.8%"; empty within the funnel."""
         flags, ratio = np.full(len(self.keys), "", dtype=object), self.ratio.estimate
@@ -221,6 +234,17 @@ class Ratios(Result):
     @cached_property
     def notes(self) -> tuple[str, ...]:
         notes = [*self.rows.notes, *self.reference.notes]
+        if self.reference_name == POOLED_NAME and self.rows.source is not None:
+            notes += [
+                Caution(
+                    f"{whole.label} includes other groups, so the pool counts them twice. Use it "
+                    "as the reference instead.",
+                    Remedy(f"Use {whole.label} as the reference", "reference", (whole.label,)),
+                )
+                for column in self.keys.columns
+                for whole in wholes_in(self.rows.source, column)[:1]
+                if whole.certain
+            ]
         if self.matched:
             notes.append(f"The reference was matched on {listing(['age', *self.matched])}.")
         if self.overdispersed and self.judged.any():

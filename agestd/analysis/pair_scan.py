@@ -7,7 +7,9 @@ import numpy as np
 from agestd.analysis.compare import Comparison
 from agestd.analysis.direct import Rates
 from agestd.methods.confounding import scan_pairs
-from agestd.model.arrays import Ints
+from agestd.methods.intervals import rate_limits
+from agestd.methods.poisson import count_limits
+from agestd.model.arrays import Ints, log
 
 MOST_GROUPS = 5000
 
@@ -17,6 +19,7 @@ class PairScan:
     tally: dict[str, int]
     striking: Comparison
     left_out: int  # groups with no rate or no events, or beyond the largest MOST_GROUPS
+    clear: int | None = None  # flips beyond chance, allowing for the number of pairs
 
     @property
     def pairs(self) -> int:
@@ -34,10 +37,17 @@ def scannable(rates: Rates) -> Ints:
 
 def scan(rates: Rates) -> PairScan:
     groups = scannable(rates)
-    total = rates.total[groups]
-    found = scan_pairs(rates.crude[groups], total.rate, total.variance, rates.strata.rates[groups])
+    pairs = max(1, len(groups) * (len(groups) - 1) // 2)
+    total, alpha = rates.total[groups], rates.settings.alpha / pairs
+    events = total.events
+    limits = (
+        *(limit / events for limit in count_limits(events, alpha)),
+        *(limit / total.rate for limit in rate_limits(total, "fay-feuer", alpha)),
+    )
+    found = scan_pairs(rates.crude[groups], total.rate, log(limits), rates.strata.rates[groups])
     return PairScan(
         found.tally,
-        Comparison(rates, groups[found.higher], groups[found.lower]),
+        Comparison(rates, groups[found.higher], groups[found.lower], pairs),
         len(rates.labels) - len(groups),
+        found.clear,
     )

@@ -1,22 +1,13 @@
 """Changes of setting that would give a rate to groups that have none."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
-from agestd.errors import listing
+from agestd.errors import Remedy, listing
 from agestd.model.ages import Band
 from agestd.model.arrays import all_of
 from agestd.model.cells import HIDDEN, NO_EVENTS
 from agestd.model.settings import FILLS
 from agestd.model.strata import Strata
-
-
-@dataclass(frozen=True)
-class Remedy:
-    label: str
-    option: str
-    value: str
 
 
 def remedies(strata: Strata) -> list[Remedy]:
@@ -38,7 +29,7 @@ def _narrower_range(strata: Strata) -> Remedy | None:
         score = (int(served[0]), events[first : last + 1].sum(), last - first)
         if score > best:
             best, span = score, Band(bands[first].start, bands[last].end)
-    return span and Remedy(f"Use ages {span} only", "ages", str(span).replace("–", "-"))
+    return span and Remedy(f"Use ages {span} only", "ages", (str(span).replace("–", "-"),))
 
 
 def _wider_bands(strata: Strata) -> Remedy | None:
@@ -58,7 +49,7 @@ def _wider_bands(strata: Strata) -> Remedy | None:
         return None
     edges = [bands[0].start, *cuts, bands[-1].end]
     merged = [b for b in map(Band, edges, edges[1:]) if b not in bands]
-    return Remedy(f"Merge into ages {listing(merged, 3)}", "bands", ",".join(map(str, cuts)))
+    return Remedy(f"Merge into ages {listing(merged, 3)}", "bands", tuple(map(str, cuts)))
 
 
 def _fills(strata: Strata) -> list[Remedy]:
@@ -71,4 +62,4 @@ def _fills(strata: Strata) -> list[Remedy]:
         and (cells.has(HIDDEN | NO_EVENTS) | (empty & (cells.events == 0))).any()
     ):
         fills.append("zero")
-    return [Remedy(FILLS[fill], "fill", fill) for fill in fills]
+    return [Remedy(FILLS[fill], "fill", (fill,)) for fill in fills]

@@ -180,7 +180,7 @@ class Sensitivity(Result):
         groups = scannable(self.base)
         groups = groups[self.shown[groups]]
         before, after = self.adjusted[[first, second]][:, groups]
-        found = scan_pairs(before, after, 0 * after)
+        found = scan_pairs(before, after)
         flipped = after[found.higher] < after[found.lower]
         pairs = Comparison(self.base, groups[found.higher[flipped]], groups[found.lower[flipped]])
         return PairScan(found.tally, pairs, len(self.shown) - len(groups))

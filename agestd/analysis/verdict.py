@@ -5,6 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
+from agestd.analysis.claims import Claim, gap
+from agestd.analysis.compare import Comparison
 from agestd.analysis.sensitivity import Sensitivity
 from agestd.methods.confounding import direction
 from agestd.methods.contrasts import Contrast
@@ -88,6 +90,16 @@ class Verdict:
         if len(directions) == 1:
             return "proved"
         return "agree" if len(set(self.sides[self.published or slice(None)])) == 1 else "disagree"
+
+    @property
+    def claim(self) -> Claim:
+        """The gap is real under the starting standard; for a disagreement, one each way is."""
+        alpha = self.result.base.settings.alpha
+        if self.kind != "disagree":
+            return gap(Comparison.of_pair(self.result.each[self.start], self.one, self.other))
+        p_values = np.nan_to_num(self.ratios.p_value, nan=1)
+        each_way = (p_values[self.sides == side].min(initial=1) for side in (1, -1))
+        return Claim.of("different", max(each_way), alpha)
 
     @cached_property
     def dial_range(self) -> tuple[int, int]:

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from agestd.analysis.cohorts import Lexis
-from agestd.analysis.trend import Trend
+from agestd.analysis.trend_lines import Trend
 from agestd.charts import (
     GREY,
     INK,

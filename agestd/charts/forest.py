@@ -96,6 +96,10 @@ def ratios_to_baseline(comparison: Comparison, colours: Mapping[str, str]) -> Ch
     rows = rows_to_show(comparison.ratio.estimate[others], labels, colours)
     names, shown = [labels[row] for row in rows], others[rows]
     base = rates.labels[comparison.baselines[0]]
+    if len(set(comparison.baselines[others])) > 1:
+        base = "the rest" if comparison.of_remainders else "each one's baseline"
+    elif len(others):
+        base = rates.labels[comparison.baselines[others[0]]]
     layers = forest_layers(
         names,
         comparison.ratio[shown],

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import pandas as pd
 
-from agestd.analysis.trend import Trend
+from agestd.analysis.trend_lines import Trend
 from agestd.charts import GREY, INK, Chart, Spec, axis, extent, layer
 from agestd.charts.decompose import PART_COLOURS, waterfall
 from agestd.charts.lines import end_labels, named_lines
@@ -21,15 +21,16 @@ def year_axis(field: str, years: Floats, title: str | None = None) -> Spec:
 
 
 def _series(trend: Trend, group: int, name: str, colour: str, crude: bool = False) -> pd.DataFrame:
-    rates, rows = trend.with_counts(), trend.rows_of(group)
+    rows = trend.rows_of(group)
     if crude:
+        rates = trend.with_counts()
         values = rates.crude[rows]
         lower, upper = rates.simple_limits(
             np.where(np.isnan(values), np.nan, rates.events[rows]),
             rates.strata.exposure[rows].sum(axis=1),
         )
     else:
-        values, (lower, upper) = rates.adjusted[rows], rates.limits_of(rows)
+        values, (lower, upper) = trend.adjusted[rows], trend.limits_of(rows)
     tips = [
         f"{name}, {when}: {formats.number(v)} ({formats.span(a, b)})"
         for when, v, a, b in zip(
@@ -50,6 +51,14 @@ def _series(trend: Trend, group: int, name: str, colour: str, crude: bool = Fals
     )
 
 
+def _rate_title(trend: Trend) -> str:
+    return f"Rate {trend.settings.unit}" if trend.rates else "Rate, in the file's unit"
+
+
+def _basis(trend: Trend) -> str:
+    return basis(trend.rates) if trend.rates else "The file's own rates"
+
+
 def _band(data: pd.DataFrame) -> Spec:
     return layer(
         data,
@@ -62,7 +71,7 @@ def _band(data: pd.DataFrame) -> Spec:
 def _axes(trend: Trend, data: pd.DataFrame) -> tuple[Spec, Spec]:
     low, high = extent(data["lower"], data["upper"], data["rate"])
     return year_axis("time", data["time"].to_numpy()), axis(
-        "rate", f"Rate {trend.settings.unit}", (max(0, low), high)
+        "rate", _rate_title(trend), (max(0, low), high)
     )
 
 
@@ -84,7 +93,7 @@ def crude_and_adjusted_over_time(trend: Trend, group: int, colour: str) -> Chart
     alt = "; ".join(data["tip"].iloc[end] for data in (crude, adjusted) for end in (0, -1))
     return Chart(
         f"Crude and adjusted rates{_whom(trend, group)}",
-        basis(trend.with_counts()),
+        _basis(trend),
         alt,
         layers,
         HEIGHT,
@@ -98,13 +107,14 @@ def _whom(trend: Trend, group: int) -> str:
 def joinpoint_chart(trend: Trend, group: int, colour: str) -> Chart:
     line, data = trend.line(group), _series(trend, group, "Adjusted", colour)
     fit = line.fit
-    assert fit is not None
+    if fit is None:
+        return groups_over_time(trend, [group], {trend.labels[group]: colour})
     times = trend.times[line.rows]
     fitted = pd.DataFrame({"time": times, "rate": fit.fitted})
     low, high = extent(data["rate"], fit.fitted, margin=0.15)
     x, y = (
         year_axis("time", data["time"].to_numpy()),
-        axis("rate", f"Rate {trend.settings.unit}", (max(0, low), high)),
+        axis("rate", _rate_title(trend), (max(0, low), high)),
     )
     middles = (times[fit.edges][:-1] + times[fit.edges][1:]) / 2
     texts = [f"{formats.number(change.estimate, 1, sign=True)}%" for change in fit.changes]
@@ -151,10 +161,14 @@ def joinpoint_chart(trend: Trend, group: int, colour: str) -> Chart:
     subtitle = (
         f"Average {formats.number(fit.average.estimate, 1, sign=True)}% a year · ◆ joinpoint · "
         f"{'○ left out · ' * bool(trend.excluded)}"
-        f"standard: {trend.with_counts().strata.standard.name}"
+        + (
+            f"standard: {trend.rates.strata.standard.name}"
+            if trend.rates
+            else "the file's own rates"
+        )
     )
     return Chart(
-        f"Change a year in the adjusted rate{_whom(trend, group)}",
+        f"Change a year in the {'adjusted ' * bool(trend.rates)}rate{_whom(trend, group)}",
         subtitle,
         f"Change a year in each segment: {', '.join(texts)}.",
         layers,
@@ -169,8 +183,8 @@ def groups_over_time(trend: Trend, groups: Sequence[int], colours: Mapping[str, 
     )
     layers = [_band(data), *named_lines(data, *_axes(trend, data), HEIGHT)]
     return Chart(
-        "Adjusted rates, group by group",
-        basis(trend.with_counts()),
+        f"{'Adjusted rates' if trend.rates else 'Rates'}, group by group",
+        _basis(trend),
         "; ".join(data.drop_duplicates("name", keep="last")["tip"]),
         layers,
         HEIGHT,

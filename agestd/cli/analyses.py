@@ -11,18 +11,15 @@ import click
 import numpy as np
 
 import agestd
-from agestd.analysis import Data
 from agestd.analysis.by_age import age_specific, risk_to_74
 from agestd.analysis.cohorts import cohort_effects
-from agestd.analysis.compare import against
-from agestd.analysis.direct import Rates
+from agestd.analysis.compare import paired
 from agestd.analysis.indirect import Observed, expect
 from agestd.analysis.verdict import Verdict
 from agestd.cli import options
 from agestd.cli.options import options_from, table_from
 from agestd.cli.output import emit, on_a_terminal, write
-from agestd.cli.quoting import flag_for
-from agestd.errors import NoAges, amount
+from agestd.errors import amount
 from agestd.methods import poisson
 from agestd.model.settings import Settings
 from agestd.model.table import Table
@@ -35,10 +32,6 @@ _baseline = click.option(
     "--baseline", required=True, metavar="GROUP", help='Such as Sweden, or "Male, 2012".'
 )
 _shared = options.together(options.analysis, options.output, options.reading)
-
-
-def _remedies(rates: Rates) -> list[str]:
-    return [f"Remedy: {flag_for(r.option, r.value)} ({r.label.lower()})." for r in rates.remedies]
 
 
 @click.command()
@@ -83,7 +76,7 @@ def direct(
 ) -> None:
     """Crude and directly standardized rates."""
     rates = agestd.direct(table_from(arguments), standard, **options_from(arguments))
-    notes = [*rates.notes, *_remedies(rates)]
+    notes = [*rates.notes]
     if by_age:
         emit(age_specific(rates), notes, output, BY_AGE)
         return
@@ -98,15 +91,26 @@ def direct(
 
 @click.command()
 @_baseline
+@click.option(
+    "--against",
+    type=click.Choice(["rest"]),
+    help="Take each group out of a baseline that includes it.",
+)
 @options.standard
 @options.interval
 @_shared
-def compare(baseline: str, standard: str, output: str, **arguments: Any) -> None:
+def compare(
+    baseline: str, against: str | None, standard: str, output: str, **arguments: Any
+) -> None:
     """Ratio and difference of adjusted rates against a baseline."""
     result = agestd.compare(
-        table_from(arguments), standard, baseline=baseline, **options_from(arguments)
+        table_from(arguments),
+        standard,
+        baseline=baseline,
+        against=against,
+        **options_from(arguments),
     )
-    emit(result.to_frame(), [*result.notes, *_remedies(result.rates)], output, result)
+    emit(result.to_frame(), result.notes, output, result)
 
 
 @click.command()
@@ -115,7 +119,7 @@ def compare(baseline: str, standard: str, output: str, **arguments: Any) -> None
 def decompose(baseline: str, output: str, **arguments: Any) -> None:
     """Split each gap in crude rates into age mix and rates."""
     result = agestd.decompose(table_from(arguments), baseline=baseline, **options_from(arguments))
-    emit(result.to_frame(), [*result.notes, *_remedies(result.comparison.rates)], output, result)
+    emit(result.to_frame(), result.notes, output, result)
 
 
 @click.command()
@@ -138,10 +142,10 @@ def sensitivity(
     result = agestd.sensitivity(
         table_from(arguments), [*standards] or None, **options_from(arguments)
     )
-    notes = [*result.notes, *_remedies(result.base)]
+    notes = [*result.notes]
     pairs = [(0, 1)] if len(result.shown) == 2 and not on_a_terminal(output) else []
     if baseline is not None:
-        pairs = list(zip(*against(result.base.strata.counts, baseline), strict=True))
+        pairs = list(zip(*paired(result.base.strata.counts.keys, baseline), strict=True))
     verdicts = (Verdict.of(result, one, other) for one, other in pairs)
     notes += [f"{' against '.join(v.names)}. {' '.join(verdict_finding(v))}" for v in verdicts if v]
     emit(result.to_frame(), notes, output, result)
@@ -187,6 +191,8 @@ def indirect(
 )
 @click.option("--years", metavar="FIRST-LAST", help="Keep only this range, such as 2000-2019.")
 @click.option("--exclude", metavar="YEAR", multiple=True, help="Leave a year out of the fit.")
+@click.option("--baseline", metavar="GROUP", help="Compare each group's average change with its.")
+@options.rate_column
 @click.option(
     "--cohorts", is_flag=True, help="Show drifts and period and cohort rate ratios instead."
 )
@@ -199,6 +205,8 @@ def trend(
     period_years: int,
     years: str | None,
     exclude: tuple[str, ...],
+    baseline: str | None,
+    rate_column: str | None,
     cohorts: bool,
     standard: str,
     output: str,
@@ -207,11 +215,7 @@ def trend(
     """Annual percent change in the adjusted rate, by segment."""
     if cohorts and exclude:
         raise click.UsageError("Cohort effects need every year. Use --years instead of --exclude.")
-    data: Data
-    try:
-        data = table_from(arguments)
-    except NoAges:  # perhaps ready-made rates
-        data = list(arguments["files"])
+    data = options.table_or_rates_from(arguments, time, rate_column)
     result = agestd.trend(
         data,
         standard,
@@ -220,6 +224,7 @@ def trend(
         period_years=period_years,
         years=years,
         exclude=exclude,
+        baseline=baseline,
         **options_from(arguments),
     )
     if cohorts:

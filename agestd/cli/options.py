@@ -15,7 +15,8 @@ from agestd.reading import files_of
 from agestd.reading.checking import CHOICES, load_recipe, read_files
 from agestd.reading.combining.files import Reading
 from agestd.reading.context import ROLES, Corrections
-from agestd.reading.files.sources import Source
+from agestd.reading.files.sources import File, Source
+from agestd.reading.rate_series import read_table_or_rates
 from agestd.reading.standard import in_another_file
 
 _BY_NAME = ("columns", "units", "age_labels")
@@ -201,6 +202,9 @@ analysis = together(
         "--small-numbers", type=click.Choice(list(RULES)), help="Hide rates by an agency's rule."
     ),
 )
+rate_column = click.option(
+    "--rate-column", metavar="COLUMN", help="For ready-made rates, the column to fit."
+)
 interval = click.option(
     "--ci", type=click.Choice(list(METHODS)), help="Default: fay-feuer; normal for proportions."
 )
@@ -219,9 +223,22 @@ def reading_from(arguments: Mapping[str, Any]) -> Reading:
 
 
 def table_from(arguments: Mapping[str, Any], reading: Reading | None = None) -> Table:
-    files: list[Source] = [sys.stdin.buffer if name == "-" else name for name in arguments["files"]]
     population = files_of(list(arguments["population"]))
-    return read_files(files_of(files), population, reading or reading_from(arguments))
+    return read_files(_files(arguments), population, reading or reading_from(arguments))
+
+
+def table_or_rates_from(
+    arguments: Mapping[str, Any], time: str | None = None, rate_column: str | None = None
+) -> Table:
+    population = files_of(list(arguments["population"]))
+    return read_table_or_rates(
+        _files(arguments), population, reading_from(arguments), time, rate_column
+    )
+
+
+def _files(arguments: Mapping[str, Any]) -> list[File]:
+    files: list[Source] = [sys.stdin.buffer if name == "-" else name for name in arguments["files"]]
+    return files_of(files)
 
 
 def tables_from(arguments: Mapping[str, Any], reference: str) -> tuple[Table, Table]:

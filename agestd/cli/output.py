@@ -2,13 +2,14 @@
 
 import shutil
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 import click
 import pandas as pd
 
-from agestd.errors import InputError
+from agestd.cli.quoting import flags_of
+from agestd.errors import InputError, remedies_in
 from agestd.export.summary import Glance
 from agestd.export.tables import to_csv, to_json, to_text
 from agestd.model.result import Result
@@ -22,7 +23,7 @@ def on_a_terminal(output: str) -> bool:
 
 
 def emit(
-    frame: pd.DataFrame, notes: Iterable[str], output: str, about: Result | Summary | None = None
+    frame: pd.DataFrame, notes: Sequence[str], output: str, about: Result | Summary | None = None
 ) -> None:
     """On a terminal, what the table is `about` gives a finding and picks the columns."""
     if about is not None and on_a_terminal(output):
@@ -34,6 +35,10 @@ def emit(
         click.echo(_WRITERS[output](frame), nl=False)
     for note in notes:
         click.echo(f"Note: {note}", err=True)
+    for remedy in remedies_in(notes):
+        click.echo(
+            f"Remedy: {flags_of(remedy)} ({remedy.label[0].lower()}{remedy.label[1:]}).", err=True
+        )
 
 
 def write(out: Path, content: bytes, inputs: Iterable[str]) -> None:

@@ -3,6 +3,8 @@
 import re
 from collections.abc import Mapping
 
+from agestd.errors import Remedy
+
 _SINGULAR = {"columns": "column", "age_labels": "age-label", "units": "unit", "labels": "label"}
 # Double quotes are the only ones that all shells share, and some shell acts on each of these
 # even inside them. They are written as {U+0024}, which the commands turn back.
@@ -16,6 +18,15 @@ def flag_for(option: str, value: object) -> str:
         return flag
     values = [f"{k}={v}" for k, v in value.items()] if isinstance(value, Mapping) else [str(value)]
     return " ".join(f"{flag} {_quote(text)}" for text in values)
+
+
+def flags_of(remedy: Remedy) -> str:
+    if remedy.option == "bands":
+        return flag_for("bands", ",".join(remedy.values))
+    values = [{remedy.column: value} if remedy.column else value for value in remedy.values]
+    return " ".join(flag_for(remedy.option, value) for value in values) or flag_for(
+        remedy.option, True
+    )
 
 
 def _quote(text: str) -> str:

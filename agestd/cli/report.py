@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 import agestd
-from agestd.analysis.compare import against
+from agestd.analysis.compare import paired
 from agestd.analysis.direct import Rates
 from agestd.charts import PALETTE
 from agestd.cli import options
@@ -25,31 +25,41 @@ from agestd.narrative.direct import telling_pair
 )
 @click.option("--baseline", metavar="GROUP", help="Default: the youngest group.")
 @click.option("--title", help="The report's title.")
+@options.rate_column
 @options.standard
 @options.interval
 @options.analysis
 @options.reading
 def report(
-    out: Path, baseline: str | None, title: str | None, standard: str, **arguments: Any
+    out: Path,
+    baseline: str | None,
+    title: str | None,
+    rate_column: str | None,
+    standard: str,
+    **arguments: Any,
 ) -> None:
     """Write a report (.html) or a workbook with live formulas (.xlsx)."""
     from agestd.export.images import CANNOT_DRAW, can_draw
     from agestd.export.report import report as html_report
+    from agestd.export.report import trend_report, trend_section
     from agestd.export.workbook import workbook
 
     if out.suffix.lower() not in (".html", ".htm", ".xlsx"):
         raise InputError(
             f"Cannot tell what to write to {out.name}. End the name in .html or .xlsx."
         )
-    table = options.table_from(arguments)
+    table = options.table_or_rates_from(arguments, None, rate_column)
+    names = listing(Path(name).name for name in arguments["files"])
+    if table.is_ready_made and out.suffix.lower() != ".xlsx":
+        section = trend_section(agestd.trend(table, **options.options_from(arguments)))
+        write(out, trend_report(section, names, title).encode(), arguments["files"])
+        click.echo(f"Wrote {out}", err=True)
+        return
     rates = agestd.direct(table, standard, **options.options_from(arguments))
     if out.suffix.lower() == ".xlsx":
         content = workbook(table, rates)
     else:
-        pair, names = (
-            _pair(rates, baseline),
-            listing(Path(name).name for name in arguments["files"]),
-        )
+        pair = _pair(rates, baseline)
         highlighted = range(len(rates.labels)) if len(rates.labels) <= len(PALETTE) else pair
         content = html_report(
             table,
@@ -70,7 +80,7 @@ def _pair(rates: Rates, baseline: str | None) -> tuple[int, int]:
     usual = telling_pair(rates)
     if baseline is None:
         return usual
-    bases = set(against(rates.strata.counts, baseline)[1].tolist())
+    bases = set(paired(rates.strata.counts.keys, baseline)[1].tolist())
     if len(bases) > 1:
         examples = listing((rates.labels[index] for index in sorted(bases)), 2, "or")
         raise InputError(

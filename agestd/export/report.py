@@ -7,12 +7,14 @@ from dataclasses import dataclass
 from agestd.analysis.compare import Comparison
 from agestd.analysis.direct import Rates
 from agestd.analysis.sensitivity import beside_published
+from agestd.analysis.trend_lines import Trend
 from agestd.analysis.verdict import Verdict
-from agestd.charts import Chart, colours_for
+from agestd.charts import PALETTE, Chart, colours_for
 from agestd.charts.by_age import age_structures, rates_by_age
 from agestd.charts.direct import crude_and_adjusted
 from agestd.charts.forest import ratios_to_baseline
 from agestd.charts.sensitivity import ratio_by_standard
+from agestd.charts.trend import joinpoint_chart
 from agestd.errors import Caution, Receipt
 from agestd.export.images import CANNOT_DRAW, can_draw, to_svg
 from agestd.export.pages import render
@@ -21,10 +23,11 @@ from agestd.narrative import Finding, basis
 from agestd.narrative.compare import pair_finding
 from agestd.narrative.direct import rates_finding
 from agestd.narrative.glossary import terms_in
-from agestd.narrative.methods import methods_paragraph
+from agestd.narrative.methods import READY_MADE_METHODS, REFERENCES, methods_paragraph
 from agestd.narrative.modification import crossing_warning
 from agestd.narrative.sensitivity import sensitivity_finding
 from agestd.narrative.tables import Display, by_age_tables, comparison_table, rates_table
+from agestd.narrative.trend import gap_finding, segments_table, trend_finding
 
 Item = Finding | Chart | Display | str
 
@@ -61,14 +64,12 @@ def report(
     methods, references = methods_paragraph(
         rates, pair[0] != pair[1], further.words if further else ""
     )
-    return render(
-        "report.html",
+    return _render(
+        sections,
         title=title,
         source=source,
         receipt=next((note for note in rates.notes if isinstance(note, Receipt)), ""),
         basis=basis(rates),
-        today=datetime.date.today().isoformat(),
-        sections=sections,
         notes=[
             n
             for n in rates.notes
@@ -76,6 +77,42 @@ def report(
         ],
         methods=methods,
         references=references,
+    )
+
+
+def trend_report(section: Section, source: str, title: str | None = None) -> str:
+    """For ready-made rates, of which nothing but a trend can be told."""
+    notes = [item for item in section.items if isinstance(item, str)]
+    shown = [item for item in section.items if type(item) not in (str, Receipt)]
+    return _render(
+        [Section(section.title, shown)],
+        title=title or f"Trend: {source}",
+        source=source,
+        receipt=next((note for note in notes if isinstance(note, Receipt)), ""),
+        basis="Ready-made rates, in the file's own unit",
+        notes=[note for note in notes if not isinstance(note, Receipt)],
+        methods=READY_MADE_METHODS,
+        references=[REFERENCES["joinpoint"]],
+    )
+
+
+def trend_section(trend: Trend) -> Section:
+    groups = list(range(len(trend.keys)))
+    few, items = groups[: len(PALETTE)], list[Item]()
+    colours = colours_for([trend.labels[group] for group in few])
+    for group in few:
+        items += [trend_finding(trend, group, "rate")]
+        items += [joinpoint_chart(trend, group, colours[trend.labels[group]])]
+    items += [gap_finding(trend, 0, 1)] if len(groups) == 2 else []
+    return Section("Trends", [*items, segments_table(trend, groups), *trend.notes])
+
+
+def _render(sections: Sequence[Section], **parts: object) -> str:
+    return render(
+        "report.html",
+        **parts,
+        today=datetime.date.today().isoformat(),
+        sections=sections,
         terms=terms_in(*(section.words for section in sections)),
         kind=lambda item: type(item).__name__,
         svg=lambda chart: to_svg(chart, titled=False) if can_draw() else CANNOT_DRAW,
@@ -99,7 +136,7 @@ def _sections(
     if pair[0] != pair[1]:
         focus, comparison = Comparison.of_pair(rates, *pair), Comparison.of_all(rates, pair[1])
         about_pair: list[Item] = [pair_finding(focus, noun)] if rates.shown.sum() > 2 else []
-        about_pair += filter(None, [crossing_warning(focus)])
+        about_pair += filter(None, [focus.overlap, crossing_warning(focus)])
         about_pair += [ratios_to_baseline(comparison, colours)] if rates.shown.sum() > 2 else []
         yield Section(
             f"Compared with {rates.labels[pair[1]]}",

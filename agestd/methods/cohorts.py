@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import chdtrc, ndtr, ndtri
+from scipy.special import ndtr, ndtri
 
 from agestd.methods.contrasts import Contrast
 from agestd.model.arrays import Floats, Ints, divide
@@ -20,8 +20,6 @@ class Effects:
     period_ratios: Contrast
     cohort_ratios: Contrast
     dispersion: float
-    period_p_value: float  # of no departure from a steady drift
-    cohort_p_value: float
 
 
 def fit(events: Floats, exposure: Floats, width: float, alpha: float) -> Effects:
@@ -61,13 +59,6 @@ def fit(events: Floats, exposure: Floats, width: float, alpha: float) -> Effects
             2 * ndtr(-np.abs(divide(estimate, error))),
         )
 
-    def p_value(contrasts: Floats) -> float:
-        inner = contrasts[1:-1]  # the two ends follow from the rest
-        values = inner @ effects
-        return float(
-            chdtrc(len(inner), values @ np.linalg.solve(inner @ covariance @ inner.T, values))
-        )
-
     centred = np.arange(periods) - (periods - 1) / 2
     local = np.einsum("p,apk->ak", centred / (centred @ centred), design.reshape(ages, periods, -1))
     drift = local.mean(axis=0, keepdims=True)
@@ -88,8 +79,6 @@ def fit(events: Floats, exposure: Floats, width: float, alpha: float) -> Effects
         curves[0],
         curves[1],
         dispersion,
-        p_value(by_period),
-        p_value(by_cohort),
     )
 
 

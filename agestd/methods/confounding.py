@@ -46,24 +46,30 @@ def _changes(before: Floats, after: Floats) -> tuple[Mask, Mask, Mask]:
 @dataclass(frozen=True, eq=False)
 class Scan:
     tally: dict[str, int]
+    clear: int  # changes of order with both gaps beyond chance
     higher: Ints  # of the most striking pairs, the group that was the higher before
     lower: Ints
 
 
 def scan_pairs(
-    before: Floats, after: Floats, variance: Floats, rates: Floats | None = None, most: int = 10
+    before: Floats,
+    after: Floats,
+    reach: Floats | None = None,
+    rates: Floats | None = None,
+    most: int = 10,
 ) -> Scan:
     """Class every pair of positive rates, a block at a time, keeping only the most striking.
 
     Those are changes of order that chance could hardly explain, paradoxes first, by the smaller of
-    their two gaps; then the largest other changes. `variance` is that of `after`, and `rates` the
-    groups x strata that a paradox must oppose.
+    their two gaps; then the largest other changes. `reach` has four rows: how far chance could take
+    the logarithm of `before` down and up, then that of `after`. `rates` are the groups x strata
+    that a paradox must oppose.
     """
     order = np.argsort(before, kind="stable")
     x, y = np.log(before[order]), np.log(after[order])
-    noise = 1.96**2 * (variance / after**2)[order]
+    x_down, x_up, y_down, y_up = np.zeros((4, len(x))) if reach is None else reach[:, order] ** 2
     standings = None if rates is None else _standings(rates[order])
-    tally = np.zeros(len(FINDINGS), dtype=int)
+    tally, clear = np.zeros(len(FINDINGS), dtype=int), 0
     best = np.empty((3, 0))
     for rows in _blocks(len(x)):
         dx, dy = x[rows, None] - x[: rows.stop], y[rows, None] - y[: rows.stop]
@@ -76,20 +82,22 @@ def scan_pairs(
         tally[:UNCHANGED] += [
             np.count_nonzero(m) for m in (paradox, flipped ^ paradox, masked, exaggerated)
         ]
+        solid = flipped & (dy * dy > y_up[rows, None] + y_down[: rows.stop])
+        i, j = np.nonzero(solid)
+        solid[i, j] = dx[i, j] ** 2 > x_down[rows][i] + x_up[j]
+        clear += int(np.count_nonzero(solid))
 
         floor = best[0].min() if best.shape[1] == most else 0
-        candidates = flipped | masked | exaggerated if floor < 5 else flipped
-        if floor >= 5:
-            candidates = candidates & (dy * dy > noise[rows, None] + noise[: rows.stop])
-        i, j = np.nonzero(candidates)
+        rest = paradox if floor >= 2 else flipped if floor >= 1 else flipped | masked | exaggerated
+        i, j = np.nonzero(solid if floor >= 4 else solid | rest)
         gap, flip = dy[i, j], flipped[i, j]
         size = np.where(flip, np.minimum(dx[i, j], -gap), np.abs(gap - dx[i, j]))
-        solid = np.where(flip, gap, size) ** 2 > noise[rows][i] + noise[j]
-        score = 4 * solid + flip + paradox[i, j] + size / (1 + size)
+        score = 4 * solid[i, j] + flip + paradox[i, j] + size / (1 + size)
         best = np.hstack([best, np.array([score, i + rows.start, j])[:, score > floor]])
         best = best[:, np.argsort(-best[0], kind="stable")[:most]]
     tally[UNCHANGED] = len(x) * (len(x) - 1) // 2 - tally.sum()
-    return Scan(dict(zip(FINDINGS, tally.tolist(), strict=True)), *order[best[1:].astype(int)])
+    counts = dict(zip(FINDINGS, tally.tolist(), strict=True))
+    return Scan(counts, clear, *order[best[1:].astype(int)])
 
 
 def _blocks(size: int) -> Iterator[slice]:

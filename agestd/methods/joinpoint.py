@@ -7,14 +7,15 @@ from math import comb
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import ndtri, stdtr, stdtrit
+from scipy.special import chdtrc, fdtrc, ndtr, ndtri, stdtr, stdtrit
 
-from agestd.model.arrays import Floats, Ints
+from agestd.model.arrays import Floats, Ints, divide
 
 Progress = Callable[[float], None]
 MOST_PLACINGS = 60_000_000
 _STEP = 3  # two observations lie strictly between neighbouring joinpoints
 _BATCH = 1500
+_FOR_ONE_BEND = 0.6  # its share of α
 
 
 class Change(NamedTuple):
@@ -25,6 +26,22 @@ class Change(NamedTuple):
     upper: float
 
 
+class Slope(NamedTuple):
+    """The average change a year in the log rate."""
+
+    estimate: float
+    error: float  # from the scatter about the line
+    freedom: float
+    least_error: float  # from the rates' own variances
+
+    @property
+    def p_value(self) -> float:
+        """Points that happen to lie close to a line are no surer than their counts make them."""
+        by_scatter = 2 * stdtr(self.freedom, -abs(self.estimate) / self.error)
+        by_counts = 2 * ndtr(-divide(abs(self.estimate), self.least_error))
+        return float(np.fmax(by_scatter, by_counts)) if self.freedom else 1.0
+
+
 @dataclass(frozen=True, eq=False)
 class Joinpoints:
     edges: list[int]  # positions of the first observation, each joinpoint, and the last
@@ -32,6 +49,7 @@ class Joinpoints:
     changes: list[Change]
     p_values: Floats
     average: Change
+    slope: Slope
 
 
 def placings(observations: int, joinpoints: int) -> int:
@@ -52,18 +70,43 @@ def fit(
     joinpoints: int | None = None,
     progress: Progress | None = None,
 ) -> Joinpoints:
-    """With `joinpoints` None, their number is chosen by weighted BIC (Kim et al. 2023)."""
+    """With `joinpoints` None, weighted BIC (Kim et al. 2023) chooses how many, if any are real."""
     t, y, weight = time - time.mean(), np.log(rate), rate**2 / variance
-    weight = weight / weight.mean()
-    candidates = _Search(
-        t, y, weight, usual_maximum(len(t)) if joinpoints is None else joinpoints
-    ).run(progress)
-    best = (
-        candidates[-1]
-        if joinpoints is not None
-        else min(candidates, key=lambda k: _weighted_bic(t, y, weight, k))
-    )
-    return _describe(t, y, weight, best, alpha)
+    unit, weight = float(1 / weight.mean()), weight / weight.mean()
+    search = _Search(t, y, weight, usual_maximum(len(t)) if joinpoints is None else joinpoints)
+    candidates = search.run(progress)
+    best = candidates[-1]
+    if joinpoints is None:
+        best = min(candidates, key=lambda k: _weighted_bic(t, y, weight, k))
+        if best and _bend_p_value(t, y, weight, unit, search, candidates) >= alpha:
+            best = []
+    return _describe(t, y, weight, unit, best, alpha)
+
+
+def _bend_p_value(
+    t: Floats, y: Floats, weight: Floats, unit: float, search: "_Search", placed: list[list[int]]
+) -> float:
+    """For a straight line, allowing for every placing that was tried.
+
+    One bend is tested by Hotelling's tube formula, and more by Bonferroni. The gain must be beyond
+    both the scatter and the rates' own variances, which are `unit` / `weight`.
+    """
+    errors = [_least_squares(t, y, weight, t[places])[1] for places in placed]
+    lengths = np.sqrt(search.products.diagonal())
+    path = np.arccos(np.minimum(search.products.diagonal(1) / lengths[:-1] / lengths[1:], 1)).sum()
+    found = []
+    for k, error in enumerate(errors[1:], 1):
+        gain, freedom = max(errors[0] - error, 0), len(t) - 2 - k
+        tails = np.array([fdtrc(k, freedom, gain / k / (error / freedom)), chdtrc(k, gain / unit)])
+        if k == 1:
+            tube = np.array([(error / errors[0]) ** (freedom / 2), np.exp(-gain / unit / 2)])
+            share = _FOR_ONE_BEND if search.most > 1 else 1
+            found.append((tails + path / np.pi * tube).max() / share)
+        else:
+            found.append(
+                tails.max() * placings(len(t), k) * (search.most - 1) / (1 - _FOR_ONE_BEND)
+            )
+    return float(min(found))
 
 
 def _design(t: Floats, bends: Floats) -> Floats:
@@ -165,7 +208,9 @@ def _weighted_bic(t: Floats, y: Floats, weight: Floats, places: list[int]) -> fl
     return float(np.log(error / n) + ((2 + strongest) * len(places) + 2) * np.log(n) / n)
 
 
-def _describe(t: Floats, y: Floats, weight: Floats, places: list[int], alpha: float) -> Joinpoints:
+def _describe(
+    t: Floats, y: Floats, weight: Floats, unit: float, places: list[int], alpha: float
+) -> Joinpoints:
     coefficients = _least_squares(t, y, weight, t[places])[0]
     slopes = np.cumsum(coefficients[1:])
     # Standard errors come from a separate line through each segment, without the joinpoints.
@@ -179,16 +224,35 @@ def _describe(t: Floats, y: Floats, weight: Floats, places: list[int], alpha: fl
     student = -stdtrit(freedom, alpha / 2)
     edges = [0, *places, len(t) - 1]
     shares = np.diff(t[edges]) / (t[-1] - t[0])
-    margin = (-ndtri(alpha / 2) if places else student) * np.linalg.norm(shares * errors)
+    average = Slope(
+        float(shares @ slopes),
+        float(np.linalg.norm(shares * errors)),
+        freedom,
+        float(np.sqrt(unit * shares**2 @ (1 / spreads))),
+    )
+    margin = (-ndtri(alpha / 2) if places else student) * average.error
     return Joinpoints(
         edges,
         np.exp(_design(t, t[places]) @ coefficients),
         [percent_change(slope, student * se) for slope, se in zip(slopes, errors, strict=True)],
         2 * stdtr(freedom, -np.abs(slopes) / errors),
-        percent_change(shares @ slopes, margin),
+        percent_change(average.estimate, margin),
+        average,
     )
+
+
+def difference(one: Slope, other: Slope, alpha: float) -> tuple[Change, float]:
+    """Of two average changes, in percentage points a year, with its p-value (Welch's)."""
+    both = np.array([one, other]).T
+    growth = 100 * np.exp(both[0])
+    parts = (growth * np.maximum(both[1], both[3])) ** 2
+    gap, error = float(growth[0] - growth[1]), float(np.sqrt(parts.sum()))
+    freedom = divide(error**4, divide(parts**2, both[2]).sum())
+    margin = float(-stdtrit(freedom, alpha / 2) * error)
+    return Change(gap, gap - margin, gap + margin), float(2 * stdtr(freedom, -abs(gap) / error))
 
 
 def percent_change(slope: float, margin: float) -> Change:
     with np.errstate(over="ignore"):
-        return Change(*(100 * np.expm1([slope, slope - margin, slope + margin])).tolist())
+        found = 100 * np.expm1([slope, slope - margin, slope + margin])
+    return Change(*np.where(np.abs(found) < 1e-6, 0, found).tolist())  # rounding error

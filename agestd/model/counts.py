@@ -7,12 +7,12 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from agestd.errors import Caution, InputError, Receipt, amount, counted, listing, quoted
+from agestd.errors import Caution, InputError, Receipt, Remedy, amount, counted, listing, quoted
 from agestd.model.ages import Band, describe_ages, merge_overlaps
 from agestd.model.arrays import Floats, Ints, Mask, any_of, divide, group_rows, sum_by
 from agestd.model.cells import ABSENT, HIDDEN, NO_EVENTS, NO_POPULATION, Cells
 from agestd.model.limits import check_cells
-from agestd.model.pooling import pooling_notes
+from agestd.model.pooling import pooling_notes, without_double_counts
 from agestd.model.settings import FILLS, Settings
 from agestd.model.small_numbers import FEW_EVENTS
 from agestd.model.table import Table, match_name
@@ -31,6 +31,7 @@ class Counts:
     inflation: Floats  # per group: all events over those of known age if spread, otherwise 1
     notes: tuple[str, ...]
     rates_only: bool = False  # each rate stands in as the events of one person
+    source: Table | None = None  # the rows that were added up
 
     @cached_property
     def labels(self) -> list[str]:
@@ -76,11 +77,12 @@ def select(table: Table, settings: Settings) -> Counts:
     table = filter_rows(table, settings)
     hiding = settings.small_numbers is not None
     notes = [n.without_totals() if hiding and isinstance(n, Receipt) else n for n in table.notes]
+    table, twice_notes = without_double_counts(table, by)
     all_ages = table
 
     table, band_notes = on_shared_bands(table, settings.ages, settings.bands)
     table, fill_notes = _fill(table, settings.fill)
-    notes += [*band_notes, *fill_notes, *pooling_notes(table, [*by, *adjust_for])]
+    notes += [*twice_notes, *band_notes, *fill_notes, *pooling_notes(table, [*by, *adjust_for])]
     unpooled, table = table, table.pool([*by, *adjust_for])
 
     # With nothing else to adjust for, each series is a group already.
@@ -115,6 +117,7 @@ def select(table: Table, settings: Settings) -> Counts:
         unknown_age=unknown,
         inflation=inflation,
         notes=tuple(notes),
+        source=all_ages,
     )
 
 
@@ -130,7 +133,8 @@ def _uneven_shares(keys: pd.DataFrame, unknown: Floats, known: Floats) -> list[C
     return [
         Caution(
             f"The age is unknown for {most} and {least}. Those events are left out, which lowers "
-            "the rates unevenly; spreading them over the ages corrects that."
+            "the rates unevenly; spreading them over the ages corrects that.",
+            Remedy("Spread them over the ages", "spread_unknown_age"),
         )
     ]
 

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from agestd.errors import InputError, listing, quoted
 from agestd.model.matching import year_of
+from agestd.model.seasons import dated_part, parts_in_a_year
 
 UNFINISHED = r"(?i) *\([^()]*(provisional|partial|preliminary)[^()]*\)"
 
@@ -14,14 +15,19 @@ UNFINISHED = r"(?i) *\([^()]*(provisional|partial|preliminary)[^()]*\)"
 class Period(NamedTuple):
     start: float
     years: float = 1
+    season: int = 0  # the number of a month, quarter or week within its year
 
     @property
     def centre(self) -> float:
         """On the scale on which the year 2000 is 2000."""
         return self.start + (self.years - 1) / 2
 
+    @property
+    def end(self) -> float:
+        return self.start + self.years
+
     def holds(self, other: "Period") -> bool:
-        return self.start <= other.start and other.start + other.years <= self.start + self.years
+        return self.start <= other.start and other.end <= self.end + 1e-9
 
     def __str__(self) -> str:
         return (
@@ -64,10 +70,14 @@ def periods_of(labels: Iterable[str], column: str) -> dict[str, Period]:
     """Every label's period, in order of time."""
     labels = list(dict.fromkeys(labels))
     periods = read_periods(labels)
+    if parts := parts_in_a_year(column, labels):
+        found = {label: dated_part(label, parts) for label in labels}
+        periods = {label: Period(*part) for label, part in found.items() if part}
     if unread := [quoted(label) for label in labels if label not in periods]:
         raise InputError(
             f"The column {quoted(column)} has {listing(unread, 3)}, which is not a year or a span "
-            "of years. Write times as 2020 or 2015-2019, or filter those rows out."
+            "of years. Write times as 2020, 2015-2019, 2020-03 or 2020-Q1, or filter those "
+            "rows out."
         )
     if len({period.centre for period in periods.values()}) < len(periods):
         raise InputError(
@@ -86,13 +96,17 @@ def overlapping(labels: Iterable[str]) -> tuple[str, str] | None:
     return None
 
 
-def within(labels: Iterable[str], years: str) -> list[str]:
+def within(labels: Iterable[str], column: str, years: str) -> list[str]:
     """The labels that lie wholly in a range such as 2000-2019."""
     span = re.fullmatch(r"\s*(\d{1,4})\s*[-–]\s*(\d{1,4})\s*", str(years))
     if not span or int(span[1]) > int(span[2]):
         raise InputError(f"{quoted(years)} is not a range of years. Write it like 2000-2019.")
     wanted = Period(int(span[1]), int(span[2]) - int(span[1]) + 1)
-    found = [label for label, period in read_periods(labels).items() if wanted.holds(period)]
+    labels = list(labels)
+    periods = (
+        periods_of(labels, column) if parts_in_a_year(column, labels) else read_periods(labels)
+    )
+    found = [label for label, period in periods.items() if wanted.holds(period)]
     if not found:
         raise InputError(f"The data have no times within {years}. Choose a range that they cover.")
     return found

@@ -1,10 +1,13 @@
 """Months, quarters and weeks. The same people live through each, so their numbers are averaged."""
 
+import calendar
+import datetime
 import re
 from collections.abc import Sequence
 
 from agestd.model.words import fold, is_part_of_year, is_total, plain, years_in
 
+PART_OF_YEAR = "covers only that part of a year"
 _MONTHS = (
     "jan|ene|gen", "feb|fev", "mar|mrz|maa", "apr|abr|avr", "ma[yij]|mag|mei", "jun|juin|giu",
     "jul|juil|lug", "aug|ago|aou", "sep|set", "oct|okt|out|ott", "nov", "de[czs]|dic",
@@ -64,3 +67,33 @@ def parts_in_a_year(name: str, labels: Sequence[str]) -> int | None:
 def year_within(label: str) -> str:
     """The year that a month's label names, if it names one."""
     return "".join(map(str, years_in(label)[:1]))
+
+
+def dated_part(label: str, parts: int) -> tuple[float, float, int] | None:
+    """A month, quarter or ISO week with its year: its start and length in years, and its number."""
+    years = years_in(label)
+    if len(years) != 1 or parts not in (4, 12, 52, 53):
+        return None
+    year, text = years[0], fold(re.sub(r"\(.*", "", label))
+    named = [n for word in re.findall(r"[^\W\d]{3,}", text) if (n := month_named(word))]
+    numbers = [int(n) for n in re.findall(r"\d+", text.replace(str(year), " ", 1))]
+    try:
+        if len(numbers) == 2:  # a date stands for the part that it lies in
+            first = text.strip().startswith(str(year))
+            month, day = (
+                numbers if first or (numbers[0] != 1 and numbers[1] == 1) else numbers[::-1]
+            )
+            date = datetime.date(year, month, day)
+            year, week, _ = date.isocalendar() if parts > 12 else (year, 0, 0)
+            numbers = [week or (month - 1) * parts // 12 + 1]
+        (number,) = named or numbers
+        if parts > 12:
+            start, days = datetime.date.fromisocalendar(year, number, 1), 7
+        else:
+            months = range((number - 1) * 12 // parts + 1, number * 12 // parts + 1)
+            start = datetime.date(year, months[0], 1)
+            days = sum(calendar.monthrange(year, month)[1] for month in months)
+    except ValueError:
+        return None
+    in_year = 365 + calendar.isleap(start.year)
+    return start.year + (start.timetuple().tm_yday - 1) / in_year, days / in_year, number

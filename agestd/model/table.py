@@ -24,6 +24,8 @@ from agestd.model.words import (
     years_in,
 )
 
+READY_MADE = "ready-made rate"
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Table(Result):
@@ -46,6 +48,7 @@ class Table(Result):
     standard: Floats | None = None  # the file's own standard population
     reference: Floats | None = None  # and its own reference rates, per person
     person_time: bool = False  # so months' populations add up, where people would be averaged
+    errors: Floats | None = None  # of ready-made rates, which keep their file's own unit
 
     @property
     def group_columns(self) -> list[str]:
@@ -78,6 +81,10 @@ class Table(Result):
         """The group column with this name, whatever the letter case."""
         return match_name("group column", name, self.group_columns)
 
+    @property
+    def is_ready_made(self) -> bool:
+        return self.holds == {READY_MADE}
+
     def require_counts(self) -> None:
         if lack := self.lack():
             raise InputError(lack)
@@ -86,6 +93,11 @@ class Table(Result):
         """What must still be supplied before a rate can be worked out."""
         if self.holds >= {"events", "population"}:
             return ""
+        if self.is_ready_made:
+            return (
+                "The data are ready-made rates with no ages, which suit only a trend. For "
+                "anything else, give events and population by age."
+            )
         if "population" in self.holds:
             return (
                 "The data hold only population by age. Add the file with the events (deaths or "
@@ -107,7 +119,12 @@ class Table(Result):
 
     def beside_counts(self, change: Callable[[Floats], Floats | None]) -> dict[str, Any]:
         """The arrays that are laid out like the cells but cannot be added, each changed."""
-        arrays = {"rates": self.rates, "standard": self.standard, "reference": self.reference}
+        arrays = {
+            "rates": self.rates,
+            "standard": self.standard,
+            "reference": self.reference,
+            "errors": self.errors,
+        }
         return {name: None if values is None else change(values) for name, values in arrays.items()}
 
     def pool(self, keep: Sequence[str]) -> "Table":
@@ -180,6 +197,8 @@ class Table(Result):
 
     def to_frame(self) -> pd.DataFrame:
         """The tidy table, which `agestd.read` reads back identically."""
+        if self.rates is not None and self.errors is not None:
+            return with_keys(self.keys, {"rate": self.rates[:, 0], "se": self.errors[:, 0]})
         series, band = np.nonzero(~self.cells.has(ABSENT))
         cells = self.cells[series, band]
         starts, ends = np.array(self.bands, dtype=float).reshape(-1, 2)[band].T

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from agestd.analysis.claims import Claim
 from agestd.analysis.direct import Rates
 from agestd.errors import listing
 from agestd.model import formats
@@ -63,8 +64,14 @@ def relative(ratio: float) -> tuple[str, str]:
     ), "than"
 
 
-def chance(lower: float, upper: float, subject: str = "this gap") -> str:
-    """Whether an interval for a ratio leaves room for no difference."""
-    if np.isnan(lower):
+def chance(claim: Claim, subject: str = "this gap") -> str:
+    if np.isnan(claim.p_value):
         return ""
-    return f"Chance alone could {'' if lower <= 1 <= upper else 'hardly '}explain {subject}."
+    return f"Chance alone could {'hardly ' * claim.stands}explain {subject}."
+
+
+def hedged(sentence: str, claim: Claim, subject: str = "that") -> str:
+    """A headline is often read alone, so it carries its own doubt."""
+    if not claim.could_be_chance:
+        return sentence
+    return f"{sentence.removesuffix('.')}, but chance could explain {subject}."

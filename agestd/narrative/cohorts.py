@@ -2,7 +2,7 @@
 
 from agestd.analysis.cohorts import Lexis
 from agestd.methods.joinpoint import Change
-from agestd.narrative import Finding, sentences
+from agestd.narrative import Finding, hedged, sentences
 from agestd.narrative.trend import yearly_change
 
 DRIFT_CAVEAT = (
@@ -20,24 +20,20 @@ def cohort_finding(lexis: Lexis, noun: str, level: str) -> Finding:
             for v in (effects.net_drift.estimate, effects.net_drift.lower, effects.net_drift.upper)
         )
     )
+    drifts, by_period, by_cohort = lexis.claims
     found = [
         name
-        for name, p in (
-            ("by period", effects.period_p_value),
-            ("by birth cohort", effects.cohort_p_value),
-        )
-        if p < lexis.alpha
+        for name, claim in (("by period", by_period), ("by birth cohort", by_cohort))
+        if claim.stands
     ]
     bends = (
-        (
-            f"Beyond that steady drift, there are ups and downs {' and '.join(found)} that "
-            "chance could hardly explain."
-        )
+        f"Beyond a steady drift, there are ups and downs {' and '.join(found)} that chance could "
+        "hardly explain."
         if found
-        else "Chance could explain any ups and downs around that steady drift."
+        else "Chance and year-to-year noise could explain any ups and downs around a steady drift."
     )
     return Finding(
-        f"Across all ages, the {noun} drifted by {yearly_change(drift, level)}.",
+        hedged(f"Across all ages, the {noun} drifted by {yearly_change(drift, level)}.", drifts),
         sentences(
             bends,
             "A period effect touches all ages at the same date; a cohort effect follows one "

@@ -1,18 +1,20 @@
 """What adjusting for age does to the comparison of two groups."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from agestd.analysis import claims
 from agestd.analysis.compare import Comparison
 from agestd.analysis.direct import Rates
 from agestd.model import formats
 from agestd.model.ages import Band
 from agestd.model.arrays import Floats, divide, log
 from agestd.model.strata import Strata
-from agestd.narrative import Finding, adjusted_for, chance, rate_text, relative, sentences
+from agestd.narrative import Finding, adjusted_for, chance, hedged, rate_text, relative, sentences
 
 _CUSTOMARY_OLD_AGE = 65
+_LEVEL = 0.01  # a gap in the log ratio too small to be called a lead
 _OLDER = "The older group is "
 
 
@@ -94,16 +96,20 @@ def obstacle(pair: Comparison) -> Finding | None:
 def pair_finding(pair: Comparison, noun: str = "rate") -> Finding:
     if blocked := obstacle(pair):
         return blocked
-    rates, ratio, finding = pair.rates, pair.ratio, pair.findings[0]
+    rates, ratio, claim = pair.rates, pair.ratio, claims.gap(pair)
     if not 0 < ratio.estimate[0] < np.inf:
         some, none = (
             int(rows[0])
             for rows in (pair.groups, pair.baselines)[:: 1 if ratio.estimate[0] else -1]
         )
         return Finding(
-            f"There are no events for {rates.labels[none]}. For {rates.labels[some]}, the "
-            f"adjusted {noun} is {rate_text(rates, some)} {rates.settings.unit}.",
-            chance(ratio.lower[0], ratio.upper[0]),
+            hedged(
+                f"There are no events for {rates.labels[none]}. For {rates.labels[some]}, the "
+                f"adjusted {noun} is {rate_text(rates, some)} {rates.settings.unit}.",
+                claim,
+                "the gap",
+            ),
+            chance(claim) * claim.stands,
         )
     if rates.strata.counts.rates_only:
         phrase, link = relative(ratio.estimate[0])
@@ -113,34 +119,65 @@ def pair_finding(pair: Comparison, noun: str = "rate") -> Finding:
         )
         return Finding(headline, band_count(pair))
     after = f"Adjusted for {adjusted_for(rates)}, it is {relative(ratio.estimate[0])[0]}."
-    verdict = {
+    verdicts = {
         "paradox": f"{band_count(pair).removesuffix('.')}: Simpson's paradox.",
         "reversal": f"This is a reversal, not a strict paradox. {band_count(pair)}",
         "masked": "The crude rates hid some of the gap.",
         "exaggerated": "The crude rates exaggerated the gap.",
         "unchanged": "Adjusting changes little.",
-    }.get(finding, "")
-    verdict = _about_a_small_gap(pair) or verdict
-    interval = (
-        f"{rates.settings.level} interval {formats.ratio_span(ratio.lower[0], ratio.upper[0])}"
-    )
-    luck = chance(
-        ratio.lower[0],
-        ratio.upper[0],
-        f"the adjusted ratio of {formats.ratio(ratio.estimate[0])} ({interval})",
-    )
+    }
+    figures = (
+        f"ratio of {formats.ratio_and_span(ratio.estimate[0], ratio.lower[0], ratio.upper[0])}"
+    ).replace("(", f"({rates.settings.level} interval ")
+    picked = f", picked from {pair.among:,} pairs" * (pair.among > 1)
+    luck = chance(claim, f"the adjusted {figures}{picked}")
+    if pair.overlap:  # the claim is then about the rest, and the caution gives that interval
+        luck = chance(claim)
     older = who_is_older(rates, int(pair.groups[0]), int(pair.baselines[0]))
-    return Finding(sentences(crude_sentence(pair, noun), after), sentences(verdict, older, luck))
+    return Finding(
+        sentences(crude_sentence(pair, noun), _with_doubt(after, pair)),
+        sentences(_what_adjusting_did(pair, verdicts), older, luck),
+    )
 
 
-def _about_a_small_gap(pair: Comparison) -> str:
-    """The findings' thresholds are for ratios, and would misdescribe gaps of a few percent."""
-    crude, adjusted = np.abs(log([pair.crude_ratio[0], pair.ratio.estimate[0]]))
-    if pair.findings[0] == "reversal" and max(crude, adjusted) < 0.01:
+def _with_doubt(sentence: str, pair: Comparison) -> str:
+    level = relative(pair.ratio.estimate[0])[0].endswith("same")
+    return sentence if level else hedged(sentence, claims.gap(pair))
+
+
+def _what_adjusting_did(pair: Comparison, verdicts: Mapping[str, str]) -> str:
+    """The verdict for the pair's finding, unless its own numbers would belie that.
+
+    The findings' thresholds are for ratios, so they misdescribe gaps of a few percent; and a
+    standard unlike both groups can move a ratio that their mix of ages did not.
+    """
+    ratios = [pair.crude_ratio[0], pair.ratio.estimate[0], pair.under_mean_mix.estimate[0]]
+    (crude, adjusted, even), finding = log(ratios).tolist(), pair.findings[0]
+    if not finding or not np.isfinite(even):
+        return verdicts[finding] if finding == "paradox" else ""
+    flipped, explained = finding in ("paradox", "reversal"), float(divide(crude - even, crude))
+    if max(abs(crude), abs(adjusted)) < _LEVEL:
         return "The two are all but level either way."
-    if pair.findings[0] == "unchanged" and crude > 0.02 and adjusted < crude / 2:
-        return f"The mix of ages explains {'all' if adjusted < 1e-4 else 'most'} of the crude gap."
-    return ""
+    if flipped and abs(crude) < _LEVEL:
+        return "The crude rates are all but level."
+    unclear = flipped and (abs(adjusted) < _LEVEL or not claims.gap(pair).stands)
+    shrunk = unclear or (not flipped and abs(adjusted) < abs(crude) / 2)
+    if shrunk and explained > 0.6:
+        share = "all" if explained > 0.99 else "most"
+        arithmetic = (
+            f" As plain arithmetic, these figures show Simpson's paradox. {band_count(pair)}"
+        )
+        told = f"The mix of ages explains {share} of the crude gap."
+        return told + arithmetic * bool(finding == "paradox" and abs(adjusted) >= _LEVEL)
+    moved = finding != "unchanged" or shrunk
+    if moved and (divide(crude - even, crude - adjusted) < 0.5 or (flipped and explained < 1)):
+        return (
+            "The change comes largely from the choice of standard, since the gap differs from "
+            "one age to another."
+        )
+    if not moved and explained > 0.6 and abs(crude) >= _LEVEL:
+        return "The gap differs from one age to another, so it depends on the standard."
+    return verdicts["exaggerated" if shrunk else finding]
 
 
 def switch_finding(pair: Comparison, noun: str, adjusted: bool) -> Finding:
@@ -149,24 +186,24 @@ def switch_finding(pair: Comparison, noun: str, adjusted: bool) -> Finding:
         return blocked
     older = who_is_older(pair.rates, int(pair.groups[0]), int(pair.baselines[0]))
     if not adjusted:
+        crude = _leader(pair, pair.crude_ratio[0], f"Counting everyone together, the {noun}")
         return Finding(
-            _leader(pair, pair.crude_ratio[0], f"Counting everyone together, the {noun}"),
+            crude if "same for" in crude else hedged(crude, claims.crude_gap(pair)),
             f"But is that a fair comparison? {older}",
         )
-    ratio, finding = pair.ratio, pair.findings[0]
     looked = pair.names[bool(pair.crude_ratio[0] < 1)]
-    why = {
-        "paradox": f"{looked} only looked worse because of its mix of ages.",
+    reason = "its people are older" if older.startswith(f"{_OLDER}{looked}:") else ""
+    verdicts = {
+        "paradox": f"{looked} only looked worse because {reason or 'of its mix of ages'}.",
         "reversal": f"{looked} looked worse because of its mix of ages.",
         "masked": "The mix of ages had hidden some of the gap.",
         "exaggerated": "Some of the crude gap came from the mix of ages.",
-    }.get(finding, "Age makes little difference here.")
-    why = _about_a_small_gap(pair) or why
-    if finding == "paradox" and older.startswith(f"{_OLDER}{looked}:"):
-        why = f"{looked} only looked worse because its people are older."
-    luck = chance(ratio.lower[0], ratio.upper[0]) if ratio.lower[0] <= 1 <= ratio.upper[0] else ""
-    headline = _leader(pair, ratio.estimate[0], f"With the same mix of ages, the {noun}")
-    return Finding(headline, sentences(why, band_count(pair), luck))
+        "unchanged": "Age makes little difference here.",
+    }
+    why = _what_adjusting_did(pair, verdicts)
+    headline = _leader(pair, pair.ratio.estimate[0], f"With the same mix of ages, the {noun}")
+    bands = band_count(pair)
+    return Finding(_with_doubt(headline, pair), sentences(why, bands * (bands not in why)))
 
 
 def _leader(pair: Comparison, ratio: float, subject: str) -> str:

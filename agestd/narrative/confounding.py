@@ -2,10 +2,11 @@
 
 import numpy as np
 
+from agestd.analysis import claims
 from agestd.analysis.compare import Comparison
 from agestd.methods.confounding import MATERIAL_CHANGE
 from agestd.model import formats
-from agestd.narrative import Finding, adjusted_for, chance, relative, sentences
+from agestd.narrative import Finding, adjusted_for, chance, hedged, relative, sentences
 from agestd.narrative.compare import obstacle
 from agestd.narrative.tables import Display, Format, framed, spans
 
@@ -14,7 +15,7 @@ def beyond_age_finding(by_age: Comparison, fully: Comparison, noun: str) -> Find
     if blocked := obstacle(by_age) or obstacle(fully):
         return blocked
     (one, other), before, after = by_age.names, by_age.ratio.estimate[0], fully.ratio.estimate[0]
-    phrase, link = relative(before)
+    (phrase, link), claim = relative(before), claims.gap(fully)
     factor = ", ".join(fully.rates.strata.counts.layers.columns)
     changed = (
         0 < before < np.inf and 0 < after < np.inf and abs(np.log(after / before)) > MATERIAL_CHANGE
@@ -24,12 +25,18 @@ def beyond_age_finding(by_age: Comparison, fully: Comparison, noun: str) -> Find
         if changed
         else f"Allowing for {factor} changes little."
     )
+    if not changed and abs(before - 1) > 0.02 and abs(after - 1) < abs(before - 1) / 2:
+        lesson = f"Allowing for {factor} takes away most of a small gap."
     return Finding(
-        f"Adjusted for age, the {noun} is {phrase} for {one} {link} for {other}. Adjusted for "
-        f"{adjusted_for(fully.rates)}, it is {relative(after)[0]}.",
+        hedged(
+            f"Adjusted for age, the {noun} is {phrase} for {one} {link} for {other}. Adjusted for "
+            f"{adjusted_for(fully.rates)}, it is {relative(after)[0]}.",
+            claim,
+            "any gap that remains",
+        ),
         sentences(
             lesson,
-            chance(fully.ratio.lower[0], fully.ratio.upper[0], "any gap that remains"),
+            chance(claim, "the gap that remains") * claim.stands,
             "Things that were not measured may still differ.",
         ),
     )

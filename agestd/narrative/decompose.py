@@ -2,9 +2,10 @@
 
 import numpy as np
 
+from agestd.analysis.claims import Claim
 from agestd.analysis.decompose import Decomposition
 from agestd.model import formats
-from agestd.narrative import Finding, sentences
+from agestd.narrative import Finding, hedged, sentences
 from agestd.narrative.compare import obstacle
 
 
@@ -27,12 +28,13 @@ def decomposition_finding(split: Decomposition, noun: str) -> Finding:
     )
     opposed = (
         "Age and the rates pull in opposite directions."
-        if parts["age_structure"] * parts["rates"] < 0
+        if round(parts["age_structure"], places) * round(parts["rates"], places) < 0
         else ""
     )
     method = "Das Gupta's" if split.factor else "Kitagawa's"
+    claim = Claim.of("different", pair.under_mean_mix.p_value[0], pair.rates.settings.alpha)
     return Finding(
-        headline,
+        hedged(headline, claim, "that last part") if round(parts["rates"], places) else headline,
         sentences(
             opposed,
             f"This is {method} split. It is arithmetic, not cause, and it needs no standard "

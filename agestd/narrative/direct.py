@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from agestd.analysis import claims
 from agestd.analysis.compare import Comparison
 from agestd.analysis.direct import Rates
 from agestd.model import formats
@@ -57,10 +58,11 @@ def rates_finding(rates: Rates, pair: tuple[int, int], noun: str = "rate") -> Fi
         if len(known) < len(labels)
         else ""
     )
+    claim, lead = claims.spread(rates), f"Adjusted for {adjusted_for(rates)}"
+    top, bottom = (formats.number(rates.adjusted[index]) for index in (high, low))
     headline = (
-        f"Adjusted for {adjusted_for(rates)}, the {noun} is highest for {labels[high]} "
-        f"({formats.number(rates.adjusted[high])} {unit}) and lowest for {labels[low]} "
-        f"({formats.number(rates.adjusted[low])}).{among}"
+        f"{lead}, the {noun} is highest for {labels[high]} ({top} {unit}) and lowest for "
+        f"{labels[low]} ({bottom}).{among}"
     )
     if not counted:
         return Finding(headline)
@@ -73,21 +75,13 @@ def rates_finding(rates: Rates, pair: tuple[int, int], noun: str = "rate") -> Fi
             f"{labels[mover]} moves most, from {formats.ordinal(rank + int(moves[mover]))} on the "
             f"crude rate to {formats.ordinal(rank)} (1st is the highest)."
         )
-    ends = Comparison.of_pair(rates, high, low).ratio
-    # The two were picked from all pairs, so the test answers for all of them (Bonferroni).
-    pairs = len(known) * (len(known) - 1) / 2
-    luck = (
-        ""
-        if ends.p_value[0] * pairs < rates.settings.alpha
-        else (
-            f"Among {len(known):,} groups, chance alone could explain the gap between highest "
-            "and lowest."
-        )
+    if claim.kind == "ends":
+        few = [labels[i] for i in (high, low) if rates.events[i] < FEW_EVENTS]
+        thin = f"The rate for {' and '.join(few)} rests on few events, so its place is unsure."
+        return Finding(headline, sentences(moved, thin * bool(few)))
+    verdict = "more than" if claim.stands else "no more than"
+    return Finding(
+        f"{lead}, the {len(known):,} {noun}s differ by {verdict} chance would give.{among}",
+        f"They run from {bottom} ({labels[low]}) to {top} {unit} ({labels[high]}), but among so "
+        "many, chance alone could put those two at the ends.",
     )
-    few = [labels[i] for i in (high, low) if rates.events[i] < FEW_EVENTS]
-    thin = (
-        f"The rate for {' and '.join(few)} rests on few events and may be chance."
-        if few and not luck
-        else ""
-    )
-    return Finding(headline, sentences(moved, luck, thin))

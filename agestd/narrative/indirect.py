@@ -3,6 +3,8 @@
 import numpy as np
 import pandas as pd
 
+from agestd.analysis import claims
+from agestd.analysis.claims import Claim
 from agestd.analysis.direct import Rates
 from agestd.analysis.indirect_ratios import Ratios
 from agestd.errors import amount, counted, listing
@@ -34,16 +36,14 @@ def basis(ratios: Ratios) -> str:
 
 
 def ratio_finding(
-    observed: float, expected: float, ratio: Contrast, level: str, subject: str = ""
+    observed: float, expected: float, ratio: Contrast, level: str, claim: Claim, subject: str = ""
 ) -> Finding:
     value, lower, upper, p = (float(part) for part in vars(ratio).values())
     size = f"{formats.percent(abs(value - 1))} {'more' if value > 1 else 'fewer'} than expected"
     if value >= 2 or abs(value - 1) < 5e-4:
         size = f"{value:,.1f} times as many as expected" if value >= 2 else "as many as expected"
     luck = (
-        ""
-        if abs(value - 1) < 5e-4
-        else f", which chance could {'' if lower <= 1 <= upper else 'hardly '}explain"
+        "" if abs(value - 1) < 5e-4 else f", which chance could {'hardly ' * claim.stands}explain"
     )
     return Finding(
         f"{subject}{': ' * bool(subject)}{counted(observed, 'event')} against "
@@ -53,7 +53,8 @@ def ratio_finding(
     )
 
 
-def group_finding(ratios: Ratios, group: int) -> Finding:
+def group_finding(ratios: Ratios, group: int, among: int = 1) -> Finding:
+    """`among` is the number of groups from which this one was picked."""
     name = ratios.labels[group] if len(ratios.keys.columns) else ""
     if not ratios.judged[group]:
         return Finding(
@@ -64,14 +65,17 @@ def group_finding(ratios: Ratios, group: int) -> Finding:
         ratios.expected[group],
         ratios.ratio[group],
         ratios.settings.level,
+        claim := claims.departure(ratios, group, among),
         name,
     )
+    picked = not claim.stands and claims.departure(ratios, group).stands
     return found._replace(
+        headline=found.headline[:-1] + f" among {among:,} groups" * picked + ".",
         detail=sentences(
             f"Expected means at the age-specific rates of {ratios.reference_name}.",
             found.detail,
             ratios.remarks[group],
-        )
+        ),
     )
 
 
@@ -79,15 +83,26 @@ def funnel_finding(ratios: Ratios) -> Finding:
     judged, flags = int(ratios.judged.sum()), ratios.flags
     above, below = flags.count("above 99.8%"), flags.count("below 99.8%")
     outside, phi = sum(map(bool, flags)), ratios.dispersion[0]
+    claim = claims.outliers(ratios)
     advice = (
         "The groups vary more than chance allows, so consider allowing for overdispersion."
-        if phi > 2 and not ratios.overdispersed
+        if claim.stands and phi > 2 and not ratios.overdispersed
         else ""
     )
-    return Finding(
+    count = (
         f"Of {judged:,} groups, {above:,} {'lies' if above == 1 else 'lie'} above the funnel's "
-        f"99.8% limits and {below:,} below.",
+        f"99.8% limits and {below:,} below"
+    )
+    verdict = {
+        "nothing": f"{'Allowing for overdispersion, the' if ratios.overdispersed else 'The'} "
+        f"{judged:,} groups differ from what was expected by no more than chance would give.",
+        "varied": f"Of {judged:,} groups, {outside:,} lie outside the funnel's 95% limits, more "
+        "than chance would give.",
+    }
+    return Finding(
+        verdict.get(claim.kind, f"{count}."),
         sentences(
+            f"{count}." * (claim.kind != "outlier"),
             f"Outside the 95% limits: {outside:,}, where chance alone would put about "
             f"{0.05 * judged:,.0f}.",
             advice,

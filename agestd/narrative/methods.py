@@ -35,6 +35,11 @@ REFERENCES = {
     ),
 }
 REFERENCES["Tiwari F"] = REFERENCES["tiwari"]
+READY_MADE_METHODS = (
+    "The rates were used as given. Annual percent changes came from log-linear joinpoint "
+    "regression "
+    "[1], weighted by the rates' standard errors where there were any, with parametric intervals."
+)
 # A phrase in a report's further sections shows that the method was used.
 _FURTHER = (
     (
@@ -106,7 +111,7 @@ def methods_paragraph(rates: Rates, compared: bool, further: str = "") -> tuple[
             f"Ratios of standardized rates have {ratio} intervals{cite(REFERENCES.get(ratio))}, "
             "and differences have intervals recovered from each rate's own "
             f"limits{cite(REFERENCES['difference'])}; groups were taken as independent, and no "
-            "allowance was made for multiple comparisons."
+            "allowance was made in them for multiple comparisons."
         )
         if not bands[0].is_named:
             parts.append(

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from agestd.analysis import claims
 from agestd.analysis.compare import Comparison
 from agestd.analysis.modification import stratum_ratios
 from agestd.errors import Caution, counted
@@ -44,7 +45,9 @@ def modification_finding(pair: Comparison) -> Finding:
         f"{counted(common.degrees[0], 'degree')} of freedom, {formats.p_phrase(p)}."
     )
     rough = (
-        "Many bands have few events, so this test is rough." if common.thin_share[0] > 0.2 else ""
+        "Many bands have few events, so this test is rough, and the headline allows for that."
+        if common.thin_share[0] > 0.2
+        else ""
     )
     rough = sentences(
         rough,
@@ -52,13 +55,14 @@ def modification_finding(pair: Comparison) -> Finding:
         if pair.rates.settings.is_proportion
         else "",
     )
-    if p < pair.rates.settings.alpha:
+    if claims.variation_with_age(pair).stands:
         headline = (
             f"The ratio of {one} to {other} changes with age, so no single ratio tells the whole "
             "story."
         )
     else:
         headline = (
-            f"One ratio of {one} to {other} could fit every age: the differences may be chance."
+            f"One ratio of {one} to {other} could fit every age: chance could explain the "
+            "differences."
         )
     return Finding(headline, sentences(summary, test, rough))

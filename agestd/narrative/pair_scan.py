@@ -23,9 +23,14 @@ def scan_finding(scan: PairScan) -> Finding:
     headline = f"Adjusting for age changes the order of none of the {scan.pairs:,} pairs."
     if scan.flips:
         strict = "none is" if not paradoxes else "1 is" if paradoxes == 1 else f"{paradoxes:,} are"
+        luck = (
+            f"Chance could hardly explain {scan.clear:,} of the reversals."
+            if scan.clear
+            else "Chance could explain every one."
+        )
         headline = (
-            f"Adjusting for age reverses {scan.flips:,} of the {scan.pairs:,} pairs; {strict} "
-            "Simpson's paradox in the strict sense."
+            f"In these figures, adjusting for age reverses {scan.flips:,} of the {scan.pairs:,} "
+            f"pairs; {strict} Simpson's paradox in the strict sense. {luck}"
         )
     left_out = (
         f"The scan leaves out {counted(scan.left_out, 'group')} with no rate or too few events."
@@ -33,7 +38,11 @@ def scan_finding(scan: PairScan) -> Finding:
         else ""
     )
     return Finding(
-        headline, sentences("Among many pairs, some will look striking by chance alone.", left_out)
+        headline,
+        sentences(
+            "Among many pairs, some look striking by chance alone, and the test allows for that.",
+            left_out,
+        ),
     )
 
 
@@ -56,7 +65,7 @@ def striking_table(pairs: Comparison) -> Display:
         f"{pairs.rates.settings.level} interval": spans(ratio.lower, ratio.upper, None),
         "Finding": pairs.findings,
         "Could the adjusted gap be chance?": np.where(
-            (ratio.lower > 1) | (ratio.upper < 1), "Hardly", "Yes"
+            pairs.tested_p_values * pairs.among < pairs.rates.settings.alpha, "Hardly", "Yes"
         ),
     }
     return Display(

@@ -8,7 +8,7 @@ from agestd.analysis.sensitivity import Sensitivity
 from agestd.analysis.verdict import Verdict
 from agestd.errors import listing
 from agestd.model import formats
-from agestd.narrative import Finding, sentences
+from agestd.narrative import Finding, hedged, sentences
 from agestd.narrative.compare import every_stratum, obstacle
 from agestd.narrative.tables import Display, Format, framed
 from agestd.standards import published
@@ -53,6 +53,15 @@ def verdict_finding(verdict: Verdict) -> Finding:
         f"Under {under} of these standards, chance alone could explain the gap." if unsure else ""
     )
     headline, detail = {"proved": _proved, "agree": _agree, "disagree": _disagree}[kind](verdict)
+    subject = "which is the higher" if kind == "disagree" else "the gap"
+    first, stop, rest = headline.partition(". Starting from")
+    if (claim := verdict.claim).could_be_chance:
+        return Finding(
+            hedged(first, claim, subject).replace(
+                "reverse this:", "reverse this in these figures:"
+            ),
+            sentences(stop[2:] + rest, detail, luck),
+        )
     return Finding(headline, sentences(detail, luck))
 
 
@@ -163,7 +172,7 @@ def _disagree(verdict: Verdict) -> Finding:
 
 def order_sentence(result: Sensitivity, changes: PairScan, first: int, second: int) -> str:
     return (
-        f"{changes.flips:,} of the {changes.pairs:,} pairs change order between "
+        f"In these figures, {changes.flips:,} of the {changes.pairs:,} pairs change order between "
         f"{result.names[first]} and {result.names[second]}."
     )
 

@@ -5,12 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from agestd.analysis.claims import clear_gaps
 from agestd.analysis.compare import Comparison
 from agestd.analysis.decompose import Decomposition
 from agestd.analysis.direct import Rates
 from agestd.analysis.indirect_ratios import Ratios
 from agestd.analysis.sensitivity import Sensitivity
-from agestd.analysis.trend import Trend
+from agestd.analysis.trend_lines import Trend
 from agestd.analysis.verdict import Verdict
 from agestd.errors import amount, counted, listing
 from agestd.model.ages import describe_ages
@@ -23,7 +24,7 @@ from agestd.narrative.decompose import decomposition_finding
 from agestd.narrative.direct import rates_finding, telling_pair
 from agestd.narrative.indirect import funnel_finding, group_finding
 from agestd.narrative.sensitivity import sensitivity_finding
-from agestd.narrative.trend import average_finding
+from agestd.narrative.trend import average_finding, gap_finding
 
 _TOLD_ONE_BY_ONE = 3
 
@@ -56,6 +57,8 @@ def contents(table: Table) -> str:
     held += [f"a population of {amount(population)}"] if "population" in table.holds else []
     columns = [f"{name} ({len(levels):,})" for name, levels in table.levels.items()]
     split = f", by {listing(columns)}" if columns else ""
+    if table.is_ready_made:
+        return f"{counted(len(table.keys), 'ready-made rate')}{split}."
     return (
         f"{listing(held) or 'rates'} in {counted(len(table.bands), 'age band')} "
         f"({describe_ages(table.bands)}){split}."
@@ -84,19 +87,28 @@ def _lone_pair(pairs: Comparison) -> Comparison | None:
     others = positions(pairs.groups != pairs.baselines)
     if len(others) != 1:
         return None
-    return Comparison.of_pair(pairs.rates, pairs.groups[others[0]], pairs.baselines[others[0]])
+    return pairs.pick(others[0])
 
 
 @summarize.register
 def _compare(pairs: Comparison) -> Summary:
-    ratios = pairs.ratio.estimate[pairs.groups != pairs.baselines]
+    others, ratios, clear = pairs.groups != pairs.baselines, pairs.ratio.estimate, clear_gaps(pairs)
     flips = pairs.findings.count("paradox") + pairs.findings.count("reversal")
-    tally = Finding(
-        f"Of {counted((~np.isnan(ratios)).sum(), 'adjusted rate')} compared with the baseline's, "
-        f"{(ratios > 1 + 1e-9).sum():,} came out higher and {(ratios < 1 - 1e-9).sum():,} lower.",
-        f"Adjusting reverses {flips or 'none'} of the crude comparisons. These are plain counts; "
-        "each interval shows what chance could explain.",
+    whole = (
+        f"{counted((~np.isnan(ratios[others])).sum(), 'adjusted rate')} compared with the "
+        "baseline's"
     )
+    higher, lower = others & (ratios > 1 + 1e-9), others & (ratios < 1 - 1e-9)
+    plain = f"{higher.sum():,} came out higher and {lower.sum():,} lower"
+    tally = Finding(
+        _tally(
+            whole, (clear & higher).sum(), "clearly higher", (clear & lower).sum(), "clearly lower"
+        ),
+        f"As plain counts, {plain}, and adjusting reverses {flips or 'none'} of the crude "
+        "comparisons.",
+    )
+    if pairs.rates.strata.counts.rates_only:
+        tally = Finding(f"Of {whole}, {plain}.")
     pair = _lone_pair(pairs)
     return Summary(
         pair_finding(pair) if pair else tally,
@@ -126,7 +138,8 @@ def _decompose(split: Decomposition) -> Summary:
 def _sensitivity(result: Sensitivity) -> Summary:
     pair, ranks = telling_pair(result.base), result.ranks[:, result.shown]
     finding = Finding(
-        f"Across {counted(len(result.standards), 'standard')}, the rank changes for "
+        f"In these figures, across {counted(len(result.standards), 'standard')}, the rank "
+        "changes for "
         f"{(ranks != ranks[0]).any(axis=0).sum():,} of {counted(ranks.shape[1], 'group')}."
     )
     if len(result.shown) <= 2:
@@ -140,7 +153,7 @@ def _indirect(ratios: Ratios) -> Summary:
     if len(judged) > _TOLD_ONE_BY_ONE:
         finding = funnel_finding(ratios)
     else:
-        finding = _together([group_finding(ratios, group) for group in judged])
+        finding = _together([group_finding(ratios, group, len(judged)) for group in judged])
     return Summary(
         finding, ("ratio", "lower", "upper"), ("observed", "expected", "p_value", "funnel")
     )
@@ -148,20 +161,34 @@ def _indirect(ratios: Ratios) -> Summary:
 
 @summarize.register
 def _trend(trend: Trend) -> Summary:
-    groups = range(len(trend.keys))
+    groups, noun = range(len(trend.keys)), "adjusted rate" if trend.rates else "rate"
+    pairs = [pair for pair in trend.baselines.items() if pair[0] != pair[1]]
     if len(groups) <= _TOLD_ONE_BY_ONE:
-        noun = "adjusted rate" if trend.rates else "rate"
-        findings = (average_finding(trend, group, noun) for group in groups)
-        finding = Finding(" ".join(sentences(*found) for found in findings))
+        told = (average_finding(trend, group, noun, len(groups)) for group in groups)
+        finding = Finding(" ".join(sentences(*found) for found in told))
     else:
-        changes = [fit.average.estimate for g in groups if (fit := trend.line(g).fit)]
-        finding = Finding(
-            f"Of {counted(len(changes), 'fitted trend')}, {sum(c > 0 for c in changes):,} rise on "
-            f"average and {sum(c < 0 for c in changes):,} fall.",
-            "These are plain counts; each interval shows what chance could explain.",
-        )
-    return Summary(finding, ("start", "end", "apc", "lower", "upper"), ("p_value", "aapc"))
+        fitted = [group for group in groups if trend.line(group).fit]
+        kinds = [trend.claim(group, len(fitted)).kind for group in fitted]
+        rising, falling = kinds.count("rising"), kinds.count("falling")
+        whole = counted(len(fitted), "fitted trend")
+        finding = Finding(_tally(whole, rising, "clearly rising", falling, "clearly falling"))
+    pairs = pairs or [(0, 1)] * (len(groups) == 2)
+    if len(pairs) <= _TOLD_ONE_BY_ONE:
+        gaps = (gap_finding(trend, *pair, len(pairs)).headline for pair in pairs)
+        finding = finding._replace(detail=sentences(*gaps))
+    return Summary(
+        finding, ("start", "end", "apc", "lower", "upper"), ("aapc_difference", "p_value", "aapc")
+    )
 
 
 def _together(findings: list[Finding]) -> Finding:
     return findings[0] if len(findings) == 1 else Finding(" ".join(f.headline for f in findings))
+
+
+def _tally(whole: str, some: int, kind: str, others: int, other_kind: str) -> str:
+    if not some + others:
+        return f"Of {whole}, none is {kind} or {other_kind}: chance could explain each."
+    return (
+        f"Of {whole}, {some:,} {'is' if some == 1 else 'are'} {kind} and {others:,} {other_kind}, "
+        "allowing for their number."
+    )

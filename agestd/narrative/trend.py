@@ -4,12 +4,14 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from agestd.analysis.trend import Trend
-from agestd.errors import amount
+from agestd.analysis.claims import Claim
+from agestd.analysis.compare import Comparison
+from agestd.analysis.trend_lines import Trend
+from agestd.errors import amount, listing
 from agestd.methods.joinpoint import Change
 from agestd.model import formats
-from agestd.model.arrays import Ints
-from agestd.narrative import Finding, sentences
+from agestd.model.arrays import Ints, divide, log
+from agestd.narrative import Finding, hedged, sentences
 from agestd.narrative.compare import from_age, telling_age
 from agestd.narrative.tables import Display, framed, spans
 
@@ -40,8 +42,10 @@ def _from(trend: Trend, group: int) -> str:
     return f"For {trend.labels[group]}, from" if len(trend.keys) > 1 else "From"
 
 
-def average_finding(trend: Trend, group: int, noun: str = "adjusted rate") -> Finding:
-    """The average change over the whole period."""
+def average_finding(
+    trend: Trend, group: int, noun: str = "adjusted rate", among: int = 1
+) -> Finding:
+    """The average change over the whole period. `among` trends are being told together."""
     line = trend.line(group)
     if line.fit is None:
         return Finding(
@@ -49,52 +53,68 @@ def average_finding(trend: Trend, group: int, noun: str = "adjusted rate") -> Fi
             f"fitted{f' for {trend.labels[group]}' if len(trend.keys) > 1 else ''}.",
             line.remark.replace("No trend: ", "The reason: "),
         )
-    average = line.fit.average
-    return Finding(
-        f"{_from(trend, group)} {trend.when(line.rows[0])} to {trend.when(line.rows[-1])} the "
-        f"{noun} changed by an average of {yearly_change(average, trend.settings.level)}.",
-        "Chance alone could explain that." if average.lower <= 0 <= average.upper else "",
+    average, claim = line.fit.average, trend.claim(group, among)
+    lead = (
+        f"{_from(trend, group)} {trend.when(line.rows[0])} to {trend.when(line.rows[-1])} "
+        f"the {noun}"
     )
+    if np.ptp(trend.adjusted[line.rows]) < 1e-9 * trend.adjusted[line.rows[0]]:
+        return Finding(f"{lead} did not change.")
+    why = ""
+    if not claim.stands and average.lower * average.upper > 0:
+        why = "The interval leaves out zero, but " + (
+            "so short a series cannot tell a trend from the seasons."
+            if trend.could_be_seasons(group)
+            else f"this is one of {among} trends."
+            if trend.claim(group).stands
+            else "it is narrower than these data warrant."
+        )
+    told = f"{lead} changed by an average of {yearly_change(average, trend.settings.level)}."
+    return Finding(hedged(told, claim), why)
+
+
+def gap_finding(trend: Trend, group: int, base: int, among: int = 1) -> Finding:
+    """Whether two groups' trends differ."""
+    one, other = trend.labels[group], trend.labels[base]
+    if (gap := trend.gap(group, base)) is None:
+        return Finding(
+            f"{one} and {other} share too few times with a rate to compare their trends."
+        )
+    rows, level = gap.lines[0].rows, trend.settings.level
+    own, theirs = (
+        formats.number(line.fit.average.estimate, 2, True) for line in gap.lines if line.fit
+    )
+    size, lower, upper = (formats.number(value, 2, True) for value in gap.change)
+    told = (
+        f"From {trend.when(rows[0])} to {trend.when(rows[-1])} the change a year was {own}% for "
+        f"{one} and {theirs}% for {other}. They differ by {size} points ({level} interval {lower} "
+        f"to {upper})."
+    )
+    p_value = 1 if trend.could_be_seasons(group) else gap.p_value * among
+    return Finding(hedged(told, Claim.of("different", p_value, trend.settings.alpha)))
 
 
 def trend_finding(trend: Trend, group: int, noun: str) -> Finding:
-    line, overall = trend.line(group), average_finding(trend, group, f"adjusted {noun}")
+    line = trend.line(group)
+    overall = average_finding(trend, group, f"adjusted {noun}" if trend.rates else noun)
     if line.fit is None:
         return overall
-    first, last, whom = int(line.rows[0]), int(line.rows[-1]), _from(trend, group)
-    unsure, yearly = overall.detail, yearly_change(line.fit.average, trend.settings.level)
-    turn = _opposed_until(trend, line.rows)
-    if turn is None or not _ageing(trend, first, turn):
-        both = _both_changes(trend, first, last, "rate").capitalize() + "."
-        return Finding(
-            overall.headline, sentences(unsure, both, _ageing(trend, first, last), line.remark)
-        )
-    headline = (
-        f"{whom} {trend.when(first)} to {trend.when(turn)} "
-        f"{_both_changes(trend, first, turn, noun)}."
-    )
-    whole = f"Over the whole period, to {trend.when(last)}, the adjusted rate changed by {yearly}."
-    why = (
-        "The crude rate followed the mix of ages rather than the risk. "
-        f"{_ageing(trend, first, turn)}"
-    )
-    return Finding(headline, sentences(why, whole, unsure, line.remark))
+    bends = [trend.when(line.rows[edge]) for edge in line.fit.edges[1:-1]]
+    pace = f"The pace changed around {listing(bends)}." * bool(bends and trend.joinpoints is None)
+    crude = _beside_crude(trend, line.rows) if trend.rates and trend.claim(group).stands else ""
+    return Finding(overall.headline, sentences(overall.detail, crude, pace, line.remark))
 
 
-def _opposed_until(trend: Trend, rows: Ints) -> int | None:
-    """The crude rate's last time at its peak or trough, if the adjusted went the other way."""
-    crude = trend.with_counts().crude
-    if np.isnan(crude[rows]).any():
-        return None
-    for extreme in (crude[rows].max(), crude[rows].min()):
-        turn = rows[np.isclose(crude[rows], extreme, rtol=0.01)][-1]
-        changes = (
-            crude[turn] / crude[rows[0]] - 1,
-            trend.adjusted[turn] / trend.adjusted[rows[0]] - 1,
-        )
-        if changes[0] * changes[1] < 0 and min(map(abs, changes)) >= _NOTICEABLE:
-            return int(turn)
-    return None
+def _beside_crude(trend: Trend, rows: Ints) -> str:
+    """What the crude rate did meanwhile, and whether the mix of ages accounts for that."""
+    first, last, rates = int(rows[0]), int(rows[-1]), trend.with_counts()
+    both = f"From first to last, {_both_changes(trend, first, last, 'rate')}."
+    ends = Comparison.of_pair(rates, last, first)
+    crude, adjusted, even = log(
+        [ends.crude_ratio[0], ends.ratio.estimate[0], ends.under_mean_mix.estimate[0]]
+    )
+    parted = abs(crude - adjusted) >= _NOTICEABLE and divide(crude - even, crude - adjusted) >= 0.5
+    return sentences(both, _ageing(trend, first, last) * bool(parted))
 
 
 def _both_changes(trend: Trend, first: int, last: int, noun: str) -> str:

@@ -10,6 +10,7 @@ import numpy as np
 from agestd.errors import Caution, InputError, Question, not_among, quoted
 from agestd.model.arguments import label_from, number_from
 from agestd.model.limits import MAX_BYTES, check_megabytes
+from agestd.model.seasons import PART_OF_YEAR
 from agestd.model.table import Table, match_name
 from agestd.model.words import is_part_of_year
 from agestd.reading.combining.files import Reading
@@ -82,10 +83,7 @@ def read_files(files: Sequence[File], population: Sequence[File], reading: Readi
     if table.seasons and "events" in table.holds and not table.person_time:
         part = quoted(max(table.seasons, key=is_part_of_year))
         notes.append(
-            Caution(
-                f"A rate for one {part} covers only that part of a year. Add them up for a "
-                "yearly rate."
-            )
+            Caution(f"A rate for one {part} {PART_OF_YEAR}. Add them up for a yearly rate.")
         )
     if not _plausible(table):
         notes.append(Caution(_cannot_be(table, reading)))

@@ -8,8 +8,28 @@ from agestd.charts.forest import ratios_to_baseline
 from agestd.model import formats
 from agestd.narrative.compare import pair_finding
 from agestd.narrative.tables import comparison_table, working_table
-from pages.shell import controls, display, need_two_groups, state
+from pages.shell import controls, display, need_two_groups, record, state
 from pages.shell.view import View
+
+
+def _against_rest() -> bool:
+    return state.recall_one("against", ("baseline", "rest"), "baseline") == "rest"
+
+
+def cautions(view: View) -> None:
+    """A part beside its whole gets a caution, or once asked, its ratio to the rest."""
+    if not (_against_rest() and view.comparison.overlap):
+        return display.cautions(view.notes)
+    display.cautions(view.rates.notes)
+    found = pair_finding(view.comparison.against_rest(), view.noun)
+    record.current().add(found)
+    st.info(display.escape(" ".join(found)), icon=":material/difference:")
+    st.button(
+        "Compare with the whole again",
+        on_click=state.forget,
+        args=("against",),
+        icon=":material/undo:",
+    )
 
 
 def ratio_and_difference(view: View) -> None:
@@ -22,11 +42,14 @@ def ratio_and_difference(view: View) -> None:
     comparison = state.remember(
         ("compare", rates, baseline), lambda: Comparison.of_all(rates, baseline)
     )
-    view.reproduce("compare", baseline=view.baseline)
+    if rest := _against_rest() and bool(comparison.overlap):
+        comparison = comparison.against_rest()
+    view.reproduce("compare", baseline=view.baseline, against="rest" if rest else None)
     display.chart(ratios_to_baseline(comparison, view.colours))
     display.table(comparison_table(comparison))
     display.caption(
-        f"A ratio of 1, or a difference of 0, means the same rate as {rates.labels[baseline]}. "
+        f"A ratio of 1, or a difference of 0, means the same rate as {rates.labels[baseline]}"
+        f"{' without that group' * rest}. "
         f"Differences are {rates.settings.unit}. A p-value is how often chance alone would give a "
         f"gap this large. Ratio intervals use the {comparison.ratio_method} method; difference "
         f"intervals are built from each rate's {rates.method} limits."

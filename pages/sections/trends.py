@@ -1,9 +1,12 @@
 """The sections of the Trends page."""
 
+from dataclasses import replace
+
 import streamlit as st
 
 from agestd.analysis.cohorts import change_in_events, lexis_table
-from agestd.analysis.trend import Trend, over_time
+from agestd.analysis.trend import over_time
+from agestd.analysis.trend_lines import Trend
 from agestd.charts import PALETTE, colours_for
 from agestd.charts.cohorts import drift_chart, effect_chart, heat_map, rates_by_time
 from agestd.charts.trend import (
@@ -14,8 +17,9 @@ from agestd.charts.trend import (
 )
 from agestd.errors import InputError
 from agestd.narrative.cohorts import DRIFT_CAVEAT, cohort_finding
-from agestd.narrative.trend import events_finding, segments_table, trend_finding
-from pages.shell import controls, datasets, display, state
+from agestd.narrative.trend import events_finding, gap_finding, segments_table, trend_finding
+from pages.shell import controls, datasets, display, record, state
+from pages.shell.sidebar import running_time, time_columns
 from pages.shell.view import View
 
 _JOINPOINTS = {"auto": "Chosen by weighted BIC"} | {str(k): str(k) for k in range(6)}
@@ -26,13 +30,14 @@ def current_trend(view: View) -> Trend:
     fixed = state.recall_one("trend.joinpoints", _JOINPOINTS, "auto")
     pooling = int(state.recall_one("trend.years", _POOLING, "1"))
     joinpoints, years = None if fixed == "auto" else int(fixed), _range_of_years(view)
-    key = ("trend", view.table, view.standard, view.settings, fixed, years)
+    time = running_time(view.table)
+    key = ("trend", view.table, view.standard, view.settings, fixed, years, time)
 
     def pooled(by: int) -> Trend:
         return state.remember(
             (*key, by),
             lambda: over_time(
-                view.table, view.standard, view.settings, None, joinpoints, by, years
+                view.table, view.standard, view.settings, time, joinpoints, by, years
             ),
         )
 
@@ -45,6 +50,8 @@ def current_trend(view: View) -> Trend:
     excluded = state.recall_many("trend.exclude", trend.periods)
     view.reproduce(
         "trend",
+        time=time if time != view.table.time_column else None,
+        rate_column=getattr(view.dataset, "corrections", {}).get("rate_column"),
         joinpoints=joinpoints,
         period_years=pooling if pooling > 1 else None,
         years=years,
@@ -110,14 +117,12 @@ def the_trend(view: View, trend: Trend) -> None:
         for index in groups:
             trend.line(index, report)
     display.finding(trend_finding(trend, group, view.noun))
-    display.cautions(trend.notes, trend.with_counts().remedies)
-    left, right = st.columns(2, gap="medium")
+    display.cautions(notes := trend.notes_for(groups))
     colour = colours[trend.labels[group]]
-    with left:
-        display.chart(crude_and_adjusted_over_time(trend, group, colour))
-    with right:
-        if trend.line(group).fit:
-            display.chart(joinpoint_chart(trend, group, colour))
+    pictures = [crude_and_adjusted_over_time(trend, group, colour)] if trend.rates else []
+    if trend.line(group).fit or not pictures:
+        pictures.append(joinpoint_chart(trend, group, colour))
+    display.side_by_side(*pictures)
     if display.presenting():
         return
     with st.container(horizontal=True):
@@ -139,19 +144,41 @@ def the_trend(view: View, trend: Trend) -> None:
                 "that best balances fit against simplicity."
             ),
         )
-        controls.select(
-            "Years", "trend.years", _POOLING, help="Pool years when some have few events or none."
-        )
+        if trend.rates and not trend.is_seasonal:
+            controls.select(
+                "Years",
+                "trend.years",
+                _POOLING,
+                help="Pool years when some have few events or none.",
+            )
+        if len(columns := time_columns(view.table)) > 1:
+            controls.select("One point for each", "trend.time", columns, trend.time)
     with st.container(horizontal=True, gap="medium"):
         _choose_years(view, trend)
+    if len(trend.labels) > 1:
+        trend = _whether_trends_differ(trend, group, groups)
     if len(groups) > 1:
         display.chart(groups_over_time(trend, groups, colours))
     display.table(segments_table(trend, groups))
     with st.container(horizontal=True):
-        display.download(
-            "Download rates by year", trend.with_counts().to_frame, "rates_by_year.csv"
-        )
+        if trend.rates:
+            display.download("Download rates by year", trend.rates.to_frame, "rates_by_year.csv")
         display.download("Download these segments", lambda: trend.segments(groups), "trend.csv")
+    display.notes(notes)
+
+
+def _whether_trends_differ(trend: Trend, group: int, shown: list[int]) -> Trend:
+    others = [label for index, label in enumerate(trend.labels) if index != group]
+    answer = st.container()
+    base = trend.labels.index(
+        controls.select("Compare its trend with", "b", others, width=320)
+        if others[1:]
+        else others[0]
+    )
+    found = gap_finding(trend, group, base)
+    record.current().add(found)
+    answer.markdown(f"**Do the trends differ?** {display.escape(found.headline)}")
+    return replace(trend, baselines=dict.fromkeys(shown, base))
 
 
 def why_events_changed(view: View, trend: Trend) -> None:

@@ -3,22 +3,22 @@
 import html
 import re
 import time
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any
 
 import pandas as pd
 import streamlit as st
 
-from agestd.analysis.remedies import Remedy
 from agestd.charts import Chart
 from agestd.charts.reusable import reusable
-from agestd.errors import Caution, InputError, Receipt
+from agestd.errors import Caution, InputError, Receipt, Remedy, remedies_in
 from agestd.export.tables import to_download
 from agestd.model import formats
 from agestd.narrative import Finding
 from agestd.narrative.glossary import terms_in
 from agestd.narrative.tables import Display
+from agestd.reading.standard import GROUP_PREFIX
 from agestd.samples import Sample
 from pages.shell import controls, record, state
 from pages.shell.datasets import Dataset, offer_sample
@@ -116,19 +116,27 @@ def download(label: str, frame: Callable[[], pd.DataFrame], name: str) -> None:
     )
 
 
-def cautions(notes: Iterable[str], remedies: Sequence[Remedy] = ()) -> None:
+def cautions(notes: Sequence[str]) -> None:
     """What could change the conclusion, with any one-click remedies."""
     if serious := [escape(note) for note in notes if isinstance(note, Caution)]:
         st.warning("  \n".join(serious), icon=":material/warning:")
-    if remedies and not presenting():
+    if (remedies := remedies_in(notes)) and not presenting():
         with st.container(horizontal=True):
             for remedy in remedies:
                 st.button(
-                    remedy.label,
-                    on_click=state.store,
-                    args=(remedy.option, remedy.value.split(",")),
-                    icon=":material/build:",
+                    escape(remedy.label), on_click=_apply, args=(remedy,), icon=":material/build:"
                 )
+
+
+def _apply(remedy: Remedy) -> None:
+    choices: Mapping[str, state.Choices] = {
+        "where": {f"keep.{remedy.column}": remedy.values},
+        "exclude": {"trend.exclude": remedy.values},
+        "spread_unknown_age": {"spread": "1"},
+        "against": {"against": remedy.values},
+        "reference": {"reference": [GROUP_PREFIX + value for value in remedy.values]},
+    }
+    state.store_all(choices.get(remedy.option, {remedy.option: remedy.values}))
 
 
 def bullets(lines: Iterable[str]) -> None:

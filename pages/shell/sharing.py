@@ -43,7 +43,7 @@ def share(page: str, view: View, record: Record) -> None:
 
 
 def _files(page: str, view: View, record: Record) -> None:
-    from agestd.export.report import Section, report
+    from agestd.export.report import Section, report, trend_report
     from agestd.export.workbook import check_size, workbook
 
     dataset = view.dataset
@@ -58,6 +58,18 @@ def _files(page: str, view: View, record: Record) -> None:
         else dataset.title
     )
     st.markdown("**Files**")
+    if view.table.is_ready_made:
+        if further:
+            build = partial(trend_report, further, dataset.title)
+            st.download_button(
+                "Report",
+                build,
+                "report.html",
+                "text/html",
+                on_click="ignore",
+                icon=":material/article:",
+            )
+        return
     try:
         rates = view.rates
         build = partial(
@@ -123,6 +135,11 @@ def python_for(view: View, record: Record) -> str:
     if isinstance(dataset, Sample):
         return python.script(
             f"sample:{dataset.id}" if dataset.id in bundled() else dataset.path.name, {}, analysis
+        )
+    if dataset.table.is_ready_made:  # which `read` does not take
+        file = "tidy_table.csv" if dataset.is_typed else dataset.names[0]
+        return (
+            f"import agestd\n\ntable = {file!r}\n{analysis}\nprint(result.to_frame().to_string())\n"
         )
     if dataset.is_typed:
         return python.script("tidy_table.csv", {}, analysis)

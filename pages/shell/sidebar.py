@@ -1,16 +1,18 @@
 """The choices that hold on every page."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 import streamlit as st
 
-from agestd.errors import InputError
+from agestd.analysis.direct import DEFAULT_STANDARD
+from agestd.errors import InputError, listing
 from agestd.model.ages import Band, merge_overlaps, parse_range
 from agestd.model.counts import filter_rows
 from agestd.model.settings import FILLS, METHODS, PROPORTION_METHODS, Settings
 from agestd.model.small_numbers import RULES
 from agestd.model.table import Table
+from agestd.standards import published
 from pages.shell import controls, datasets, state
 from pages.shell.display import escape
 from pages.shell.standard_choice import choose_standard, edit_standard
@@ -38,7 +40,9 @@ def sidebar(over_time: bool = False) -> View:
     )
     table = dataset.table
     settings = _groups(table, over_time)
-    dated = [table.time_column] if over_time and table.time_column else []
+    if table.is_ready_made:
+        return View(dataset, published()[DEFAULT_STANDARD], settings)
+    dated = [time] if over_time and (time := running_time(table)) else []
     standard = choose_standard(table, replace(settings, by=(*(settings.by or ()), *dated)))
     editing = st.button("Edit or upload a standard", type="tertiary", icon=":material/edit:")
     per = controls.select("Unit", "per", _UNITS, "100000")
@@ -55,14 +59,18 @@ def sidebar(over_time: bool = False) -> View:
 
 
 def _groups(table: Table, over_time: bool) -> Settings:
-    time = table.time_column
-    columns = [
-        n for n in table.group_columns if len(table.levels[n]) > 1 and not (over_time and n == time)
-    ]
+    time, running = table.time_column, running_time(table) if over_time else None
+    along = {
+        running,
+        *(n for n, kind in table.kinds.items() if kind == "time" and running in table.seasons),
+    }
+    columns = [n for n in table.group_columns if len(table.levels[n]) > 1 and n not in along]
     preference = {"place": 0, "sex": 2, "cause": 3, "time": 4}
     usual = sorted(columns, key=lambda name: preference.get(table.kinds[name] or "", 1))[:1]
     if over_time:  # a trend opens on both sexes together
-        usual = [name for name in usual if table.kinds[name] != "sex"]
+        usual = [name for name in usual if table.kinds[name] not in ("sex", "time")]
+    if table.is_ready_made:  # which cannot be added up
+        usual = columns
     if len(columns) > 1 or (over_time and columns):
         by = controls.several(
             "Compare by",
@@ -74,14 +82,17 @@ def _groups(table: Table, over_time: bool) -> Settings:
         )
     else:
         by = usual or table.group_columns[:1] if not over_time else []
-    where, adjust_for = [], []
+    where: list[tuple[str, tuple[str, ...]]] = []
+    adjust_for = []
     for name in (name for name in columns if name not in by):
         levels = table.levels[name]
-        options = {POOLED: "All, added together"}
-        if name not in table.causes:
+        options = {} if table.is_ready_made else {POOLED: "All, added together"}
+        if options and name not in table.causes:
             options[ADJUSTED] = f"All, adjusting for {name}"
         shown = levels[::-1] if name == time else levels
-        default = shown[0] if name == time else POOLED
+        default = (
+            shown[0] if (name == time and name not in table.seasons) or not options else POOLED
+        )
         value = controls.select(
             escape(name[:1].upper() + name[1:]),
             f"where.{name}",
@@ -92,10 +103,39 @@ def _groups(table: Table, over_time: bool) -> Settings:
             adjust_for.append(name)
         elif value != POOLED:
             where.append((name, (value,)))
+    where += _kept(table, [name for name in table.group_columns if name not in dict(where)])
     for name in list(state.visitor().unchecked):
-        if name.startswith("where.") and name.removeprefix("where.") not in table.group_columns:
+        if (
+            name.startswith(("where.", "keep."))
+            and name.partition(".")[2] not in table.group_columns
+        ):
             state.reject(name)
     return Settings(by=tuple(by), where=tuple(where), adjust_for=tuple(adjust_for))
+
+
+def _kept(table: Table, columns: Sequence[str]) -> Iterator[tuple[str, tuple[str, ...]]]:
+    """The filters that remedies have set, each with the way back."""
+    for name in (name for name in columns if f"keep.{name}" in state.visitor().chosen):
+        if kept := dict.fromkeys(state.recall_many(f"keep.{name}", set(table.levels[name]))):
+            gone = listing((level for level in table.levels[name] if level not in kept), 3)
+            st.button(
+                escape(f"Bring back {gone}"),
+                key=f"undo.{name}",
+                on_click=state.forget,
+                args=(f"keep.{name}",),
+                icon=":material/undo:",
+                type="tertiary",
+            )
+            yield name, tuple(kept)
+
+
+def running_time(table: Table) -> str | None:
+    """The column that a trend runs along: the years, unless the visitor has chosen the months."""
+    return state.recall_one("trend.time", time_columns(table), table.time_column or "") or None
+
+
+def time_columns(table: Table) -> list[str]:
+    return [n for n, kind in table.kinds.items() if kind == "time" and len(table.levels[n]) > 1]
 
 
 def _bands_in_view(table: Table, settings: Settings) -> list[Band]:

@@ -37,6 +37,8 @@ _LASTING = {
 _ABOUT_DATA = {
     "by",
     "where",
+    "keep",
+    "against",
     "ages",
     "measure",
     "fill",

@@ -8,6 +8,7 @@ import streamlit as st
 from agestd.analysis.compare import Comparison
 from agestd.analysis.direct import Rates, standardize
 from agestd.charts import PALETTE, colours_for
+from agestd.errors import Caution
 from agestd.export import python
 from agestd.model.settings import Settings
 from agestd.model.standard import AnyStandard
@@ -23,6 +24,7 @@ class View:
     standard: AnyStandard
     settings: Settings
     opening_pair: tuple[int, int] | None = None
+    pairs_searched: int = 1  # to find it
 
     @property
     def table(self) -> Table:
@@ -57,9 +59,9 @@ class View:
             other = usual[0] if one == usual[1] else usual[1]
         return one, other
 
-    def opening_on(self, one: int, other: int) -> "View":
+    def opening_on(self, one: int, other: int, among: int) -> "View":
         """The same view, focused on this pair until the visitor picks another."""
-        return replace(self, opening_pair=(one, other))
+        return replace(self, opening_pair=(one, other), pairs_searched=among)
 
     @property
     def other_factors(self) -> list[str]:
@@ -72,7 +74,17 @@ class View:
 
     @cached_property
     def comparison(self) -> Comparison:
-        return Comparison.of_pair(self.rates, *self.pair)
+        picked = self.pair == self.opening_pair
+        pair = Comparison.of_pair(self.rates, *self.pair)
+        return replace(pair, among=self.pairs_searched if picked else 1)
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """Those on the rates, and on any overlap of the pair in focus."""
+        overlap = self.comparison.overlap if len(self.rates.labels) > 1 else ""
+        if overlap and record.current().page != "compare":  # where the remedy acts
+            overlap = Caution(overlap)
+        return (*self.rates.notes, overlap) if overlap else self.rates.notes
 
     @property
     def is_crowded(self) -> bool:

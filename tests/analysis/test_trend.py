@@ -131,10 +131,7 @@ def test_denmark_says_why_crude_and_adjusted_part():
     finding = trend_finding(
         agestd.trend(SAMPLES / "denmark.csv", "esp2013", by="none"), 0, "death rate"
     )
-    assert (
-        "From 1974 to 1995 the crude death rate rose" in finding.headline
-        and "adjusted rate fell" in finding.headline
-    )
+    assert finding.headline.startswith("From 1974 to 2012 the adjusted death rate changed")
     assert "got older" in finding.detail
 
 

@@ -15,7 +15,6 @@ from agestd.errors import Caution
 from agestd.export.workbook import workbook
 from agestd.model import formats
 from agestd.narrative.compare import pair_finding
-from agestd.narrative.direct import rates_finding
 from tests.support import frame_of, read, said
 
 
@@ -99,22 +98,11 @@ def test_flags_agree_with_exact_p_values():
 
 def test_the_widened_funnel_holds_95_percent():
     random = np.random.default_rng(2)
-    events = random.poisson(150 * random.normal(1, 0.08, (4000, 1)) ** 2 * [1, 1])
-    result = agestd.indirect(frame_of(events, np.full(events.shape, 1e4)), overdispersed=True)
+    people = random.lognormal(9.2, 1, (4000, 1)) * [1, 1]
+    events = random.poisson(0.015 * people * random.normal(1, 0.08, (4000, 1)) ** 2)
+    result = agestd.indirect(frame_of(events, people), overdispersed=True)
     assert np.mean([bool(flag) for flag in result.flags]) == approx(0.05, abs=0.012)
     assert result.dispersion[1] == approx(0.08**2, rel=0.1) and "τ²" in said(result)
-
-
-def test_the_highest_of_many_answers_for_being_picked():
-    random, people = np.random.default_rng(3), np.full((30, 2), 1e4)
-
-    def is_claimed(risks):
-        rates = agestd.direct(frame_of(random.poisson(risks), people), "pooled")
-        return "chance" not in rates_finding(rates, (0, 1)).detail
-
-    flat = np.full((30, 2), 100.0)
-    assert sum(is_claimed(flat) for _ in range(100)) <= 9  # 5, within simulation error
-    assert sum(is_claimed(flat * np.r_[1.6, [1] * 29][:, None]) for _ in range(20)) >= 18
 
 
 def test_years_and_exclusions():

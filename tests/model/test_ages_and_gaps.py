@@ -5,6 +5,7 @@ import pytest
 from pytest import approx
 
 import agestd
+from agestd.errors import remedies_in
 from agestd.standards import published
 from tests.support import HEADER, A, B, adjusted, direct, read, said
 
@@ -139,8 +140,8 @@ def test_every_remedy_offered_gives_every_group_a_rate():
     data = (
         HEADER + "A,0-9,1,90\nA,10-64,9,900\nA,65+,3,100\nB,0-9,0,0\nB,10-64,4,200\nB,65+,16,800\n"
     )
-    remedies = direct(data, "who2000").remedies
-    assert {(r.option, r.value) for r in remedies} == {
+    remedies = remedies_in(direct(data, "who2000").notes)
+    assert {(r.option, *r.values) for r in remedies} == {
         ("ages", "10+"),
         ("bands", "65"),
         ("fill", "zero"),

@@ -7,6 +7,7 @@ import pytest
 from pytest import approx
 
 import agestd
+from agestd.errors import remedies_in
 from agestd.export.tables import to_csv
 from tests.support import said
 
@@ -108,10 +109,13 @@ def test_omitted_rows_are_not_zeros_and_one_remedy_makes_the_comparison_fair(sha
         .isna()
         .all(axis=None)
     )
-    remedy = result.remedies[0]
+    remedy = remedies_in(result.notes)[0]
     assert remedy.option == "ages"
     assert (
-        agestd.direct(table, "us2000", ages=remedy.value).to_frame()["adjusted_rate"].notna().sum()
+        agestd.direct(table, "us2000", ages=remedy.values[0])
+        .to_frame()["adjusted_rate"]
+        .notna()
+        .sum()
         == 204
     )
 

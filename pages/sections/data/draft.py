@@ -9,12 +9,13 @@ import streamlit as st
 
 from agestd.errors import InputError, Question, parts_of
 from agestd.model.table import Table
-from agestd.reading.checking import load_recipe, read_files, recipe_of
+from agestd.reading.checking import load_recipe, recipe_of
 from agestd.reading.combining.files import Reading
 from agestd.reading.context import Corrections, Understood
 from agestd.reading.detecting.pointing import Mark
 from agestd.reading.files.grid import Sheet
 from agestd.reading.files.sources import File
+from agestd.reading.rate_series import read_table_or_rates
 from agestd.reading.recipe import Plan, is_recipe
 from pages.shell import datasets
 
@@ -49,7 +50,11 @@ class Draft:
         table = self.table
         if table is None:
             return False
-        return not table.lack() or (table.holds == {"rate"} and table.standard is not None)
+        return (
+            not table.lack()
+            or table.is_ready_made
+            or (table.holds == {"rate"} and table.standard is not None)
+        )
 
     @property
     def awaits_partner(self) -> bool:
@@ -64,14 +69,18 @@ class Draft:
 
     def read(self) -> "Draft":
         gc.collect()  # reruns skip this, so make room here by freeing departed visitors' data
-        corrections = cast(Corrections, dict(self.corrections))
+        corrections = cast(
+            Corrections, {n: v for n, v in self.corrections.items() if n != "rate_column"}
+        )
         reading = Reading(
             corrections, None, self.marks, understood=self.understood, on_open=self._keep
         )
         try:
             reading.recipe = load_recipe(cast(bytes, self.recipe.content)) if self.recipe else None
-            self.table = read_files(self.files, [], reading)
-            self.saved_recipe = recipe_of(reading).to_json()
+            self.table = read_table_or_rates(
+                self.files, [], reading, None, self.corrections.get("rate_column")
+            )
+            self.saved_recipe = "" if self.table.is_ready_made else recipe_of(reading).to_json()
         except InputError as error:
             error.__context__ = None  # which would keep the whole file's cells alive
             self.problem = _without_tracebacks(error)

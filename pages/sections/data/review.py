@@ -56,7 +56,7 @@ def review(view: View) -> None:
         else:
             _preview(work.table, work.saved_recipe)
     corrections.offer(work)
-    if work.is_whole:
+    if work.is_whole and work.saved_recipe:
         with st.expander("Add another population's file", icon=":material/add:"):
             file_drop("Another file in the same form", "another", draft.add)
 
@@ -68,7 +68,9 @@ def _status(work: Draft, view: View) -> None:
         st.success(
             display.escape(f"Read {names}: {contents(work.table)}"), icon=":material/check_circle:"
         )
-        if view.table is work.table:
+        if view.table is work.table and work.table.is_ready_made:
+            navigation.link("trends", "See the trend")
+        elif view.table is work.table:
             navigation.link("compare", "Compare the rates")
         else:
             st.button("Use these data", on_click=state.switch_data, args=(state.UPLOAD,))
@@ -115,8 +117,9 @@ def _preview(table: Table, recipe: str = "") -> None:
         alt="The tidy table of events and population",
     )
     display.caption(
-        f"In all, {contents(table)} A band runs from age_from up to, but not including, "
-        f"age_to.{part}"
+        f"In all, {contents(table)}"
+        + " A band runs from age_from up to, but not including, age_to." * (not table.is_ready_made)
+        + part
     )
     with st.container(horizontal=True):
         display.download("Download the tidy table", table.to_frame, "tidy_table.csv")

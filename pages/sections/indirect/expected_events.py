@@ -3,6 +3,7 @@
 import numpy as np
 import streamlit as st
 
+from agestd.analysis.claims import Claim
 from agestd.analysis.indirect_ratios import Ratios, observed_to_expected
 from agestd.charts import PALETTE, colours_for
 from agestd.charts.indirect import funnel_plot, ratio_forest, what_is_borrowed
@@ -62,7 +63,7 @@ def _answer(ratios: Ratios, view: View) -> int:
     )
     focus = labels.index(state.recall_one("a", labels, labels[clearest]))
     colours = colours_for([labels[focus]] if len(labels) > len(PALETTE) else labels)
-    finding = group_finding(ratios, focus)
+    finding = group_finding(ratios, focus, int(ratios.judged.sum()) if many else 1)
     if many:
         overall = funnel_finding(ratios)
         finding = overall._replace(detail=f"{overall.detail} {finding.headline}")
@@ -136,4 +137,5 @@ def calculator(view: View) -> None:
         ratio = observed_to_expected(
             np.array([float(observed)]), np.array([expected]), method, view.settings.alpha
         )
-        display.finding(ratio_finding(observed, expected, ratio[0], view.settings.level))
+        claim = Claim.of("different", ratio.p_value[0], view.settings.alpha)
+        display.finding(ratio_finding(observed, expected, ratio[0], view.settings.level, claim))

@@ -20,7 +20,7 @@ def effect_modification(view: View) -> None:
     pair, rates = view.comparison, view.rates
     view.reproduce("compare", baseline=view.baseline)
     display.finding(modification_finding(pair))
-    display.cautions([*rates.notes, crossing_warning(pair)], rates.remedies)
+    display.cautions([*rates.notes, crossing_warning(pair)])
     left, right = st.columns(2, gap="medium")
     with left:
         if not obstacle(pair):
@@ -57,7 +57,7 @@ def other_confounders(view: View) -> None:
     )
     view.reproduce("direct", adjust_for=[factor])
     display.finding(beyond_age_finding(by_age, fully, view.noun))
-    display.cautions(fully.rates.notes, fully.rates.remedies)
+    display.cautions(fully.rates.notes)
     if not (obstacle(by_age) or obstacle(fully)):
         display.chart(adjustment_steps(by_age, fully))
     if not display.presenting():

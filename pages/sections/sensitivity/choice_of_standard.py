@@ -42,7 +42,7 @@ def show(view: View) -> None:
     view.reproduce("sensitivity", [standard_argument(standard) for standard in result.standards])
     verdict = Verdict.of(result, *view.pair)
     display.finding(sensitivity_finding(result, verdict, view.pair))
-    display.cautions(result.notes, result.base.remedies)
+    display.cautions(result.notes)
     if verdict:
         left, right = st.columns(2, gap="medium")
         with left:

@@ -27,13 +27,13 @@ def all_pairs(view: View) -> None:
         found = state.remember(("scan", rates), lambda: scan(rates))
     striking, many = found.striking, found.pairs > 1
     if many and len(striking.groups):
-        view = view.opening_on(int(striking.groups[0]), int(striking.baselines[0]))
+        view = view.opening_on(int(striking.groups[0]), int(striking.baselines[0]), striking.among)
     view.reproduce("compare", baseline=view.baseline)
     about_pair = pair_finding(view.comparison, view.noun)
     display.finding(
         scan_finding(found)._replace(detail=" ".join(about_pair)) if many else about_pair
     )
-    display.cautions(rates.notes, rates.remedies)
+    display.cautions(view.notes)
     left, right = st.columns(2, gap="medium")
     with left:
         display.chart(crude_and_adjusted(rates, view.colours, view.pair))
@@ -67,7 +67,7 @@ def why_they_differ(view: View) -> None:
         "decompose", baseline=view.baseline, adjust_for=list(settings.adjust_for) or None
     )
     display.finding(decomposition_finding(split, view.noun))
-    display.cautions(rates.notes, rates.remedies)
+    display.cautions(rates.notes)
     if not np.isnan(split.parts["rates"][0]):
         left, right = st.columns(2, gap="medium")
         with left:

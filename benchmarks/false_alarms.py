@@ -1,0 +1,262 @@
+"""How often each kind of headline tells noise as news, and how often it finds a real effect.
+
+The data are made up. Each run goes from a table to the sentence that a user would read, and the
+sentence counts as a claim unless it says that chance could explain it.
+"""
+
+import re
+import sys
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import dataclass, replace
+from functools import cache
+from itertools import product
+
+import numpy as np
+import pandas as pd
+
+import agestd
+from agestd.analysis.cohorts import lexis_table
+from agestd.analysis.compare import Comparison
+from agestd.analysis.decompose import Decomposition
+from agestd.analysis.pair_scan import scan
+from agestd.analysis.verdict import Verdict
+from agestd.errors import remedies_in
+from agestd.narrative.cohorts import cohort_finding
+from agestd.narrative.compare import switch_finding
+from agestd.narrative.confounding import beyond_age_finding
+from agestd.narrative.decompose import decomposition_finding
+from agestd.narrative.modification import modification_finding
+from agestd.narrative.pair_scan import scan_finding
+from agestd.narrative.sensitivity import verdict_finding
+from agestd.narrative.summary import summarize
+from agestd.narrative.trend import gap_finding, trend_finding
+
+AGES = np.arange(0, 90, 5)
+RISK = np.exp(0.06 * AGES)
+DOUBT = re.compile(
+    r"chance (alone )?could(?! hardly)|no more than chance|none of the|the same\.|same for both"
+    r"|as many as expected\.|No trend|no events for .* or |Too few|share too few|did not change"
+    r"|tie under"
+    r"|[ +]0\.0+ from the r",
+    re.IGNORECASE,
+)
+
+
+@dataclass(frozen=True)
+class Setting:
+    events: int  # in a typical group and year
+    groups: int = 2
+    years: int = 1
+    noise: float = 0  # beyond Poisson
+    shared: bool = True  # whether all ages share a year's noise
+    times: str = "years"
+
+    def __str__(self):
+        parts = [f"{self.events:,} events", f"{self.groups:,} groups" * (self.groups > 2)]
+        parts += [f"{self.years} {self.times}" * (self.years > 1)]
+        parts += [f"{self.noise:.0%} noise{'' if self.shared else ' by cell'}" * (self.noise > 0)]
+        return ", ".join(filter(None, parts))
+
+
+@cache
+def _blank(groups, years, times):
+    labels = {
+        "years": [str(1980 + n) for n in range(years)],
+        "rolling periods": [f"{1980 + n}-{1982 + n}" for n in range(years)],
+        "months": [f"{2010 + n // 12}-{n % 12 + 1:02}" for n in range(years)],
+    }[times]
+    ages = [f"{age}-{age + 4}" for age in AGES[:-1]] + ["85+"]
+    rows = product((f"G{n}" for n in range(groups)), labels, ages)
+    frame = pd.DataFrame(rows, columns=["area", "month" if times == "months" else "year", "age"])
+    frame = frame.loc[:, (frame.nunique() > 1)].assign(deaths=1, population=1000)
+    return agestd.read(frame, keep_totals=True)
+
+
+def draw(random, setting, effect):
+    """Groups differ in size and age. `effect` multiplies their rates: groups x years x ages."""
+    groups, years = setting.groups, setting.years + 2 * (setting.times == "rolling periods")
+    ageing = random.uniform(-0.035, -0.01, (groups, 1, 1))
+    sizes = random.lognormal(0, 0.8, (groups, 1, 1))
+    if effect:  # so that it is as clear in every run
+        ageing[:2, 0, 0], sizes[:2] = [-0.01, -0.035][:groups], 1
+    people = np.exp(ageing * AGES) * np.ones((1, years, 1))
+    people *= sizes * 1000 * setting.events / people.sum(axis=2, keepdims=True)
+    means = people * RISK / (np.exp(-0.0225 * AGES) @ RISK / np.exp(-0.0225 * AGES).sum()) / 1000
+    means *= random.lognormal(
+        0, setting.noise, means[..., :1].shape if setting.shared else means.shape
+    )
+    group, year = np.arange(groups)[:, None, None], np.arange(years)[:, None]
+    if setting.times == "months":
+        days = pd.period_range("2010-01", periods=years, freq="M").days_in_month.to_numpy()
+        means *= (1 + 0.15 * np.cos(year * np.pi / 6)) * days[:, None] / 30
+    events = random.poisson(means * (effect(group, year, years) if effect else 1)).astype(float)
+    if setting.times == "rolling periods":
+        events, people = (v[:, :-2] + v[:, 1:-1] + v[:, 2:] for v in (events, people))
+    table = _blank(groups, setting.years, setting.times)
+    events, people = (values.reshape(-1, len(AGES)) for values in (events, people))
+    return replace(table, cells=replace(table.cells, events=events, population=people))
+
+
+def asserts(sentence):
+    return not DOUBT.search(sentence)
+
+
+def told(result):
+    headline = summarize(result).finding.headline
+    return any(map(asserts, re.split(r"(?<=\.) (?=G\d+: |For G\d+, from)", headline)))
+
+
+def pair_of(table, **options):
+    return Comparison.of_pair(agestd.direct(table, **options), 0, 1)
+
+
+def verdict(table):
+    found = Verdict.of(agestd.sensitivity(table, ["who2000", "segi", "esp2013"]), 0, 1)
+    return bool(found) and asserts(verdict_finding(found).headline)
+
+
+def beyond_age(table):
+    by_age, fully = pair_of(table, by="area"), pair_of(table, by="area", adjust_for="year")
+    return asserts(beyond_age_finding(by_age, fully, "rate").headline)
+
+
+def cohorts(table):
+    try:
+        return cohort_finding(lexis_table(agestd.trend(table), 0), "rate", "95%")
+    except agestd.InputError:
+        return ("Too few", "")
+
+
+def higher(group, year, years):
+    return np.where(group == 0, 1.5, 1)
+
+
+def lower_though_older(group, year, years):
+    return np.where(group == 0, 0.7, 1)
+
+
+def falling(group, year, years):
+    return 0.6 ** (year / years * (group == 0))
+
+
+def peaked(group, year, years):
+    return 0.5 ** abs(year / years - 0.5)
+
+
+def struck(group, year, years):
+    return np.where(year == years - 4, 1.35, 1)
+
+
+def steeper(group, year, years):
+    return np.where((group == 0) & (AGES < 65), 2.0, 1)
+
+
+def one_generation(group, year, years):
+    return np.where(abs(year - AGES + 50) < 8, 1.5, 1)
+
+
+COUNTS = (8, 60, 5000)
+PAIRS = [Setting(events) for events in COUNTS]
+MANY = [Setting(events, groups) for events in COUNTS for groups in (3, 30, 300, 3000)]
+CROWDS = [setting for setting in MANY if setting.groups > 3]
+LENGTHS = (7, 10, 20, 40)
+SERIES = [
+    Setting(events, 1, years, noise)
+    for (events, noise), years in product(((15, 0), (5000, 0), (5000, 0.03)), LENGTHS)
+]
+LEXIS = [
+    Setting(events, 1, years, noise, shared)
+    for (events, noise, shared), years in product(
+        ((15, 0, True), (5000, 0, True), (5000, 0.03, True), (50_000, 0.03, False)), (15, 25, 40)
+    )
+]
+TWO, THIRTY, TWENTY_YEARS = Setting(600), Setting(600, 30), Setting(1000, 1, 20, 0.03)
+
+# Each has what is read, the settings with no effect, and an effect with its words and setting.
+KINDS = {
+    "Two groups differ": (
+        lambda t: told(agestd.direct(t)), PAIRS, higher, "one is 50% higher", TWO),
+    "The same, on Home": (
+        lambda t: asserts(switch_finding(pair_of(t), "rate", True).headline),
+        PAIRS, higher, "one is 50% higher", TWO),
+    "The same, adjusted for more than age": (
+        beyond_age, [replace(s, years=2) for s in PAIRS], higher, "one is 50% higher",
+        replace(TWO, years=2)),
+    "The rates' part of a gap": (
+        lambda t: asserts(decomposition_finding(Decomposition(pair_of(t)), "rate").headline),
+        PAIRS, higher, "one is 50% higher", TWO),
+    "A verdict on the standards": (verdict, PAIRS, higher, "one is 50% higher", TWO),
+    "The ratio changes with age": (
+        lambda t: asserts(modification_finding(pair_of(t)).headline),
+        PAIRS, steeper, "it is 2 under 65", Setting(1000)),
+    "Many groups differ": (
+        lambda t: told(agestd.direct(t)), MANY, higher, "one is 50% higher", THIRTY),
+    "Some differ from a baseline": (
+        lambda t: told(agestd.compare(t, baseline="G1")),
+        MANY, higher, "one is 50% higher", THIRTY),
+    "A reversal among all pairs": (
+        lambda t: asserts(scan_finding(scan(agestd.direct(t))).headline),
+        MANY, lower_though_older, "the oldest is 30% lower", Setting(2000, 30)),
+    "Observed against expected": (
+        lambda t: told(agestd.indirect(t)), PAIRS + MANY, higher, "one is 50% higher", THIRTY),
+    "The same, overdispersed": (
+        lambda t: told(agestd.indirect(t, overdispersed=True)),
+        CROWDS + [replace(s, noise=0.05) for s in CROWDS], higher, "one is 50% higher",
+        replace(THIRTY, noise=0.03)),
+    "A rise or a fall": (
+        lambda t: asserts(trend_finding(agestd.trend(t), 0, "rate").headline),
+        SERIES, falling, "a 40% fall", TWENTY_YEARS),
+    "The same, in rolling periods or months": (
+        lambda t: told(agestd.trend(t)),
+        [replace(s, times=times) for s in SERIES for times in ("rolling periods", "months")],
+        falling, "a 40% fall", replace(TWENTY_YEARS, times="rolling periods")),
+    "Some of many trends": (
+        lambda t: told(agestd.trend(t)),
+        [Setting(n, groups, 10, 0.03) for n in (15, 5000) for groups in (3, 30)],
+        falling, "one falls 40%", replace(TWENTY_YEARS, groups=30)),
+    "A bend": (
+        lambda t: len(agestd.trend(t).to_frame()) > 1, SERIES, peaked, "up 40% and back",
+        TWENTY_YEARS),
+    "A shock year": (
+        lambda t: any(r.option == "exclude" for r in remedies_in(agestd.trend(t).notes)),
+        SERIES, struck, "one is 35% higher", TWENTY_YEARS),
+    "Two trends differ": (
+        lambda t: asserts(gap_finding(agestd.trend(t), 0, 1).headline),
+        [replace(s, groups=2) for s in SERIES], falling, "one falls 40%",
+        replace(TWENTY_YEARS, groups=2)),
+    "A drift": (lambda t: asserts(cohorts(t)[0]), LEXIS, falling, "a 40% fall", TWENTY_YEARS),
+    "Period or cohort effects": (
+        lambda t: "hardly" in cohorts(t)[1], LEXIS, one_generation, "a generation is 50% higher",
+        TWENTY_YEARS),
+}  # fmt: skip
+
+
+def share_claimed(kind, setting, runs, planted=False, seed=0):
+    read, _, effect, _, _ = KINDS[kind]
+    random = np.random.default_rng([seed, setting.events, setting.groups, setting.years])
+    return np.mean([read(draw(random, setting, planted and effect)) for _ in range(runs)])
+
+
+def row(kind, runs):
+    _, settings, _, words, clear = KINDS[kind]
+    sizes = [runs // (5 if s.groups * s.years >= 300 else 1) for s in settings]
+    shares = [share_claimed(kind, s, n) for s, n in zip(settings, sizes, strict=True)]
+    # The worst of many estimates is too high, so it is measured again on other seeds.
+    worst = int(np.argmax(shares))
+    again = share_claimed(kind, settings[worst], 2 * sizes[worst], seed=1)
+    found = share_claimed(kind, clear, runs // 5, planted=True)
+    return (
+        f"| {kind} | {100 * np.mean(shares):.1f} | {100 * again:.1f}: {settings[worst]} "
+        f"| {100 * found:.0f}: {words}; {clear} |"
+    )
+
+
+if __name__ == "__main__":
+    count = int(sys.argv[1]) if sys.argv[1:] else 1000
+    chosen = [kind for kind in KINDS if re.search("|".join(sys.argv[2:]), kind)]
+    print(
+        "| Headline | False alarms, % | In the worst setting | Effect found, % |\n|---|---|---|---|"
+    )
+    with ProcessPoolExecutor() as pool:
+        for line in pool.map(row, chosen, [count] * len(chosen)):
+            print(line, flush=True)
