@@ -199,6 +199,9 @@ KINDS = {
         MANY, lower_though_older, "the oldest is 30% lower", Setting(2000, 30)),
     "Observed against expected": (
         lambda t: told(agestd.indirect(t)), PAIRS + MANY, higher, "one is 50% higher", THIRTY),
+    "The same, against one of the groups": (
+        lambda t: told(agestd.indirect(t, "G1")), PAIRS + MANY[:3] + MANY[8:11], higher,
+        "one is 50% higher", THIRTY),
     "The same, overdispersed": (
         lambda t: told(agestd.indirect(t, overdispersed=True)),
         CROWDS + [replace(s, noise=0.05) for s in CROWDS], higher, "one is 50% higher",

@@ -77,15 +77,16 @@ def spread(rates: Rates) -> Claim:
 
 def departure(ratios: Ratios, group: int, among: int = 1) -> Claim:
     """A group differs from what was expected of it."""
-    p_value = ratios.funnel_p_values[group] if among > 1 else ratios.ratio.p_value[group]
-    return Claim.of("different", p_value * among, ratios.settings.alpha)
+    p_values = ratios.funnel_p_values if among > 1 else ratios.tested_p_values(ratios.ratio.p_value)
+    return Claim.of("different", p_values[group] * among, ratios.settings.alpha)
 
 
 def outliers(ratios: Ratios) -> Claim:
     """One group is too far out for chance; or failing that, too many are outside the funnel."""
     p_values, alpha = ratios.funnel_p_values[ratios.judged], ratios.settings.alpha
     claim = Claim.of("outlier", 2 * p_values.min() * len(p_values), alpha)
-    if claim.stands or ratios.overdispersed:  # whose funnel was made to hold 95% of them
+    # A widened funnel was made to hold 95% of them, and a noisy reference moves them all at once.
+    if claim.stands or ratios.overdispersed or ratios.reference_is_noisy.any():
         return claim
     outside = int((p_values < 2 * LIMITS["95%"]).sum())
     return Claim.of("varied", 2 * bdtrc(outside - 1, len(p_values), 2 * LIMITS["95%"]), alpha)

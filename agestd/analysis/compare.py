@@ -22,6 +22,7 @@ from agestd.model.counts import labels_of
 from agestd.model.result import Result
 from agestd.model.settings import Columns, Filters, Settings
 from agestd.model.table import match_name, with_keys
+from agestd.model.words import is_total
 from agestd.reading.standard import StandardSource
 
 Group = str | int | Mapping[str, object]
@@ -121,6 +122,11 @@ def resolve_group(keys: pd.DataFrame, baseline: Group) -> dict[str, str]:
                     f"{quoted(part)} occurs in {listing(owners)}. Write it as {owners[0]}={part}."
                 )
             name, _, level = (owners[0], "", part) if owners else part.partition("=")
+            if not level and is_total(part):
+                raise InputError(
+                    f"There is no group {quoted(part)}. Totals are left out when a file is read, "
+                    "unless keep_totals (--keep-totals) is given."
+                )
             if not level:
                 raise not_among("group", text, dict.fromkeys(labels_of(keys)))
             chosen[name] = level

@@ -10,8 +10,9 @@ import pandas as pd
 from agestd.analysis.indirect_reference import Matched
 from agestd.errors import Caution, Remedy, amount, listing
 from agestd.methods import poisson
-from agestd.methods.contrasts import Contrast
+from agestd.methods.contrasts import Contrast, rate_ratio
 from agestd.methods.funnel import LIMITS, control_limit, overdispersion, widened_p_value
+from agestd.methods.weighted import WeightedSum, weighted_sum
 from agestd.model import formats
 from agestd.model.ages import describe_ages
 from agestd.model.arrays import Floats, Ints, Mask, any_of, divide, positions, sum_by
@@ -158,10 +159,33 @@ class Ratios(Result):
         return low, high + (between is None) / expected
 
     @cached_property
+    def _expected_as_estimate(self) -> WeightedSum:
+        """The expected count as a weighted sum of the reference's own events, where it has any."""
+        people = self.reference.population * (self.reference_name != POOLED_NAME)
+        steps = np.where(people > 0, divide(self.rows.cells.population[:, 0], people), 0)
+        largest = np.zeros(len(self.keys))
+        np.maximum.at(largest, self.group, steps.max(axis=1))
+        variance = self._per_group(steps * self.expected_cells)
+        return WeightedSum(self.expected, variance, self.expected, largest, largest, largest**2)
+
+    @cached_property
+    def reference_is_noisy(self) -> Mask:
+        """Groups for which it adds a tenth or more to the variance."""
+        return self.judged & (self._expected_as_estimate.variance > 0.1 * self.expected)
+
+    def tested_p_values(self, own: Floats) -> Floats:
+        """`own` treat the reference as fixed; these allow for its error where that matters."""
+        if not self.reference_is_noisy.any():
+            return own
+        count = weighted_sum(self.observed[:, None], np.ones((len(self.keys), 1)))
+        both = rate_ratio(count, self._expected_as_estimate, "fay-feuer", self.settings.alpha)
+        return np.where(self.reference_is_noisy, np.fmax(own, both.p_value), own)
+
+    @cached_property
     def funnel_p_values(self) -> Floats:
         """Exact Poisson, or those of the widened funnel."""
         expected = np.where(self.judged, self.expected, np.nan)
-        exact = poisson.p_value(self.observed, expected)
+        exact = self.tested_p_values(poisson.p_value(self.observed, expected))
         if not self.overdispersed:
             return exact
         groups, between = int(self.judged.sum()), self.dispersion[1]
@@ -245,6 +269,14 @@ class Ratios(Result):
                 for whole in wholes_in(self.rows.source, column)[:1]
                 if whole.certain
             ]
+        if self.reference_is_noisy.any():
+            notes.append(
+                Caution(
+                    f"The rates of {self.reference_name} have an error of their own. The headline "
+                    "allows for it, but the intervals and p-values are too sure. A direct "
+                    "comparison allows for both."
+                )
+            )
         if self.matched:
             notes.append(f"The reference was matched on {listing(['age', *self.matched])}.")
         if self.overdispersed and self.judged.any():

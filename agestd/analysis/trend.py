@@ -15,6 +15,7 @@ from agestd.model.counts import filter_rows, report_columns
 from agestd.model.dated_series import as_dated_series
 from agestd.model.longer_periods import pool_years
 from agestd.model.periods import within
+from agestd.model.pooling import pooling_notes
 from agestd.model.settings import Columns, Filters, Settings
 from agestd.model.standard import AnyStandard
 from agestd.model.table import Table, match_name
@@ -120,7 +121,7 @@ def over_time(
     time = _time_column(table.keys, time or table.time_column)
     if time in table.seasons:
         if period_years > 1:
-            raise InputError(f"The values of {time} cannot be pooled into periods of years.")
+            raise InputError(f"To pool years, run the trend along a column of years, not {time}.")
         table, settings = as_dated_series(table, time, settings)
     if years is not None:
         table = table.take(
@@ -130,12 +131,10 @@ def over_time(
         return _of_ready_made(
             filter_rows(table, settings), time, settings, joinpoints, period_years
         )
-    if period_years > 1:
-        table, settings = (
-            pool_years(filter_rows(table, settings), time, period_years),
-            replace(settings, where=tuple(f for f in settings.where if table.column(f[0]) != time)),
-        )
     by = [name for name in report_columns(table, settings) if name != time]
+    if period_years > 1:
+        table = pool_years(filter_rows(table, settings), time, period_years, by)
+        settings = replace(settings, where=())
     rates = standardize(table, standard, replace(settings, by=(*by, time)))
     variance = rates.total.variance * settings.per**2
     return Trend(
@@ -153,8 +152,9 @@ def _of_ready_made(
             "Ready-made rates cannot be pooled or restricted by age. Give one row for each "
             "group and time."
         )
+    notes = (*table.notes, *pooling_notes(table, table.group_columns))
     rates, variance = table.rates[:, 0], table.errors[:, 0] ** 2
-    return Trend(keys, time, rates, variance, settings, joinpoints, None, table.notes)
+    return Trend(keys, time, rates, variance, settings, joinpoints, None, notes)
 
 
 def _time_column(keys: pd.DataFrame, wanted: str | None) -> str:

@@ -12,9 +12,9 @@ import pandas as pd
 from scipy.special import ndtri
 
 from agestd.analysis.claims import Claim
-from agestd.analysis.compare import Group, paired
+from agestd.analysis.compare import Comparison, Group, paired
 from agestd.analysis.direct import Rates
-from agestd.errors import Caution, InputError, Remedy, counted, listing
+from agestd.errors import Caution, InputError, Remedy, counted, listing, remedies_in
 from agestd.methods import joinpoint, shocks, straight_line
 from agestd.methods.joinpoint import Change, Joinpoints, Progress
 from agestd.model import formats
@@ -25,6 +25,7 @@ from agestd.model.periods import Period, overlapping, periods_of
 from agestd.model.result import Result
 from agestd.model.settings import Settings
 from agestd.model.table import match_name, with_keys
+from agestd.model.words import is_part_of_year
 
 FEWEST_TIMES = 3
 _NEXT_TO_NOTHING = 1e-6  # the relative error given to rates that have none: only scatter counts
@@ -154,7 +155,8 @@ class Trend(Result):
     def _fit(self, every: Ints, progress: Progress | None = None) -> Line:
         rows = self._rated(every)
         unrated = (
-            f"Left out {self._name(np.setdiff1d(every, rows))}, for lack of a rate."
+            f"Left out {self._name(np.setdiff1d(every, rows))}, for lack of a "
+            f"rate{'' if self.rates else ' or its error'}."
             if len(rows) < len(every)
             else ""
         )
@@ -204,9 +206,8 @@ class Trend(Result):
             subject = f"with {counted(fixed, 'joinpoint')} it" if fixed else "it"
             return f"{subject} needs rates at {needed} or more times, and there are {len(rows)}"
         if len(empty := rows[self.adjusted[rows] == 0]):
-            return (
-                f"there are no events in {self._name(empty)}, and zero has no logarithm. Pool "
-                "years into longer periods"
+            return f"there are no events in {self._name(empty)}, and zero has no logarithm. " + (
+                "Use whole years" if self.is_seasonal else "Pool years into longer periods"
             )
         if len(certain := rows[self._variance[rows] == 0]):
             return (
@@ -252,7 +253,7 @@ class Trend(Result):
     def shock(self, group: int, among: int = 1) -> tuple[list[str], float] | None:
         """Times that stand apart from their neighbours, and the furthest one's ratio to them."""
         rows = self._rated(self._included(group))
-        if self.is_rolling or self.is_seasonal or self._obstacle(rows):
+        if self.is_rolling or self._obstacle(rows):
             return None
         found = shocks.find(*self._series(rows))
         if found is None or found.p_value * among >= self.settings.alpha:
@@ -272,7 +273,7 @@ class Trend(Result):
         return [
             Caution(
                 f"{whom}{listing(times)} {verb} {size}{'above' if ratio > 1 else 'below'} the line "
-                "through the years around. Such a shock can distort a trend and its bends.",
+                "through the times around. Such a shock can distort a trend and its bends.",
                 Remedy(f"Leave out {listing(times)}", "exclude", (*self.excluded, *times)),
             )
         ]
@@ -283,8 +284,35 @@ class Trend(Result):
         margin = -ndtri(self.settings.alpha / 2) * np.sqrt(self.variance[rows])
         return np.maximum(self.adjusted[rows] - margin, 0), self.adjusted[rows] + margin
 
+    def _is_mended(self, note: str) -> bool:
+        """True of a caution about times that the fit already leaves out."""
+        fitted = self.periods.keys() - self.excluded
+        return any(r.column == self.time and fitted <= {*r.values} for r in remedies_in([note]))
+
+    def _about_groups(self) -> list[str]:
+        notes: list[str] = [
+            Caution(
+                f"Each {name} has a trend of its own here, from year to year.",
+                Remedy(f"Run one trend along {name}", "time", (name,)),
+            )
+            for name in self.keys.columns
+            if is_part_of_year(name)
+        ]
+        pairs = np.array([*self.baselines.items()] or [(0, 1)] * (len(self.keys) == 2), dtype=int)
+        if self.rates and len(pairs):
+            last = np.array([[self.rows_of(group)[-1] for group in pair] for pair in pairs[:60]])
+            if Comparison(self.rates, last[:, 0], last[:, 1]).overlap:
+                notes.append(
+                    Caution(
+                        "One of the groups compared includes another, so the difference between "
+                        "their trends is too small and its interval too wide."
+                    )
+                )
+        return notes
+
     def notes_for(self, groups: Sequence[int]) -> tuple[str, ...]:
         notes = [*(self.rates.notes if self.rates else self.own_notes), *self._about_shocks(groups)]
+        notes = [note for note in notes if not self._is_mended(note)] + self._about_groups()
         if self.excluded:
             notes.append(f"As asked, the fit leaves out {listing(self.excluded)}.")
         plain = "No bends were looked for."
@@ -301,7 +329,7 @@ class Trend(Result):
             effect = (
                 "They can pass for a trend or a bend here."
                 if self.joinpoints or any(map(self.could_be_seasons, groups[:1]))
-                else f"The fit gives each {self.time} of the year its own level. {plain}"
+                else f"The fit gives each time of year its own level. {plain}"
             )
             notes.append(Caution(f"Rates often rise and fall with the seasons. {effect}"))
         return tuple(notes)

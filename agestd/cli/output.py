@@ -36,9 +36,9 @@ def emit(
     for note in notes:
         click.echo(f"Note: {note}", err=True)
     for remedy in remedies_in(notes):
-        click.echo(
-            f"Remedy: {flags_of(remedy)} ({remedy.label[0].lower()}{remedy.label[1:]}).", err=True
-        )
+        instead = f", in place of any other filter on {remedy.column}" * bool(remedy.column)
+        label = remedy.label[0].lower() + remedy.label[1:]
+        click.echo(f"Remedy: {flags_of(remedy)} ({label}{instead}).", err=True)
 
 
 def write(out: Path, content: bytes, inputs: Iterable[str]) -> None:

@@ -13,6 +13,7 @@ from agestd.model.arrays import Floats, Ints, Mask, any_of, divide, group_rows, 
 from agestd.model.cells import ABSENT, HIDDEN, NO_EVENTS, NO_POPULATION, Cells
 from agestd.model.limits import check_cells
 from agestd.model.pooling import pooling_notes, without_double_counts
+from agestd.model.seasons import PART_OF_YEAR
 from agestd.model.settings import FILLS, Settings
 from agestd.model.small_numbers import FEW_EVENTS
 from agestd.model.table import Table, match_name
@@ -77,6 +78,11 @@ def select(table: Table, settings: Settings) -> Counts:
     table = filter_rows(table, settings)
     hiding = settings.small_numbers is not None
     notes = [n.without_totals() if hiding and isinstance(n, Receipt) else n for n in table.notes]
+    if any(PART_OF_YEAR in note for note in notes) and not table.seasons.keys() & {
+        *by,
+        *(table.column(name) for name, _ in settings.where),
+    }:
+        notes = [note for note in notes if PART_OF_YEAR not in note]
     table, twice_notes = without_double_counts(table, by)
     all_ages = table
 

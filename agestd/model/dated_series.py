@@ -1,5 +1,7 @@
 """Months, quarters or weeks as a series in time, each with its own share of a year's exposure."""
 
+import re
+from calendar import isleap
 from dataclasses import replace
 
 from agestd.errors import InputError, quoted
@@ -15,7 +17,7 @@ def as_dated_series(table: Table, part: str, settings: Settings) -> tuple[Table,
     """The column `part` takes in the year, if that has a column of its own."""
     table, parts = filter_rows(table, settings), table.seasons[part]
     dated = [name for name, kind in table.kinds.items() if kind == "time" and name != part]
-    labels = table.keys[part]
+    labels = table.keys[part] if dated else table.keys[part].map(_with_full_year)
     if not years_in(labels.iloc[0]):
         if not dated:
             raise InputError(
@@ -30,11 +32,14 @@ def as_dated_series(table: Table, part: str, settings: Settings) -> tuple[Table,
     keys = table.keys.assign(**{part: labels}).drop(columns=dated)
     cells, notes = table.cells, [note for note in table.notes if PART_OF_YEAR not in note]
     if not (table.person_time or settings.is_proportion or table.is_ready_made):
-        lengths = {label: p.years for label, p in periods_of(labels.unique(), part).items()}
+        lengths = {
+            label: p.years * (365 + isleap(int(p.start))) / 365
+            for label, p in periods_of(labels.unique(), part).items()
+        }
         cells = replace(
             cells, population=cells.population * labels.map(lengths).to_numpy()[:, None]
         )
-        notes.append(f"Rates are per year, allowing for the length of each {part}.")
+        notes.append(f"Rates are per year of 365 days, allowing for the days in each {part}.")
     causes = tuple(name for name in table.causes if name not in (part, *dated))
     by = settings.by and tuple(name for name in settings.by if table.column(name) not in dated)
     where = tuple(f for f in settings.where if table.column(f[0]) not in (part, *dated))
@@ -42,3 +47,10 @@ def as_dated_series(table: Table, part: str, settings: Settings) -> tuple[Table,
         replace(table, keys=keys, cells=cells, causes=causes, person_time=True, notes=tuple(notes)),
         replace(settings, by=by, where=where),
     )
+
+
+def _with_full_year(label: str) -> str:
+    """Of 201801, and of Excel's Jan-18."""
+    if found := re.fullmatch(r"([^\W\d]{3,})[- ](\d\d)", label):
+        return f"{found[1]} {'20' if found[2] < '50' else '19'}{found[2]}"
+    return re.sub(r"^((?:19|20)\d\d)(\d\d)$", r"\1-\2", label)

@@ -1,6 +1,7 @@
 """Years pooled into periods."""
 
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -10,14 +11,20 @@ from agestd.errors import Caution, InputError, listing, quoted
 from agestd.model.arrays import group_rows
 from agestd.model.counts import labels_of, on_shared_bands
 from agestd.model.periods import Period, periods_of
-from agestd.model.pooling import refuse_overlap
+from agestd.model.pooling import pooling_notes, refuse_overlap
 from agestd.model.table import Table
 
 
-def pool_years(table: Table, column: str, years: int) -> Table:
+def pool_years(table: Table, column: str, years: int, by: Sequence[str]) -> Table:
     """Add the times into whole periods of so many years, counted back from the latest."""
     periods = periods_of(table.levels[column], column)
     refuse_overlap(table, column)
+    months = [name for name in table.seasons if name not in by]
+    kept = [name for name in table.group_columns if name not in months]
+    # What is amiss with single years cannot be seen once they are pooled.
+    table = replace(table, notes=(*table.notes, *pooling_notes(table, kept)))
+    if months:
+        table = on_shared_bands(table)[0].pool(kept)
     end = max(period.start + period.years for period in periods.values())
     wider = {
         label: Period(end - years * -((period.start - end) // years), years)

@@ -140,7 +140,9 @@ def _uneven_cover(
     names = [", ".join(row) for row in lacking.to_numpy()]
     has = set(rows[time][member == short[0]])
     missing = listing([label for label in times if label not in has], 3)
-    others = f", and {listing(names[1:], 3)} lack some too" * (len(names) > 1)
+    others = f", and {listing(names[1:], 3)} lack{'s' * (len(names) == 2)} some too" * (
+        len(names) > 1
+    )
     cover = rows[time].value_counts()
     uneven = [label for label in times if cover[label] < len(first)]
     whom = [
@@ -162,7 +164,7 @@ def _partial_years(table: Table, part: str, dated: Sequence[str]) -> Iterator[Ca
         column, within = dated[0] if dated else part, years.isin(short.index)
         yield Caution(
             f"{short.index[0]} has only {short.iloc[0]} of its {needed} values of {part}"
-            f"{f', and {listing(short.index[1:], 3)} lack some too' * (len(short) > 1)}. Its "
+            f"{f' (so too {listing(short.index[1:], 3)})' * (len(short) > 1)}. Its "
             "population counts for a whole year, so any rate that includes it is too low.",
             _leave_out(
                 table, column, table.keys[column][within], f"Leave out {listing(short.index, 3)}"

@@ -171,11 +171,16 @@ def _trend(trend: Trend) -> Summary:
         kinds = [trend.claim(group, len(fitted)).kind for group in fitted]
         rising, falling = kinds.count("rising"), kinds.count("falling")
         whole = counted(len(fitted), "fitted trend")
-        finding = Finding(_tally(whole, rising, "clearly rising", falling, "clearly falling"))
+        up = sum(fit.slope.estimate > 0 for group in fitted if (fit := trend.line(group).fit))
+        finding = Finding(
+            _tally(whole, rising, "clearly rising", falling, "clearly falling"),
+            f"As plain counts, {up:,} rise on average and {len(fitted) - up:,} do not."
+            * bool(fitted),
+        )
     pairs = pairs or [(0, 1)] * (len(groups) == 2)
     if len(pairs) <= _TOLD_ONE_BY_ONE:
         gaps = (gap_finding(trend, *pair, len(pairs)).headline for pair in pairs)
-        finding = finding._replace(detail=sentences(*gaps))
+        finding = finding._replace(detail=sentences(finding.detail, *gaps))
     return Summary(
         finding, ("start", "end", "apc", "lower", "upper"), ("aapc_difference", "p_value", "aapc")
     )
@@ -186,6 +191,8 @@ def _together(findings: list[Finding]) -> Finding:
 
 
 def _tally(whole: str, some: int, kind: str, others: int, other_kind: str) -> str:
+    if whole.startswith("0 "):
+        return "There is nothing to tell; the notes say why."
     if not some + others:
         return f"Of {whole}, none is {kind} or {other_kind}: chance could explain each."
     return (

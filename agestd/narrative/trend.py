@@ -63,13 +63,13 @@ def average_finding(
     why = ""
     if not claim.stands and average.lower * average.upper > 0:
         why = "The interval leaves out zero, but " + (
-            "so short a series cannot tell a trend from the seasons."
-            if trend.could_be_seasons(group)
-            else f"this is one of {among} trends."
+            f"this is one of {among} trends."
             if trend.claim(group).stands
             else "it is narrower than these data warrant."
         )
     told = f"{lead} changed by an average of {yearly_change(average, trend.settings.level)}."
+    if trend.could_be_seasons(group):
+        return Finding(f"{told[:-1]}, but the seasons or chance could explain that.")
     return Finding(hedged(told, claim), why)
 
 

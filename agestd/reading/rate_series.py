@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from agestd.errors import Caution, NoAges, Question, Receipt, listing, quoted, together
+from agestd.errors import Caution, InputError, NoAges, Question, Receipt, listing, quoted, together
 from agestd.model.ages import Band
 from agestd.model.cells import Cells
 from agestd.model.table import READY_MADE, Table, match_name
@@ -25,8 +25,9 @@ _ADJUSTED = r"adj|standardi[sz]|\b([ew]?as[mi]?r|dsr|aar)\b"
 _RATE = re.compile(rf"\brate\b|{_ADJUSTED}")
 _CRUDE = re.compile(r"\b(crude|unadj\w*|unstandardi\w*|(non|not) (age )?(adj|standardi)\w*)")
 _LIMIT = re.compile(r"\b(lower|upper|ci|[lu]c[li]|[lu]l|confidence)\b")
-_PEOPLE = re.compile(r"\b(standard|std) pop|\brelative\b")
-_ERROR = re.compile(r"(?<!relative )\b(se|stderr|(standard|std) error)\b")
+_ASIDE = re.compile(r"\b(ci|confidence|interval|limits?)\b")
+_PEOPLE = re.compile(r"\b(standard|std) pop|\b(relative|at least|at most)\b")
+_ERROR = re.compile(r"(?<!relative )\b(se|stderr|(standard|std) (error|err)|variance)\b")
 
 
 def read_table_or_rates(
@@ -37,12 +38,32 @@ def read_table_or_rates(
     wanted: str | None,
 ) -> Table:
     """One file with no ages may hold ready-made rates."""
+    alone = len(files) == 1 and not population
     try:
-        return read_files(files, population, reading)
+        table = read_files(files, population, reading)
     except NoAges:
-        if len(files) > 1 or population or not (rates := _read_rates(files[0], time, wanted)):
+        if not alone or not (rates := _read_rates(files[0], time, wanted)):
             raise
         return rates
+    except InputError:
+        if not alone or not (rates := _with_limits(files[0], time, wanted)):
+            raise
+        return rates
+    return (
+        _with_limits(files[0], time, wanted) if alone and table.holds == {"rate"} else None
+    ) or table
+
+
+def _with_limits(file: File, time: str | None, wanted: str | None) -> Table | None:
+    """Columns called lower and upper pass for ages, unless each group has one row a year."""
+    try:
+        rates = _read_rates(file, time, wanted)
+    except InputError:
+        return None
+    if rates is None or rates.errors is None or np.isnan(rates.errors).all():
+        return None
+    ages = [name for name in rates.group_columns if re.search(r"\bages?\b", plain(name))]
+    return None if rates.keys.drop(columns=ages).duplicated().any() else rates
 
 
 def _read_rates(file: File, time: str | None, wanted: str | None) -> Table | None:
@@ -83,7 +104,12 @@ def _read_rates(file: File, time: str | None, wanted: str | None) -> Table | Non
         for f in others
         if f.name == time
         or names_a_label(f.name)
-        or (not f.numeric and f.named_role != "ignore" and f.sample)
+        or (
+            not f.numeric
+            and f.named_role != "ignore"
+            and f.sample
+            and not _ASIDE.search(plain(f.name))
+        )
     ]
     complete_labels(labels, others, context)
     columns = [Numeric(field.name, None, field.column) for field in (rate, *precision)]
@@ -109,6 +135,8 @@ def _read_rates(file: File, time: str | None, wanted: str | None) -> Table | Non
         if spread[1:]
         else [*spread, values * np.nan][0]
     )
+    if len(precision) == 1 and "variance" in plain(precision[0].name):
+        error = np.sqrt(error)
     return Table(
         frame[~totals].reset_index(drop=True),
         (Band(0, np.inf),),
@@ -162,7 +190,7 @@ def _notes(rate: Field, precision: list[Field]) -> tuple[str, ...]:
     if not re.search(_ADJUSTED, plain(rate.name)) or _CRUDE.search(plain(rate.name)):
         notes.append(
             Caution(
-                f"Nothing says that {quoted(rate.name)} is adjusted for age. If it is not, its "
+                f"{quoted(rate.name)} is not said to be adjusted for age. If it is crude, its "
                 "trend includes the population's ageing."
             )
         )

@@ -132,6 +132,7 @@ def _apply(remedy: Remedy) -> None:
     choices: Mapping[str, state.Choices] = {
         "where": {f"keep.{remedy.column}": remedy.values},
         "exclude": {"trend.exclude": remedy.values},
+        "time": {"trend.time": remedy.values},
         "spread_unknown_age": {"spread": "1"},
         "against": {"against": remedy.values},
         "reference": {"reference": [GROUP_PREFIX + value for value in remedy.values]},

@@ -63,13 +63,15 @@ MONTHS = pd.period_range("2019-01", "2021-12", freq="M")
     [
         {"month": MONTHS.strftime("%Y-%m")},
         {"month": MONTHS.strftime("%b %Y")},
+        {"month": MONTHS.strftime("%Y%m")},
+        {"month": MONTHS.strftime("%b-%y")},
         {"month": MONTHS.strftime("%Y-%m-01")},
         {"year": MONTHS.year, "month": MONTHS.month},
         {"year": MONTHS.year, "month": MONTHS.strftime("%B")},
     ],
 )
 def test_months_allow_for_their_lengths_and_the_seasons(labels):
-    share = MONTHS.days_in_month / (365 + MONTHS.is_leap_year)
+    share = MONTHS.days_in_month / 365
     risk = 0.01 * (1 + 0.2 * np.cos(MONTHS.month * np.pi / 6))
     table = pd.DataFrame({**labels, "age": "0+", "deaths": 1e6 * share * risk, "population": 1e6})
     result = agestd.trend(table, time="month")
@@ -99,3 +101,16 @@ def test_the_rates_column_is_asked_for_and_keeps_its_own_error(tmp_path):
 def test_a_crude_rates_error_is_not_used_for_the_adjusted():
     text = b"year,crude rate,crude se,ASR\n2000,50,1,8\n2001,55,1,4\n2002,60,1,2\n"
     assert "no standard errors" in said(agestd.trend(text))
+
+
+@pytest.mark.parametrize("text", [b"year,asr,lower,upper\n", b"year,rate,lower,upper\n"])
+def test_limits_are_not_taken_for_ages(text):
+    rows = b"2000,200.0,198.0,202.0\n2001,100.0,98.5,101.5\n2002,50.0,49.0,51.0\n"
+    assert agestd.trend(text + rows).to_frame()["apc"].tolist() == approx([-50])
+
+
+def test_directs_own_table_serves_as_ready_made_rates():
+    rates = agestd.direct("sample:denmark", by="year").to_frame().to_csv(index=False).encode()
+    assert agestd.trend(rates).to_frame()["apc"].tolist() == approx(
+        agestd.trend("sample:denmark", by="none").to_frame()["apc"].tolist()
+    )

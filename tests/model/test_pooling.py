@@ -79,3 +79,11 @@ def test_a_year_that_lacks_months():
     table = yearly(np.full(16, 10), months).rename(columns={"year": "month"})
     assert adjusted(table, by="none") == approx([80])
     assert [r.label for r in remedies_in(direct(table, by="none").notes)] == ["Leave out 2023"]
+
+
+def test_longer_periods_keep_the_cautions_about_single_years():
+    months = pd.period_range("2012-01", "2023-06", freq="M")
+    table = yearly(np.full(len(months), 10), months.year).assign(month=np.repeat(months.month, 2))
+    result = agestd.trend(table, by="none", period_years=3)
+    assert result.adjusted == approx([120, 120, 120, 100]) and "only 6 of its 12" in said(result)
+    assert not remedies_in(agestd.trend(table, by="none", exclude=2023).notes)

@@ -177,7 +177,7 @@ def _report(cells: int, wrong: Sequence[tuple[int, str]], context: Context) -> N
         return
     left_out = f"Left out {counted(cells, 'total')}, so that nothing is counted twice."
     if not wrong:
-        context.note(f"{left_out} None disagrees with its parts.")
+        context.note(f"{left_out} None disagrees with its parts by over 0.1%.")
         return
     row, problem = min(wrong)
     more = len({row for row, _ in wrong}) - 1
