@@ -11,6 +11,7 @@ from agestd.analysis.sensitivity import sensitivity
 from agestd.analysis.trend import trend
 from agestd.errors import InputError
 from agestd.export import summary as _summary
+from agestd.export.chart import chart
 from agestd.model.result import Result as _Result
 from agestd.reading import read
 
@@ -18,6 +19,7 @@ _Result.as_text, _Result.as_html = _summary.as_text, _summary.as_html
 
 __all__ = [
     "InputError",
+    "chart",
     "compare",
     "decompose",
     "direct",

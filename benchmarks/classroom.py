@@ -13,7 +13,7 @@ from tests.browser.driver import serving
 from tests.cli.wire import Caller, connected
 
 VISITORS, PAUSE, ACTIONS = 60, 10, 9
-STANDARDS = [standard.name for standard in published().values()]
+STANDARDS = list(published())
 VIEWS = [
     ("", ""),
     ("compare", ""),
@@ -22,7 +22,7 @@ VIEWS = [
     ("sensitivity", ""),
     ("indirect", "data=nickel"),
     ("trends", "data=denmark"),
-    ("learn", ""),
+    ("", "adjust=1"),
 ]
 
 
@@ -35,7 +35,7 @@ def visit(server, number, pause):
         for standard in dice.sample(STANDARDS, ACTIONS):
             time.sleep(dice.uniform(0.8 * pause, 1.2 * pause))
             start = time.perf_counter()
-            caller.run(("Standard population", "string_value", standard))
+            caller.move({"standard": standard})
             times.append(time.perf_counter() - start)
             assert caller.findings and "standard=" in caller.query
     return times

@@ -1,36 +1,30 @@
 import streamlit as st
 
-from agestd.charts.by_age import age_structures, rates_by_age
-from agestd.charts.direct import crude_and_adjusted
+from agestd.charts.live.weights import ranking_frames
 from agestd.narrative import basis
-from agestd.narrative.direct import rates_finding
-from agestd.narrative.modification import crossing_warning
 from agestd.narrative.tables import rates_table
 from pages.sections import compare
-from pages.shell import Done, controls, display, navigation, page
+from pages.shell import Done, controls, display, live, navigation, page
+from pages.shell.chips import weights_view
 
-with page("compare") as view:
+SECTIONS = {
+    "ages": "Age by age",
+    "ratio": "Ratio and difference",
+    "working": "The working, by hand",
+}
+
+with page("compare", misfit_of=lambda table: table.lack() * (table.holds != {"rate"})) as view:
     rates = view.rates
     view.reproduce("direct")
-    display.finding(rates_finding(rates, view.pair, view.noun))
     compare.cautions(view)
-
-    beside = st.container()
-    if rates.shown.any():
-        left, beside = beside.columns([8, 7], gap="medium")
-        with left:
-            display.chart(crude_and_adjusted(rates, view.colours))
-    with beside:
-        display.chart(rates_by_age(rates, view.highlighted, view.colours, controls.is_on("log")))
-        if not display.presenting():
-            controls.toggle(
-                "Log scale",
-                "log",
-                help="Equal ratios look equally far apart, so young ages show too.",
-            )
-            display.cautions([crossing_warning(view.comparison)])
-            if view.is_crowded:
-                view.choose_groups(with_others=True)
+    live.show(
+        weights_view(
+            view,
+            ranking_frames,
+            not controls.is_on("crude"),
+            lambda _: [] if display.presenting() else view.pair_controls(with_others=True),
+        )
+    )
     if display.presenting():
         raise Done
 
@@ -50,16 +44,9 @@ with page("compare") as view:
     if rates.thin.any() and not view.table.lack():
         navigation.link("indirect", "Some groups have few events, so try indirect standardization")
 
-    sections = {
-        "ages": "Age structures",
-        "ratio": "Ratio and difference",
-        "working": "The working, by hand",
-    }
-    if view.table.lack():
-        del sections["ages"]
-    section = controls.tabs("compare", sections)
+    section = controls.tabs("compare", SECTIONS)
     if section == "ages":
-        display.chart(age_structures(rates, view.highlighted, view.colours))
+        compare.age_by_age(view)
     elif section == "ratio":
         compare.ratio_and_difference(view)
     else:

@@ -3,7 +3,7 @@ import streamlit as st
 from pages.sections.data import entry, review
 from pages.shell import controls, display, page
 
-with page("data") as view:
+with page("data", {"data"}) as view:
     with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
         st.title("Data", anchor=False, width="content")
         section = controls.tabs(

@@ -1,35 +1,37 @@
 import streamlit as st
 
-from agestd.charts.by_age import age_structures
-from agestd.charts.direct import one_kind
-from agestd.narrative.compare import switch_finding
-from pages.shell import controls, display, navigation, need_two_groups, page
+from agestd.charts.live.controls import Scrub, Switch
+from agestd.charts.live.weights import age_pointer, pair_frames
+from pages.shell import controls, display, lacks_a_pair, live, navigation, need_two_groups, page
+from pages.shell.chips import weights_view
 
-with page("home") as view:
+BETWEEN = ("Giving both the same mix of ages…", "Part way")
+
+with page("home", misfit_of=lacks_a_pair) as view:
     need_two_groups(view)
-    rates, pair = view.rates, view.comparison
-    one, other = pair.names
+    one, other = view.comparison.names
     view.reproduce("direct")
     if not display.presenting():
         st.title(
             display.escape(f"{one} or {other}: which has the higher {view.noun}?"), anchor=False
         )
-    with st.container(border=True, width="content"):
-        adjusted = controls.toggle("**Adjust for age**", "adjust")
-    display.finding(switch_finding(pair, view.noun, adjusted), always_why=True)
     display.cautions(view.notes)
-
-    left, right = st.columns(2, gap="large")
-    with left:
-        display.chart(one_kind(rates, view.pair, view.colours, adjusted, large=True))
-    with right:
-        display.chart(
-            age_structures(rates, view.pair, view.colours, adjusted, outline=False, height=230)
+    live.show(
+        weights_view(
+            view,
+            pair_frames,
+            controls.is_on("adjust"),
+            lambda frames: [
+                Switch("adjust", "Adjust for age"),
+                Scrub("handle", "Adjust by hand", 0.1, BETWEEN),
+                age_pointer(frames[0].pictures[1]),
+                *(() if display.presenting() else view.pair_controls()),
+            ],
         )
-
+    )
     if not display.presenting():
         with st.container(horizontal=True, gap="medium"):
             navigation.link("compare", "See the full comparison")
             navigation.link("data", "Use your own data")
-        display.receipt(rates.notes)
+        display.receipt(view.rates.notes)
         display.source(view.dataset)

@@ -1,4 +1,4 @@
-from pages.sections.indirect import expected_events
+from pages.sections.indirect import expected_events, reference
 from pages.shell import controls, page
 
 SECTIONS = {
@@ -7,7 +7,13 @@ SECTIONS = {
     "calculator": "Calculator",
 }
 
-with page("indirect", samples=["nickel"]) as view:
+ACTING = {
+    "results": {"data", "groups", "unit"},
+    "methods": {"data", "groups", "unit", "standard"},
+    "calculator": (),
+}
+
+with page("indirect", ACTING, reference.misfit_of, "nickel") as view:
     section = controls.tabs("indirect", SECTIONS)
     if section == "calculator":
         expected_events.calculator(view)

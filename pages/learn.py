@@ -3,7 +3,7 @@ from pages.shell import controls, page
 
 SECTIONS = {"lesson": "The lesson", "exercises": "Exercises", "class": "Sheets for a class"}
 
-with page("learn") as view:
+with page("learn", ()) as view:
     section = controls.tabs("learn", SECTIONS)
     if section == "lesson":
         lesson.show()

@@ -1,5 +1,5 @@
 from pages.sections.sensitivity import beyond_standard, choice_of_standard
-from pages.shell import controls, page
+from pages.shell import EVERYTHING, controls, page
 
 SECTIONS = {
     "standard": "Does the standard matter?",
@@ -7,7 +7,9 @@ SECTIONS = {
     "beyond": "What age does not fix",
 }
 
-with page("sensitivity") as view:
+ACTING = {"standard": EVERYTHING, "ages": {"data", "groups", "unit"}, "beyond": EVERYTHING}
+
+with page("sensitivity", ACTING) as view:
     section = controls.tabs("sensitivity", SECTIONS)
     if section == "standard":
         choice_of_standard.show(view)

@@ -1,13 +1,12 @@
 from pages.sections.simpson import lab, real_cases, scan
-from pages.shell import controls, page
-from pages.shell.datasets import Upload
+from pages.shell import EVERYTHING, controls, lacks_a_pair, page
 
 SECTIONS = {"lab": "The lab", "cases": "Real cases", "scan": "Your data", "why": "Why they differ"}
 
-with page("simpson") as view:
-    section = controls.tabs(
-        "simpson", SECTIONS, "scan" if isinstance(view.dataset, Upload) else "lab"
-    )
+ACTING = {"lab": (), "cases": (), "scan": EVERYTHING, "why": {"data", "groups", "unit"}}
+
+with page("simpson", ACTING, lacks_a_pair) as view:
+    section = controls.tabs("simpson", SECTIONS)
     if section == "lab":
         lab.show()
     elif section == "cases":

@@ -1,9 +1,11 @@
 from pages.sections import trends
-from pages.shell import controls, display, page
+from pages.shell import EVERYTHING, controls, display, page
 
 SECTIONS = {"trend": "The trend", "events": "Why events changed", "cohorts": "Period and cohort"}
 
-with page("trends", samples=["denmark", "testis_cancer"], over_time=True) as view:
+ACTING = {"trend": EVERYTHING, "events": {"data", "groups"}, "cohorts": {"data", "groups", "unit"}}
+
+with page("trends", ACTING, trends.misfit_of, "denmark", over_time=True) as view:
     trend = trends.current_trend(view)
     section = controls.tabs("trends", SECTIONS) if trend.rates else "trend"
     if section == "trend":

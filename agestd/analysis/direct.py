@@ -139,6 +139,11 @@ class Rates(Result):
     def method(self) -> str:
         return (PROPORTION_METHODS if self.settings.is_proportion else METHODS)[self.settings.ci]
 
+    def under(self, standard: AnyStandard) -> "Rates":
+        """The same counts under another standard, on the bands that suit it."""
+        counts = self.unmerged
+        return Rates(stratify(agree_on_bands(counts, [standard]), standard, self.settings), counts)
+
     @cached_property
     def _rule(self) -> Rule:
         return RULES.get(self.settings.small_numbers or "", Rule("", 0))

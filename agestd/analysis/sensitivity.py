@@ -137,11 +137,7 @@ class Sensitivity(Result):
     @cached_property
     def each(self) -> list[Rates]:
         """On the bands that suit that standard alone."""
-        counts, settings = self.base.unmerged, self.base.settings
-        return [
-            Rates(stratify(agree_on_bands(counts, [s]), s, settings), counts)
-            for s in self.standards
-        ]
+        return [self.base.under(standard) for standard in self.standards]
 
     @cached_property
     def shown(self) -> Mask:

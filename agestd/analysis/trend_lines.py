@@ -94,6 +94,12 @@ class Trend(Result):
     def periods(self) -> dict[str, Period]:
         return periods_of(self.rows[self.time].unique(), self.time)
 
+    @property
+    def span(self) -> tuple[int, int]:
+        """The first year and the last."""
+        periods = self.periods.values()
+        return int(min(p.start for p in periods)), int(max(p.end for p in periods) - 1e-6)
+
     @cached_property
     def times(self) -> Floats:
         centres = {label: period.centre for label, period in self.periods.items()}

@@ -110,15 +110,25 @@ class Verdict:
         high = min(known.max() + _DIAL_REACH, ages.max() - room)
         return (int(np.ceil(low)), int(high)) if high - low >= 2 else (0, 0)
 
-    def dial_weights(self, mean_ages: Floats) -> Floats:
-        """On the starting standard's own bands, each as old as the shared band that holds it."""
+    @cached_property
+    def dial_ages(self) -> Floats:
+        """Of the starting standard's own strata, each as old as the shared band that holds it."""
         strata, shared = self.result.each[self.start].strata, self.result.base.strata.bands
-        wider = [next((wide for wide in shared if wide.holds(band)), band) for band in strata.bands]
-        return tilt(strata.weights, midpoints(wider), mean_ages)
+        return midpoints(
+            next((wide for wide in shared if wide.holds(band)), band) for band in strata.bands
+        )
+
+    def dial_weights(self, mean_ages: Floats) -> Floats:
+        return tilt(self.result.each[self.start].strata.weights, self.dial_ages, mean_ages)
+
+    def under(self, weights: Floats) -> Contrast:
+        """The ratio under each row of weights, which are on the starting standard's strata."""
+        return self.result.ratios(
+            self.one, self.other, weights, self.result.each[self.start].strata
+        )
 
     def dial(self, mean_ages: Floats) -> Contrast:
-        strata = self.result.each[self.start].strata
-        return self.result.ratios(self.one, self.other, self.dial_weights(mean_ages), strata)
+        return self.under(self.dial_weights(mean_ages))
 
     @cached_property
     def curve(self) -> tuple[Floats, Contrast]:

@@ -1,66 +1,69 @@
 """A gap and its parts, as a waterfall and by age band."""
 
 from collections.abc import Mapping, Sequence
+from typing import Any
 
+import altair as alt
 import numpy as np
-import pandas as pd
 
 from agestd.analysis.decompose import Decomposition
-from agestd.charts import GREY, INK, Chart, Spec, axis, categories, extent, layer
+from agestd.charts import GREY, INK
+from agestd.charts.axes import COLOUR, TIP, axis, expr, extent, frame, given, rows
 from agestd.charts.direct import CRUDE_FILL
+from agestd.charts.labels import named_rows, row_names
+from agestd.charts.picture import Columns, Kind, Layers, Picture, joined, kind
 from agestd.model import formats
 from agestd.narrative import basis
 
 PART_COLOURS = ("#8c6bd9", "#d9a400", "#009e73")
+Bar = tuple[str, float, str]  # a name, a value and a colour
+
+
+@kind
+def _waterfall() -> Layers:
+    base = rows("steps").transform_calculate(
+        top="datum.row - 0.33",
+        foot="datum.row + 0.33",
+        next="min(datum.row + 1, y_domain[0] - 0.5)",
+        end="max(datum.start, datum.level)",
+    )
+    paint = given(alt.Fill), given(alt.Stroke), given(alt.FillOpacity, "fill")
+    return [
+        *frame("grid", "hidden"),
+        base.mark_rule(color=INK, opacity=0.5).encode(x="level:Q", y="row:Q", y2="next"),
+        base.mark_rect(strokeWidth=1.5).encode(
+            *paint, x="start:Q", x2="level", y="top:Q", y2="foot"
+        ),
+        base.mark_text(align="left", dx=6, fontWeight="bold").encode(
+            x="end:Q", y="row:Q", text="text:N"
+        ),
+        row_names(),
+    ]
 
 
 def waterfall(
-    ends: Sequence[tuple[str, float, str]],
-    steps: Sequence[tuple[str, float, str]],
-    title: str,
-    places: int,
-) -> list[Spec]:
-    """From the first (name, value, colour) of `ends`, through `steps`, to the second."""
-    rows, level = [(*ends[0], 0.0, ends[0][1], False)], ends[0][1]
-    for name, change, colour in steps:
-        rows.append((name, change, colour, level, level + change, True))
-        level += change
-    rows.append((*ends[1], 0.0, ends[1][1], False))
-    data = pd.DataFrame(rows, columns=["name", "value", "colour", "from", "to", "step"])
-    data["name"] += ["\u200b" * index for index in range(len(data))]  # rows may share a name
-    data["text"] = [formats.number(value, places, sign=step) for _, value, _, _, _, step in rows]
-    data = data.assign(
-        fill=np.where(data["step"], 1, CRUDE_FILL),
-        end=data[["from", "to"]].max(axis=1),
-        next=data["name"].shift(-1),
-    )
-    y = categories("name", list(data["name"]))
-    y["scale"] |= {"paddingInner": 0.3}
-    x = axis("from", title, extent(data["to"], zero=True))
-    return [
-        layer(data.iloc[:-1], "rule", {"x": "to", "y": y, "y2": "next"}, color=INK, opacity=0.5),
-        layer(
-            data,
-            "bar",
-            {
-                "x": x,
-                "x2": "to",
-                "y": y,
-                "fill": "colour",
-                "stroke": "colour",
-                "fillOpacity": "fill",
-            },
-            strokeWidth=1.5,
-        ),
-        layer(
-            data,
-            "text",
-            {"x": "end", "y": y, "text": "text"},
-            align="left",
-            dx=6,
-            fontWeight="bold",
-        ),
+    ends: Sequence[Bar], steps: Sequence[Bar], title: str, places: int
+) -> tuple[str, Kind, dict[str, Columns], dict[str, Any], int]:
+    """From the first of `ends`, through `steps`, to the second."""
+    names, values, colours = zip(ends[0], *steps, ends[1], strict=True)
+    levels = np.append(np.cumsum(values[:-1]), values[-1])
+    is_step = np.array([False, *[True] * len(steps), False])
+    texts = [
+        formats.number(value, places, sign=step)
+        for value, step in zip(values, is_step, strict=True)
     ]
+    table = {
+        "row": np.arange(len(names)),
+        "start": np.where(is_step, levels - values, 0),
+        "level": levels,
+        "fill": np.where(is_step, 1, CRUDE_FILL),
+        "colour": colours,
+        "text": texts,
+    }
+    labels, y, height = named_rows(names, 56)
+    alt_text = "; ".join(f"{name} {text}" for name, text in zip(names, texts, strict=True))
+    x = axis("x", title, extent(levels, zero=True))
+    return alt_text, _waterfall(), {"steps": table, "names": labels}, x | y, height
 
 
 def _parts(split: Decomposition) -> list[tuple[str, str, str]]:
@@ -68,59 +71,60 @@ def _parts(split: Decomposition) -> list[tuple[str, str, str]]:
     return [part for part in zip(split.by_band, names, PART_COLOURS, strict=True) if part[1]]
 
 
-def gap_waterfall(split: Decomposition, colours: Mapping[str, str]) -> Chart:
+def gap_waterfall(split: Decomposition, colours: Mapping[str, str]) -> Picture:
     pair, rates = split.comparison, split.comparison.rates
     ends = [
         (rates.labels[i], float(rates.crude[i]), colours.get(rates.labels[i], GREY))
         for i in (pair.baselines[0], pair.groups[0])
     ]
     steps = [(name, float(split.parts[key][0]), colour) for key, name, colour in _parts(split)]
-    places = formats.common_decimals(
-        np.array([split.parts["rates"][0], split.parts["age_structure"][0]])
-    )
-    layers = waterfall(ends, steps, f"Crude rate {rates.settings.unit}", places)
-    alt = "; ".join(
-        f"{name} {formats.number(value)}" for name, value, _ in (ends[0], *steps, ends[1])
-    )
-    return Chart(
+    places = formats.common_decimals(np.array([step[1] for step in steps]))
+    return Picture(
         "From one crude rate to the other",
         basis(rates, with_standard=False, with_interval=False),
-        alt,
-        layers,
-        240,
+        *waterfall(ends, steps, f"Crude rate {rates.settings.unit}", places),
     )
 
 
-def gap_by_band(split: Decomposition) -> Chart:
+@kind
+def _parts_by_band() -> Layers:
+    key = rows("key").encode(y=alt.value(expr("em * (0.6 + 1.4 * datum.row)")))
+    return [
+        *frame(),
+        rows("parts")
+        .mark_rect()
+        .encode(COLOUR, TIP, x="left:Q", x2="right", y="effect:Q", y2=alt.datum(0)),
+        key.mark_square(x=expr("width + em"), size=expr("9 * em"), opacity=1).encode(COLOUR),
+        key.mark_text(x=expr("width + 1.8 * em"), align="left").encode(text="name:N"),
+    ]
+
+
+def gap_by_band(split: Decomposition) -> Picture:
     rates, parts = split.comparison.rates, _parts(split)
-    bands = [str(band) for band in rates.strata.counts.bands]
-    data = pd.concat(
-        pd.DataFrame({"band": bands, "part": name, "effect": split.by_band[key][0]})
-        for key, name, _ in parts
+    bands, width = [str(band) for band in rates.strata.counts.bands], 0.8 / len(parts)
+    at, (_, names, colours) = np.arange(len(bands)), zip(*parts, strict=True)
+    table = joined(
+        *(
+            {
+                "left": at - 0.4 + index * width,
+                "right": at - 0.4 + (index + 1) * width,
+                "effect": split.by_band[key][0],
+                "colour": colour,
+                "tip": [
+                    f"{name}, {band}: {formats.number(value, sign=True)}"
+                    for band, value in zip(bands, split.by_band[key][0], strict=True)
+                ],
+            }
+            for index, (key, name, colour) in enumerate(parts)
+        )
     )
-    names = [name for _, name, _ in parts]
-    colour = {
-        "field": "part",
-        "type": "nominal",
-        "scale": {"domain": names, "range": [c for _, _, c in parts]},
-        "legend": {"title": None},
-    }
-    encoding = {
-        "x": categories("band", bands, "Age", labelAngle=0, labelOverlap=True, labelSeparation=8),
-        "xOffset": {"field": "part", "type": "nominal", "scale": {"domain": names}},
-        "y": axis(
-            "effect", f"Part of the gap, {rates.settings.unit}", extent(data["effect"], zero=True)
-        ),
-        "color": colour,
-    }
-    alt = (
-        "Each age band's part in the gap; the largest is at "
-        f"{data['band'].iloc[int(data['effect'].abs().argmax())]}."
-    )
-    return Chart(
+    largest = bands[int(np.abs(table["effect"]).argmax()) % len(bands)]
+    return Picture(
         "The same parts, band by band",
         "Within each band, the bars are in the order of the key",
-        alt,
-        [layer(data, "bar", encoding, tooltip=True)],
-        210,
+        f"Each age band's part in the gap; the largest is at {largest}.",
+        _parts_by_band(),
+        {"parts": table, "key": {"row": np.arange(len(parts)), "name": names, "colour": colours}},
+        axis("x", "Age", (-0.5, len(bands) - 0.5), ticks=at, names=bands)
+        | axis("y", f"Part of the gap, {rates.settings.unit}", extent(table["effect"], zero=True)),
     )

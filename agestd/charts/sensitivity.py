@@ -3,301 +3,167 @@
 from collections.abc import Mapping, Sequence
 
 import numpy as np
-import pandas as pd
 
 from agestd.analysis.sensitivity import Sensitivity
 from agestd.analysis.verdict import Verdict
-from agestd.charts import (
-    GREY,
-    INK,
-    Chart,
-    Spec,
-    axis,
-    categories,
-    colours_for,
-    extent,
-    layer,
-    level_line,
-)
-from agestd.charts.by_age import age_axis
-from agestd.charts.direct import MOST_ROWS, row_height
-from agestd.charts.forest import forest_layers
-from agestd.charts.lines import named_lines
+from agestd.charts import GREY, colours_for
+from agestd.charts.axes import COLOUR, TIP, age_axis, axis, expr, extent, frame, rows, whole_axis
+from agestd.charts.direct import MOST_ROWS
+from agestd.charts.forest import forest
+from agestd.charts.labels import ends_of, named_lines
+from agestd.charts.picture import Columns, Layers, Picture, joined, kind
 from agestd.model import formats
 from agestd.model.ages import midpoints
+from agestd.model.arrays import Floats
 from agestd.narrative import basis
 from agestd.narrative.sensitivity import WELL_KNOWN
 
+_HEIGHT = 300
 
-def _leader_colours(verdict: Verdict, colours: Mapping[str, str]) -> list[str]:
+
+def leader_colours(verdict: Verdict, colours: Mapping[str, str]) -> list[str]:
     return [
         colours.get(verdict.names[bool(side < 0)], GREY) if side else GREY for side in verdict.sides
     ]
 
 
-def ratio_by_standard(verdict: Verdict, chosen: Sequence[int], colours: Mapping[str, str]) -> Chart:
+def ratio_by_standard(
+    verdict: Verdict, chosen: Sequence[int], colours: Mapping[str, str]
+) -> Picture:
     result, (one, other) = verdict.result, verdict.names
-    rows, leaders = list(chosen), _leader_colours(verdict, colours)
-    ratios = verdict.ratios[rows]
-    layers = forest_layers(
-        [result.names[i] for i in rows],
-        ratios,
-        [leaders[i] for i in rows],
-        "Ratio (1 means the same rate)",
-    )
-    alt = (
-        f"The ratio runs from {formats.ratio_span(ratios.estimate.min(), ratios.estimate.max())} "
-        "across the standards."
-    )
-    subtitle = (
-        f"{basis(result.base, with_standard=False, with_unit=False)} · youngest standard first"
-    )
-    return Chart(
+    leaders, ratios = leader_colours(verdict, colours), verdict.ratios[list(chosen)]
+    return Picture(
         f"{one} ÷ {other}, under each standard",
-        subtitle,
-        alt,
-        layers,
-        min(row_height(len(rows)), 310),
+        f"{basis(result.base, with_standard=False, with_unit=False)} · youngest standard first",
+        f"The ratio runs from {formats.ratio_span(ratios.estimate.min(), ratios.estimate.max())} "
+        "across the standards.",
+        *forest([result.names[i] for i in chosen], ratios, [leaders[i] for i in chosen]),
     )
 
 
-def dial_chart(
-    verdict: Verdict, chosen: Sequence[int], mean_age: float, colours: Mapping[str, str]
-) -> Chart:
-    result, rows = verdict.result, list(chosen)
-    ages, ratios = verdict.curve
-    domain = extent(ratios.estimate, verdict.ratios.estimate[rows], [1], log=True, margin=0.15)
-    curve = pd.DataFrame(
-        {"age": ages, "ratio": ratios.estimate, "lower": ratios.lower, "upper": ratios.upper}
+@kind
+def _lines_on_backdrop(by_standard: bool) -> Layers:
+    backdrop = rows("backdrop").mark_line(color=GREY, opacity=0.4, strokeWidth=1.2)
+    names = rows("standards").mark_text(
+        y=expr("height + 6"),
+        align="right",
+        angle=expr("width < 600 ? 270 : 315"),
+        fontSize=expr("0.85 * em"),
     )
-    curve[["ratio", "lower", "upper"]] = curve[["ratio", "lower", "upper"]].clip(*domain)
-    marks = pd.DataFrame(
-        {
-            "age": result.mean_ages,
-            "ratio": np.clip(verdict.ratios.estimate, *domain),
-            "name": result.names,
-            "id": result.ids,
-            "colour": _leader_colours(verdict, colours),
-        }
-    ).iloc[rows]
-    now = pd.DataFrame(
-        {
-            "age": [mean_age],
-            "ratio": np.clip(verdict.dial(np.array([float(mean_age)])).estimate, *domain),
-        }
-    )
-    x = axis("age", "Mean age of the standard", extent(ages, marks["age"], margin=0), grid=False)
-    y = axis("ratio", "Ratio", domain, log=True)
-    rising = ratios.estimate[-1] >= ratios.estimate[0]
-    layers = [
-        layer(curve, "area", {"x": "age", "y": "lower", "y2": "upper"}, color=GREY, opacity=0.22),
-        level_line("y", 1),
-        layer(curve, "line", {"x": x, "y": y}, color=INK, strokeWidth=1.5),
-        layer(
-            marks,
-            "point",
-            {"x": "age", "y": "ratio", "color": "colour", "tooltip": "name"},
-            filled=True,
-            opacity=0.9,
-            size=55,
-        ),
-        layer(
-            now,
-            "point",
-            {"x": "age", "y": "ratio"},
-            color=INK,
-            shape="square",
-            opacity=1,
-            size=170,
-            strokeWidth=2,
-        ),
+    return [
+        *frame("hidden" if by_standard else "plain"),
+        backdrop.encode(TIP, x="x:Q", y="y:Q", detail="name:N"),
+        *named_lines(),
+        *[
+            rows("lines").mark_circle(opacity=1).encode(COLOUR, TIP, x="x:Q", y="y:Q"),
+            names.encode(x="x:Q", text="name:N"),
+        ]
+        * by_standard,
     ]
-    for name in WELL_KNOWN[:2]:  # the two ends of everyday use, each on its own side of the curve
-        named = marks[marks["id"] == name].replace("Segi-Doll World 1960", "Segi")
-        above = bool((named["ratio"] >= np.interp(named["age"], ages, curve["ratio"])).all())
-        side = {"align": "right", "dx": -4} if above == rising else {"align": "left", "dx": 4}
-        layers.append(
-            layer(
-                named,
-                "text",
-                {"x": "age", "y": "ratio", "text": "name"},
-                dy=-17 if above else 19,
-                **side,
-            )
-        )
-    crossings = pd.DataFrame({"age": verdict.crossings, "ratio": 1.0})
-    layers.append(
-        layer(
-            crossings,
-            "point",
-            {"x": "age", "y": "ratio"},
-            color=INK,
-            shape="diamond",
-            filled=True,
-            opacity=1,
-            size=130,
-        )
-    )
-    flips = " and ".join(f"{age:.1f}" for age in verdict.crossings)
-    key = "□ the dial · ● published standards" + (
-        f" · ◆ the order flips at {flips}" if flips else " · the line stays on one side"
-    )
-    return Chart(
-        "As the standard is made older or younger",
-        key,
-        f"The ratio against the standard's mean age. {key}",
-        layers,
-        230,
-    )
-
-
-def _standards_axis(names: Sequence[str]) -> Spec:
-    x = categories(
-        "standard",
-        names,
-        "Standards, youngest to oldest",
-        labelAngle={"expr": "width < 500 ? -90 : -45"},
-        labelAlign="right",
-        labelBaseline="middle",
-        labelOverlap=False,
-        labelFontSize=11,
-    )
-    x["scale"] |= {"type": "point", "padding": 0.3}
-    return x
 
 
 def _series(
-    result: Sensitivity, chosen: Sequence[int], groups: Sequence[int], colours: Mapping[str, str]
-) -> pd.DataFrame:
-    rows, columns = (grid.ravel() for grid in np.meshgrid(chosen, np.array(groups, dtype=int)))
-    names = [result.base.labels[group] for group in columns]
-    data = pd.DataFrame(
-        {
-            "standard": np.array(result.names)[rows],
-            "name": names,
-            "colour": [colours.get(name, GREY) for name in names],
-            "rate": result.adjusted[rows, columns],
-            "rank": result.ranks[rows, columns],
-        }
-    )
-    return data.assign(
-        tip=[
-            f"{name}, {standard}: {formats.number(rate)}, rank {rank:.0f}"
-            for standard, name, _, rate, rank in data.itertuples(index=False)
-        ]
-    )
+    result: Sensitivity,
+    values: Floats,
+    chosen: Sequence[int],
+    groups: Sequence[int],
+    colours: Mapping[str, str],
+) -> Columns:
+    cells = [(standard, group) for group in groups for standard in chosen]
+    labels, standards = result.base.labels, result.names
+    return {
+        "x": np.tile(np.arange(len(chosen)), len(groups)),
+        "y": [values[cell] for cell in cells],
+        "name": [labels[group] for _, group in cells],
+        "colour": [colours.get(labels[group], GREY) for _, group in cells],
+        "tip": [
+            f"{labels[g]}, {standards[s]}: {formats.number(result.adjusted[s, g])}, rank "
+            f"{result.ranks[s, g]:.0f}"
+            for s, g in cells
+        ],
+    }
+
+
+def _by_standard(
+    words: tuple[str, str, str],
+    result: Sensitivity,
+    chosen: Sequence[int],
+    lines: Columns,
+    backdrop: Columns,
+    y: Columns,
+) -> Picture:
+    standards = {"x": np.arange(len(chosen)), "name": [result.names[index] for index in chosen]}
+    data = {
+        "lines": lines,
+        "backdrop": backdrop,
+        "standards": standards,
+        "ends": ends_of(lines, y["y_domain"], _HEIGHT),
+    }
+    params = {**axis("x", "", (-0.4, len(chosen) - 0.6)), **y}
+    return Picture(*words, _lines_on_backdrop(True), data, params, _HEIGHT + 110)
 
 
 def rates_by_standard(
     result: Sensitivity, chosen: Sequence[int], groups: Sequence[int], colours: Mapping[str, str]
-) -> Chart:
-    data, x = (
-        _series(result, chosen, groups, colours),
-        _standards_axis([result.names[i] for i in chosen]),
-    )
-    y = axis("rate", f"Rate {result.base.settings.unit}", extent(data["rate"], zero=True))
-    layers = [
-        *named_lines(data, x, y, 260),
-        layer(
-            data,
-            "point",
-            {"x": x, "y": "rate", "color": "colour", "tooltip": "tip"},
-            filled=True,
-            opacity=1,
-        ),
-    ]
-    subtitle = basis(result.base, with_standard=False, with_interval=False)
-    return Chart(
+) -> Picture:
+    lines, none = (_series(result, result.adjusted, chosen, whom, colours) for whom in (groups, ()))
+    words = (
         "Adjusted rates under each standard",
-        subtitle,
+        f"{basis(result.base, with_standard=False, with_interval=False)} · youngest standard first",
         "Adjusted rates by standard; the table lists them.",
-        layers,
-        260,
     )
+    y = axis("y", f"Rate {result.base.settings.unit}", extent(lines["y"], zero=True))
+    return _by_standard(words, result, chosen, lines, none, y)
 
 
 def rank_chart(
     result: Sensitivity, chosen: Sequence[int], groups: Sequence[int], colours: Mapping[str, str]
-) -> Chart:
+) -> Picture:
     ranks, known = result.ranks[list(chosen)], np.flatnonzero(result.shown)
     movers = known[np.argsort(-np.ptp(ranks[:, known], axis=0), kind="stable")]
-    backdrop = [
-        int(g) for g in (movers if len(movers) <= MOST_ROWS else movers[:12]) if g not in groups
-    ]
-    data, x = (
-        _series(result, chosen, groups, colours),
-        _standards_axis([result.names[i] for i in chosen]),
+    few = len(movers) <= MOST_ROWS
+    others = [int(g) for g in (movers if few else movers[:12]) if g not in groups]
+    lines, backdrop = (
+        _series(result, result.ranks, chosen, whom, colours) for whom in (groups, others)
     )
-    y = axis(
-        "rank",
-        "Rank (1 is the highest)",
-        (len(known) + 0.4, 0.6),
-        tickMinStep=1,
-        format="d",
-        grid=False,
-    )
-    layers = [
-        layer(
-            _series(result, chosen, backdrop, colours),
-            "line",
-            {"x": x, "y": "rank", "detail": "name", "tooltip": "tip"},
-            color=GREY,
-            opacity=0.45,
-            strokeWidth=1.2,
-        ),
-        *named_lines(data, x, y, 260, strokeWidth=3),
-    ]
-    subtitle = (
-        "Lines that cross are groups that change order"
-        if len(movers) <= MOST_ROWS
-        else "In grey, the 12 groups that move most"
-    )
-    return Chart(
+    words = (
         "Ranks under each standard",
-        subtitle,
+        "Lines that cross are groups that change order"
+        if few
+        else "In grey, the 12 groups that move most",
         "Each group's rank by standard; the download lists them.",
-        layers,
-        260,
     )
+    y = whole_axis("y", "Rank (1 is the highest)", (len(known) + 0.4, 0.6))
+    return _by_standard(words, result, chosen, lines, backdrop, y)
 
 
-def standard_shapes(result: Sensitivity, chosen: Sequence[int]) -> Chart:
+def standard_shapes(result: Sensitivity, chosen: Sequence[int]) -> Picture:
     strata = result.base.strata
     bands = strata.counts.bands
     widths = 2 * (midpoints(bands) - [band.start for band in bands])
-    named = [i for i in chosen if len(chosen) <= 5 or result.ids[i] in WELL_KNOWN]
-    colours = colours_for([result.names[index] for index in named])
-    data = pd.concat(
-        pd.DataFrame(
+    colours = colours_for(
+        [result.names[i] for i in chosen if len(chosen) <= 5 or result.ids[i] in WELL_KNOWN]
+    )
+    every = joined(
+        *(
             {
                 "name": result.names[i],
+                "tip": result.names[i],
                 "colour": colours.get(result.names[i], GREY),
-                "age": midpoints(bands),
-                "share": 100 * (result.weights[i] @ strata.in_band) / widths,
+                "x": midpoints(bands),
+                "y": 100 * (result.weights[i] @ strata.in_band) / widths,
             }
+            for i in chosen
         )
-        for i in chosen
     )
-    x, y = (
-        age_axis(bands),
-        axis("share", "% of people per year of age", extent(data["share"], zero=True)),
-    )
-    is_named = data["name"].isin(colours)
-    layers = [
-        layer(
-            data[~is_named],
-            "line",
-            {"x": "age", "y": "share", "detail": "name", "tooltip": "name"},
-            color=GREY,
-            opacity=0.35,
-            strokeWidth=1,
-        ),
-        *named_lines(data[is_named], x, y, 260),
-    ]
-    return Chart(
+    named, domain = every["colour"] != GREY, extent(every["y"], zero=True)
+    lines, backdrop = ({n: cells[keep] for n, cells in every.items()} for keep in (named, ~named))
+    return Picture(
         "The standards' own shapes",
         "On the age bands used here",
         "The share of each standard at each age; the table gives their mean ages.",
-        layers,
-        260,
+        _lines_on_backdrop(False),
+        {"lines": lines, "backdrop": backdrop, "ends": ends_of(lines, domain, _HEIGHT)},
+        age_axis(bands) | axis("y", "% of people per year of age", domain),
+        _HEIGHT,
     )

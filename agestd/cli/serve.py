@@ -1,6 +1,7 @@
 """Start the app."""
 
 import os
+import threading
 from functools import cache
 from pathlib import Path
 
@@ -48,6 +49,7 @@ def app(host: str, port: int | None, data: tuple[Path, ...]) -> None:
         os.environ[DATA_VARIABLE] = os.pathsep.join(map(str, data))
     # Streamlit would ask an outside service for this machine's address, and has no setting for it.
     net_util.get_external_ip = cache(lambda: None)
+    threading.Thread(target=_warm_up, daemon=True).start()
     arguments = [
         "run",
         str(app_folder() / "app.py"),
@@ -58,3 +60,11 @@ def app(host: str, port: int | None, data: tuple[Path, ...]) -> None:
     streamlit.main(
         arguments + ([] if port is None else [f"--server.port={port}"]), prog_name="streamlit"
     )
+
+
+def _warm_up() -> None:
+    """Build the first page's charts while the browser is still loading Streamlit."""
+    from agestd.charts.stacks import kinds
+
+    for kind in kinds():
+        _ = kind.spec

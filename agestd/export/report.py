@@ -9,12 +9,13 @@ from agestd.analysis.direct import Rates
 from agestd.analysis.sensitivity import beside_published
 from agestd.analysis.trend_lines import Trend
 from agestd.analysis.verdict import Verdict
-from agestd.charts import PALETTE, Chart, colours_for
+from agestd.charts import PALETTE, colours_for
 from agestd.charts.by_age import age_structures, rates_by_age
 from agestd.charts.direct import crude_and_adjusted
 from agestd.charts.forest import ratios_to_baseline
+from agestd.charts.picture import Picture
 from agestd.charts.sensitivity import ratio_by_standard
-from agestd.charts.trend import joinpoint_chart
+from agestd.charts.trend import course
 from agestd.errors import Caution, Receipt
 from agestd.export.images import CANNOT_DRAW, can_draw, to_svg
 from agestd.export.pages import render
@@ -29,7 +30,7 @@ from agestd.narrative.sensitivity import sensitivity_finding
 from agestd.narrative.tables import Display, by_age_tables, comparison_table, rates_table
 from agestd.narrative.trend import gap_finding, segments_table, trend_finding
 
-Item = Finding | Chart | Display | str
+Item = Finding | Picture | Display | str
 
 
 @dataclass(frozen=True)
@@ -41,7 +42,7 @@ class Section:
     def words(self) -> str:
         findings = (" ".join(item) for item in self.items if isinstance(item, Finding))
         return " ".join(
-            [*findings, *(f"{c.title} {c.subtitle}" for c in self.items if isinstance(c, Chart))]
+            [*findings, *(f"{c.title} {c.subtitle}" for c in self.items if isinstance(c, Picture))]
         )
 
 
@@ -102,7 +103,7 @@ def trend_section(trend: Trend) -> Section:
     colours = colours_for([trend.labels[group] for group in few])
     for group in few:
         items += [trend_finding(trend, group, "rate")]
-        items += [joinpoint_chart(trend, group, colours[trend.labels[group]])]
+        items += [course(trend, group, colours[trend.labels[group]])]
     items += [gap_finding(trend, 0, 1)] if len(groups) == 2 else []
     return Section("Trends", [*items, segments_table(trend, groups), *trend.notes])
 
@@ -148,7 +149,7 @@ def _sections(
         yield _choice_of_standard(table, rates, pair, colours)
 
     pictures = [
-        rates_by_age(rates, highlighted, colours, log=True),
+        rates_by_age(rates, highlighted, colours),
         *([age_structures(rates, highlighted, colours)] if counted else []),
     ]
     yield Section("Rates by age", [*pictures, *by_age_tables(rates, highlighted)])

@@ -42,7 +42,10 @@ def basis(
 def rate_text(rates: Rates, group: int) -> str:
     if not rates.shown[group]:
         return "no rate"
-    value, (lower, upper) = rates.adjusted[group], (limit[group] for limit in rates.limits)
+    value, (lower, upper) = (
+        rates.adjusted[group],
+        (limit[0] for limit in rates.limits_of(np.array([group]))),
+    )
     places = formats.decimals_for(value or upper)
     interval = "" if np.isnan(lower) else f" ({formats.span(lower, upper, places)})"
     return formats.number(value, places) + interval

@@ -206,6 +206,14 @@ def switch_finding(pair: Comparison, noun: str, adjusted: bool) -> Finding:
     return Finding(_with_doubt(headline, pair), sentences(why, bands * (bands not in why)))
 
 
+def ages_finding(pair: Comparison) -> Finding:
+    older = who_is_older(pair.rates, int(pair.groups[0]), int(pair.baselines[0]))
+    return Finding(
+        older or "Their ages are not all known.",
+        "A crude rate weights each age by its share of people.",
+    )
+
+
 def _leader(pair: Comparison, ratio: float, subject: str) -> str:
     phrase, _ = relative(ratio if ratio >= 1 else float(divide(1, ratio)))
     whom = "both" if phrase.endswith("same") else pair.names[bool(ratio < 1)]

@@ -10,7 +10,7 @@ from agestd.model.ages import midpoints
 from agestd.model.arrays import rank_descending
 from agestd.model.small_numbers import FEW_EVENTS
 from agestd.narrative import Finding, adjusted_for, rate_text, sentences
-from agestd.narrative.compare import pair_finding
+from agestd.narrative.compare import pair_finding, switch_finding
 
 
 def telling_pair(rates: Rates) -> tuple[int, int]:
@@ -24,6 +24,34 @@ def telling_pair(rates: Rates) -> tuple[int, int]:
     mean_age = rates.strata.age_shares @ midpoints(rates.strata.counts.bands)
     order = np.flatnonzero(usable)[np.argsort(mean_age[usable], kind="stable")]
     return int(order[-1]), int(order[0])
+
+
+def crude_finding(rates: Rates, pair: tuple[int, int], noun: str = "rate") -> Finding:
+    crude, labels, unit = rates.crude, rates.labels, rates.settings.unit
+    if len(labels) == 2 and rates.shown.all():
+        return switch_finding(Comparison.of_pair(rates, *pair), noun, adjusted=False)
+    if np.isnan(crude).all():
+        return Finding(f"There is no crude {noun}.")
+    low, high = (f"{formats.number(crude[i])}" for i in (np.nanargmin(crude), np.nanargmax(crude)))
+    reach = f"is {low}" if low == high else f"runs from {low} to {high}"
+    return Finding(
+        f"Counting everyone together, the {noun} {reach} {unit}.",
+        "A crude rate reflects a group's ages as well as its risk. Pick a standard to take "
+        "age out.",
+    )
+
+
+def group_sentence(rates: Rates, group: int, adjusted: bool) -> str:
+    values = rates.adjusted if adjusted else np.where(rates.shown, rates.crude, np.nan)
+    if np.isnan(values[group]):
+        return f"{rates.labels[group]}. {rates.remarks[group]}"
+    figure = (
+        f"adjusted rate {rate_text(rates, group)}"
+        if adjusted
+        else f"crude rate {formats.number(values[group])}"
+    )
+    rank = formats.ordinal(int(rank_descending(values)[group]))
+    return f"{rates.labels[group]}: {figure}, {rank} of {rates.shown.sum():,} in these figures."
 
 
 def rates_finding(rates: Rates, pair: tuple[int, int], noun: str = "rate") -> Finding:
@@ -81,7 +109,8 @@ def rates_finding(rates: Rates, pair: tuple[int, int], noun: str = "rate") -> Fi
         return Finding(headline, sentences(moved, thin * bool(few)))
     verdict = "more than" if claim.stands else "no more than"
     return Finding(
-        f"{lead}, the {len(known):,} {noun}s differ by {verdict} chance would give.{among}",
-        f"They run from {bottom} ({labels[low]}) to {top} {unit} ({labels[high]}), but among so "
+        f"{lead}, the {noun} varies among the {len(known):,} groups by {verdict} chance would "
+        f"give.{among}",
+        f"It runs from {bottom} ({labels[low]}) to {top} {unit} ({labels[high]}), but among so "
         "many, chance alone could put those two at the ends.",
     )

@@ -14,6 +14,10 @@ NAMES = ("City X", "City Y")
 # The standard is 60/25/15. Holding the middle share at 25 leaves one number, the share who are
 # old, to set a city's mix; its crude rate is then a straight line in that number.
 MIDDLE, STANDARD_OLD, MOST_OLD = 25, 15, 70
+PARADOX = (
+    "Simpson's paradox: {} is higher at every age, but {} has more people at the ages where risk "
+    "is high."
+)
 
 
 def mix(old: float) -> Floats:
@@ -69,11 +73,7 @@ class Lab:
     def _why(self) -> str:
         x, y, kind = self.x, self.y, self.kind
         if kind == "paradox":
-            worse, better = NAMES if self.directions[0] > 0 else NAMES[::-1]
-            return (
-                f"Simpson's paradox: {worse} is higher at every age, but {better} has more "
-                "people at the ages where risk is high."
-            )
+            return PARADOX.format(*(NAMES if self.directions[0] > 0 else NAMES[::-1]))
         if self.directions.min() < 0 < self.directions.max():
             return (
                 "The rates cross: each city is higher at some age. No single number tells the "

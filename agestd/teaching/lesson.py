@@ -1,38 +1,41 @@
 """The lesson's order, and its steps on the methods. Every number in the text is computed."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cache
 
 import numpy as np
 import pandas as pd
 
-from agestd.analysis.direct import direct
+from agestd.analysis.direct import Rates, direct
 from agestd.analysis.indirect import indirect
 from agestd.analysis.indirect_ratios import Ratios
 from agestd.analysis.sensitivity import sensitivity
 from agestd.analysis.verdict import Verdict
-from agestd.charts import Chart, colours_for
+from agestd.charts import colours_for
+from agestd.charts.axes import axis
 from agestd.charts.by_age import rates_by_age
-from agestd.charts.direct import crude_and_adjusted, one_kind
+from agestd.charts.dial import Dial
 from agestd.charts.indirect import ratio_forest
-from agestd.charts.sensitivity import dial_chart
+from agestd.charts.live.dial import dial_frames, own_age
+from agestd.charts.picture import Picture
 from agestd.errors import amount
 from agestd.model import formats
 from agestd.model.ages import parse_range
+from agestd.model.arrays import Floats
 from agestd.model.standard import Standard
 from agestd.narrative.compare import who_is_older
 from agestd.narrative.indirect import group_finding
+from agestd.reading import read
 from agestd.samples import bundled
 from agestd.standards import published
 from agestd.teaching import limits
 from agestd.teaching.lab import BANDS, MIDDLE, MOST_OLD, NAMES, PRESETS, STANDARD_OLD, mix
-from agestd.teaching.lab_chart import lab_chart
-from agestd.teaching.step import Step, sweden_and_kazakhstan
+from agestd.teaching.lab_view import lab_chart
+from agestd.teaching.step import Step, stacked, sweden_and_kazakhstan
 
 KAZAKHSTAN, SWEDEN = 0, 1
 _LAB = PRESETS["The paradox"]
-_CHART_HEIGHT = 240
 _LAB_AGES = ("0-39", "40-64", "65+")
 
 
@@ -42,15 +45,13 @@ def _crude() -> Step:
         "Everyone": None
     }
 
-    def show(position: str) -> tuple[Chart, str]:
-        part = sweden_and_kazakhstan(ages=limits_by_name[position])
-        chart = one_kind(
-            part, [SWEDEN, KAZAKHSTAN], colours_for(part.labels), adjusted=False, large=True
-        )
-        return (
-            chart,
-            f"For {part.ages}, the crude rate is higher in {part.labels[part.crude.argmax()]}.",
-        )
+    parts = {name: sweden_and_kazakhstan(ages=ages) for name, ages in limits_by_name.items()}
+    pictures = stacked({name: (part, False) for name, part in parts.items()}, (SWEDEN, KAZAKHSTAN))
+
+    def show(position: str) -> tuple[Sequence[Picture], str]:
+        part = parts[position]
+        higher = part.labels[part.crude.argmax()]
+        return pictures[position][1:], f"For {part.ages}, the crude rate is higher in {higher}."
 
     return Step(
         "A crude rate is all the deaths in a year divided by all the people. In 1992 Sweden was "
@@ -75,14 +76,11 @@ def _by_age() -> Step:
     worse, total = int((specific[SWEDEN] > specific[KAZAKHSTAN]).sum()), len(names)
     guesses = ["In none", "In some", f"In all {total}"]
 
-    def show(position: str) -> tuple[Chart, str]:
+    def show(position: str) -> tuple[Sequence[Picture], str]:
         band = names.index(position)
-        chart = limits.mark_age(
-            rates_by_age(rates, [KAZAKHSTAN, SWEDEN], colours_for(rates.labels), log=True),
-            rates.strata.bands[band].midpoint,
-        )
+        marked = [rates.strata.bands[band].midpoint]
         return (
-            chart,
+            [rates_by_age(rates, [KAZAKHSTAN, SWEDEN], colours_for(rates.labels), True, marked)],
             f"At age {position}: {formats.number(specific[KAZAKHSTAN, band])} per 1,000 in "
             f"Kazakhstan and {formats.number(specific[SWEDEN, band])} in Sweden.",
         )
@@ -108,11 +106,11 @@ def _by_age() -> Step:
 def _paradox() -> Step:
     x, y = _LAB.x, _LAB.y
 
-    def show(position: str) -> tuple[Chart, str]:
+    def show(position: str) -> tuple[Sequence[Picture], str]:
         lab = replace(_LAB, y=replace(y, old=int(position.rstrip("%"))))
-        return lab_chart(
-            lab, _CHART_HEIGHT
-        ), f"Crude rates: City X {amount(x.crude)}, City Y {amount(lab.y.crude)}."
+        return [
+            replace(lab_chart(lab), title="Drag City Y's ring to make it older")
+        ], f"Crude rates: City X {amount(x.crude)}, City Y {amount(lab.y.crude)}."
 
     return Step(
         "Two made-up cities. Among the young, the middle-aged and the old, City X has "
@@ -128,6 +126,7 @@ def _paradox() -> Step:
         f"Once more than {_LAB.tipping_point:.0f}% of City Y is old, its crude rate passes City "
         "X's, though no age-specific rate has changed. A total that opposes every one of its "
         "parts is called Simpson's paradox.",
+        grip="lab.y",
     )
 
 
@@ -148,7 +147,11 @@ def _confounder() -> Step:
         list(labs),
         "Same risk at all ages",
         lambda position: (
-            lab_chart(labs[position], _CHART_HEIGHT),
+            [
+                replace(
+                    lab_chart(labs[position]), title="Each city's crude rate, as its ages change"
+                )
+            ],
             labs[position].finding().detail,
         ),
         "Age is a confounder, something that distorts a comparison, only when two things are "
@@ -167,20 +170,22 @@ def _lab_data() -> bytes:
 
 
 def _direct() -> Step:
-    def show(position: str) -> tuple[Chart, str]:
-        weights = mix(int(position.rstrip("%")))
-        standard = Standard(
-            "custom",
-            "/".join(f"{100 * w:.0f}" for w in weights),
-            tuple(map(parse_range, _LAB_AGES)),
-            weights[None],
-        )
-        rates = direct(_lab_data(), standard, per=1000)
+    mixes = {f"{old}%": mix(old) for old in range(5, MOST_OLD + 1, 5)}
+    table, bands = read(_lab_data()), tuple(map(parse_range, _LAB_AGES))
+
+    def under(weights: Floats) -> Rates:
+        name = "/".join(f"{100 * weight:.0f}" for weight in weights)
+        return direct(table, Standard("custom", name, bands, weights[None]), per=1000)
+
+    pictures = stacked({name: (under(weights), True) for name, weights in mixes.items()})
+
+    def show(position: str) -> tuple[Sequence[Picture], str]:
+        weights = mixes[position]
         sums = []
         for name, city in zip(NAMES, (_LAB.x, _LAB.y), strict=True):
             terms = " + ".join(f"{r} × {w:.2f}" for r, w in zip(city.rates, weights, strict=True))
             sums.append(f"{name}: {terms} = {amount(float(weights @ city.rates))}.")
-        return crude_and_adjusted(rates, colours_for(NAMES)), " ".join(sums)
+        return pictures[position], " ".join(sums)
 
     return Step(
         f"Back to the first two cities, with {_LAB.x.old}% and {_LAB.y.old}% old. The direct "
@@ -191,7 +196,7 @@ def _direct() -> Step:
         [*NAMES],
         NAMES[_LAB.y.adjusted > _LAB.x.adjusted],
         "Share of the standard who are old",
-        [f"{old}%" for old in range(5, MOST_OLD + 1, 5)],
+        list(mixes),
         f"{STANDARD_OLD}%",
         show,
         "Multiply each age-specific rate by the standard's share at that age, and add up: "
@@ -204,20 +209,14 @@ def _direct() -> Step:
 def _standard() -> Step:
     result = sensitivity(bundled()["denmark"].table, ["esp2013", *published()])
     verdict = Verdict(result, *map(result.base.labels.index, ("Women, 1988", "Men, 2012")))
-    low, high = verdict.dial_range
     women, men = result.base.specific[[verdict.one, verdict.other]]
     turn = result.base.strata.bands[np.flatnonzero(women > men)[-1]].end
 
-    def show(position: str) -> tuple[Chart, str]:
-        ratio = verdict.dial(np.array([float(position)])).estimate[0]
-        chart = dial_chart(
-            verdict, range(len(result.ids)), float(position), colours_for(verdict.names)
-        )
-        return (
-            chart,
-            f"Women in 1988 ÷ men in 2012 = {formats.ratio(ratio)}, so the "
-            f"{'women' if ratio > 1 else 'men'} come out higher.",
-        )
+    dial = Dial(verdict, range(len(result.ids)), colours_for(verdict.names))
+    frames = {f"{frame.position:g}": frame for frame in dial_frames(dial)}
+
+    def show(position: str) -> tuple[Sequence[Picture], str]:
+        return frames[position].pictures, frames[position].reading
 
     return Step(
         "Danish women in 1988 died more often than Danish men in 2012 at most ages, but less "
@@ -226,13 +225,14 @@ def _standard() -> Step:
         ["Yes", "No"],
         "Yes" if verdict.kind == "disagree" else "No",
         "Mean age of the standard",
-        [str(age) for age in range(low, high + 1)],
-        str(round(result.mean_ages[verdict.start])),
+        list(frames),
+        str(own_age(dial)),
         show,
         "A young standard stresses young ages and an old one stresses old ages. Here "
         f"{int((verdict.sides > 0).sum())} of {len(result.ids)} published standards put the "
         "women higher and the rest the men. Choose the standard that your readers compare with, "
         "say which it is, and look at the rates by age.",
+        grip="dial",
     )
 
 
@@ -245,9 +245,15 @@ def _indirect() -> Step:
     def under(count: int) -> Ratios:
         return replace(indirect(village, national, observed=count), reference_name="the nation")
 
-    def show(position: str) -> tuple[Chart, str]:
+    def show(position: str) -> tuple[Sequence[Picture], str]:
         ratios = under(int(position))
-        return ratio_forest(ratios, {}), group_finding(ratios, 0).headline
+        picture = ratio_forest(ratios, {})
+        fixed = axis("x", "Observed ÷ expected", (0.1, 4), log=True)
+        ends = {name: getattr(ratios.ratio, name) for name in ("lower", "upper")}
+        data = {**picture.data, "ratios": {**picture.data["ratios"], **ends}}
+        return [replace(picture, params={**picture.params, **fixed}, data=data)], group_finding(
+            ratios, 0
+        ).headline
 
     found = under(observed)
     terms = " + ".join(f"{n:,.0f} × {rate}" for n, rate in zip(people, reference, strict=True))

@@ -1,6 +1,6 @@
 """The lesson's steps on what adjusting for age cannot do."""
 
-from dataclasses import replace
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -9,19 +9,16 @@ from agestd.analysis.compare import Comparison
 from agestd.analysis.direct import direct
 from agestd.analysis.modification import stratum_ratios
 from agestd.analysis.trend import trend
-from agestd.charts import Chart, colours_for, level_line
+from agestd.charts import colours_for
 from agestd.charts.by_age import rates_by_age
 from agestd.charts.cohorts import effect_chart
-from agestd.charts.direct import crude_and_adjusted, one_kind
+from agestd.charts.picture import Picture
+from agestd.charts.ranking import rankings
 from agestd.model import formats
 from agestd.narrative import relative
 from agestd.samples import bundled
 from agestd.standards import published
-from agestd.teaching.step import Step, sweden_and_kazakhstan
-
-
-def mark_age(chart: Chart, age: float) -> Chart:
-    return replace(chart, layers=[*chart.layers, level_line("x", age)])
+from agestd.teaching.step import Step, stacked, sweden_and_kazakhstan
 
 
 def other_confounders() -> Step:
@@ -41,12 +38,11 @@ def other_confounders() -> Step:
         phrase, link = relative(ratio)
         return f"{phrase} in {one} {link} in {other}"
 
-    def show(position: str) -> tuple[Chart, str]:
-        pair, ratio = stages[position]
-        chart = one_kind(
-            pair.rates, [0, 1], colours_for(pair.names), position != "Nothing", large=True
-        )
-        return chart, f"The rate is {gap(ratio[0])}."
+    weightings = [(pair.rates, name != "Nothing") for name, (pair, _) in stages.items()]
+    pictures = dict(zip(stages, rankings(weightings, colours_for(by_age.names)), strict=True))
+
+    def show(position: str) -> tuple[Sequence[Picture], str]:
+        return [pictures[position]], f"The rate is {gap(stages[position][1][0])}."
 
     return Step(
         "In two made-up towns, the lung cancer death rate adjusted for age is "
@@ -70,11 +66,11 @@ def period_and_cohort() -> Step:
     first, last = (course.adjusted[part].mean() for part in (rows[:5], rows[-5:]))
     guesses = ["It removes them", "They remain"]
 
-    def show(position: str) -> tuple[Chart, str]:
+    def show(position: str) -> tuple[Sequence[Picture], str]:
         by_birth = position == "Year of birth"
         ratios = (lexis.effects.cohort_ratios if by_birth else lexis.effects.period_ratios).estimate
         return (
-            effect_chart(lexis, by_birth),
+            [effect_chart(lexis, by_birth)],
             f"Smoothed by a model, the last {'generation' if by_birth else 'period'} shown has "
             f"{ratios[-1] / ratios[0]:.1f} times the rate of the first.",
         )
@@ -101,13 +97,13 @@ def effect_modification() -> Step:
     pair = Comparison.of_pair(rates, 1, 0)
     ratios, names = stratum_ratios(pair).estimate, rates.strata.names
 
-    def show(position: str) -> tuple[Chart, str]:
+    def show(position: str) -> tuple[Sequence[Picture], str]:
         band = names.index(position)
-        chart = mark_age(
-            rates_by_age(rates, [0, 1], colours_for(rates.labels), log=True),
-            rates.strata.bands[band].midpoint,
-        )
-        return chart, f"At ages {position}, smokers ÷ non-smokers = {formats.ratio(ratios[band])}."
+        marked = [rates.strata.bands[band].midpoint]
+        chart = rates_by_age(rates, [0, 1], colours_for(rates.labels), True, marked)
+        return [
+            chart
+        ], f"At ages {position}, smokers ÷ non-smokers = {formats.ratio(ratios[band])}."
 
     return Step(
         "Among British doctors, the age-adjusted coronary death rate was "
@@ -137,11 +133,14 @@ def rate_on_its_own() -> Step:
     )
     spread = [sweden_and_kazakhstan(name).adjusted[1] for name in standards.values()]
     guesses = ["Sweden", "Kazakhstan", "These two numbers cannot say"]
+    pictures = stacked(
+        {name: (sweden_and_kazakhstan(key), True) for name, key in standards.items()}, (1, 0)
+    )
 
-    def show(position: str) -> tuple[Chart, str]:
+    def show(position: str) -> tuple[Sequence[Picture], str]:
         rates = sweden_and_kazakhstan(standards[position])
         return (
-            crude_and_adjusted(rates, colours_for(rates.labels)),
+            pictures[position],
             f"Under {position}, Sweden is {formats.number(rates.adjusted[1], 1)} and Kazakhstan "
             f"{formats.number(rates.adjusted[0], 1)}.",
         )

@@ -4,11 +4,15 @@ import streamlit as st
 
 from agestd.analysis.by_age import age_specific
 from agestd.analysis.compare import Comparison
+from agestd.charts.by_age import age_structures, needs_log, rates_by_age
 from agestd.charts.forest import ratios_to_baseline
+from agestd.charts.live import Live
+from agestd.charts.live.controls import Switch
 from agestd.model import formats
 from agestd.narrative.compare import pair_finding
+from agestd.narrative.modification import crossing_warning
 from agestd.narrative.tables import comparison_table, working_table
-from pages.shell import controls, display, need_two_groups, record, state
+from pages.shell import controls, display, live, need_two_groups, record, state
 from pages.shell.view import View
 
 
@@ -32,11 +36,18 @@ def cautions(view: View) -> None:
     )
 
 
+def age_by_age(view: View) -> None:
+    rates, groups = view.rates, view.highlighted
+    log = controls.is_on("log", needs_log(rates, groups))
+    pictures = [rates_by_age(rates, groups, view.colours, log)]
+    pictures += [] if view.table.lack() else [age_structures(rates, groups, view.colours)]
+    live.show(Live.still(pictures, None, [Switch("log", "Log scale", log)]), main=False, below=True)
+    display.cautions([crossing_warning(view.comparison)])
+
+
 def ratio_and_difference(view: View) -> None:
     need_two_groups(view)
     rates, baseline = view.rates, view.pair[1]
-    if not view.is_crowded:
-        view.choose_groups()
     if len(rates.labels) > 2:
         display.text(" ".join(pair_finding(view.comparison, view.noun)))
     comparison = state.remember(
@@ -45,7 +56,8 @@ def ratio_and_difference(view: View) -> None:
     if rest := _against_rest() and bool(comparison.overlap):
         comparison = comparison.against_rest()
     view.reproduce("compare", baseline=view.baseline, against="rest" if rest else None)
-    display.chart(ratios_to_baseline(comparison, view.colours))
+    beside = view.swap_control() if len(rates.labels) == 2 else []
+    live.show(Live.still([ratios_to_baseline(comparison, view.colours)], None, beside), main=False)
     display.table(comparison_table(comparison))
     display.caption(
         f"A ratio of 1, or a difference of 0, means the same rate as {rates.labels[baseline]}"

@@ -1,31 +1,37 @@
 """What every page shares. A page is the body of `with page(name) as view:`."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import contextmanager
-from functools import wraps
-from typing import ParamSpec
 
 import streamlit as st
 from starlette.formparsers import MultiPartParser
 
 from agestd.errors import InputError
 from agestd.model.limits import MAX_BYTES
+from agestd.model.table import Table
 from pages.shell import controls, datasets, display, navigation, record, state
 from pages.shell.sharing import share
-from pages.shell.sidebar import sidebar
+from pages.shell.sidebar import choose_data, choose_settings
 from pages.shell.view import View
-
-P = ParamSpec("P")
 
 # The web server would otherwise pass any upload over 1 MB through a temporary file.
 MultiPartParser.spool_max_size = 2 * MAX_BYTES
 
 # A theme cannot change for one visitor, so this is the one place that restyles Streamlit.
-_PRESENTING = """<style>
-[data-testid=stSidebar], [data-testid=stExpandSidebarButton] {display: none}
-[data-testid=stMain] :is(h1, h2) {font-size: clamp(1.4rem, 2.4vw, 3rem); line-height: 1.2}
-[data-testid=stMain] [data-testid=stMarkdownContainer] {font-size: clamp(1rem, 1.4vw, 1.7rem)}
+_USUAL = """<style>
+[data-testid=stMainBlockContainer] {padding-inline: clamp(1rem, 2.5vw, 3rem)}
 </style>"""
+_PRESENTING = """<style>
+[data-testid=stSidebar], [data-testid=stExpandSidebarButton], [data-testid=stHeader] {display: none}
+[data-testid=stMainBlockContainer] {padding: 1.5vh 3vw 0}
+[data-testid=stMain] [data-testid=stHeading] :is(h1, h2) {font-size: clamp(1.4rem, 2.4vw, 3rem)}
+[data-testid=stMain] [data-testid=stMarkdownContainer] {font-size: clamp(1rem, 1.3vw, 1.6rem)}
+.st-key-leave {position: fixed; top: .5rem; right: 1rem; z-index: 9; width: auto}
+.st-key-leave [data-testid=stMarkdownContainer] {font-size: 1rem !important}
+</style>"""
+# The sidebar's controls: "data", "groups" (with the ages and more), "unit" and "interval"; and the
+# "standard", or only its editor where the picture has "chips".
+EVERYTHING = frozenset({"data", "groups", "unit", "interval", "chips"})
 
 
 class Done(Exception):
@@ -34,50 +40,86 @@ class Done(Exception):
 
 @contextmanager
 def page(
-    name: str, samples: Sequence[str] = (datasets.FIRST_SAMPLE,), over_time: bool = False
+    name: str,
+    acting: Collection[str] | Mapping[str, Collection[str]] = EVERYTHING,
+    misfit_of: Callable[[Table], str] = Table.lack,
+    sample: str = datasets.FIRST_SAMPLE,
+    over_time: bool = False,
 ) -> Iterator[View]:
-    """If the data do not suit the page, it says why and offers `samples`."""
+    """`acting` names the sidebar's controls that act on the page, or on each of its tabs.
+
+    If `misfit_of` gives a reason why the data do not suit, the page shows the `sample` instead.
+    """
     with navigation.registered():
         st.set_page_config(page_title=f"{navigation.PAGES[name][0]} · agestd")
         state.read_address()
-        shown = record.start(name)
-        with st.sidebar, st.container(gap="xsmall"):
-            view = sidebar(over_time)
-            sharing = st.button("Share or export", icon=":material/ios_share:", width="stretch")
-            if not display.presenting():
-                controls.toggle(
-                    "Present", "present", help="Large type, the finding and the picture."
-                )
+        shown, visitor = record.start(name), state.visitor()
+        visitor.borrowing = False
+        datasets.current()  # which sets the defaults
+        if isinstance(acting, Mapping):
+            acting = acting[controls.current_tab(name, acting)]
+        presenting = display.presenting()
+        st.html(_USUAL + _PRESENTING * presenting)
+        with st.sidebar, st.container(gap="xsmall"), controls.drawn_if(not presenting):
+            with controls.drawn_if("data" in acting):
+                dataset = choose_data()
+            # No setting can mend data of the wrong kind, so none is then offered.
+            misfit = misfit_of(dataset.table) if "groups" in acting else ""
+            view = choose_settings(dataset, () if misfit else acting, over_time)
+            sharing = not presenting and st.button(
+                "Share or export", icon=":material/ios_share:", width="stretch"
+            )
+            controls.toggle(
+                "Present", "present", help="Fills the screen with the finding and the picture."
+            )
         top = st.empty()
+        if misfit:
+            view = _borrow(sample, over_time)
         try:
             yield view
         except Done:
             pass
         except InputError as error:
-            display.unsuitable(error, samples)
-        if notices := state.visitor().notices:
-            top.info("  \n".join(map(display.escape, notices)), icon=":material/link:")
-            notices.clear()
-        if display.presenting():
-            st.html(_PRESENTING)
-            controls.toggle("Present", "present")
+            display.unsuitable(error, [sample])
+        if visitor.notices or misfit:
+            with top.container(gap="xsmall"):
+                _explain(misfit, sample)
+        if presenting:
+            with st.container(key="leave", width="content"):
+                controls.toggle("Present", "present")
         if sharing:
             share(name, view, shown)
         state.write_address(name)
         shown.finished = True
 
 
-def on_its_own(section: Callable[P, None]) -> Callable[P, None]:
-    """Let a section's controls rerun just that section."""
+def _borrow(sample: str, over_time: bool) -> View:
+    dataset, visitor = datasets.samples()[sample], state.visitor()
+    visitor.borrowing, visitor.defaults = True, dataset.defaults
+    with controls.drawn_if(False):
+        return choose_settings(dataset, (), over_time)
 
-    @st.fragment
-    @wraps(section)
-    def run(*args: P.args, **kwargs: P.kwargs) -> None:
-        section(*args, **kwargs)
-        if record.current().finished:
-            state.write_address(record.current().page)
 
-    return run
+def _explain(reason: str, sample: str) -> None:
+    if notices := state.visitor().notices:
+        st.info("  \n".join(map(display.escape, notices)), icon=":material/link:")
+        notices.clear()
+    if reason:
+        title = datasets.samples()[sample].title
+        words, offer = st.columns([6, 1], vertical_alignment="center")
+        with words:
+            st.info(
+                f"{display.escape(reason)} **Shown instead: the sample “{title}”.**",
+                icon=":material/info:",
+            )
+        with offer:
+            datasets.offer_sample(sample, "Switch to it")
+
+
+def lacks_a_pair(table: Table) -> str:
+    return table.lack() or "These data have one group, and this page compares two." * (
+        len(table.keys) < 2
+    )
 
 
 def need_two_groups(view: View) -> None:

@@ -1,6 +1,6 @@
 """Widgets whose values live in the visitor's state, so they hold across pages and in links."""
 
-from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Any
@@ -9,7 +9,6 @@ import streamlit as st
 
 from pages.shell import record, state
 
-LONG_LIST = 150
 _drawing = ContextVar("drawing", default=True)
 
 
@@ -32,21 +31,31 @@ def bound(
 
 
 @contextmanager
-def folded(label: str, name: str, only_if: bool = True) -> Iterator[None]:
+def folded(label: str, name: str) -> Iterator[None]:
     """An expander whose controls give their values without being drawn until it is opened.
 
     The browser redraws every widget on every rerun, seen or not, and long lists are slow.
     """
-    if not only_if:
+    if not drawing():
         yield
         return
     fold = st.expander(label, key=f"fold.{name}", on_change="rerun")
-    token = _drawing.set(bool(fold.open))
+    with drawn_if(bool(fold.open)), fold:
+        yield
+
+
+@contextmanager
+def drawn_if(wanted: bool) -> Iterator[None]:
+    """Controls inside give their values whether or not they are drawn."""
+    token = _drawing.set(wanted and _drawing.get())
     try:
-        with fold:
-            yield
+        yield
     finally:
         _drawing.reset(token)
+
+
+def drawing() -> bool:
+    return _drawing.get()
 
 
 def _labelled(options: Mapping[str, str] | Sequence[str]) -> Mapping[str, str]:
@@ -90,11 +99,15 @@ def segments(
     return value
 
 
-def tabs(name: str, options: Mapping[str, str], default: str | None = None) -> str:
+def current_tab(name: str, options: Collection[str]) -> str:
+    return state.recall_one(f"tab.{name}", options, next(iter(options)))
+
+
+def tabs(name: str, options: Mapping[str, str]) -> str:
     """Only the chosen section is computed and drawn."""
     if presenting():
-        return state.recall_one(f"tab.{name}", options, default or next(iter(options)))
-    return segments("Section", f"tab.{name}", options, default, label_visibility="collapsed")
+        return current_tab(name, options)
+    return segments("Section", f"tab.{name}", options, label_visibility="collapsed")
 
 
 def several(
@@ -172,6 +185,8 @@ def span(
     encode: Callable[[Any], str],
 ) -> None:
     """A range slider takes its value only when created, so a change from elsewhere remakes it."""
+    if not drawing():
+        return
     made = st.session_state.get(f"made.{name}", 0)
     if tuple(st.session_state.get(f"control.{name}.{made}.{hash(tuple(options))}", value)) != value:
         made = st.session_state[f"made.{name}"] = made + 1

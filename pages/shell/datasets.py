@@ -22,6 +22,7 @@ class Upload:
     table: Table
     corrections: Corrections = field(default_factory=Corrections)
     recipe: str = ""  # where corrections alone would not read the files again
+    publisher: tuple[str, str] | None = None  # its name, and the standard that it uses
     noun: str = "rate"
 
     @property
@@ -34,9 +35,12 @@ class Upload:
 
     @property
     def defaults(self) -> state.Choices:
+        found = {"tab.simpson": "scan"}
         if self.table.standard is not None:
-            return {"standard": "own"}
-        return {"standard": "pooled"} if self.table.bands[0].is_named else {}
+            return found | {"standard": "own"}
+        if self.table.bands[0].is_named:
+            return found | {"standard": "pooled"}
+        return found | ({"standard": self.publisher[1]} if self.publisher else {})
 
 
 Dataset = Sample | Upload

@@ -10,8 +10,6 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from agestd.charts import Chart
-from agestd.charts.reusable import reusable
 from agestd.errors import Caution, InputError, Receipt, Remedy, remedies_in
 from agestd.export.tables import to_download
 from agestd.model import formats
@@ -24,7 +22,6 @@ from pages.shell import controls, record, state
 from pages.shell.datasets import Dataset, offer_sample
 
 _MOST_PLAIN_ROWS = 40
-_UNSEEN = "position: absolute; width: 1px; height: 1px; overflow: hidden; clip-path: inset(50%)"
 _PATIENCE = 0.4  # seconds
 _TABLE_STYLE = """<style>
 .agestd-table {overflow-x: auto}
@@ -58,25 +55,12 @@ def _terms(*texts: str) -> str | None:
     return "\n\n".join(meanings) if meanings and not presenting() else None
 
 
-def finding(found: Finding, always_why: bool = False) -> None:
+def finding(found: Finding) -> None:
     record.current().add(found)
     with st.container(gap="xxsmall"):
         st.header(escape(found.headline), anchor=False, help=_terms(*found))
-        if found.detail and (always_why or not presenting()):
+        if found.detail:
             text(found.detail)
-
-
-def chart(picture: Chart) -> None:
-    record.current().add(picture)
-    with st.container(gap="xxsmall"):
-        st.markdown(
-            f"**{escape(picture.title)}**  \n:small[{escape(picture.subtitle)}]",
-            help=_terms(picture.title, picture.subtitle),
-        )
-        spec = reusable(picture.spec(1.35 if presenting() else 1))
-        # A change of `alt` would rebuild the chart, so the figures go in text for screen readers.
-        st.vega_lite_chart(spec=spec, width="stretch", theme=None, alt=picture.title)
-        st.html(f'<p style="{_UNSEEN}">{html.escape(picture.alt)}</p>')
 
 
 def table(shown: Display) -> None:
@@ -118,14 +102,20 @@ def download(label: str, frame: Callable[[], pd.DataFrame], name: str) -> None:
 
 def cautions(notes: Sequence[str]) -> None:
     """What could change the conclusion, with any one-click remedies."""
-    if serious := [escape(note) for note in notes if isinstance(note, Caution)]:
-        st.warning("  \n".join(serious), icon=":material/warning:")
-    if (remedies := remedies_in(notes)) and not presenting():
-        with st.container(horizontal=True):
-            for remedy in remedies:
-                st.button(
-                    escape(remedy.label), on_click=_apply, args=(remedy,), icon=":material/build:"
-                )
+    # The place is kept even when empty, or what follows would be drawn anew whenever it filled.
+    slot, serious = st.empty(), [escape(note) for note in notes if isinstance(note, Caution)]
+    if serious:
+        with slot.container(gap="xsmall"):
+            st.warning("  \n".join(serious), icon=":material/warning:")
+            remedies = [] if presenting() else remedies_in(notes)
+            with st.container(horizontal=True):
+                for remedy in remedies:
+                    st.button(
+                        escape(remedy.label),
+                        on_click=_apply,
+                        args=(remedy,),
+                        icon=":material/build:",
+                    )
 
 
 def _apply(remedy: Remedy) -> None:
@@ -202,12 +192,6 @@ def unsuitable(reason: InputError, samples: Sequence[str]) -> None:
     with st.container(horizontal=True):
         for name in samples:
             offer_sample(name)
-
-
-def side_by_side(*pictures: Chart) -> None:
-    for column, picture in zip(st.columns(len(pictures), gap="medium"), pictures, strict=True):
-        with column:
-            chart(picture)
 
 
 @contextmanager

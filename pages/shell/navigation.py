@@ -17,7 +17,7 @@ PAGES = {
     "learn": ("Learn", "school"),
 }
 _ROUTED = "routed"
-_ICON = Path(__file__).with_name("icon.svg").read_text()
+_ICON, _LOGO = (Path(__file__).with_name(f"{name}.svg").read_text() for name in ("icon", "logo"))
 
 
 def page_for(name: str) -> st.Page:
@@ -30,7 +30,8 @@ def page_for(name: str) -> st.Page:
 
 def _configure() -> None:
     # Without an icon of our own, the browser would fetch each page's from a font service.
-    st.set_page_config(page_icon=_ICON, layout="wide", initial_sidebar_state=290)
+    st.set_page_config(page_icon=_ICON, layout="wide", initial_sidebar_state=270)
+    st.logo(_LOGO, size="large")
 
 
 def _register() -> st.Page:

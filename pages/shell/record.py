@@ -4,11 +4,12 @@ from dataclasses import dataclass, field
 
 import streamlit as st
 
-from agestd.charts import Chart
+from agestd.charts.live import Live
+from agestd.charts.picture import Picture
 from agestd.narrative import Finding
 from agestd.narrative.tables import Display
 
-Item = Finding | Chart | Display | str
+Item = Finding | Picture | Display | str
 
 
 @dataclass
@@ -17,16 +18,16 @@ class Record:
     earlier_widgets: set[str]
     widgets: set[str] = field(default_factory=set)
     items: list[Item] = field(default_factory=list)
+    views: list[Live] = field(default_factory=list)
     analysis: str = ""  # Python for it; empty where the page is not about the current data
-    finished: bool = False  # from then on, only fragments run
+    finished: bool = False
 
     def add(self, *items: Item) -> None:
-        if not self.finished:
-            self.items += items
+        self.items += items
 
     def redraws(self, key: str) -> bool:
         """Note a widget, and say whether the browser already has it."""
-        known = key in (self.widgets if self.finished else self.earlier_widgets)
+        known = key in self.earlier_widgets
         self.widgets.add(key)
         return known
 

@@ -5,7 +5,7 @@ from urllib.parse import urlencode
 
 import streamlit as st
 
-from agestd.charts import Chart
+from agestd.charts.picture import Picture
 from agestd.errors import InputError
 from agestd.export import python
 from agestd.samples import Sample, bundled
@@ -31,7 +31,7 @@ def share(page: str, view: View, record: Record) -> None:
             "a sample or a default in its place, so send the report instead."
         )
     _files(page, view, record)
-    _images([item for item in record.items if isinstance(item, Chart)])
+    _images([item for item in record.items if isinstance(item, Picture)])
     with st.expander("Show the Python", icon=":material/code:"):
         if not record.analysis:
             display.caption("This gives the rates for the data and settings in the sidebar.")
@@ -107,12 +107,14 @@ def _files(page: str, view: View, record: Record) -> None:
         display.caption(str(error))
 
 
-def _images(charts: list[Chart]) -> None:
-    from agestd.export.images import CANNOT_DRAW, can_draw, file_stem, to_png, to_svg
+def _images(charts: list[Picture]) -> None:
+    from agestd.export.images import CANNOT_DRAW, can_draw, file_stem, font_warning, to_png, to_svg
 
     if not can_draw():
         st.info(CANNOT_DRAW)
         return
+    if warning := next(filter(None, map(font_warning, charts)), ""):
+        st.warning(display.escape(warning), icon=":material/font_download_off:")
     for index, chart in enumerate(charts):
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):
             st.markdown(display.escape(chart.title), width="stretch")

@@ -1,6 +1,6 @@
 """The choices that hold on every page."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 
 import streamlit as st
@@ -14,6 +14,7 @@ from agestd.model.small_numbers import RULES
 from agestd.model.table import Table
 from agestd.standards import published
 from pages.shell import controls, datasets, state
+from pages.shell.datasets import Dataset
 from pages.shell.display import escape
 from pages.shell.standard_choice import choose_standard, edit_standard
 from pages.shell.view import View
@@ -23,37 +24,43 @@ _UNITS = {str(per): f"Per {per:,}" for per in (100, 1000, 10_000, 100_000, 1_000
 _LEVELS = {level: f"{level}%" for level in ("80", "90", "95", "99", "99.8")}
 
 
-def sidebar(over_time: bool = False) -> View:
-    """With `over_time` the page runs along the time column, so that is not filtered."""
+def choose_data() -> Dataset:
     name, dataset = datasets.current()
     titles = {
         key: f"Yours: {d.title}" if key == state.UPLOAD else d.title
         for key, d in datasets.on_offer().items()
     }
-    st.session_state["control.data"] = name
-    st.selectbox(
-        "Data",
-        list(titles),
-        format_func=titles.__getitem__,
-        key="control.data",
-        on_change=lambda: state.switch_data(st.session_state["control.data"]),
-    )
+    if controls.drawing():
+        binding = controls.bound("data", name, offered=titles.items())
+        binding["on_change"] = lambda: state.switch_data(st.session_state["control.data"])
+        st.selectbox("Data", list(titles), format_func=titles.__getitem__, **binding)
+    return dataset
+
+
+def choose_settings(dataset: Dataset, acting: Collection[str], over_time: bool) -> View:
+    """Only the controls that are `acting` are drawn. With `over_time`, time is not filtered."""
     table = dataset.table
-    settings = _groups(table, over_time)
+    with controls.drawn_if("groups" in acting):
+        settings = _groups(table, over_time)
     if table.is_ready_made:
         return View(dataset, published()[DEFAULT_STANDARD], settings)
     dated = [time] if over_time and (time := running_time(table)) else []
-    standard = choose_standard(table, replace(settings, by=(*(settings.by or ()), *dated)))
-    editing = st.button("Edit or upload a standard", type="tertiary", icon=":material/edit:")
-    per = controls.select("Unit", "per", _UNITS, "100000")
+    with controls.drawn_if("standard" in acting):
+        standard, groups = choose_standard(
+            table, replace(settings, by=(*(settings.by or ()), *dated))
+        )
+    with controls.drawn_if("unit" in acting):
+        per = controls.select("Unit", "per", _UNITS, "100000")
     bands = state.remember(
         ("bands", table, settings.where), lambda: _bands_in_view(table, settings)
     )
-    settings = replace(settings, per=float(per), ages=_age_range(bands))
-    with controls.folded("More", "more"):
-        settings = _more(table, settings, bands)
-    view = View(dataset, standard, settings)
-    if editing:
+    with controls.drawn_if("groups" in acting):
+        settings = replace(settings, per=float(per), ages=_age_range(bands))
+        with controls.folded("More", "more"):
+            settings = _more(table, settings, bands, "interval" in acting)
+    view = View(dataset, standard, settings, groups)
+    editable = controls.drawing() and {"standard", "chips"} & {*acting}
+    if editable and st.button("Edit or upload a standard", type="tertiary", icon=":material/edit:"):
         edit_standard(view)
     return view
 
@@ -118,14 +125,15 @@ def _kept(table: Table, columns: Sequence[str]) -> Iterator[tuple[str, tuple[str
     for name in (name for name in columns if f"keep.{name}" in state.visitor().chosen):
         if kept := dict.fromkeys(state.recall_many(f"keep.{name}", set(table.levels[name]))):
             gone = listing((level for level in table.levels[name] if level not in kept), 3)
-            st.button(
-                escape(f"Bring back {gone}"),
-                key=f"undo.{name}",
-                on_click=state.forget,
-                args=(f"keep.{name}",),
-                icon=":material/undo:",
-                type="tertiary",
-            )
+            if controls.drawing():
+                st.button(
+                    escape(f"Bring back {gone}"),
+                    key=f"undo.{name}",
+                    on_click=state.forget,
+                    args=(f"keep.{name}",),
+                    icon=":material/undo:",
+                    type="tertiary",
+                )
             yield name, tuple(kept)
 
 
@@ -166,16 +174,19 @@ def _age_range(bands: Sequence[Band]) -> Band | None:
     return None if (first, last) == whole else Band(starts[first], ends[last])
 
 
-def _more(table: Table, settings: Settings, bands: Sequence[Band]) -> Settings:
+def _more(table: Table, settings: Settings, bands: Sequence[Band], with_interval: bool) -> Settings:
     measure = controls.select(
         "The events are",
         "measure",
         {"rate": "Counts over time (a rate)", "proportion": "A share of people (prevalence, risk)"},
     )
     methods: Mapping[str, str] = PROPORTION_METHODS if measure == "proportion" else METHODS
-    ci = controls.select(
-        "Interval method", "ci", {key: name[0].upper() + name[1:] for key, name in methods.items()}
-    )
+    with controls.drawn_if(with_interval):
+        ci = controls.select(
+            "Interval method",
+            "ci",
+            {key: name[0].upper() + name[1:] for key, name in methods.items()},
+        )
     level = controls.select("Confidence level", "level", _LEVELS, "95")
     rule = controls.select(
         "Small numbers",

@@ -27,32 +27,45 @@ def group_labels(table: Table, settings: Settings) -> list[str]:
     return state.remember(("labels", table, settings), lambda: select(table, settings).labels)
 
 
-def choose_standard(table: Table, settings: Settings) -> AnyStandard:
+def standard_options(table: Table) -> dict[str, str]:
     custom: Standard | None = st.session_state.get("custom_standard")
     options = {CUSTOM: f"Yours: {custom.name}"} if custom else {}
     if table.standard is not None:
         options[OWN] = "The data's own standard"
     options |= {name: standard.name for name, standard in published().items()}
-    options |= {**FROM_DATA, ONE_GROUP: "One of the groups"}
-    choice = controls.select(
-        "Standard population",
-        "standard",
-        options,
-        DEFAULT_STANDARD,
-        help=(
-            "The mix of ages that every group is given. Rates can be compared only under the "
-            "same standard."
+    return options | {**FROM_DATA, ONE_GROUP: "One of the groups"}
+
+
+def chosen_standard(table: Table) -> str:
+    return state.recall_one("standard", standard_options(table), DEFAULT_STANDARD)
+
+
+def choose_standard(table: Table, settings: Settings) -> tuple[AnyStandard, list[str]]:
+    """With the groups that could serve, if the choice is one of the groups."""
+    choice, labels = (
+        controls.select(
+            "Standard population",
+            "standard",
+            standard_options(table),
+            DEFAULT_STANDARD,
+            help=(
+                "The mix of ages that every group is given. Rates can be compared only under the "
+                "same standard."
+            ),
         ),
+        [],
     )
+    if choice == CUSTOM:
+        return st.session_state["custom_standard"], []
     if choice == ONE_GROUP:
         try:
             labels = group_labels(table, settings)
         except InputError:  # the page reports it
             labels = ["All"]
         choice = GROUP_PREFIX + controls.select("Which group", "standard_group", labels)
-    if custom and choice == CUSTOM:
-        return custom
-    return state.remember(("standard", table, choice), lambda: find_standard(choice, table))
+    if choice in published():
+        return published()[choice], []
+    return state.remember(("standard", table, choice), lambda: find_standard(choice, table)), labels
 
 
 def _weights_frame(view: View) -> pd.DataFrame:

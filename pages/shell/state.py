@@ -26,6 +26,8 @@ _LASTING = {
     "present",
     "tab",
     "adjust",
+    "crude",
+    "story",
     "lab",
     "learn",
     "case",
@@ -54,7 +56,9 @@ _ABOUT_DATA = {
     "trend",
     "standard_group",
 }
-MOST_RESULTS = 8
+MOST_RESULTS = 10
+# What a sample that stands in for unsuitable data takes from its own defaults.
+_ABOUT_ROWS = {"by", "where", "keep", "ages", "measure", "fill", "bands", "spread"}
 
 
 @dataclass
@@ -63,6 +67,8 @@ class Visitor:
     defaults: Choices = field(default_factory=dict)  # those of the current data
     unchecked: set[str] = field(default_factory=set)  # came from a link and may be stale
     data_version: int = 0  # for widgets whose values belong to one set of data
+    turn: int = 0  # of the last move in a live view
+    borrowing: bool = False  # this run shows a sample in place of the chosen data
     page: str = ""  # of the last run
     written: dict[str, list[str]] = field(default_factory=dict)
     touched: bool = False  # since the address was last written
@@ -80,6 +86,10 @@ def _family(name: str) -> str:
     return name.partition(".")[0]
 
 
+def is_setting(name: str) -> bool:
+    return _family(name) in _LASTING | _ABOUT_DATA
+
+
 def _in_address() -> dict[str, list[str]]:
     return {name: st.query_params.get_all(name) for name in st.query_params}
 
@@ -89,9 +99,7 @@ def read_address() -> None:
     current, given = visitor(), _in_address()
     if current.touched or not given or given == current.written:
         return
-    known = {
-        name: values for name, values in given.items() if _family(name) in _LASTING | _ABOUT_DATA
-    }
+    known = {name: values for name, values in given.items() if is_setting(name)}
     private = {name: values for name, values in current.chosen.items() if name not in address()}
     current.chosen = (private if given.get("data") == [UPLOAD] else {}) | known
     current.unchecked, current.written = set(known), given
@@ -145,6 +153,7 @@ def switch_data(source: str, choices: Choices | None = None) -> None:
     current.chosen = {
         name: values for name, values in current.chosen.items() if _family(name) in _LASTING
     }
+    current.chosen.pop("dial.drawn", None)  # its shares are of the last data's bands
     current.results.clear()
     current.data_version += 1
     store_all({"data": source, **(choices or {})})
@@ -166,7 +175,7 @@ def reject(name: str) -> None:
 def recall(name: str, parse: Callable[[list[str]], T], default: T) -> T:
     """The visitor's choice, or else the data's default. `parse` raises ValueError on a misfit."""
     current = visitor()
-    if name in current.chosen:
+    if name in current.chosen and not (current.borrowing and _family(name) in _ABOUT_ROWS):
         try:
             value = parse(current.chosen[name])
         except ValueError:

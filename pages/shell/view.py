@@ -1,5 +1,6 @@
 """Everything a page needs to know about what is being looked at."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -8,13 +9,14 @@ import streamlit as st
 from agestd.analysis.compare import Comparison
 from agestd.analysis.direct import Rates, standardize
 from agestd.charts import PALETTE, colours_for
+from agestd.charts.live.controls import Control, Select, Several
 from agestd.errors import Caution
 from agestd.export import python
 from agestd.model.settings import Settings
 from agestd.model.standard import AnyStandard
 from agestd.model.table import Table
 from agestd.narrative.direct import telling_pair
-from pages.shell import controls, record, state
+from pages.shell import record, state
 from pages.shell.datasets import Dataset
 
 
@@ -23,6 +25,7 @@ class View:
     dataset: Dataset
     standard: AnyStandard
     settings: Settings
+    standard_groups: Sequence[str] = ()  # on offer, when the standard is one of the groups
     opening_pair: tuple[int, int] | None = None
     pairs_searched: int = 1  # to find it
 
@@ -55,7 +58,9 @@ class View:
             positions[state.recall_one(name, positions, labels[index])]
             for name, index in zip("ab", usual, strict=True)
         )
-        if one == other:
+        if one == other and "a" not in state.visitor().chosen:
+            one = usual[1]
+        elif one == other:
             other = usual[0] if one == usual[1] else usual[1]
         return one, other
 
@@ -101,22 +106,26 @@ class View:
     def colours(self) -> dict[str, str]:
         return colours_for([self.rates.labels[index] for index in self.highlighted])
 
-    def choose_groups(self, with_others: bool = False) -> None:
+    def pair_controls(self, with_others: bool = False) -> list[Control]:
+        """None if there is nothing to choose between."""
         labels = self.rates.labels
-        crowd = len(labels) > controls.LONG_LIST
-        with controls.folded("Choose the groups", "groups", crowd), st.container(horizontal=True):
+        found: list[Control] = [
+            Select(name, title, labels[index], labels)
             for name, title, index in zip(
                 "ab", ("Compare", "With (the baseline)"), self.pair, strict=True
-            ):
-                controls.select(title, name, labels, labels[index])
-            if with_others and self.is_crowded:
-                controls.several(
-                    "Also highlight",
-                    "also",
-                    labels,
-                    max_selections=len(PALETTE) - 2,
-                    placeholder="Search groups",
-                )
+            )
+            if len(labels) > 2
+        ]
+        if with_others and self.is_crowded:
+            others = [labels[index] for index in self.highlighted if index not in self.pair]
+            found.append(Several("also", "Also highlight", others, labels))
+        return found
+
+    def swap_control(self) -> list[Control]:
+        """For a ratio, whose direction matters even with two groups."""
+        labels = self.rates.labels
+        lone = [Select("b", "Baseline", labels[self.pair[1]], labels)] * (len(labels) == 2)
+        return self.pair_controls() or [*lone]
 
     def offer_pairs(self, pairs: Comparison) -> None:
         labels = self.rates.labels

@@ -13,7 +13,7 @@ from urllib.parse import urlsplit
 
 from playwright.sync_api import expect, sync_playwright
 
-expect.set_options(timeout=30_000)
+expect.set_options(timeout=int(os.environ.get("T", 30_000)))
 QUIET = [
     "--disable-gpu",
     "--disable-quic",
@@ -24,6 +24,14 @@ QUIET = [
 ]
 # A test is over before optimized JavaScript repays the time spent on it.
 BRIEF = ["--js-flags=--no-opt --no-maglev --min-semi-space-size=64 --initial-old-space-size=512"]
+_AT_REST = """() => document.querySelector('[data-testid=stApp][data-test-script-state=notRunning]')
+    && !document.querySelector('.live.gliding, .live figure:not([hidden], .drawn)')"""
+_POINT = """([plot, x, y]) => {
+    const {view, node} = document.querySelector('.live').parentNode.agestd.panels[plot];
+    const box = node.querySelector('svg').getBoundingClientRect(), [left, top] = view.origin();
+    return [box.x + left + view.padding().left + view.scale('x')(x),
+        box.y + top + view.padding().top + view.scale('y')(y)];
+}"""
 
 
 @contextmanager
@@ -90,15 +98,20 @@ def _wait_for(port, process):
 
 
 class Visit:
-    def __init__(self, browser, url, width=1366, height=768, dark=False, tab=None):
+    def __init__(self, browser, url, width=1366, height=768, dark=False, tab=None, motion=False):
         """In a new profile, unless a `tab` is given."""
         self.page, self.outside_requests = tab or browser.new_context().new_page(), []
         self.page.set_viewport_size({"width": width, "height": height})
-        self.page.emulate_media(color_scheme="dark" if dark else "light")
+        self.page.emulate_media(
+            color_scheme="dark" if dark else "light",
+            reduced_motion="no-preference" if motion else "reduce",
+        )
         self.page.on("request", self._record)
         self.main = self.page.get_by_test_id("stMain")
         self.page.goto(url)
-        self.main.locator("h1, h2, [data-testid=stAlert]").first.wait_for(timeout=60_000)
+        self.main.locator("h1, h2:not(:empty), [data-testid=stAlert]").first.wait_for(
+            timeout=60_000
+        )
         self.settle()
 
     def _record(self, request):
@@ -119,7 +132,7 @@ class Visit:
     def settle(self):
         for _ in range(2):
             self.page.wait_for_timeout(120)
-            self.page.wait_for_selector("[data-testid=stApp][data-test-script-state=notRunning]")
+            self.page.wait_for_function(_AT_REST)
 
     def sees(self, *texts):
         for text in texts:
@@ -139,10 +152,43 @@ class Visit:
 
     def pick(self, label, option):
         box = self.page.get_by_role("combobox", name=label).first
-        box.click()
-        box.fill(option)
-        self.page.get_by_role("option", name=option).first.click()
+        if box.evaluate("box => box.tagName == 'SELECT'"):
+            texts = box.locator("option").all_text_contents()
+            box.select_option(label=next(text for text in texts if option in text))
+        elif box.get_attribute("list"):
+            box.click()
+            box.fill(option)
+            box.press("Enter")
+        else:
+            box.click()
+            box.fill(option)
+            self.page.get_by_role("option", name=option).first.click()
         self.settle()
+        return self
+
+    def standard(self, name):
+        chip = self.main.get_by_role("group").get_by_role("button", name=name).first
+        if not chip.count():
+            return self.pick("More standards", name)
+        chip.click()
+        self.settle()
+        return self
+
+    @property
+    def plots(self):
+        return self.main.locator(".live figure:not([hidden]) .plot")
+
+    def point(self, plot, x, y):
+        """Where these values lie on the screen, in one of the main view's pictures."""
+        return self.page.evaluate(_POINT, [plot, x, y])
+
+    def drag(self, start, end, steps=6, release=True):
+        self.page.mouse.move(*start)
+        self.page.mouse.down()
+        self.page.mouse.move(*end, steps=steps)
+        if release:
+            self.page.mouse.up()
+            self.settle()
         return self
 
     def slide(self, label, key, times=1):

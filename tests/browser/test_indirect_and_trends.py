@@ -31,15 +31,13 @@ def test_a_cohort_with_only_a_total(open_page):
     visit.sees("30 events against 20.0 expected", "1.01 to 2.14")
 
 
-def test_trends_offer_a_sample_and_explain_it(open_page):
-    visit = (
-        open_page("trends")
-        .sees("needs a column with several years")
-        .click("Open the sample “Denmark, 1974 to 2012”")
-    )
-    visit.sees("From 1974 to 1995 the crude death rate rose", "got older")
-    expect(visit.main.get_by_test_id("stVegaLiteChart").first).to_be_in_viewport(ratio=1)
-    expect(visit.pick("Joinpoints", "0").main.locator("tbody tr")).to_have_count(1)
+def test_trends_show_a_sample_at_once_and_explain_it(open_page):
+    visit = open_page("trends").sees("needs a column with several years", "Shown instead")
+    visit.sees("From 1974 to 2012 the adjusted death rate", "got older")
+    expect(visit.plots.first).to_be_in_viewport(ratio=1)
+    expect(
+        visit.click("How it is fitted").pick("Joinpoints", "0").main.locator("tbody tr")
+    ).to_have_count(1)
     visit.click("Why events changed").sees("from the risk at each age")
     visit.click("Period and cohort").click("Open the sample “Testis cancer in Denmark”")
     visit.sees("by birth cohort", "reveals period and cohort effects", "Cohort rate ratios")

@@ -11,23 +11,21 @@ from tests.support import HEADER, A, B
 def test_home_flips_and_fits_the_first_screen(open_page):
     visit = open_page().sees("42% higher for Sweden")
     visit.click("Adjust for age").sees("61% higher for Kazakhstan")
-    expect(visit.main.get_by_test_id("stVegaLiteChart").first).to_be_in_viewport(ratio=1)
+    expect(visit.plots.first).to_be_in_viewport(ratio=1)
 
 
 def test_compare_as_the_first_visit_to_a_fresh_server(open_page):
     with serving() as fresh:
         visit = open_page("compare", fresh.address).sees("Simpson's paradox", "11.88")
-        visit.pick("Standard population", "Segi").go("Home").click("Adjust for age").sees("Segi")
+        visit.standard("Segi").go("Home").click("Adjust for age").sees("Segi")
 
 
 def test_eurostat_from_upload_to_download(open_page, shared):
     visit = open_page("data").upload(shared / "real/eurostat/pop_deaths_2011_2023_user_tidied.csv")
-    visit.sees("60,555,357 events").pick("Year", "2019").pick(
-        "Standard population", "European 2013"
-    ).go("Compare")
+    visit.sees("60,555,357 events").go("Compare").pick("Year", "2019").standard("European")
     expect(visit.row("Italy")).to_contain_text("1,060.6822.9")
     expect(visit.row("Ireland")).to_contain_text("626.7897.8")
-    visit.pick("Standard population", "Segi").go("Home").go("Data").sees("60,555,357").go("Compare")
+    visit.standard("Segi").go("Home").go("Data").sees("60,555,357").go("Compare")
     expect(visit.row("France")).to_contain_text("294.7")
     saved = pd.read_csv(io.BytesIO(visit.download("Download CSV"))).set_index("country")
     assert saved.loc["France", "adjusted_rate"] == approx(294.7, abs=0.05)
@@ -55,7 +53,7 @@ def test_a_standard_uploaded_in_the_sidebar(open_page):
 
 
 def test_the_age_range_slider_and_typed_cells_survive_a_change_of_page(open_page):
-    visit = open_page("data").slide("Age range", "ArrowRight", 2).click("Type or paste")
+    visit = open_page().slide("Age range", "ArrowRight", 2).go("Data").click("Type or paste")
     grid = visit.main.get_by_test_id("stDataFrame").first
     grid.dblclick(position={"x": 90, "y": 52})
     visit.page.locator("#portal textarea").fill("Typed town")
@@ -102,7 +100,7 @@ def test_dragging_over_cells_reads_a_table_whose_recipe_reads_the_next(open_page
 def test_omitted_rows_need_one_click(open_page, shared):
     visit = open_page("data").upload(shared / "real/uscs/mortality_state_year_sex_age.txt")
     visit.sees("omits rows").go("Compare").sees("No group has an adjusted rate")
-    visit.click("Use ages 55+ only").sees("is highest for", "ages 55+")
+    visit.click("Use ages 55+ only").sees("ages 55+", "standard: ")
 
 
 def test_the_editor_starts_from_the_weights_in_use(open_page):
@@ -113,7 +111,7 @@ def test_the_editor_starts_from_the_weights_in_use(open_page):
         ("Mean of the groups", "7.4211.88"),
     ):
         if standard:
-            visit.pick("Standard population", standard)
+            visit.standard(standard)
         visit.click("Edit or upload a standard").click("Use these weights").sees(
             "standard: Edited standard"
         )

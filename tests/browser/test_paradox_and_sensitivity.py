@@ -31,9 +31,8 @@ def test_a_real_flip_needs_no_upload_and_the_dial_crosses_it(open_page):
 
 def test_france_and_iceland(open_page, shared):
     visit = open_page("data").upload(shared / "real/eurostat/pop_deaths_2011_2023_user_tidied.csv")
-    visit.sees("60,555,357").pick("Year", "2019").go("Sensitivity").sees("20 of the 325 pairs")
-    visit.main.get_by_role("combobox", name="Compare").first.fill("France")
-    visit.page.get_by_role("option", name="France").click()
+    visit.sees("60,555,357").go("Sensitivity").pick("Year", "2019").sees("20 of the 325 pairs")
+    visit.pick("Compare", "France")
     visit.pick("With (the baseline)", "Iceland").sees(
         "France is above Iceland", "294.7 against 276.2", "818.2 against 864.1"
     )
@@ -49,9 +48,7 @@ def test_300_groups_stay_on_the_first_screen(open_page):
         ("Simpson's paradox", "44,850 pairs"),
         ("Sensitivity", "44,850 pairs"),
     ):
-        expect(
-            visit.go(title).sees(words).main.get_by_test_id("stVegaLiteChart").first
-        ).to_be_in_viewport(ratio=1)
+        expect(visit.go(title).sees(words).plots.first).to_be_in_viewport(ratio=1)
 
 
 def test_the_dial_shows_its_value_when_its_limits_change(open_page):

@@ -40,12 +40,7 @@ def test_an_exercise_answered_wrongly_then_rightly(open_page):
 
 
 def test_a_link_opens_the_same_view_on_a_fresh_server(open_page):
-    visit = (
-        open_page("compare")
-        .pick("Data", "Denmark")
-        .pick("Year", "1990")
-        .pick("Standard population", "Segi")
-    )
+    visit = open_page("compare").pick("Data", "Denmark").pick("Year", "1990").standard("Segi")
     visit.pick("Unit", "Per 1,000").slide("Age range", "ArrowRight", 3).sees("ages 15+").go(
         "Sensitivity"
     )
@@ -63,14 +58,14 @@ def test_back_undoes_a_choice_and_leaves_the_page(open_page):
         if not visit.page.url.endswith("per=100"):
             visit.page.go_back()
             visit.settle()
-    visit.sees("Per 100 · all ages", "Crude and adjusted rates")
+    visit.sees("Per 100 · all ages", "Age-adjusted rates")
 
 
 def test_presenting_and_coming_back(open_page):
     visit = open_page("compare").click("Present")
     expect(visit.page.get_by_test_id("stSidebar")).to_be_hidden()
     expect(visit.main.locator("table")).to_have_count(0)
-    expect(visit.main.get_by_test_id("stVegaLiteChart").first).to_be_in_viewport(ratio=1)
+    expect(visit.plots.first).to_be_in_viewport(ratio=1)
     expect(visit.click("Present").page.get_by_test_id("stSidebar")).to_be_visible()
 
 
@@ -78,7 +73,7 @@ def test_names_stay_as_typed_everywhere(open_page):
     visit = open_page("data").upload(NAMED_GROUPS).sees("area (4)").go("Compare")
     for name in NAMES:
         expect(visit.row(name)).to_be_visible()
-        expect(visit.main.get_by_test_id("stVegaLiteChart").first).to_contain_text(name)
+        expect(visit.plots.first).to_contain_text(name)
     visit.sees("highest for *a* $b$", "lowest for <b>North</b>")
     saved = csv.reader(io.StringIO(visit.download("Download CSV").decode("utf-8-sig")))
     assert "'=1+1" in [row[0] for row in saved]

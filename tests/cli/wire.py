@@ -1,5 +1,8 @@
 """A visitor without a browser, speaking Streamlit's protocol over a real WebSocket on loopback."""
 
+import json
+import time
+
 from streamlit.proto.BackMsg_pb2 import BackMsg
 from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 from websockets.sync.client import connect
@@ -46,8 +49,18 @@ class Caller:
         assert kind != "exception", element.exception.message
         if kind in ("heading", "alert"):
             self.findings.append(getattr(element, kind).body)
+        elif kind == "bidi_component":
+            view = json.loads(json.loads(element.bidi_component.json))
+            self.findings += (view["frames"][view["at"]]["finding"] or [])[:1]
+            if view["main"]:
+                self.widgets["live"] = element.bidi_component
         elif kind in ("selectbox", "slider", "button", "text_area"):
             self.widgets[getattr(element, kind).label] = getattr(element, kind)
+
+    def move(self, choices):
+        """As the main live view does when the hand lets go."""
+        moved = {"turn": time.time_ns() // 10**6, "choices": choices}
+        self.run(("live", "json_value", json.dumps({"moved": moved})))
 
     def paste(self, text):
         area = next(label for label in self.widgets if "paste" in label and label.startswith("**"))

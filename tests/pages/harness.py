@@ -5,7 +5,7 @@ from streamlit.testing.v1 import AppTest
 
 from tests.support import ROOT
 
-# Each AppTest would otherwise search every installed package for components, of which we use none.
+# Each AppTest would otherwise search every installed package for components; ours is inline.
 BidiComponentManager.discover_and_register_components = lambda *_, **__: None
 
 
@@ -42,7 +42,12 @@ def press(app, label):
 
 
 def choose(app, name, value):
-    return run(app.selectbox(key=f"control.{name}").set_value(value))
+    """In the sidebar if it is there, and otherwise as a live view would report it."""
+    if f"control.{name}" in [box.key for box in app.selectbox]:
+        return run(app.selectbox(key=f"control.{name}").set_value(value))
+    app.session_state["visitor"].chosen[name] = [value]
+    app.session_state["visitor"].touched = True
+    return run(app)
 
 
 def words(app):
@@ -60,4 +65,7 @@ def words(app):
     )
     texts = [element.value for kind in kinds for element in getattr(app.main, kind)]
     texts += [element.proto.body for element in app.main.get("html")]
+    for frame in (view.frame for view in shown(app).views):
+        texts += [*(frame.finding or ()), frame.reading]
+        texts += [f"{p.title} {p.subtitle} {p.alt}" for p in frame.pictures]
     return " ".join(texts).replace("\\", "")

@@ -4,7 +4,7 @@ import altair
 import jsonschema
 import pytest
 
-from agestd.charts import Chart
+from agestd.charts.picture import Picture
 from agestd.narrative import Finding
 from agestd.samples import bundled
 from tests.pages.harness import run, shown, visit, words
@@ -44,21 +44,18 @@ _validated = set()
 
 def check(app):
     text = words(app)
-    assert app.main.header or app.main.title or (app.main.info and app.main.button), (
-        "the page is blank"
-    )
+    assert (
+        app.main.header or app.main.title or shown(app).views or (app.main.info and app.main.button)
+    ), "the page is blank"
     assert not {"nan", "nan%", "None", "inf"} & {word.strip(".,()") for word in text.split()}, text
     for item in shown(app).items:
         if isinstance(item, Finding):
             assert "–" not in " ".join(item).replace("(", " ").replace(")", " ").split(), item
-        elif isinstance(item, Chart):
+        elif isinstance(item, Picture):
             assert item.alt and item.title and item.subtitle
-            shape = str(
-                [(layer["mark"]["type"], sorted(layer["encoding"])) for layer in item.layers]
-            )
-            if shape not in _validated:  # validation is slow, and charts repeat
-                SCHEMA.validate(item.standalone())
-                _validated.add(shape)
+            if item.kind not in _validated:  # validation is slow, and charts repeat
+                SCHEMA.validate(item.to_spec())
+                _validated.add(item.kind)
 
 
 def tour(app):

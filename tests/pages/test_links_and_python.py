@@ -49,8 +49,9 @@ def test_the_address_holds_no_label_of_uploaded_data():
 def test_presenting_leaves_only_the_finding_and_the_pictures():
     assert [type(item).__name__ for item in shown(visit("compare", present="1")).items] == [
         "Finding",
-        "Chart",
-        "Chart",
+        "Picture",
+        "Picture",
+        "Picture",
     ]
 
 

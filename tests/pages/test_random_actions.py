@@ -39,7 +39,13 @@ def act(app, pick, mine):
     elif action == "leave":
         run(app.switch_page(f"pages/{pick.choice(['home', 'indirect', 'sensitivity'])}.py"))
     else:
-        name = pick.choice([n for n in CHOICES if f"control.{n}" in [s.key for s in app.selectbox]])
+        name = pick.choice(
+            [
+                n
+                for n in CHOICES
+                if n == "standard" or f"control.{n}" in [s.key for s in app.selectbox]
+            ]
+        )
         values = {
             "data": ["denmark", "sweden_kazakhstan", *["upload"] * 2 * ("upload" in mine)],
             "standard": ["segi", "us2000", "pooled", *["custom"] * 2 * ("custom" in mine)],
@@ -65,6 +71,7 @@ def test_the_table_is_the_packages(seed):
             for box in [*app.selectbox, *app.multiselect]
             if box.key
         }
+        boxes["standard"] = shown(app).views[0].controls[0].value
         source = mine["upload"].encode() if boxes["data"] == "upload" else f"sample:{boxes['data']}"
         where = {n[6:]: v for n, v in boxes.items() if n.startswith("where.") and v != "(all)"}
         standard = mine["custom"] if boxes["standard"] == "custom" else boxes["standard"]

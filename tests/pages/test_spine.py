@@ -1,6 +1,6 @@
 import pytest
 
-from tests.pages.harness import bring, choose, press, run, visit, words
+from tests.pages.harness import bring, choose, press, run, shown, visit, words
 from tests.support import HEADER, A, B
 
 
@@ -8,7 +8,7 @@ def test_the_switch_flips_which_looks_worse():
     # Published rates: 10.548/7.423 crude, and 11.882/7.374 adjusted.
     app = visit("home")
     assert "42% higher for Sweden" in words(app)
-    run(app.toggle(key="control.adjust").set_value(True))
+    choose(app, "adjust", "1")
     assert "61% higher for Kazakhstan" in words(app) and "people are older" in words(app)
 
 
@@ -83,3 +83,36 @@ def test_a_typed_total_does_not_outlive_its_cohort():
     bring(app, "age,population\n0-64,9000\n65+,900\n")
     run(press(app, "I know only").switch_page("pages/indirect.py"))
     assert app.number_input[0].value is None
+
+
+@pytest.mark.parametrize(
+    ("heading", "standard"),
+    [("Ten-Year Age Groups Code", "US 2000"), ("Age recode", "US 2000"), ("age", "WHO")],
+)
+def test_an_agencys_file_suggests_its_standard(heading, standard):
+    text = f"area,{heading},deaths,population\n{A}{B}"
+    assert f"standard: {standard}" in words(visit("compare", upload=text))
+
+
+def test_a_standard_that_was_chosen_is_kept_and_the_agencys_offered():
+    app = visit("data", upload=f"Eurostat: deaths\n\n{HEADER}{A}{B}", standard="segi")
+    assert "chosen for you" in words(press(run(app), "Use European 2013"))
+
+
+@pytest.mark.parametrize(("page", "sample"), [("trends", "Denmark"), ("indirect", "nickel")])
+def test_unsuitable_data_show_a_sample_and_stay_loaded(page, sample):
+    app = visit(page, upload="age,deaths,population\n0-64,10,10000\n65+,30,1000\n", ages="0-64")
+    assert (
+        "Shown instead" in words(app)
+        and sample in words(app)
+        and shown(app).views[0].frame.pictures
+    )
+    assert "100.0" in words(run(app.switch_page("pages/compare.py")))
+
+
+@pytest.mark.parametrize(
+    ("page", "labels"),
+    [("learn", []), ("simpson", []), ("indirect", ["Data", "Unit"]), ("compare", ["Data", "Unit"])],
+)
+def test_the_sidebar_holds_only_what_acts_and_is_not_at_the_picture(page, labels):
+    assert [box.label for box in visit(page).sidebar.selectbox] == labels

@@ -13,6 +13,7 @@ from agestd.reading.checking import load_recipe, recipe_of
 from agestd.reading.combining.files import Reading
 from agestd.reading.context import Corrections, Understood
 from agestd.reading.detecting.pointing import Mark
+from agestd.reading.detecting.publisher import publisher_of
 from agestd.reading.files.grid import Sheet
 from agestd.reading.files.sources import File
 from agestd.reading.rate_series import read_table_or_rates
@@ -20,6 +21,7 @@ from agestd.reading.recipe import Plan, is_recipe
 from pages.shell import datasets
 
 _SHOWN_ROWS, _SHOWN_COLUMNS, _SHOWN_SHEETS = 150, 40, 40
+_ENDS = 8000  # bytes in which a file names its source
 
 
 class Preview(NamedTuple):
@@ -62,6 +64,19 @@ class Draft:
         # A list of people serves alone, but may be meant to go with a population.
         listed = len(self.files) == 1 and any(plan.using("outcome") for plan in self.plans)
         return unsure or listed or (self.table is not None and not self.is_whole)
+
+    @property
+    def publisher(self) -> tuple[str, str] | None:
+        ends = (
+            part.decode("latin-1")
+            for file in self.files
+            if isinstance(file.content, bytes) and not file.content.startswith((b"PK", b"\x1f"))
+            for part in (file.content[:_ENDS], file.content[-_ENDS:])
+        )
+        cells = (
+            cell for preview in self.previews.values() for row in preview.cells[:30] for cell in row
+        )
+        return publisher_of([*(file.name for file in self.files), *ends, *cells])
 
     def changed(self, **changes: Any) -> "Draft":
         kept = Draft(self.files, self.corrections, self.marks, self.recipe)
@@ -117,7 +132,9 @@ def use(draft: Draft) -> None:
         names = tuple(file.name for file in draft.files)
         recipe = draft.saved_recipe if draft.marks or draft.recipe else ""
         corrections = cast(Corrections, draft.corrections)
-        datasets.use_upload(datasets.Upload(names, draft.table, corrections, recipe))
+        datasets.use_upload(
+            datasets.Upload(names, draft.table, corrections, recipe, draft.publisher)
+        )
 
 
 def begin(dropped: Sequence[File]) -> None:

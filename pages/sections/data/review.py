@@ -5,9 +5,11 @@ import streamlit as st
 from agestd.errors import listing
 from agestd.model.table import Table
 from agestd.narrative.summary import contents
+from agestd.standards import published
 from pages.sections.data import corrections, draft, pointing, questions
 from pages.sections.data.draft import Draft
 from pages.shell import display, navigation, state
+from pages.shell.datasets import Upload
 from pages.shell.uploads import file_drop
 from pages.shell.view import View
 
@@ -83,6 +85,8 @@ def _status(work: Draft, view: View) -> None:
         questions.show(work.problem, still, work.version)
     if work.table is not None:
         display.receipt(work.table.notes)
+    if view.table is work.table:
+        _suggest_standard(view)
     if work.recipe:
         with st.container(horizontal=True, vertical_alignment="center"):
             display.caption(f"Following the recipe {work.recipe.name}.")
@@ -95,6 +99,20 @@ def _status(work: Draft, view: View) -> None:
             st.button(offer, on_click=draft.use, args=(work,), help=reason)
     if work.table is not None and not work.is_whole:
         file_drop("Add the file that goes with it", "partner", draft.add)
+
+
+def _suggest_standard(view: View) -> None:
+    publisher = view.dataset.publisher if isinstance(view.dataset, Upload) else None
+    if publisher is None or view.dataset.defaults.get("standard") != publisher[1]:
+        return
+    name, in_use = published()[publisher[1]].name, view.standard.id == publisher[1]
+    with st.container(horizontal=True, vertical_alignment="center"):
+        display.caption(
+            f"This looks like a file from {publisher[0]}, whose own rates use the standard {name}."
+            + " It has been chosen for you." * in_use
+        )
+        if not in_use:
+            st.button(f"Use {name}", on_click=state.store, args=("standard", publisher[1]))
 
 
 def _preview(table: Table, recipe: str = "") -> None:

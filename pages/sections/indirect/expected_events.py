@@ -7,6 +7,8 @@ from agestd.analysis.claims import Claim
 from agestd.analysis.indirect_ratios import Ratios, observed_to_expected
 from agestd.charts import PALETTE, colours_for
 from agestd.charts.indirect import funnel_plot, ratio_forest, what_is_borrowed
+from agestd.charts.live import Live
+from agestd.charts.live.controls import Control, Select, Switch
 from agestd.errors import InputError
 from agestd.narrative import basis
 from agestd.narrative.indirect import (
@@ -19,24 +21,28 @@ from agestd.narrative.indirect import (
     which_method,
 )
 from pages.sections.indirect import reference
-from pages.shell import controls, datasets, display, state
+from pages.shell import controls, datasets, display, live, state
 from pages.shell.view import View
 
 
 def results(view: View) -> None:
-    answer, chosen = st.container(), st.container()
-    if not display.presenting():
-        with chosen:
-            reference.choose(view)
-    with answer:
-        try:
-            ratios = reference.current_ratios(view)
-        except InputError as error:
-            display.unsuitable(error, ["nickel"])
-            return
-        focus = _answer(ratios, view)
+    borrowing = state.visitor().borrowing
+    if borrowing:  # the file is then what the visitor's own data lack, so it comes first
+        reference.offer_file(view)
+    reference.ask_for_totals(view)
+    try:
+        ratios = reference.current_ratios(view)
+    except InputError as error:
+        display.unsuitable(error, ["nickel"])
+        live.show(Live.still([], None, reference.reference_controls(view)), main=False, below=True)
+        if not borrowing:
+            reference.offer_file(view)
+        return
+    focus = _answer(ratios, view)
     if display.presenting():
         return
+    if not borrowing:
+        reference.offer_file(view)
     display.table(ratios_table(ratios))
     if ratios.judged.sum() > 1 and not set(ratios.keys) <= set(view.table.causes):
         display.caption(NOT_COMPARABLE)
@@ -67,29 +73,14 @@ def _answer(ratios: Ratios, view: View) -> int:
     if many:
         overall = funnel_finding(ratios)
         finding = overall._replace(detail=f"{overall.detail} {finding.headline}")
-    display.finding(finding)
+    beside: list[Control] = [Select("a", "Group", labels[focus], labels)] * (len(labels) > 1)
+    beside += reference.reference_controls(view)
+    beside += [
+        Switch("smr.overdispersed", "Allow for overdispersion", ratios.overdispersed)
+    ] * bool(many)
     display.cautions(ratios.notes)
-    if many:
-        left, right = st.columns([8, 7], gap="medium")
-        with left:
-            display.chart(funnel_plot(ratios, colours))
-        with right:
-            display.chart(ratio_forest(ratios, colours))
-    elif ratios.judged.any():
-        display.chart(ratio_forest(ratios, colours))
-    if len(labels) > 1 and not display.presenting():
-        with st.container(horizontal=True, vertical_alignment="bottom"):
-            with controls.folded("Choose a group", "groups", len(labels) > controls.LONG_LIST):
-                controls.select("Group", "a", labels, labels[focus], width=320)
-            if many:
-                controls.toggle(
-                    "Allow for overdispersion",
-                    "smr.overdispersed",
-                    help=(
-                        "Widens the funnel by the variation between groups that chance does not "
-                        "explain."
-                    ),
-                )
+    draw = funnel_plot if many else ratio_forest
+    live.answer(finding, [draw(ratios, colours)] if ratios.judged.any() else [], beside)
     return focus
 
 
@@ -98,7 +89,7 @@ def direct_or_indirect(view: View) -> None:
     display.finding(which_method(rates))
     left, right = st.columns([3, 2], gap="medium")
     with left:
-        display.chart(what_is_borrowed())
+        live.pictures(what_is_borrowed())
     with right:
         st.warning(
             NOT_COMPARABLE.replace("these ratios", "the indirect ratios (SMRs)"),

@@ -7,6 +7,7 @@ import streamlit as st
 import agestd
 from agestd.analysis.indirect import POOLED, expect
 from agestd.analysis.indirect_ratios import Ratios
+from agestd.charts.live.controls import Control, Select
 from agestd.errors import InputError
 from agestd.methods.poisson import METHODS
 from agestd.model.table import Table
@@ -20,6 +21,10 @@ from pages.shell.view import View
 
 _OWN_FILE, _SAMPLE_FILE = "file", "sample"
 _MOST_TYPED_TOTALS = 12
+_NEEDS_FILE = (
+    "With one group, or no events by age, the reference must come from a file. Upload its rates, "
+    "or its events and population, by age."
+)
 
 
 def _files(view: View) -> dict[str, tuple[str, Table]]:
@@ -30,6 +35,15 @@ def _files(view: View) -> dict[str, tuple[str, Table]]:
             **files,
         }
     return files
+
+
+def misfit_of(table: Table) -> str:
+    if "population" not in table.holds:
+        return table.lack()
+    alone = len(table.keys) < 2 or "events" not in table.holds
+    if alone and table.reference is None and "reference" not in st.session_state:
+        return _NEEDS_FILE
+    return ""
 
 
 def _options(view: View) -> dict[str, str]:
@@ -52,10 +66,7 @@ def current_ratios(view: View) -> Ratios:
         view.table.require_counts()
     options = _options(view)
     if not options:
-        raise InputError(
-            "With one group, or no events by age, the reference must come from a file. Upload "
-            "its rates, or its events and population, by age."
-        )
+        raise InputError(_NEEDS_FILE)
     choice = state.recall_one("reference", options, next(iter(options)))
     source: Table | str = _files(view)[choice][1] if choice in _files(view) else choice
     method, widened, totals = (
@@ -110,20 +121,25 @@ def _receive(files: Sequence[File]) -> None:
         state.store("reference", _OWN_FILE)
 
 
+_INTERVALS = {key: name[0].upper() + name[1:] for key, name in METHODS.items()}
+
+
 def choose_interval() -> str:
-    return controls.select(
-        "Interval", "smr", {key: name[0].upper() + name[1:] for key, name in METHODS.items()}
-    )
+    return controls.select("Interval", "smr", _INTERVALS)
 
 
-def choose(view: View) -> None:
-    with st.container(horizontal=True, vertical_alignment="bottom"):
-        if options := _options(view):
-            with controls.folded(
-                "Choose the reference", "reference", len(options) > controls.LONG_LIST
-            ):
-                controls.select("Reference rates", "reference", options)
-        choose_interval()
+def reference_controls(view: View) -> list[Control]:
+    options, method = _options(view), state.recall_one("smr", METHODS, "exact")
+    choice = state.recall_one("reference", options, next(iter(options), ""))
+    return [
+        *[Select("reference", "Reference rates", choice, [*options], [*options.values()])]
+        * (len(options) > 1),
+        Select("smr", "Interval", method, [*_INTERVALS], [*_INTERVALS.values()]),
+    ]
+
+
+def ask_for_totals(view: View) -> None:
+    with st.container(horizontal=True) if _needs_totals(view) else st.empty():
         if _needs_totals(view):
             for label in group_labels(view.table, view.settings)[:_MOST_TYPED_TOTALS]:
                 st.number_input(
@@ -134,9 +150,14 @@ def choose(view: View) -> None:
                     key=_total_key(view, label),
                     persist_state="session",
                 )
+
+
+def offer_file(view: View) -> None:
     problem = st.session_state.pop("reference problem", "")
     with st.expander(
-        "Use a reference file", expanded=bool(problem or not options), icon=":material/upload_file:"
+        "Use a reference file",
+        expanded=bool(problem or not _options(view)),
+        icon=":material/upload_file:",
     ):
         if problem:
             st.error(display.escape(problem))

@@ -4,8 +4,7 @@ import streamlit as st
 
 from agestd.narrative import Finding
 from agestd.teaching.lesson import TITLES, step
-from agestd.teaching.step import Step
-from pages.shell import controls, display, navigation, on_its_own, state
+from pages.shell import controls, display, live, navigation, state
 
 _STEPS = {str(number): f"{number}. {title}" for number, title in enumerate(TITLES, 1)}
 
@@ -14,7 +13,7 @@ def show() -> None:
     number = int(state.recall_one("learn.step", _STEPS, "1"))
     current = step(TITLES[number - 1])
     display.finding(Finding(f"{number} of {len(TITLES)}. {TITLES[number - 1]}"))
-    left, right = st.columns([5, 6], gap="medium")
+    left, right = st.columns([4, 6], gap="medium")
     with left:
         display.text(current.setting)
         guess = st.radio(
@@ -38,7 +37,9 @@ def show() -> None:
                 "Make your prediction, and the picture appears here.", text_alignment="center"
             )
         else:
-            _experiment(number, current)
+            name = f"learn.control{number}"
+            position = state.recall_one(name, current.positions, current.start)
+            live.show(current.live(name, position), below=True)
     with left, st.container(horizontal=True, vertical_alignment="center"):
         if number > 1:
             st.button("Back", on_click=state.store, args=("learn.step", str(number - 1)))
@@ -58,16 +59,3 @@ def show() -> None:
     if not display.presenting():
         with left:
             controls.select("Go to a step (about 20 minutes in all)", "learn.step", _STEPS)
-
-
-@on_its_own
-def _experiment(number: int, current: Step) -> None:
-    name = f"learn.control{number}"
-    position = state.recall_one(name, current.positions, current.start)
-    with st.container(border=True, gap="xxsmall"):
-        st.select_slider(
-            f"**Move this.** {current.control}", current.positions, **controls.bound(name, position)
-        )
-        chart, reading = current.show(position)
-        display.text(reading)
-    display.chart(chart)

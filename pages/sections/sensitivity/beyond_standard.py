@@ -2,16 +2,16 @@
 
 from dataclasses import replace
 
-import streamlit as st
-
 from agestd.analysis.compare import Comparison
 from agestd.charts.by_age import rates_by_age
 from agestd.charts.forest import adjustment_steps, ratios_by_age
+from agestd.charts.live.controls import Select
 from agestd.narrative import Finding
 from agestd.narrative.compare import obstacle
 from agestd.narrative.confounding import beyond_age_finding, beyond_age_table
 from agestd.narrative.modification import crossing_warning, modification_finding
-from pages.shell import controls, datasets, display, need_two_groups, state
+from pages.shell import datasets, display, live, need_two_groups, state
+from pages.shell.chips import standard_chips
 from pages.shell.view import View
 
 
@@ -19,21 +19,16 @@ def effect_modification(view: View) -> None:
     need_two_groups(view)
     pair, rates = view.comparison, view.rates
     view.reproduce("compare", baseline=view.baseline)
-    display.finding(modification_finding(pair))
     display.cautions([*rates.notes, crossing_warning(pair)])
-    left, right = st.columns(2, gap="medium")
-    with left:
-        if not obstacle(pair):
-            display.chart(ratios_by_age(pair))
-    with right:
-        display.chart(rates_by_age(rates, view.pair, view.colours, log=True))
+    ratios = [] if obstacle(pair) else [ratios_by_age(pair)]
+    pictures = [*ratios, rates_by_age(rates, view.pair, view.colours, log=True)]
+    live.answer(modification_finding(pair), pictures, view.swap_control())
     if not display.presenting():
         display.caption(
             "When the ratio itself changes with age, that is called effect modification. It is not "
             "an error to remove but a finding: report the rates by age. On a log scale, one "
             "constant ratio shows as parallel lines."
         )
-        view.choose_groups()
         display.notes(rates.notes)
 
 
@@ -56,13 +51,17 @@ def other_confounders(view: View) -> None:
         for columns in ((), (factor,))
     )
     view.reproduce("direct", adjust_for=[factor])
-    display.finding(beyond_age_finding(by_age, fully, view.noun))
     display.cautions(fully.rates.notes)
-    if not (obstacle(by_age) or obstacle(fully)):
-        display.chart(adjustment_steps(by_age, fully))
+    live.answer(
+        beyond_age_finding(by_age, fully, view.noun),
+        [] if obstacle(by_age) or obstacle(fully) else [adjustment_steps(by_age, fully)],
+        [
+            *standard_chips(view),
+            Select("factor", "Also adjust for", factor, factors),
+            *view.swap_control(),
+        ],
+    )
     if not display.presenting():
         display.table(beyond_age_table(by_age, fully))
-        controls.select("Also adjust for", "factor", factors, width=300)
-        view.choose_groups()
         display.notes(fully.rates.notes)
         display.source(view.dataset)

@@ -1,19 +1,16 @@
 """How much the choice of standard matters."""
 
-import numpy as np
 import streamlit as st
 
 from agestd.analysis.sensitivity import Sensitivity, beside_published
 from agestd.analysis.verdict import Verdict
 from agestd.charts.sensitivity import (
-    dial_chart,
     rank_chart,
     rates_by_standard,
     ratio_by_standard,
     standard_shapes,
 )
 from agestd.export.python import standard_argument
-from agestd.model import formats
 from agestd.narrative.sensitivity import (
     flips_table,
     matrix_table,
@@ -21,7 +18,8 @@ from agestd.narrative.sensitivity import (
     sensitivity_finding,
     sources_table,
 )
-from pages.shell import controls, datasets, display, on_its_own, state
+from pages.sections.sensitivity import dial
+from pages.shell import controls, datasets, display, live, state
 from pages.shell.view import View
 
 DANISH_FLIP: state.Choices = {
@@ -41,20 +39,15 @@ def show(view: View) -> None:
     chosen = [index for index, name in enumerate(result.ids) if name in picked or not picked]
     view.reproduce("sensitivity", [standard_argument(standard) for standard in result.standards])
     verdict = Verdict.of(result, *view.pair)
-    display.finding(sensitivity_finding(result, verdict, view.pair))
+    finding = sensitivity_finding(result, verdict, view.pair)
     display.cautions(result.notes)
     if verdict:
-        left, right = st.columns(2, gap="medium")
-        with left:
-            display.chart(ratio_by_standard(verdict, chosen, view.colours))
-        with right:
-            _dial(verdict, chosen, view)
-    elif result.shown.any():
-        display.chart(rates_by_standard(result, chosen, view.highlighted, view.colours))
+        dial.show(view, verdict, chosen, finding)
+    else:
+        rates = [rates_by_standard(result, chosen, view.highlighted, view.colours)]
+        live.answer(finding, rates * bool(result.shown.any()), view.pair_controls(with_others=True))
     if display.presenting():
         return
-    if len(result.shown) > 1:
-        view.choose_groups(with_others=True)
     if not (verdict and verdict.kind == "disagree") and not isinstance(
         view.dataset, datasets.Upload
     ):
@@ -71,37 +64,25 @@ def show(view: View) -> None:
         dict(zip(result.ids, result.names, strict=True)),
         placeholder=f"All {len(result.ids)}",
     )
+    sections = {"ratios": "Ratios"} if verdict else {}
     section = controls.tabs(
-        "standards", {"rates": "Rates", "ranks": "Ranks", "shapes": "The standards themselves"}
+        "standards",
+        sections | {"rates": "Rates", "ranks": "Ranks", "shapes": "The standards themselves"},
     )
     if section == "shapes":
-        display.chart(standard_shapes(result, chosen))
+        live.pictures(standard_shapes(result, chosen))
         display.table(sources_table(result, chosen))
+    elif verdict and section == "ratios":
+        live.pictures(ratio_by_standard(verdict, chosen, view.colours))
     elif result.shown.any():
         draw = rank_chart if section == "ranks" else rates_by_standard
         if verdict or section == "ranks":
-            display.chart(draw(result, chosen, view.highlighted, view.colours))
+            live.pictures(draw(result, chosen, view.highlighted, view.colours))
         with (fold := st.expander("The rates as a table", key="matrix", on_change="rerun")):
             if fold.open:
                 display.table(matrix_table(result, chosen))
     display.download("Download rates, intervals and ranks", result.to_frame, "sensitivity.csv")
     display.notes(result.notes)
-
-
-@on_its_own
-def _dial(verdict: Verdict, chosen: list[int], view: View) -> None:
-    low, high = verdict.dial_range
-    if low == high:
-        display.text("These ages span too little for a standard to be made older or younger.")
-        return
-    own = int(np.clip(round(verdict.result.mean_ages[verdict.start]), low, high))
-    mean_age = controls.recall_number("dial", low, high, own)
-    display.chart(dial_chart(verdict, chosen, mean_age, view.colours))
-    ratio = verdict.dial(np.array([float(mean_age)]))
-    reading = formats.ratio_and_span(ratio.estimate[0], ratio.lower[0], ratio.upper[0])
-    controls.number(
-        f"Mean age of the standard. The ratio is now **{reading}**", "dial", low, high, own
-    )
 
 
 def _changes_of_order(result: Sensitivity, view: View) -> None:

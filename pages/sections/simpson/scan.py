@@ -12,11 +12,13 @@ from agestd.analysis.pair_scan import scan
 from agestd.charts.by_age import rates_by_age
 from agestd.charts.decompose import gap_by_band, gap_waterfall
 from agestd.charts.direct import crude_and_adjusted
+from agestd.charts.live.controls import Select
 from agestd.model.standard import FromData
 from agestd.narrative.compare import pair_finding
 from agestd.narrative.decompose import decomposition_finding
 from agestd.narrative.pair_scan import scan_finding, striking_table, tally_table
-from pages.shell import controls, display, need_two_groups, state
+from pages.shell import display, live, need_two_groups, state
+from pages.shell.chips import standard_chips
 from pages.shell.view import View
 
 
@@ -30,19 +32,17 @@ def all_pairs(view: View) -> None:
         view = view.opening_on(int(striking.groups[0]), int(striking.baselines[0]), striking.among)
     view.reproduce("compare", baseline=view.baseline)
     about_pair = pair_finding(view.comparison, view.noun)
-    display.finding(
-        scan_finding(found)._replace(detail=" ".join(about_pair)) if many else about_pair
-    )
     display.cautions(view.notes)
-    left, right = st.columns(2, gap="medium")
-    with left:
-        display.chart(crude_and_adjusted(rates, view.colours, view.pair))
-    with right:
-        display.chart(rates_by_age(rates, view.pair, view.colours, log=True, height=220))
+    live.answer(
+        scan_finding(found)._replace(detail=" ".join(about_pair)) if many else about_pair,
+        [
+            crude_and_adjusted(rates, view.colours, view.pair),
+            rates_by_age(rates, view.pair, view.colours),
+        ],
+        [*standard_chips(view), *view.pair_controls()],
+    )
     if display.presenting():
         return
-    if len(rates.labels) > 2:
-        view.choose_groups()
     if many and len(striking.groups):
         st.subheader("The most striking pairs", anchor=False)
         display.table(striking_table(striking))
@@ -66,18 +66,15 @@ def why_they_differ(view: View) -> None:
     view.reproduce(
         "decompose", baseline=view.baseline, adjust_for=list(settings.adjust_for) or None
     )
-    display.finding(decomposition_finding(split, view.noun))
     display.cautions(rates.notes)
-    if not np.isnan(split.parts["rates"][0]):
-        left, right = st.columns(2, gap="medium")
-        with left:
-            display.chart(gap_waterfall(split, view.colours))
-        with right:
-            display.chart(gap_by_band(split))
+    known = not np.isnan(split.parts["rates"][0])
+    beside = [Select("factor", "Also split by", factor, [*factors], [*factors.values()])]
+    live.answer(
+        decomposition_finding(split, view.noun),
+        [gap_waterfall(split, view.colours), gap_by_band(split)] if known else [],
+        [*view.swap_control(), *beside * (len(factors) > 1)],
+    )
     if display.presenting():
         return
-    view.choose_groups()
-    if len(factors) > 1:
-        controls.select("Also split by", "factor", factors, factor, width=300)
     display.download("Download the split", split.to_frame, "decomposition.csv")
     display.notes(rates.notes)

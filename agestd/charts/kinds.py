@@ -1,0 +1,114 @@
+"""The charts of each kind of result, by name. The first is the usual one."""
+
+from collections.abc import Callable, Mapping
+from functools import partial, singledispatch
+
+import numpy as np
+
+from agestd.analysis.cohorts import lexis_table
+from agestd.analysis.compare import Comparison
+from agestd.analysis.decompose import Decomposition
+from agestd.analysis.direct import Rates
+from agestd.analysis.indirect_ratios import Ratios
+from agestd.analysis.sensitivity import Sensitivity
+from agestd.analysis.trend_lines import Trend
+from agestd.analysis.verdict import Verdict
+from agestd.charts import PALETTE, by_age, cohorts, colours_for, forest, sensitivity
+from agestd.charts.decompose import gap_by_band, gap_waterfall
+from agestd.charts.direct import crude_and_adjusted
+from agestd.charts.indirect import funnel_plot, ratio_forest
+from agestd.charts.picture import Picture
+from agestd.charts.ranking import rankings
+from agestd.charts.stacks import pyramids_and_stacks
+from agestd.charts.trend import course, groups_over_time
+from agestd.errors import InputError
+from agestd.narrative.direct import telling_pair
+
+Kinds = Mapping[str, Callable[[], Picture]]
+
+
+@singledispatch
+def kinds_of(result: object) -> Kinds:
+    raise InputError(
+        "A chart needs the result of an analysis, such as agestd.direct(table), not "
+        f"a {type(result).__name__}."
+    )
+
+
+def _in_focus(rates: Rates) -> tuple[list[int], dict[str, str]]:
+    few = len(rates.labels) <= len(PALETTE)
+    groups = [*(range(len(rates.labels)) if few else telling_pair(rates))]
+    return groups, colours_for([rates.labels[index] for index in groups])
+
+
+def _first_pair(pairs: Comparison, usable: np.ndarray) -> Comparison:
+    if not (usable := usable & (pairs.groups != pairs.baselines)).any():
+        raise InputError("No group can be compared with the baseline; the result's notes say why.")
+    return pairs.pick(int(usable.argmax()))
+
+
+@kinds_of.register
+def _direct(rates: Rates) -> Kinds:
+    groups, colours = _in_focus(rates)
+    kinds: dict[str, Callable[[], Picture]] = {
+        "rates": partial(crude_and_adjusted, rates, colours),
+        "ranking": lambda: rankings([(rates, True)], colours)[0],
+        "by_age": partial(by_age.rates_by_age, rates, groups, colours),
+        "stacks": lambda: pyramids_and_stacks([(rates, True)], groups, colours)[0][1],
+    }
+    if not rates.strata.counts.rates_only:
+        kinds["ages"] = partial(by_age.age_structures, rates, groups, colours)
+        kinds["pyramids"] = lambda: pyramids_and_stacks([(rates, False)], groups, colours)[0][0]
+    return kinds
+
+
+@kinds_of.register
+def _compare(pairs: Comparison) -> Kinds:
+    return {
+        "ratios": partial(forest.ratios_to_baseline, pairs, _in_focus(pairs.rates)[1]),
+        "by_age": lambda: forest.ratios_by_age(_first_pair(pairs, ~np.isnan(pairs.ratio.estimate))),
+    }
+
+
+@kinds_of.register
+def _decompose(split: Decomposition) -> Kinds:
+    first = Decomposition(_first_pair(split.comparison, ~np.isnan(split.parts["rates"])))
+    return {
+        "waterfall": partial(gap_waterfall, first, _in_focus(split.comparison.rates)[1]),
+        "by_age": partial(gap_by_band, first),
+    }
+
+
+@kinds_of.register
+def _sensitivity(result: Sensitivity) -> Kinds:
+    (groups, colours), every = _in_focus(result.base), range(len(result.ids))
+    kinds = {
+        "rates": partial(sensitivity.rates_by_standard, result, every, groups, colours),
+        "ranks": partial(sensitivity.rank_chart, result, every, groups, colours),
+        "standards": partial(sensitivity.standard_shapes, result, every),
+    }
+    if verdict := Verdict.of(result, *telling_pair(result.base)):
+        kinds["ratios"] = partial(sensitivity.ratio_by_standard, verdict, every, colours)
+    return kinds
+
+
+@kinds_of.register
+def _indirect(ratios: Ratios) -> Kinds:
+    many = ratios.judged.sum() > len(PALETTE)
+    colours = {} if many else colours_for(ratios.labels)
+    listed = {"forest": partial(ratio_forest, ratios, colours)}
+    funnel = {"funnel": partial(funnel_plot, ratios, colours)} if ratios.judged.any() else {}
+    return funnel | listed if many else listed | funnel
+
+
+@kinds_of.register
+def _trend(trend: Trend) -> Kinds:
+    groups, colours = range(min(len(trend.keys), len(PALETTE))), colours_for(trend.labels)
+    one = {"trend": partial(course, trend, 0, PALETTE[0])}
+    each = {"groups": partial(groups_over_time, trend, groups, colours)}
+    kinds: dict[str, Callable[[], Picture]] = {**(each | one if len(groups) > 1 else one | each)}
+    if trend.rates:
+        kinds["heat_map"] = partial(cohorts.heat_map, trend, 0)
+        kinds["periods"] = lambda: cohorts.effect_chart(lexis_table(trend, 0), by_birth=False)
+        kinds["cohorts"] = lambda: cohorts.effect_chart(lexis_table(trend, 0), by_birth=True)
+    return kinds

@@ -1,0 +1,320 @@
+// A live view. `vega` is a promise of vega-embed. Set `tell` to hear what the visitor chooses.
+
+const NARROW = 620;
+const DRAG_AFTER = 5; // pixels
+const PATIENCE = 20000; // ms, after which a server that has lost count is believed
+const ease = (t) => t * t * (3 - 2 * t);
+
+class Host {
+  constructor(parent, vega) {
+    Object.assign(this, { vega, panels: [], controls: [], unsent: {}, turn: 0, local: {} });
+    const part = (tag, className) => (this[className] = make(tag, { className }));
+    part("h2", "headline").ariaLive = "polite";
+    part("div", "stage");
+    part("div", "aside");
+    this.root = make("section", { className: "live" }, this.headline, part("p", "detail"));
+    this.root.append(part("div", "top"), this.stage, this.aside, part("div", "steps"), part("details", "terms"));
+    this.reading = make("p", { className: "told", ariaLive: "polite" });
+    parent.append(this.root);
+
+    const { signal } = (this.ending = new AbortController());
+    const refit = () => this.view && this.root.clientWidth && this.layOut();
+    this.watcher = new ResizeObserver(() => this.root.clientWidth !== this.width && refit());
+    this.watcher.observe(this.root);
+    addEventListener("resize", () => this.view?.presenting && refit(), { signal });
+    addEventListener("keydown", (event) => this.onKey(event), { signal });
+    // A choice is sent when its movement ends, or sooner if the visitor turns to something else.
+    const hurry = (event) => this.root.contains(event.target) || this.finish?.();
+    addEventListener("pointerdown", hurry, { signal, capture: true });
+  }
+
+  stop() {
+    this.ending.abort();
+    clearTimeout(this.retry);
+    cancelAnimationFrame(this.ticking);
+    this.watcher.disconnect();
+    this.root.remove();
+    for (const panel of this.panels) panel.view?.finalize();
+  }
+
+  receive(text) {
+    clearTimeout(this.retry);
+    if (text === this.text) return;
+    const view = JSON.parse(text);
+    // Python may be answering an earlier move than the hand's last.
+    const behind = view.controls.length && view.turn < this.turn && Date.now() - this.turn < PATIENCE;
+    if (this.view && (this.held || this.finish?.sends || behind)) {
+      this.retry = setTimeout(() => this.receive(text), 500);
+      return;
+    }
+    cancelAnimationFrame(this.ticking);
+    this.finish = null;
+    const before = this.eases && this.shown;
+    Object.assign(this, { text, view, at: view.at, scene: view.scene, unsent: {} });
+    Object.assign(this, { goal: view.goal, eases: false, between: false, touched: false, local: {} });
+    const [first] = view.frames;
+    this.frames = view.frames.map((frame) => ({
+      ...frame,
+      pictures: frame.pictures.map((picture, i) => ({
+        ...picture,
+        params: { ...first.pictures[i].params, ...picture.params },
+        data: mapValues(first.pictures[i].data, (table, name) => ({ ...table, ...picture.data[name] })),
+      })),
+    }));
+    const same = view.kinds.map((kind) => kind.name).join() === this.panels.map((p) => p.kind.name).join();
+    if (!same) {
+      for (const panel of this.panels) panel.view?.finalize();
+      this.panels = view.kinds.map((kind) => new Panel(kind, this));
+      this.stage.replaceChildren(...this.panels.map((panel) => panel.node));
+    }
+    this.shown = this.frames[this.at];
+    this.placeControls();
+    this.placeSteps();
+    const meanings = Object.entries(view.terms ?? {}).map(([term, meaning]) => make("p", {}, make("b", {}, `${term}. `), meaning));
+    this.terms.replaceChildren(...(meanings.length ? [make("summary", {}, "What the terms mean"), ...meanings] : []));
+    this.layOut();
+    if (before && same) {
+      this.shown = before;
+      this.glide(this.frames[this.at]);
+    }
+  }
+
+  // Controls are kept while only their values change, so that they keep the focus.
+  placeControls() {
+    const shapes = this.view.controls.map(({ value, values, on, ...shape }) => shape);
+    const shape = JSON.stringify([shapes, this.stops().map((i) => this.frames[i].position)]);
+    if (shape === this.shape) {
+      return this.controls.forEach((made, i) => Object.assign(made.control, this.view.controls[i]));
+    }
+    const focused = this.root.contains(document.activeElement) && document.activeElement;
+    const open = this.aside.querySelector("details")?.open ?? false;
+    this.shape = shape;
+    this.controls = this.view.controls.map((control) => ({ control, ...CONTROLS[control.type](control, this) }));
+    const groups = {};
+    this.top.replaceChildren();
+    this.aside.replaceChildren();
+    for (const { control, node } of this.controls) {
+      const { group, folded, type } = control;
+      if (group && !groups[group]) {
+        groups[group] = folded
+          ? make("details", { open }, make("summary", {}, group))
+          : make("fieldset", {}, make("legend", {}, group));
+        this.aside.append(groups[group]);
+      }
+      (groups[group] ?? (type === "Chips" ? this.top : this.aside)).append(node);
+      if (type === "Scrub") this.aside.append(this.reading);
+    }
+    if (!this.reading.isConnected && this.frames.some((frame) => frame.reading)) this.aside.append(this.reading);
+    const name = (node) => node.ariaLabel ?? node.textContent;
+    if (focused) [...this.root.querySelectorAll(focused.tagName)].find((n) => name(n) === name(focused))?.focus();
+  }
+
+  placeSteps() {
+    const step = (scene, i) => make("button", { onclick: () => this.play(i) }, `${i + 1}. ${scene.label}`);
+    const hint = this.view.story.length ? [make("span", {}, "Use the ← → keys")] : [];
+    this.steps.replaceChildren(...this.view.story.map(step), ...hint);
+  }
+
+  layOut() {
+    const { view, root } = this;
+    this.width = root.clientWidth;
+    const narrow = this.width < NARROW && innerWidth < 800;
+    this.em = narrow ? 12 : view.presenting ? clamp(innerWidth / 80, 14, 26) : view.main ? 14 : 13;
+    const classes = { narrow, presenting: view.presenting, linked: view.linked, below: view.below };
+    for (const [name, on] of Object.entries(classes)) root.classList.toggle(name, Boolean(on));
+    root.style.fontSize = `${view.presenting ? this.em : 15}px`;
+    const scene = view.story[this.scene];
+    this.panels.forEach((panel, i) => (panel.node.hidden = Boolean(scene) && !scene.pictures.includes(i)));
+    this.say();
+    for (const { sync } of this.controls) sync();
+    const findings = [...this.frames, ...view.story].map(({ finding }) => finding).filter(Boolean);
+    reserve(this.headline, findings.map((finding) => finding[0]));
+    reserve(this.detail, narrow ? [] : findings.map((finding) => finding[1]));
+    const visible = this.panels.filter((panel) => !panel.node.hidden);
+    this.panels.forEach((panel, i) => {
+      for (const part of ["title", "subtitle"]) {
+        write(panel[part], this.shown.pictures[i][part]);
+        reserve(panel[part], this.frames.map((frame) => frame.pictures[i][part]));
+      }
+    });
+    const usual = Math.max(...view.kinds.map((kind) => kind.height));
+    let height = (usual * this.em) / 13;
+    if (view.main && !narrow && visible.length) {
+      let top = Math.max(...visible.map((panel) => panel.plot.parentNode.firstChild.getBoundingClientRect().bottom));
+      for (let node = root; node; node = node.parentElement) top += node.scrollTop;
+      const under = this.steps.offsetHeight + (view.below ? this.aside.offsetHeight : 0);
+      height = clamp(innerHeight - top - under - 28, 0.8 * usual, (view.presenting ? 3 : 1.6) * Math.max(usual, 200));
+    }
+    root.style.setProperty("--height", `${Math.round(height)}px`);
+    this.paint(true);
+  }
+
+  paint(refit = false) {
+    const moving = this.between || this.touched || Boolean(this.finish);
+    const drawing = this.panels.map((panel, i) => {
+      const picture = this.shown.pictures[i];
+      const local = Object.entries(this.local).filter(([name]) => name in picture.params);
+      const params = { ...picture.params, ...Object.fromEntries(local), em: this.em, moving };
+      return panel.show({ ...picture, params }, refit);
+    });
+    for (const { sync } of this.controls) sync();
+    this.say();
+    if (this.touched) Promise.all(drawing).then(() => this.say());
+  }
+
+  // Sentences belong to positions. Between two, they are hidden or say only that.
+  say() {
+    const frame = this.frames[this.at];
+    let finding = this.view.story[this.scene]?.finding ?? frame.finding ?? ["", ""];
+    const between = this.controls.find(({ control }) => control.between?.length)?.control.between;
+    const speaker = this.panels.find((panel) => panel.view && panel.kind.spec.params?.some((p) => p.name === "verdict"));
+    if (this.touched && speaker) finding = speaker.view.signal("verdict");
+    else if (between && (this.between || this.finish)) finding = [between[0], ""];
+    const changing = Boolean(this.finish) && !between && !speaker && finding[0] !== this.headline.textContent;
+    this.root.classList.toggle("changing", changing);
+    this.root.classList.toggle("gliding", Boolean(this.finish));
+    this.root.classList.toggle("moving", this.between || this.touched || Boolean(this.finish));
+    if (!changing) [this.headline, this.detail].forEach((node, i) => write(node, finding[i]));
+    write(this.reading, frame.reading);
+    [...this.steps.children].forEach((step, i) => (step.ariaCurrent = i === this.scene ? "step" : null));
+  }
+
+  glide(target, then, duration = 700) {
+    const [from, start] = [this.shown, performance.now()];
+    cancelAnimationFrame(this.ticking);
+    this.finish = () => {
+      cancelAnimationFrame(this.ticking);
+      Object.assign(this, { finish: null, shown: target, between: false });
+      this.touched &&= !this.frames.includes(target);
+      this.paint();
+      then?.();
+    };
+    this.finish.sends = Boolean(then);
+    if (!duration || matchMedia("(prefers-reduced-motion: reduce)").matches) return this.finish();
+    const tick = () => {
+      const t = (performance.now() - start + 16) / duration;
+      if (t >= 1) return this.finish();
+      this.shown = { pictures: blend(from.pictures, target.pictures, ease(t)), position: blend(from.position, target.position, ease(t)) };
+      this.paint();
+      this.ticking = requestAnimationFrame(tick);
+    };
+    tick();
+  }
+
+  go(index, duration) {
+    const { story } = this.view;
+    if (story.length && story[this.scene].adjusted !== index > 0) {
+      this.scene = story.findIndex((scene) => scene.adjusted === index > 0 && scene.pictures.length > 1);
+      this.layOut();
+    }
+    const also = story.length ? { story: String(this.scene + 1) } : {};
+    this.at = index;
+    if (index) this.goal = index;
+    this.glide(this.frames[index], () => this.send({ ...this.frames[index].choices, ...also }), duration);
+  }
+
+  play(scene) {
+    const { adjusted } = this.view.story[(this.scene = scene)];
+    const frame = adjusted ? this.goal : 0;
+    this.layOut();
+    this.go(frame, frame === this.at && !this.finish ? 0 : 1600);
+  }
+
+  onKey(event) {
+    const by = { ArrowRight: 1, PageDown: 1, ArrowLeft: -1, PageUp: -1 }[event.key];
+    const typing = event.target.matches?.("input:not([type=checkbox]), select, textarea");
+    if (!by || typing || event.altKey || event.metaKey || !this.view?.story[this.scene + by]) return;
+    event.preventDefault();
+    this.play(this.scene + by);
+  }
+
+  // The frames that the scrubber passes through, in order.
+  stops() {
+    const byPosition = new Map(this.frames.flatMap((frame, i) => (frame.aside ? [] : [[frame.position, i]])));
+    byPosition.set(this.frames[this.goal].position, this.goal);
+    return [...byPosition].sort(([a], [b]) => a - b).map(([, i]) => i);
+  }
+
+  scrub(position) {
+    cancelAnimationFrame(this.ticking);
+    const stops = this.stops();
+    const next = Math.max(1, stops.findIndex((i) => this.frames[i].position >= position));
+    const [from, to] = [this.frames[stops[next - 1]], this.frames[stops[next]]];
+    const t = (position - from.position) / (to.position - from.position);
+    Object.assign(this, { finish: null, touched: false, at: stops[next - (t < 0.5)], between: t > 0 && t < 1 });
+    const { story } = this.view;
+    if (story.length && story[this.scene].pictures.length < 2) {
+      this.scene = 1;
+      this.layOut();
+    }
+    this.shown = t > 0 ? { pictures: blend(from.pictures, to.pictures, t), position } : from;
+    this.paint();
+  }
+
+  param(name) {
+    return this.local[name] ?? this.shown.pictures.find((picture) => name in picture.params).params[name];
+  }
+
+  withParams(params) {
+    this.touched = true;
+    const pictures = this.shown.pictures.map((picture) => ({
+      ...picture,
+      params: mapValues(picture.params, (value, name) => params[name] ?? value),
+    }));
+    return { ...this.shown, pictures };
+  }
+
+  // A parameter that is only pointed at changes no result.
+  set(name, value, changesResult) {
+    if (changesResult) this.shown = this.withParams({ [name]: value });
+    else this.local[name] = value;
+    this.paint();
+  }
+
+  send(choices, eases = false) {
+    this.turn = Math.max(Date.now(), this.turn + 1, this.view.turn + 1);
+    this.text = null;
+    this.eases = eases;
+    this.tell({ turn: this.turn, choices: Object.assign(this.unsent, choices) });
+    for (const { sync } of this.controls) sync();
+  }
+
+  listen(panel) {
+    const named = (name) => this.controls.find(({ control }) => name && control.name === name);
+    const gripped = (grip) => this.controls.filter(({ control }) => grip && (control.grip || control.name) === grip);
+    const on = (type, handle) => panel.view.addEventListener(type, (event, item) => handle(event, item?.datum ?? {}));
+    const point = (_, { control, band }) => {
+      for (const slider of this.controls.filter((made) => made.control.tells && !this.held)) {
+        slider.move(control === slider.control.name ? band : -1);
+      }
+    };
+    on("pointerover", point);
+    on("pointerout", (event) => event.pointerType === "mouse" && point(event, {}));
+    on("pointerdown", (down, datum) => {
+      // A drag along the page's own direction must not scroll it.
+      const sliders = gripped(datum.grip);
+      this.pinned = sliders[0]?.control.axis === "y";
+      const axis = sliders[0]?.control.axis ?? "x";
+      const value = (event) => (sliders[0].control.low >= 0 && axis === "x" && panel.wanted.params.x_domain[0] < 0 ? Math.abs : Number)(panel.under(event, axis));
+      const drag = new AbortController();
+      let dragged = false;
+      const move = (event) => {
+        if (!sliders.length) return;
+        if (!dragged && Math.hypot(event.clientX - down.clientX, event.clientY - down.clientY) < DRAG_AFTER && datum.pick) return;
+        // Two sliders with one grip are the ends of a range, which a drag brushes out.
+        if (!dragged && sliders[1]) sliders[0].move(value(down));
+        dragged = this.held = true;
+        sliders.at(-1).move(value(event));
+      };
+      const end = (event) => {
+        drag.abort();
+        this.held = this.pinned = false;
+        if (dragged) sliders.at(-1).release();
+        else if (event.type === "pointerup" && datum.pick) named(datum.control)?.choose?.(datum.pick);
+      };
+      addEventListener("pointermove", move, { signal: drag.signal });
+      for (const type of ["pointerup", "pointercancel"]) addEventListener(type, end, { signal: drag.signal });
+    });
+    panel.plot.addEventListener("touchmove", (event) => this.pinned && event.preventDefault(), { passive: false });
+  }
+}

@@ -1,0 +1,143 @@
+"""A picture is a kind of chart, with the data and parameters that fill it in."""
+
+import json
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cache, cached_property, wraps
+from typing import Any, ParamSpec
+
+import altair as alt
+import numpy as np
+from altair import LayerChart
+from altair.utils.schemapi import debug_mode
+
+from agestd.charts import GREY, INK
+
+P = ParamSpec("P")
+Columns = Mapping[str, Any]  # arrays of one length, or single values that stand for every row
+Layers = Sequence[Any]
+FONT_SIZE = 13
+EM = alt.ExprRef("em")
+# Any chart may use these. The live host sets them: the size of type, and whether it is in motion.
+_SHARED = {"em": FONT_SIZE, "moving": False}
+_AXIS_PARTS = dict.fromkeys(
+    f"{side}_{part}" for side in "xy" for part in ("domain", "title", "ticks", "names")
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Kind:
+    name: str
+    chart: alt.LayerChart
+
+    @cached_property
+    def spec(self) -> dict[str, Any]:
+        return self.chart.to_dict(validate=False)
+
+
+def kind(layers: Callable[P, Layers]) -> Callable[P, Kind]:
+    """Build a chart once for each set of arguments. Users' text must never be among them."""
+
+    @cache
+    @wraps(layers)
+    def build(*args: P.args, **kwargs: P.kwargs) -> Kind:
+        with debug_mode(False):  # which would check each piece against the schema; the tests do
+            chart = _styled(alt.layer(*layers(*args, **kwargs)))
+        return Kind(f"{layers.__module__}.{layers.__name__}{args}{kwargs}", chart)
+
+    return build  # type: ignore[return-value]
+
+
+def _styled(chart: Any) -> alt.LayerChart:
+    lettering = {"labelFontSize": EM, "labelColor": INK}
+    return (
+        chart.properties(
+            autosize=alt.AutoSizeParams(type="fit", contains="padding"),
+            padding={"left": 2, "top": 4, "right": 6, "bottom": 2},
+        )
+        .configure_axis(
+            **lettering, gridColor=GREY, gridOpacity=0.2, domain=False, ticks=False, labelPadding=6
+        )
+        .configure_legend(**lettering)
+        .configure_text(fontSize=EM, color=INK, lineBreak="\n", lineHeight=alt.ExprRef("1.1 * em"))
+        .configure_view(stroke=None)
+        .configure_mark(aria=False)
+    )
+
+
+def plain(values: Any) -> Any:
+    """As JSON holds it, with null for a number that is not finite."""
+    array = np.asarray(values)
+    if array.dtype.kind == "f" and not (finite := np.isfinite(array)).all():
+        array = np.where(finite, array.astype(object), None)  # type: ignore[call-overload]
+    return array.tolist()
+
+
+def joined(*tables: Columns) -> Columns:
+    """The rows of several tables that have the same columns."""
+    full = [np.broadcast_arrays(*map(np.atleast_1d, table.values())) for table in tables]
+    return {name: np.concatenate(parts) for name, *parts in zip(tables[0], *full, strict=True)}
+
+
+@dataclass(frozen=True, eq=False)
+class Picture:
+    title: str
+    subtitle: str  # unit, standard and ages
+    alt: str
+    kind: Kind
+    data: Mapping[str, Columns]
+    params: Mapping[str, Any] = field(default_factory=dict)
+    height: int = 300
+    width: float = 1  # beside other pictures
+
+    @cached_property
+    def columns(self) -> dict[str, dict[str, list[Any]]]:
+        return {
+            name: {field: plain(cells) for field, cells in joined(table).items()}
+            for name, table in self.data.items()
+        }
+
+    @cached_property
+    def values(self) -> dict[str, Any]:
+        derived = {param["name"] for param in self.kind.spec.get("params", ())}
+        every = _AXIS_PARTS | dict(self.params)
+        return {name: plain(value) for name, value in every.items() if name not in derived}
+
+    def to_altair(self, width: int = 720, titled: bool = True) -> LayerChart:
+        chart = self.kind.chart.copy(deep=["params"])
+        own = chart.params if isinstance(chart.params, list) else []
+        chart.params = [*(alt.VariableParameter(**param) for param in self._params), *own]
+        for name, value in self._filling(width, titled).items():
+            chart[name] = value
+        return chart
+
+    def to_spec(self, width: int = 720, titled: bool = True) -> dict[str, Any]:
+        """The same as `to_altair().to_dict()`, without going through every layer again."""
+        spec = self.kind.spec | self._filling(width, titled)
+        return spec | {"params": [*self._params, *spec.get("params", ())]}
+
+    @property
+    def _params(self) -> list[dict[str, Any]]:
+        return [{"name": name, "value": value} for name, value in (_SHARED | self.values).items()]
+
+    def _filling(self, width: int, titled: bool) -> dict[str, Any]:
+        datasets = {
+            name: [dict(zip(table, row, strict=True)) for row in zip(*table.values(), strict=True)]
+            for name, table in self.columns.items()
+        }
+        title = {"text": self.title, "subtitle": self.subtitle, "anchor": "start", "offset": 14}
+        return {
+            "datasets": datasets,
+            "width": width,
+            "height": self.height + 70 * titled,
+            "background": "white",
+            "padding": 12 if titled else 4,
+            "description": self.alt,
+        } | ({"title": title | {"fontSize": 16}} if titled else {})
+
+    @property
+    def text(self) -> str:
+        """All that might be lettered in it."""
+        return json.dumps(
+            [self.title, self.subtitle, self.columns, self.values], ensure_ascii=False
+        )

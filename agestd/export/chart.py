@@ -1,0 +1,41 @@
+"""The public way to a chart."""
+
+from typing import TYPE_CHECKING
+
+from agestd.errors import not_among
+from agestd.model.arguments import public
+from agestd.model.result import Result
+
+if TYPE_CHECKING:
+    import altair
+
+
+@public
+def chart(result: Result, kind: str | None = None) -> "altair.LayerChart":
+    """An Altair chart of a result, with its data inside. Show it in a notebook, or `.save()` it.
+
+    Parameters
+    ----------
+    result
+        From `direct`, `compare`, `decompose`, `sensitivity`, `indirect` or `trend`.
+    kind
+        Another view of it, such as "by_age". A wrong name lists those that the result has. A view
+        of one group or pair takes the first; pick another with `where` in the analysis.
+
+    Returns
+    -------
+    An `altair.LayerChart`.
+
+    Examples
+    --------
+    >>> import agestd
+    >>> rates = agestd.direct("sample:sweden_kazakhstan")
+    >>> agestd.chart(rates, "by_age").to_dict()["title"]["text"]
+    'Rates at each age'
+    """
+    from agestd.charts.kinds import kinds_of  # Altair is slow to import
+
+    kinds = kinds_of(result)
+    if kind is not None and kind not in kinds:
+        raise not_among("chart of this result called", kind, kinds)
+    return kinds[kind or next(iter(kinds))]().to_altair()
