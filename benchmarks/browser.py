@@ -1,7 +1,6 @@
-"""The app in Chromium against bare Streamlit pages: each action, and the time to the first chart.
+"""The app in Chromium against bare Streamlit pages: drags, chips, reruns and the first chart.
 
-An action is timed from when the driver starts it to the last change on the page. Switching the
-standard is opening the list and picking one; moving a slider is one key press.
+`python -m benchmarks.browser [live] [server] [first]` runs some parts alone.
 """
 
 import statistics
@@ -17,7 +16,6 @@ from tests.browser.driver import Visit, chromium, serving
 STANDARDS = [standard.name for standard in published().values()]
 BARE = {
     "standard": f"st.header(st.selectbox('Standard population', {STANDARDS!r}))",
-    "slider": "st.header(st.slider('Slider', 0, 70, 50))",
     "chart": "import pandas as pd\nst.header('Chart')\nst.bar_chart(pd.DataFrame({'y': [1, 2]}))",
 }
 WATCH = """() => {
@@ -29,20 +27,34 @@ WATCH = """() => {
 }"""
 SETTLED = """start => window.changed > start && Date.now() - window.changed > 500
     && document.querySelector('[data-test-script-state=notRunning]') && window.changed"""
-PAGES = [
-    "?adjust=1",
-    "data",
-    "compare",
-    "simpson?tab.simpson=scan",
-    "sensitivity",
-    "trends?data=denmark",
-]
-SLIDERS = [
-    ("simpson", "City Y"),
+# Counts pictures, frames and messages to the server; and times a click to its first new frame.
+RECORD = """() => {
+    const log = window.log = {pictures: 0, frames: [], sent: 0, firsts: []};
+    const send = WebSocket.prototype.send;
+    WebSocket.prototype.send = function (data) { log.sent++; return send.call(this, data) };
+    let last, clicked, drawn;
+    addEventListener('pointerup', (event) => { clicked = event.timeStamp }, true);
+    new MutationObserver((all) => { drawn ||= all.some(c => c.target instanceof SVGElement) })
+        .observe(document.querySelector('.live .stage'), {subtree: true, attributes: true});
+    const tick = (now) => {
+        if (last && document.querySelector('.live.moving')) log.frames.push(now - last);
+        if (drawn && clicked) log.firsts.push(performance.now() - clicked);
+        if (drawn) log.pictures++, drawn = clicked = null;
+        last = now;
+        requestAnimationFrame(tick);
+    };
+    requestAnimationFrame(tick);
+}"""
+NEXT_FRAMES = "() => new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))"
+DRAGS = [
+    ("", "Adjust by hand"),
+    ("simpson", "City Y: Share old"),
     ("sensitivity", "Mean age"),
-    ("indirect?data=districts", "Age range"),
-    ("learn?learn.step=3", "Move this"),
+    ("trends?data=denmark", "From"),
+    ("learn?learn.step=5", "Move this"),
 ]
+RERUNS = ["?adjust=1", "compare", "simpson?tab.simpson=scan", "sensitivity", "trends?data=denmark"]
+DRAG_STEPS = 40
 
 
 def bare(folder, name):
@@ -56,76 +68,137 @@ def bare(folder, name):
     )
 
 
-def act(visit, slider, turn):
-    page = visit.page
+def with_counties(browser, app, folder, areas, title, **options):
+    counties(areas).to_csv(folder / "counties.csv", index=False)
+    visit = Visit(browser, app.address + "data", **options).upload(folder / "counties.csv")
+    return visit.sees(f"county ({areas:,})").go(title)
+
+
+def timed(visit, act):
+    """Seconds from when the driver starts the action to the last change on the page."""
     start = time.time() * 1000
-    if slider:
-        page.get_by_role("slider", name=slider).first.press("ArrowRight")
-    else:
-        # A standard not used before each time, so that no cache can answer.
+    act(visit.page)
+    return (
+        visit.page.wait_for_function(SETTLED, arg=start, polling=100).json_value() - start
+    ) / 1000
+
+
+def switch_bare(turn):
+    def act(page):
         page.get_by_role("combobox", name="Standard population").fill(STANDARDS[turn + 2])
         page.get_by_role("option", name=STANDARDS[turn + 2]).click()
-    return (page.wait_for_function(SETTLED, arg=start, polling=100).json_value() - start) / 1000
+
+    return act
 
 
-def compare_actions(name, ours, base, slider, target):
-    times = ([], [])
-    for visit in (ours, base):
-        visit.page.evaluate(WATCH)
-    for turn in range(6):
-        times[0].append(act(ours, slider, turn))
-        times[1].append(act(base, slider and "Slider", turn))
-    report(name, *(statistics.median(taken[1:]) for taken in times), target)
-    ours.page.context.close()
+def switch_standard(turn):
+    """To one that is not ready in the browser, and that no cache can answer."""
+
+    def act(page):
+        page.get_by_label("More standards").focus()
+        page.get_by_label("More standards").select_option(index=turn + 4)
+
+    return act
+
+
+def narrow_ages(turn):
+    return lambda page: page.get_by_role("slider", name="Age range").first.press("ArrowRight")
+
+
+def smoothness(log):
+    return f"{statistics.mean(gap <= 34 for gap in log['frames']):.0%} of frames within 33 ms"
+
+
+def live(browser, app, empty, folder):
+    for path, label in DRAGS:
+        visit = Visit(browser, app.address + path, motion=True)
+        if "learn" in path:
+            visit.click("City X")
+        page, new = visit.page, 0
+        box = page.get_by_role("slider", name=label).first.bounding_box()
+        x, y, step = box["x"] + 9, box["y"] + box["height"] / 2, (box["width"] - 30) / DRAG_STEPS
+        visit.drag((x, y), (x, y), release=False).page.evaluate(RECORD)
+        for index in range(1, DRAG_STEPS + 1):
+            before = page.evaluate("log.pictures")
+            page.mouse.move(x + index * step, y)
+            page.evaluate(NEXT_FRAMES)
+            new += page.evaluate("log.pictures") > before
+        log = page.evaluate("log")
+        print(
+            f"drag on /{path.partition('?')[0]}: {new} pictures in {DRAG_STEPS} steps, "
+            f"{log['sent']} messages, {smoothness(log)}"
+        )
+        page.context.close()
+    base = Visit(browser, empty.address)
+    base.page.evaluate(WATCH)
+    for name, opened in (
+        ("Home", lambda: Visit(browser, app.address, motion=True)),
+        ("Compare", lambda: Visit(browser, app.address + "compare", motion=True)),
+        (
+            "Compare, 200 groups",
+            lambda: with_counties(browser, app, folder, 200, "Compare", motion=True),
+        ),
+    ):
+        visit, theirs = opened(), []
+        visit.page.evaluate(RECORD)
+        for turn, chip in enumerate(["US", "European", "Pooled", "WHO"] * 2):
+            visit.standard(chip)
+            theirs.append(timed(base, switch_bare(turn)))
+        log = visit.page.evaluate("log")
+        first = statistics.median(log["firsts"]) / 1000
+        report(f"a chip's first frame on {name}", first, statistics.median(theirs), 0.33)
+        print(f"  {smoothness(log)}")
+        visit.page.context.close()
     base.page.context.close()
 
 
-def actions(browser, folder):
-    counties().to_csv(folder / "counties.csv", index=False)
-    with serving() as app, bare(folder, "standard") as standard, bare(folder, "slider") as slider:
-        for path, label in [*((path, None) for path in PAGES), *SLIDERS]:
-            ours = Visit(browser, app.address + path)
-            if label == "Move this":
-                ours.click("Yes")
-            name = f"{'slider' if label else 'standard'} on /{path.partition('?')[0]}"
-            compare_actions(
-                name, ours, Visit(browser, (slider if label else standard).address), label, 1.5
+def server(browser, app, empty, folder):
+    def compare(name, ours, actions, target):
+        base = Visit(browser, empty.address)
+        for visit in (ours, base):
+            visit.page.evaluate(WATCH)
+        for action in actions:
+            times = [
+                (timed(ours, action(turn)), timed(base, switch_bare(turn))) for turn in range(6)
+            ]
+            report(
+                f"{action.__name__} on {name}",
+                *map(statistics.median, zip(*times[1:], strict=True)),
+                target,
             )
-        for title, label in (
-            ("Compare", None),
-            ("Simpson's paradox", None),
-            ("Sensitivity", None),
-            ("Sensitivity", "Mean age"),
-            ("Indirect", "Age range"),
-        ):
-            ours = (
-                Visit(browser, app.address + "data")
-                .upload(folder / "counties.csv")
-                .sees("county (3,143)")
-                .go(title)
-            )
-            name = f"3,143 areas: {'slider' if label else 'standard'} on {title}"
-            compare_actions(
-                name, ours, Visit(browser, (slider if label else standard).address), label, 3
-            )
+        for visit in (ours, base):
+            visit.page.context.close()
+
+    both = (switch_standard, narrow_ages)
+    for path in RERUNS:
+        compare(f"/{path.partition('?')[0]}", Visit(browser, app.address + path), both, 1.5)
+    compare("/indirect", Visit(browser, app.address + "indirect?data=districts"), both[1:], 1.5)
+    for title in ("Compare", "Simpson's paradox", "Sensitivity", "Indirect"):
+        visit = with_counties(browser, app, folder, 3143, title)
+        compare(f"{title}, 3,143 areas", visit, both[title == "Indirect" :], 3)
 
 
 def first_chart(browser, folder):
     times = ([], [])
-    for _ in range(3):
+    for _ in range(5):
         for start_server, taken in zip(
             (serving, lambda: bare(folder, "chart")), times, strict=True
         ):
             page, start = browser.new_page(), time.perf_counter()
-            with start_server() as server:
-                page.goto(server.address)
-                page.wait_for_selector("[data-testid=stVegaLiteChart] svg.marks")
+            with start_server() as running:
+                page.goto(running.address)
+                page.wait_for_selector("svg.marks")
                 taken.append(time.perf_counter() - start)
             page.close()
-    report("from starting to the first chart", *map(statistics.median, times), 1.5)
+    report("from starting to the first chart", *map(statistics.median, times), 1)
 
 
 if __name__ == "__main__":
+    parts = sys.argv[1:] or ["first", "live", "server"]
     with chromium() as found, tempfile.TemporaryDirectory() as temporary:
-        first_chart(found, Path(temporary))
-        actions(found, Path(temporary))
+        if "first" in parts:
+            first_chart(found, Path(temporary))
+        with serving() as ours, bare(Path(temporary), "standard") as plain:
+            for part in (live, server):
+                if part.__name__ in parts:
+                    part(found, ours, plain, Path(temporary))

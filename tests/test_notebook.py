@@ -27,7 +27,8 @@ RATES = pd.DataFrame({"age": ["0-64", "65+"], "rate per 1000": [1, 20]})
 @pytest.mark.parametrize("function", FUNCTIONS)
 def test_help_spells_out_and_describes_every_keyword(function):
     parameters = inspect.signature(function).parameters
-    assert set(Corrections.__annotations__ if function is agestd.read else OPTIONS) <= {*parameters}
+    own = {agestd.read: Corrections.__annotations__, agestd.chart: ["kind"]}
+    assert set(own.get(function, OPTIONS)) <= {*parameters}
     lines = [line.strip() for line in pydoc.plain(pydoc.render_doc(function)).splitlines()]
     assert [name for name in parameters if lines.count(name) != 1] == []
     assert "**" not in lines[2] and "|" not in lines[2]

@@ -1,7 +1,10 @@
 """Start the app."""
 
+import gc
 import os
+import sys
 import threading
+import time
 from functools import cache
 from pathlib import Path
 
@@ -10,7 +13,7 @@ import click
 from agestd.cli.options import together
 from agestd.errors import InputError
 from agestd.reading.files.locations import app_folder
-from agestd.samples import DATA_VARIABLE, from_paths
+from agestd.samples import DATA_VARIABLE, bundled, from_paths
 
 options = together(
     click.option(
@@ -49,6 +52,7 @@ def app(host: str, port: int | None, data: tuple[Path, ...]) -> None:
         os.environ[DATA_VARIABLE] = os.pathsep.join(map(str, data))
     # Streamlit would ask an outside service for this machine's address, and has no setting for it.
     net_util.get_external_ip = cache(lambda: None)
+    gc.disable()  # importing makes no garbage, and collecting would add a third to its time
     threading.Thread(target=_warm_up, daemon=True).start()
     arguments = [
         "run",
@@ -63,8 +67,17 @@ def app(host: str, port: int | None, data: tuple[Path, ...]) -> None:
 
 
 def _warm_up() -> None:
-    """Build the first page's charts while the browser is still loading Streamlit."""
-    from agestd.charts.stacks import kinds
+    """Get Home's first picture ready while the browser is still loading Streamlit."""
+    time.sleep(0.5)  # the server opens its port and sends the first files sooner without a rival
+    usual = sys.getswitchinterval()
+    sys.setswitchinterval(1e-4)  # or each file that the browser asks for would wait on this thread
+    try:
+        from agestd.charts.stacks import kinds
 
-    for kind in kinds():
-        _ = kind.spec
+        for kind in kinds():
+            _ = kind.spec
+        _ = next(iter(bundled().values())).table
+    finally:
+        sys.setswitchinterval(usual)
+        gc.freeze()
+        gc.enable()

@@ -21,10 +21,12 @@ from agestd.samples import Sample
 from pages.shell import controls, record, state
 from pages.shell.datasets import Dataset, offer_sample
 
-_MOST_PLAIN_ROWS = 40
+_MOST_PLAIN_ROWS, _MOST_SCROLLED_ROWS = 40, 200
 _PATIENCE = 0.4  # seconds
 _TABLE_STYLE = """<style>
 .agestd-table {overflow-x: auto}
+.agestd-table.long {overflow-y: auto; content-visibility: auto; height: 25rem}
+.agestd-table.long th {position: sticky; top: 0; backdrop-filter: blur(2rem)}
 .agestd-table table {border-collapse: collapse; width: 100%; font-size: .9rem}
 .agestd-table :is(th, td) {padding: .3rem .6rem; text-align: left; border-bottom: 1px solid #8884}
 .agestd-table th {vertical-align: bottom}
@@ -64,12 +66,16 @@ def finding(found: Finding) -> None:
 
 
 def table(shown: Display) -> None:
-    """A plain table if it is short, otherwise a grid that sorts and searches."""
+    """A plain table, which is quick to draw; or if it is long, a grid that sorts and searches."""
     record.current().add(shown)
-    if len(shown.frame) <= _MOST_PLAIN_ROWS:
+    long = len(shown.frame) > _MOST_PLAIN_ROWS
+    grid = len(shown.frame) > _MOST_SCROLLED_ROWS or (
+        long and st.toggle("Sort and search", key=f"grid.{shown.title}")
+    )
+    if not grid:
         title = html.escape(shown.title)
         st.html(
-            f'{_TABLE_STYLE}<div class="agestd-table" role="region" tabindex="0" '
+            f'{_TABLE_STYLE}<div class="agestd-table{" long" * long}" role="region" tabindex="0" '
             f'aria-label="{title}">{shown.to_html()}</div>'
         )
         return

@@ -151,7 +151,8 @@ class Visit:
         return self
 
     def pick(self, label, option):
-        box = self.page.get_by_role("combobox", name=label).first
+        exact = self.page.get_by_role("combobox", name=label, exact=True)
+        box = (exact if exact.count() else self.page.get_by_role("combobox", name=label)).first
         if box.evaluate("box => box.tagName == 'SELECT'"):
             texts = box.locator("option").all_text_contents()
             box.select_option(label=next(text for text in texts if option in text))

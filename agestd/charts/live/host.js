@@ -130,6 +130,11 @@ class Host {
     const findings = [...this.frames, ...view.story].map(({ finding }) => finding).filter(Boolean);
     reserve(this.headline, findings.map((finding) => finding[0]));
     reserve(this.detail, narrow ? [] : findings.map((finding) => finding[1]));
+    // A verdict that is worded during a drag must not push the picture from under the hand.
+    if (this.speaker()) {
+      reserve(this.headline, [this.headline.textContent, `${this.headline.textContent.replace(/[\d.]+\d/g, "00.00")} 00`]);
+      reserve(this.detail, narrow ? [] : [this.detail.textContent, ...this.param("paradoxes")]);
+    }
     const visible = this.panels.filter((panel) => !panel.node.hidden);
     this.panels.forEach((panel, i) => {
       for (const part of ["title", "subtitle"]) {
@@ -162,13 +167,17 @@ class Host {
     if (this.touched) Promise.all(drawing).then(() => this.say());
   }
 
+  speaker() {
+    return this.panels.find((panel) => panel.kind.spec.params?.some(({ name }) => name === "verdict"));
+  }
+
   // Sentences belong to positions. Between two, they are hidden or say only that.
   say() {
     const frame = this.frames[this.at];
     let finding = this.view.story[this.scene]?.finding ?? frame.finding ?? ["", ""];
     const between = this.controls.find(({ control }) => control.between?.length)?.control.between;
-    const speaker = this.panels.find((panel) => panel.view && panel.kind.spec.params?.some((p) => p.name === "verdict"));
-    if (this.touched && speaker) finding = speaker.view.signal("verdict");
+    const speaker = this.speaker();
+    if (this.touched && speaker?.view) finding = speaker.view.signal("verdict");
     else if (between && (this.between || this.finish)) finding = [between[0], ""];
     const changing = Boolean(this.finish) && !between && !speaker && finding[0] !== this.headline.textContent;
     this.root.classList.toggle("changing", changing);
