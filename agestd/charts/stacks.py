@@ -17,7 +17,7 @@ from agestd.model.arrays import Floats, divide
 from agestd.narrative import basis
 from agestd.narrative.compare import from_age, telling_age
 
-HEIGHT = 340
+HEIGHT, _FEW_BANDS = 340, 6
 # An age has one shade in both pictures, and the one pointed at stands out.
 _SHADE = alt.Opacity("strength:Q", scale=None)
 _STRENGTH = "lit < 0 ? datum.shade : datum.band == round(lit) ? 1 : 0.16"
@@ -38,8 +38,8 @@ def _pyramids() -> Layers:
         left="datum.at - datum.half",
         right="datum.at + datum.half",
         strength=_STRENGTH,
-        own_left="datum.at - datum.own",
-        own_right="datum.at + datum.own",
+        own_left="datum.at - max(datum.own, datum.half)",
+        own_right="datum.at + max(datum.own, datum.half)",
     )
     tall = {"y": "start:Q", "y2": "end"}
     older = rows("groups").transform_calculate(
@@ -47,7 +47,11 @@ def _pyramids() -> Layers:
     )
     return [
         *frame("hidden", "plain"),
-        bands.mark_rect(fill=GREY, opacity=0.14).encode(x="own_left:Q", x2="own_right", **tall),
+        # Where a group has more people than the standard, their shadow stays behind.
+        *(
+            bands.mark_rect(fill=GREY, opacity=0.2).encode(x=f"own_{side}:Q", x2=side, **tall)
+            for side in ("left", "right")
+        ),
         bands.mark_rect(y2Offset=expr("gap")).encode(
             COLOUR, _SHADE, TIP, x="left:Q", x2="right", **tall
         ),
@@ -118,21 +122,32 @@ def _shares_and_parts(
 
 
 def pyramids_and_stacks(
-    weightings: Sequence[Weighting], groups: Sequence[int], colours: Mapping[str, str]
+    weightings: Sequence[Weighting],
+    groups: Sequence[int],
+    colours: Mapping[str, str],
+    steady: bool = False,
 ) -> list[tuple[Picture, Picture]]:
-    """Both pictures for each choice of weights, all with the same rows."""
+    """Both pictures for each choice of weights, all with the same rows.
+
+    The axis stretches for a standard that needs it, unless it is to be `steady` for them all.
+    """
     chosen, first = list(groups), weightings[0][0]
     bands = merge_overlaps({band for rates, _ in weightings for band in rates.strata.bands})
     figures = [_shares_and_parts(weighting, chosen, bands) for weighting in weightings]
     names, own = [first.labels[index] for index in chosen], figures[0][2]
     starts = np.array([band.start for band in bands])
     years, count = 2 * (midpoints(bands) - starts), len(bands)
+    cut = telling_age(bands, own[0], own[-1])
+    is_older, ticks = starts >= cut, axis("y", "Age", (starts[0], starts[-1] + years[-1]))
+    if bands[0].is_named or count <= _FEW_BANDS:  # by year of age they would make no pyramid
+        starts, years = np.arange(count), np.ones(count)
+        ticks = axis("y", "Age", (0, count), ticks=starts + 0.5, names=[*map(str, bands)])
     widest = extent(
         own / years, *(shares / years for shares, _, _ in figures), zero=True, margin=0
     )[1]
     totals = [(r.adjusted if adjusted else r.crude)[chosen] for r, adjusted in weightings]
     places = formats.common_decimals(*totals)
-    cut, place = telling_age(bands, own[0], own[-1]), np.arange(len(chosen)) + 0.5
+    place = np.arange(len(chosen)) + 0.5
     each = {
         "at": np.repeat(place, count),
         "band": np.tile(np.arange(count), len(chosen)),
@@ -143,16 +158,12 @@ def pyramids_and_stacks(
         "control": "lit",
     }
     across = axis("x", "", (0, len(chosen)))
-    named = bands[0].is_named or count <= 4
-    ticks = (midpoints(bands), [*map(str, bands)]) if named else (None, None)
     pictures = []
     for (rates, adjusted), (shares, parts, _), total in zip(
         weightings, figures, totals, strict=True
     ):
-        # The axis stands still for the main move, and stretches only for a standard that needs it.
-        top = (
-            1.2 * extent(first.crude[chosen], first.adjusted[chosen], total, zero=True, margin=0)[1]
-        )
+        held = totals if steady else (first.crude[chosen], first.adjusted[chosen], total)
+        top = 1.2 * extent(*held, zero=True, margin=0)[1]
         sums = [
             [
                 f"{name} {formats.number(part / share)} × {formats.percent(share)} = "
@@ -170,7 +181,7 @@ def pyramids_and_stacks(
         tips = [
             f"Ages {band}: {text}" for row in sums for band, text in zip(bands, row, strict=True)
         ]
-        older = shares[:, starts >= cut].sum(axis=1)
+        older = shares[:, is_older].sum(axis=1)
         pyramids = Picture(
             f"Share aged {from_age(cut)}",
             f"Given the ages of: {rates.strata.standard.name}"
@@ -191,11 +202,9 @@ def pyramids_and_stacks(
                     "tip": tips,
                 },
                 "groups": {"at": place, "name": names, "older": older},
-                "cut": {"age": [cut]},
+                "cut": {"age": starts[is_older][:1]},
             },
-            across
-            | axis("y", "Age", (starts[0], starts[-1] + years[-1]), False, *ticks)
-            | {"lit": -1, "gap": int(count < 40), "readings": readings},
+            across | ticks | {"lit": -1, "gap": int(count < 40), "readings": readings},
             HEIGHT,
         )
         lower, upper = (

@@ -74,17 +74,22 @@ def _band() -> Any:
 @kind
 def _course() -> Layers:
     at = {"x": "x:Q", "y": "y:Q"}
-    within = "datum.x > round(years[0]) - 0.5 && datum.x < round(years[1]) + 0.5"
+    within = "datum.x > round(years_from) - 0.5 && datum.x < round(years_to) + 0.5"
     points = rows("points").transform_calculate(strength=f"{within} ? 1 : 0.3")
     edges = [
-        f"clamp(scale('x', years[{i}] + {half}), 0, width)" for i, half in enumerate((-0.5, 0.5))
+        "years_from > span[0] ? scale('x', years_from - 0.5) : 0",
+        "years_to < span[1] ? scale('x', years_to + 0.5) : width",
+    ]
+    ends = [
+        alt.param(f"years_{name}", expr=f"{end}(years[0], years[1])")
+        for name, end in (("from", "min"), ("to", "max"))
     ]
     shade = {"y": 0, "y2": expr("height"), "fill": GREY, "opacity": 0.14}
     fit = {"opacity": expr("moving ? 0.25 : 1"), "color": INK}
     size = expr("clamp(0.35 * pow(width / length(data('points')), 2), 14, 7 * em)")
     return [
         *frame(),
-        once().mark_rect(x=0, x2=expr(edges[0]), **shade),
+        once().mark_rect(x=0, x2=expr(edges[0]), **shade).add_params(*ends),
         once().mark_rect(x=expr(edges[1]), x2=expr("width"), **shade),
         _band(),
         rows("crude").mark_line(color=GREY, strokeWidth=2).encode(**at),
@@ -129,7 +134,7 @@ def course(
         if fit
         else []
     )
-    params = _axes(whole, lines, headroom=0.12) | {"years": trend.span}
+    params = _axes(whole, lines, headroom=0.12) | {"years": trend.span, "span": whole.span}
     key = " · ◆ a bend" * (len(edges) > 2) + " · ○ left out" * bool(trend.excluded)
     return Picture(
         f"{'Adjusted rate' if trend.rates else 'Rate'} and its change a "

@@ -54,7 +54,7 @@ def stacked(
     return dict(
         zip(
             weightings,
-            pyramids_and_stacks(every, groups, colours_for(every[0][0].labels)),
+            pyramids_and_stacks(every, groups, colours_for(every[0][0].labels), steady=True),
             strict=True,
         )
     )

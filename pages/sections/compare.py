@@ -41,7 +41,7 @@ def age_by_age(view: View) -> None:
     log = controls.is_on("log", needs_log(rates, groups))
     pictures = [rates_by_age(rates, groups, view.colours, log)]
     pictures += [] if view.table.lack() else [age_structures(rates, groups, view.colours)]
-    live.show(Live.still(pictures, None, [Switch("log", "Log scale", log)]), main=False, below=True)
+    live.show(Live.still(pictures, None, [Switch("log", "Log scale", log)]), main=False)
     display.cautions([crossing_warning(view.comparison)])
 
 

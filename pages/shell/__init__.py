@@ -6,10 +6,12 @@ from contextlib import contextmanager
 import streamlit as st
 from starlette.formparsers import MultiPartParser
 
+from agestd.charts.live import Live
 from agestd.errors import InputError
 from agestd.model.limits import MAX_BYTES
 from agestd.model.table import Table
-from pages.shell import controls, datasets, display, navigation, record, state
+from pages.shell import controls, datasets, display, live, navigation, record, state
+from pages.shell.chips import standard_chips
 from pages.shell.sharing import share
 from pages.shell.sidebar import choose_data, choose_settings
 from pages.shell.view import View
@@ -81,6 +83,8 @@ def page(
             pass
         except InputError as error:
             display.unsuitable(error, [sample])
+            if "chips" in acting and not shown.views:  # the standard may be what does not fit
+                live.show(Live.still([], None, standard_chips(view)), main=False)
         if visitor.notices or misfit:
             with top.container(gap="xsmall"):
                 _explain(misfit, sample)

@@ -50,7 +50,7 @@ def show(
     below: bool = False,
     actions: Mapping[str, Callable[[], None]] = {},
 ) -> None:
-    """The `main` view fills the first screen. Its controls are beside it, or else `below`.
+    """The `main` view fills the first screen. Controls go beside a lone picture, unless `below`.
 
     A `Button` calls the one of `actions` that has its name.
     """
@@ -71,6 +71,7 @@ def show(
         data=view.to_json(
             main=main,
             below=below,
+            above=len(frame.pictures) > 1 and not (view.linked or frame.reading),
             presenting=presenting,
             turn=state.visitor().turn if view.controls else 0,
             terms={} if presenting or not frame.finding else terms_in(*words),

@@ -30,7 +30,7 @@ def page_for(name: str) -> st.Page:
 
 def _configure() -> None:
     # Without an icon of our own, the browser would fetch each page's from a font service.
-    st.set_page_config(page_icon=_ICON, layout="wide", initial_sidebar_state=270)
+    st.set_page_config(page_icon=_ICON, layout="wide", initial_sidebar_state=290)
     st.logo(_LOGO, size="large")
 
 

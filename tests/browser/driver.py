@@ -28,9 +28,9 @@ _AT_REST = """() => document.querySelector('[data-testid=stApp][data-test-script
     && !document.querySelector('.live.gliding, .live figure:not([hidden], .drawn)')"""
 _POINT = """([plot, x, y]) => {
     const {view, node} = document.querySelector('.live').parentNode.agestd.panels[plot];
-    const box = node.querySelector('svg').getBoundingClientRect(), [left, top] = view.origin();
-    return [box.x + left + view.padding().left + view.scale('x')(x),
-        box.y + top + view.padding().top + view.scale('y')(y)];
+    const found = new DOMPoint(view.scale('x')(x), view.scale('y')(y))
+        .matrixTransform(node.querySelector('svg > g').getScreenCTM());
+    return [found.x, found.y];
 }"""
 
 

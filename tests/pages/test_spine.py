@@ -117,3 +117,12 @@ def test_unsuitable_data_show_a_sample_and_stay_loaded(page, sample):
 )
 def test_the_sidebar_holds_only_what_acts_and_is_not_at_the_picture(page, labels):
     assert [box.label for box in visit(page).sidebar.selectbox] == labels
+
+
+def test_a_standard_that_does_not_fit_can_be_changed():
+    named = (HEADER + A + B).replace("0-64", "Young").replace("65+", "Old")
+    app = choose(visit("compare", upload=named), "standard", "segi")
+    assert app.main.info and [chip.label for chip in shown(app).views[0].controls[0].chips] == [
+        "Pooled",
+        "Segi-Doll World 1960",
+    ]

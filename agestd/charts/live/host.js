@@ -82,7 +82,7 @@ class Host {
   // Controls are kept while only their values change, so that they keep the focus.
   placeControls() {
     const shapes = this.view.controls.map(({ value, values, on, ...shape }) => shape);
-    const shape = JSON.stringify([shapes, this.stops().map((i) => this.frames[i].position)]);
+    const shape = JSON.stringify([shapes, this.view.above, this.stops().map((i) => this.frames[i].position)]);
     if (shape === this.shape) {
       return this.controls.forEach((made, i) => Object.assign(made.control, this.view.controls[i]));
     }
@@ -101,7 +101,7 @@ class Host {
           : make("fieldset", {}, make("legend", {}, group));
         this.aside.append(groups[group]);
       }
-      (groups[group] ?? (type === "Chips" ? this.top : this.aside)).append(node);
+      (groups[group] ?? (type === "Chips" || this.view.above ? this.top : this.aside)).append(node);
       if (type === "Scrub") this.aside.append(this.reading);
     }
     if (!this.reading.isConnected && this.frames.some((frame) => frame.reading)) this.aside.append(this.reading);
@@ -119,10 +119,11 @@ class Host {
     const { view, root } = this;
     this.width = root.clientWidth;
     const narrow = this.width < NARROW && innerWidth < 800;
-    this.em = narrow ? 12 : view.presenting ? clamp(innerWidth / 80, 14, 26) : view.main ? 14 : 13;
+    this.em = narrow ? 12 : view.main ? 14 : 13;
+    this.zoom = view.presenting && !narrow ? clamp(innerWidth / 1130, 1, 2.2) : 1;
     const classes = { narrow, presenting: view.presenting, linked: view.linked, below: view.below };
     for (const [name, on] of Object.entries(classes)) root.classList.toggle(name, Boolean(on));
-    root.style.fontSize = `${view.presenting ? this.em : 15}px`;
+    root.style.fontSize = `${this.zoom > 1 ? 14 * this.zoom : 15}px`;
     const scene = view.story[this.scene];
     this.panels.forEach((panel, i) => (panel.node.hidden = Boolean(scene) && !scene.pictures.includes(i)));
     this.say();
@@ -143,7 +144,7 @@ class Host {
       }
     });
     const usual = Math.max(...view.kinds.map((kind) => kind.height));
-    let height = (usual * this.em) / 13;
+    let height = (usual * this.em * this.zoom) / 13;
     if (view.main && !narrow && visible.length) {
       let top = Math.max(...visible.map((panel) => panel.plot.parentNode.firstChild.getBoundingClientRect().bottom));
       for (let node = root; node; node = node.parentElement) top += node.scrollTop;

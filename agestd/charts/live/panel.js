@@ -90,7 +90,10 @@ class Panel {
     for (const [name, value] of Object.entries(wanted.params)) {
       if (String(view.signal(name)) !== String(value)) view.signal(name, value);
     }
-    if (refit) view.width(this.plot.clientWidth).height(this.plot.clientHeight).resize();
+    if (refit) {
+      const { zoom } = this.host;
+      view.width(this.plot.clientWidth / zoom).height(this.plot.clientHeight / zoom).resize();
+    }
     await view.runAsync();
   }
 
@@ -112,10 +115,8 @@ class Panel {
 
   // The value on an axis that lies under the pointer.
   under(event, axis) {
-    const box = this.plot.querySelector("svg").getBoundingClientRect();
-    const [[left, top], padding] = [this.view.origin(), this.view.padding()];
-    const x = event.clientX - box.left - left - padding.left;
-    const y = event.clientY - box.top - top - padding.top;
+    const toChart = this.plot.querySelector("svg > g").getScreenCTM().inverse();
+    const { x, y } = new DOMPoint(event.clientX, event.clientY).matrixTransform(toChart);
     return this.view.scale(axis).invert(axis === "x" ? x : y);
   }
 }

@@ -84,7 +84,7 @@ def ranking_frames(
         (rates_finding if adjusted else crude_finding)(rates, pair, noun)
         for rates, adjusted in weightings
     ]
-    many = len(standards[current].labels) > 2
+    many = len(standards[current].labels) > 2 and not story
     readings = [group_sentence(rates, pair[0], adjusted) for rates, adjusted in weightings if many]
     return _frames(standards, pictures, findings, {"crude": "1"}, {"crude": None}, readings)
 
