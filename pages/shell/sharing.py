@@ -1,9 +1,11 @@
 """Links and exports of the current view. Nothing is built until it is asked for."""
 
+from collections.abc import Callable
 from functools import partial
 from urllib.parse import urlencode
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from agestd.charts.picture import Picture
 from agestd.errors import InputError
@@ -14,6 +16,20 @@ from pages.shell.record import Record
 from pages.shell.view import View
 
 _WORKBOOK = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+_FILES = {
+    "Report": (
+        "report.html",
+        "text/html",
+        "article",
+        "One HTML file that works offline and prints well.",
+    ),
+    "Workbook": (
+        "workbook.xlsx",
+        _WORKBOOK,
+        "table",
+        "Results, data, and the working as live formulas.",
+    ),
+}
 
 
 @st.dialog("Share or export", width="medium")
@@ -60,15 +76,7 @@ def _files(page: str, view: View, record: Record) -> None:
     st.markdown("**Files**")
     if view.table.is_ready_made:
         if further:
-            build = partial(trend_report, further, dataset.title)
-            st.download_button(
-                "Report",
-                build,
-                "report.html",
-                "text/html",
-                on_click="ignore",
-                icon=":material/article:",
-            )
+            _file(st.container(), "Report", partial(trend_report, further, dataset.title))
         return
     try:
         rates = view.rates
@@ -84,27 +92,18 @@ def _files(page: str, view: View, record: Record) -> None:
             further=further,
         )
         row = st.container(horizontal=True)
-        row.download_button(
-            "Report",
-            build,
-            "report.html",
-            "text/html",
-            on_click="ignore",
-            icon=":material/article:",
-            help="One HTML file that works offline and prints well.",
-        )
+        _file(row, "Report", build)
         check_size(rates)
-        row.download_button(
-            "Workbook",
-            partial(workbook, view.table, rates),
-            "workbook.xlsx",
-            _WORKBOOK,
-            on_click="ignore",
-            icon=":material/table:",
-            help="Results, data, and the working as live formulas.",
-        )
+        _file(row, "Workbook", partial(workbook, view.table, rates))
     except InputError as error:
         display.caption(str(error))
+
+
+def _file(row: DeltaGenerator, label: str, build: Callable[[], str | bytes]) -> None:
+    name, mime, icon, about = _FILES[label]
+    row.download_button(
+        label, build, name, mime, on_click="ignore", icon=f":material/{icon}:", help=about
+    )
 
 
 def _images(charts: list[Picture]) -> None:

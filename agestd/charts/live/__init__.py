@@ -117,7 +117,7 @@ def _as_json(value: Any) -> Any:
 @cache
 def script() -> str:
     """A module that defines `Host`. There is no build step: its files are simply joined."""
-    parts = ("panel.js", "controls.js", "host.js")
+    parts = ("panel.js", "controls.js", "gestures.js", "host.js")
     return "\n".join(Path(__file__).with_name(name).read_text("utf-8") for name in parts)
 
 

@@ -40,11 +40,14 @@ function range(control, host, { low, high, get, move, release, text }) {
   let timer;
   input.onpointerdown = () => (host.held = true);
   input.oninput = () => bounded(+input.value);
-  input.onchange = input.onpointerup = input.onpointercancel = (event) => {
-    if (!host.held && event.type !== "change") return;
-    host.held = false;
-    release();
-  };
+  input.onchange =
+    input.onpointerup =
+    input.onpointercancel =
+      (event) => {
+        if (!host.held && event.type !== "change") return;
+        host.held = false;
+        release();
+      };
   input.onkeydown = (event) => {
     const step = control.step;
     const keys = { ArrowRight: step, ArrowUp: step, ArrowLeft: -step, ArrowDown: -step };
@@ -78,12 +81,22 @@ const CONTROLS = {
       else host.send(chip.choices, true);
       host.paint();
     };
-    const buttons = control.chips.map((chip) => make("button", { onclick: () => choose(chip.value) }, chip.label));
+    const buttons = control.chips.map((chip) =>
+      make("button", { onclick: () => choose(chip.value) }, chip.label),
+    );
     const values = control.more.map((chip) => chip.value);
     const labels = control.more.map((chip) => chip.label);
-    const more = values.length ? chooser({ options: values, labels, label: "More standards" }, choose, "More…") : [];
+    const more = values.length
+      ? chooser({ options: values, labels, label: "More standards" }, choose, "More…")
+      : [];
     const name = make("span", { ariaHidden: "true" }, control.label);
-    const node = make("div", { className: "chips", role: "group", ariaLabel: control.label }, name, ...buttons, ...more);
+    const node = make(
+      "div",
+      { className: "chips", role: "group", ariaLabel: control.label },
+      name,
+      ...buttons,
+      ...more,
+    );
     const sync = () => {
       const current = (chip) => (chip.frame === null ? chip.value === control.value : chip.frame === host.at);
       control.chips.forEach((chip, i) => (buttons[i].ariaPressed = String(current(chip))));
@@ -108,7 +121,8 @@ const CONTROLS = {
     };
     const [input, ...list] = chooser(control, choose, "Add…");
     const tags = make("div", { className: "chips" });
-    const tag = (value) => make("button", { onclick: () => choose(value), ariaLabel: `Remove ${value}` }, `${value} ✕`);
+    const tag = (value) =>
+      make("button", { onclick: () => choose(value), ariaLabel: `Remove ${value}` }, `${value} ✕`);
     let shown;
     const sync = () => shown !== control.values && tags.replaceChildren(...(shown = control.values).map(tag));
     return { node: field(control.label, input, ...list, tags), sync, choose };
@@ -116,7 +130,11 @@ const CONTROLS = {
 
   Switch(control, host) {
     const plays = control.on === null;
-    const node = make("button", { role: "switch", className: plays ? "switch large" : "switch" }, control.label);
+    const node = make(
+      "button",
+      { role: "switch", className: plays ? "switch large" : "switch" },
+      control.label,
+    );
     node.onclick = () => {
       if (plays) host.go(host.at ? 0 : host.goal, 1600);
       else host.send({ [control.name]: (control.on = !control.on) ? "1" : "0" });
@@ -149,11 +167,17 @@ const CONTROLS = {
     const whole = () => host.param(param);
     const get = () => (index === null ? whole() : whole()[index]);
     const round = (value) => +(Math.round(value / step) * step).toFixed(6);
-    const set = (value) => host.set(param, index === null ? value : whole().with(index, value), !control.tells);
+    const set = (value) =>
+      host.set(param, index === null ? value : whole().with(index, value), !control.tells);
     const release = () => {
       set(round(get()));
       if (control.tells) return;
-      const values = joiner === "-" ? whole().map(round).sort((a, b) => a - b) : [whole()].flat();
+      const values =
+        joiner === "-"
+          ? whole()
+              .map(round)
+              .sort((a, b) => a - b)
+          : [whole()].flat();
       const stored = joiner ? values.map((value) => +value.toPrecision(5)).join(joiner) : String(get());
       host.send({ [control.stores || control.name]: stored });
     };

@@ -81,6 +81,7 @@ class Slider(Control):
     suffix: str = ""
     names: Sequence[str] | None = None  # of its values, from `low` up
     axis: str = "x"  # along which its grip is dragged
+    mirrored: bool = False  # on either side of zero
     grip: str = ""  # by default its name
     # With a joiner the whole parameter is stored, under `stores`.
     stores: str = ""

@@ -78,6 +78,7 @@ def band_sliders(dial: Dial) -> list[Slider]:
             index,
             step,
             "% a year",
+            mirrored=True,
             stores="dial.drawn",
             joiner="_",
             group="Draw your own, band by band",

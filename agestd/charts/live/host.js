@@ -1,7 +1,6 @@
 // A live view. `vega` is a promise of vega-embed. Set `tell` to hear what the visitor chooses.
 
 const NARROW = 620;
-const DRAG_AFTER = 5; // pixels
 const PATIENCE = 20000; // ms, after which a server that has lost count is believed
 const ease = (t) => t * t * (3 - 2 * t);
 
@@ -13,7 +12,13 @@ class Host {
     part("div", "stage");
     part("div", "aside");
     this.root = make("section", { className: "live" }, this.headline, part("p", "detail"));
-    this.root.append(part("div", "top"), this.stage, this.aside, part("div", "steps"), part("details", "terms"));
+    this.root.append(
+      part("div", "top"),
+      this.stage,
+      this.aside,
+      part("div", "steps"),
+      part("details", "terms"),
+    );
     this.reading = make("p", { className: "told", ariaLive: "polite" });
     parent.append(this.root);
 
@@ -70,8 +75,12 @@ class Host {
     this.shown = this.frames[this.at];
     this.placeControls();
     this.placeSteps();
-    const meanings = Object.entries(view.terms ?? {}).map(([term, meaning]) => make("p", {}, make("b", {}, `${term}. `), meaning));
-    this.terms.replaceChildren(...(meanings.length ? [make("summary", {}, "What the terms mean"), ...meanings] : []));
+    const meanings = Object.entries(view.terms ?? {}).map(([term, meaning]) =>
+      make("p", {}, make("b", {}, `${term}. `), meaning),
+    );
+    this.terms.replaceChildren(
+      ...(meanings.length ? [make("summary", {}, "What the terms mean"), ...meanings] : []),
+    );
     this.layOut();
     if (before && same) {
       this.shown = before;
@@ -89,7 +98,10 @@ class Host {
     const focused = this.root.contains(document.activeElement) && document.activeElement;
     const open = this.aside.querySelector("details")?.open ?? false;
     this.shape = shape;
-    this.controls = this.view.controls.map((control) => ({ control, ...CONTROLS[control.type](control, this) }));
+    this.controls = this.view.controls.map((control) => ({
+      control,
+      ...CONTROLS[control.type](control, this),
+    }));
     const groups = {};
     this.top.replaceChildren();
     this.aside.replaceChildren();
@@ -104,9 +116,11 @@ class Host {
       (groups[group] ?? (type === "Chips" || this.view.above ? this.top : this.aside)).append(node);
       if (type === "Scrub") this.aside.append(this.reading);
     }
-    if (!this.reading.isConnected && this.frames.some((frame) => frame.reading)) this.aside.append(this.reading);
+    if (!this.reading.isConnected && this.frames.some((frame) => frame.reading))
+      this.aside.append(this.reading);
     const name = (node) => node.ariaLabel ?? node.textContent;
-    if (focused) [...this.root.querySelectorAll(focused.tagName)].find((n) => name(n) === name(focused))?.focus();
+    if (focused)
+      [...this.root.querySelectorAll(focused.tagName)].find((n) => name(n) === name(focused))?.focus();
   }
 
   placeSteps() {
@@ -129,27 +143,42 @@ class Host {
     this.say();
     for (const { sync } of this.controls) sync();
     const findings = [...this.frames, ...view.story].map(({ finding }) => finding).filter(Boolean);
-    reserve(this.headline, findings.map((finding) => finding[0]));
+    reserve(
+      this.headline,
+      findings.map((finding) => finding[0]),
+    );
     reserve(this.detail, narrow ? [] : findings.map((finding) => finding[1]));
     // A verdict that is worded during a drag must not push the picture from under the hand.
     if (this.speaker()) {
-      reserve(this.headline, [this.headline.textContent, `${this.headline.textContent.replace(/[\d.]+\d/g, "00.00")} 00`]);
+      reserve(this.headline, [
+        this.headline.textContent,
+        `${this.headline.textContent.replace(/[\d.]+\d/g, "00.00")} 00`,
+      ]);
       reserve(this.detail, narrow ? [] : [this.detail.textContent, ...this.param("paradoxes")]);
     }
     const visible = this.panels.filter((panel) => !panel.node.hidden);
     this.panels.forEach((panel, i) => {
       for (const part of ["title", "subtitle"]) {
         write(panel[part], this.shown.pictures[i][part]);
-        reserve(panel[part], this.frames.map((frame) => frame.pictures[i][part]));
+        reserve(
+          panel[part],
+          this.frames.map((frame) => frame.pictures[i][part]),
+        );
       }
     });
     const usual = Math.max(...view.kinds.map((kind) => kind.height));
     let height = (usual * this.em * this.zoom) / 13;
     if (view.main && !narrow && visible.length) {
-      let top = Math.max(...visible.map((panel) => panel.plot.parentNode.firstChild.getBoundingClientRect().bottom));
+      let top = Math.max(
+        ...visible.map((panel) => panel.plot.parentNode.firstChild.getBoundingClientRect().bottom),
+      );
       for (let node = root; node; node = node.parentElement) top += node.scrollTop;
       const under = this.steps.offsetHeight + (view.below ? this.aside.offsetHeight : 0);
-      height = clamp(innerHeight - top - under - 28, 0.8 * usual, (view.presenting ? 3 : 1.6) * Math.max(usual, 200));
+      height = clamp(
+        innerHeight - top - under - 28,
+        0.8 * usual,
+        (view.presenting ? 3 : 1.6) * Math.max(usual, 200),
+      );
     }
     root.style.setProperty("--height", `${Math.round(height)}px`);
     this.paint(true);
@@ -204,7 +233,10 @@ class Host {
     const tick = () => {
       const t = (performance.now() - start + 16) / duration;
       if (t >= 1) return this.finish();
-      this.shown = { pictures: blend(from.pictures, target.pictures, ease(t)), position: blend(from.position, target.position, ease(t)) };
+      this.shown = {
+        pictures: blend(from.pictures, target.pictures, ease(t)),
+        position: blend(from.position, target.position, ease(t)),
+      };
       this.paint();
       this.ticking = requestAnimationFrame(tick);
     };
@@ -248,10 +280,18 @@ class Host {
   scrub(position) {
     cancelAnimationFrame(this.ticking);
     const stops = this.stops();
-    const next = Math.max(1, stops.findIndex((i) => this.frames[i].position >= position));
+    const next = Math.max(
+      1,
+      stops.findIndex((i) => this.frames[i].position >= position),
+    );
     const [from, to] = [this.frames[stops[next - 1]], this.frames[stops[next]]];
     const t = (position - from.position) / (to.position - from.position);
-    Object.assign(this, { finish: null, touched: false, at: stops[next - (t < 0.5)], between: t > 0 && t < 1 });
+    Object.assign(this, {
+      finish: null,
+      touched: false,
+      at: stops[next - (t < 0.5)],
+      between: t > 0 && t < 1,
+    });
     const { story } = this.view;
     if (story.length && story[this.scene].pictures.length < 2) {
       this.scene = 1;
@@ -287,44 +327,5 @@ class Host {
     this.eases = eases;
     this.tell({ turn: this.turn, choices: Object.assign(this.unsent, choices) });
     for (const { sync } of this.controls) sync();
-  }
-
-  listen(panel) {
-    const named = (name) => this.controls.find(({ control }) => name && control.name === name);
-    const gripped = (grip) => this.controls.filter(({ control }) => grip && (control.grip || control.name) === grip);
-    const on = (type, handle) => panel.view.addEventListener(type, (event, item) => handle(event, item?.datum ?? {}));
-    const point = (_, { control, band }) => {
-      for (const slider of this.controls.filter((made) => made.control.tells && !this.held)) {
-        slider.move(control === slider.control.name ? band : -1);
-      }
-    };
-    on("pointerover", point);
-    on("pointerout", (event) => event.pointerType === "mouse" && point(event, {}));
-    on("pointerdown", (down, datum) => {
-      // A drag along the page's own direction must not scroll it.
-      const sliders = gripped(datum.grip);
-      this.pinned = sliders[0]?.control.axis === "y";
-      const axis = sliders[0]?.control.axis ?? "x";
-      const value = (event) => (sliders[0].control.low >= 0 && axis === "x" && panel.wanted.params.x_domain[0] < 0 ? Math.abs : Number)(panel.under(event, axis));
-      const drag = new AbortController();
-      let dragged = false;
-      const move = (event) => {
-        if (!sliders.length) return;
-        if (!dragged && Math.hypot(event.clientX - down.clientX, event.clientY - down.clientY) < DRAG_AFTER && datum.pick) return;
-        // Two sliders with one grip are the ends of a range, which a drag brushes out.
-        if (!dragged && sliders[1]) sliders[0].move(value(down));
-        dragged = this.held = true;
-        sliders.at(-1).move(value(event));
-      };
-      const end = (event) => {
-        drag.abort();
-        this.held = this.pinned = false;
-        if (dragged) sliders.at(-1).release();
-        else if (event.type === "pointerup" && datum.pick) named(datum.control)?.choose?.(datum.pick);
-      };
-      addEventListener("pointermove", move, { signal: drag.signal });
-      for (const type of ["pointerup", "pointercancel"]) addEventListener(type, end, { signal: drag.signal });
-    });
-    panel.plot.addEventListener("touchmove", (event) => this.pinned && event.preventDefault(), { passive: false });
   }
 }

@@ -72,7 +72,7 @@ class Panel {
     const { view } = await embed(holder, whole, { actions: false, renderer: "svg", defaultStyle: false });
     this.plot.replaceChildren(holder);
     this.view = view;
-    this.host.listen(this);
+    listen(this.host, this);
     await this.show(this.wanted, true);
     this.node.classList.add("drawn");
   }
@@ -92,7 +92,10 @@ class Panel {
     }
     if (refit) {
       const { zoom } = this.host;
-      view.width(this.plot.clientWidth / zoom).height(this.plot.clientHeight / zoom).resize();
+      view
+        .width(this.plot.clientWidth / zoom)
+        .height(this.plot.clientHeight / zoom)
+        .resize();
     }
     await view.runAsync();
   }
