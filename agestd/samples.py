@@ -2,7 +2,7 @@
 
 import re
 import tomllib
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache, cached_property
 from pathlib import Path
@@ -10,7 +10,7 @@ from pathlib import Path
 from agestd.errors import InputError
 from agestd.model.table import Table
 from agestd.reading import read
-from agestd.reading.files.locations import app_folder
+from agestd.reading.files.locations import app_folder, sample_files
 
 DATA_VARIABLE = "AGESTD_DATA"  # the teacher's paths, separated as in PATH
 
@@ -24,6 +24,7 @@ class Sample:
     terms: str = ""
     teaches: str = ""
     noun: str = "rate"  # what its rate is called
+    columns: Sequence[str] = ()  # its group columns, where it is too large to read for them
     reference: Mapping[str, str] = field(default_factory=dict)  # its file and name
     defaults: Mapping[str, str | list[str]] = field(default_factory=dict)
 
@@ -38,11 +39,9 @@ class Sample:
 
 @cache
 def bundled() -> dict[str, Sample]:
-    folder = app_folder() / "sample_data"
+    folder, files = app_folder() / "sample_data", sample_files()
     index = tomllib.loads((folder / "index.toml").read_text("utf-8"))
-    return {
-        name: Sample(name, path=folder / f"{name}.csv", **entry) for name, entry in index.items()
-    }
+    return {name: Sample(name, path=files[name], **entry) for name, entry in index.items()}
 
 
 def from_paths(paths: Iterable[Path]) -> tuple[dict[str, Sample], list[str]]:

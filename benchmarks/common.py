@@ -6,12 +6,17 @@ import time
 import numpy as np
 import pandas as pd
 
+from agestd.places import atlases
+
 COUNTIES = 3143
 STARTS = np.array([0, 1, *range(5, 90, 5)])
 AGES = ["0", "1-4", *(f"{age}-{age + 4}" for age in range(5, 85, 5)), "85+"]
 
 
-def counties(areas=COUNTIES, years=1):
+def counties(areas=COUNTIES, years=1, named=False):
+    """If `named`, they bear the codes of real US counties, as far as those go."""
+    codes = [code.zfill(5) for code in atlases.counties().index] if named else []
+    names = [*codes, *(f"County {n}" for n in range(areas))][:areas]
     random = np.random.default_rng(7)
     shape = np.exp(random.normal(0, 0.008, (areas, 1, 1)) * STARTS) * np.interp(
         STARTS, [0, 1, 60, 85], [0.2, 0.9, 1, 0.35]
@@ -22,7 +27,7 @@ def counties(areas=COUNTIES, years=1):
     risk = (3e-4 + 4e-5 * np.exp(0.092 * STARTS)) * random.lognormal(0, 0.15, (areas, 1, 1))
     frame = pd.DataFrame(
         {
-            "county": np.repeat([f"County {n}" for n in range(areas)], years * len(AGES)),
+            "county": np.repeat(names, years * len(AGES)),
             "year": np.tile(np.repeat(range(2001, 2001 + years), len(AGES)), areas),
             "age": AGES * (areas * years),
             "deaths": random.poisson(people * risk).ravel(),

@@ -39,7 +39,7 @@ with page("compare", misfit_of=lambda table: table.lack() * (table.holds != {"ra
                 "age from 0 to 74."
             ),
         )
-        display.caption(f"{basis(rates)} ({rates.method})")
+        display.caption(basis(rates) + f" ({rates.method})" * rates.are_counted)
 
     if rates.thin.any() and not view.table.lack():
         navigation.link("indirect", "Some groups have few events, so try indirect standardization")

@@ -1,11 +1,12 @@
 from pages.sections import trends
 from pages.shell import EVERYTHING, controls, display, page
+from pages.shell.sidebar import Grouping
 
 SECTIONS = {"trend": "The trend", "events": "Why events changed", "cohorts": "Period and cohort"}
 
 ACTING = {"trend": EVERYTHING, "events": {"data", "groups"}, "cohorts": {"data", "groups", "unit"}}
 
-with page("trends", ACTING, trends.misfit_of, "denmark", over_time=True) as view:
+with page("trends", ACTING, trends.misfit_of, "denmark", Grouping.OVER_TIME) as view:
     trend = trends.current_trend(view)
     section = controls.tabs("trends", SECTIONS) if trend.rates else "trend"
     if section == "trend":

@@ -57,6 +57,6 @@ def risk_to_74(rates: Rates) -> dict[str, Floats]:
         columns[:, known] = cumulative_risk(
             cells.events.sum(axis=1)[known], population[known], years, settings.ci, settings.alpha
         )
-    if counts.rates_only:
+    if not counts.are_counted:
         columns[1:] = np.nan
     return dict(zip(("risk_to_74", "risk_lower", "risk_upper"), columns, strict=True))

@@ -58,7 +58,7 @@ def clear_gaps(pairs: Comparison) -> Mask:
 def spread(rates: Rates) -> Claim:
     """The highest and the lowest differ; or failing that, the groups vary. Each gets half of α."""
     known, strata, alpha = np.flatnonzero(rates.shown), rates.strata, rates.settings.alpha
-    if strata.counts.rates_only:
+    if not rates.are_counted:
         return Claim("nothing")
     ends = Comparison.of_pair(
         rates, *(int(f(rates.adjusted)) for f in (np.nanargmax, np.nanargmin))

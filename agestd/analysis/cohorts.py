@@ -75,7 +75,10 @@ class Lexis:
 
     @cached_property
     def effects(self) -> cohorts.Effects:
-        return cohorts.fit(self.events, self.exposure, self.width, self.alpha)
+        found = cohorts.fit(self.events, self.exposure, self.width, self.alpha)
+        *contrasts, dispersion = vars(found).values()
+        plain = (part.without_interval(self.trend.is_of_estimates) for part in contrasts)
+        return cohorts.Effects(*plain, dispersion=dispersion)  # type: ignore[misc]
 
     @cached_property
     def claims(self) -> tuple[Claim, Claim, Claim]:
@@ -84,6 +87,8 @@ class Lexis:
         Noise that all ages share looks like a period effect, or a drift. So those must also show
         in the trend, which judges by the scatter from one time to the next.
         """
+        if self.trend.is_of_estimates:
+            return (Claim("nothing"),) * 3
         tests, free = deviations.tests(self.events, self.exposure), self.trend
         free = replace(free, joinpoints=None, _lines={}) if free.joinpoints is not None else free
         fit, course = free.line(self.group).fit, free.claim(self.group)

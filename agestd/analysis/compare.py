@@ -214,7 +214,7 @@ class Comparison(Result):
         """The ratios' own, or Fay's where those are larger: the rest fail on sparse counts."""
         pairs, total = self._disjoint, self._disjoint.rates.total
         found, settings = pairs.ratio.p_value, self.rates.settings
-        if settings.ci == "fay-feuer" or self.rates.strata.counts.rates_only:
+        if settings.ci == "fay-feuer" or not self.rates.are_counted:
             return found
         few = np.minimum(total.events[pairs.groups], total.events[pairs.baselines]) < _MANY_EVENTS
         safe = rate_ratio(total[pairs.groups], total[pairs.baselines], "fay-feuer", settings.alpha)
@@ -235,10 +235,9 @@ class Comparison(Result):
         ratio = rest.ratio
         figure = formats.ratio_and_span(ratio.estimate[0], ratio.lower[0], ratio.upper[0])
         return Caution(
-            f"{whole} includes {part}, so their overlap shrinks the ratio, and its interval is too "
-            f"wide."
-            + f" {' against '.join(rest.names)} is {figure}."
-            * bool(ratio.estimate[0] > 0),
+            f"{whole} includes {part}, so their overlap shrinks the ratio"
+            + (", and its interval is too wide." if self.rates.are_counted else ".")
+            + f" {' against '.join(rest.names)} is {figure}." * bool(ratio.estimate[0] > 0),
             Remedy("Compare with the rest instead", "against", ("rest",)),
         )
 
@@ -275,7 +274,7 @@ class Comparison(Result):
     def _not_for_baseline(self, contrast: Contrast) -> Contrast:
         """A group equals itself exactly, so that comparison has no interval."""
         return contrast.without_interval(
-            (self.groups == self.baselines) | self.rates.strata.counts.rates_only
+            (self.groups == self.baselines) | (not self.rates.are_counted)
         )
 
     @cached_property
@@ -300,7 +299,8 @@ class Comparison(Result):
         exposure = np.where(np.isnan(rates.crude), np.nan, rates.strata.exposure.sum(axis=1))
         total = weighted_sum(rates.events[:, None], 1 / exposure[:, None], people)
         method = "log-normal" if settings.is_proportion else "fay-feuer"
-        return rate_ratio(total[self.groups], total[self.baselines], method, settings.alpha)
+        found = rate_ratio(total[self.groups], total[self.baselines], method, settings.alpha)
+        return found.without_interval(not rates.are_counted)
 
     @cached_property
     def under_mean_mix(self) -> Contrast:
@@ -318,7 +318,8 @@ class Comparison(Result):
             )
             for cells, people in sides
         )
-        return rate_ratio(one, base, "fay-feuer", settings.alpha)
+        found = rate_ratio(one, base, "fay-feuer", settings.alpha)
+        return found.without_interval(not self.rates.are_counted)
 
     @cached_property
     def common_ratio(self) -> CommonRatio:
@@ -331,7 +332,16 @@ class Comparison(Result):
         one, base = (
             (events[rows], rates.strata.exposure[rows]) for rows in (self.groups, self.baselines)
         )
-        return mantel_haenszel(*one, *base, settings.alpha, settings.is_proportion)
+        found = mantel_haenszel(*one, *base, settings.alpha, settings.is_proportion)
+        if rates.are_counted:
+            return found
+        untested = np.full(len(self.groups), np.nan)
+        return replace(
+            found,
+            ratio=found.ratio.without_interval(True),
+            p_value=untested,
+            cautious_p_value=untested,
+        )
 
     @cached_property
     def crosses(self) -> Mask:
@@ -341,7 +351,8 @@ class Comparison(Result):
             events[self.groups] + events[self.baselines] >= _TELLING_EVENTS
         )
         both_ways = any_of(telling > 0, 1) & any_of(telling < 0, 1)
-        return both_ways & (self.common_ratio.cautious_p_value < self.rates.settings.alpha)
+        varies = self.common_ratio.cautious_p_value < self.rates.settings.alpha
+        return both_ways & (varies | self.rates.strata.counts.estimates)
 
     @cached_property
     def remarks(self) -> list[str]:
@@ -357,7 +368,7 @@ class Comparison(Result):
             if (
                 group != base
                 and np.isnan(lower)
-                and not rates.strata.counts.rates_only
+                and rates.are_counted
                 and rates.shown[[group, base]].all()
             ):
                 parts.append(
@@ -404,7 +415,7 @@ class Comparison(Result):
             "mantel_haenszel_upper": common.ratio.upper,
             "homogeneity_p_value": common.p_value,
             **rates.basis(),
-            "interval": (
+            "interval": rates.strata.counts.interval(
                 f"{rates.settings.level} {self.ratio_method}; difference from {rates.method} limits"
             ),
         }

@@ -174,12 +174,21 @@ class Rates(Result):
     def total(self) -> WeightedSum:
         """Per person."""
         total = self._before_hiding.only(self.shown)
-        return replace(total, variance=total.variance * self._counted)
+        return replace(total, variance=total.variance * self._by_chance)
 
     @property
     def _counted(self) -> float:
         """1, or NaN where the data hold no counts."""
         return np.nan if self.strata.counts.rates_only else 1
+
+    @property
+    def are_counted(self) -> bool:
+        return self.strata.counts.are_counted
+
+    @property
+    def _by_chance(self) -> float:
+        """1, or NaN where no interval applies."""
+        return 1 if self.are_counted else np.nan
 
     @cached_property
     def _events(self) -> Floats:
@@ -192,7 +201,7 @@ class Rates(Result):
     @property
     def thin(self) -> Mask:
         """Groups for which the direct method gives an unreliable rate, or none."""
-        return ~self.shown | ~(self.events >= FEW_EVENTS)
+        return ~self.shown | ~((self.events >= FEW_EVENTS) | self.strata.counts.estimates)
 
     @cached_property
     def population(self) -> Floats:
@@ -213,7 +222,7 @@ class Rates(Result):
 
     def simple_limits(self, events: Floats, exposure: Floats) -> tuple[Floats, Floats]:
         """Exact limits of unadjusted rates: Poisson, or Clopper–Pearson for proportions."""
-        alpha, events = self.settings.alpha, events * self._counted
+        alpha, events = self.settings.alpha, events * self._by_chance
         if self.settings.is_proportion:
             lower, upper = proportion_limits(events, exposure, alpha)
         else:
@@ -243,7 +252,7 @@ class Rates(Result):
     def _cut(self, limits: tuple[Floats, Floats]) -> tuple[Floats, Floats]:
         top = 1 if self.settings.is_proportion else None
         lower, upper = (
-            np.clip(limit, 0, top) * self.settings.per * self._counted for limit in limits
+            np.clip(limit, 0, top) * self.settings.per * self._by_chance for limit in limits
         )
         return lower, upper
 
@@ -288,14 +297,14 @@ class Rates(Result):
             remarks[hidden] = f"Hidden by the {self._rule.name} rule: {ground}."
         for group in positions(~strata.complete):
             remarks[group] = f"No rate: {strata.reason(group)}.{self._bounds_text(group)}"
-        few = self.shown & (self.events < FEW_EVENTS)
+        few = self.shown & (self.events < FEW_EVENTS) & self.are_counted
         counts, which = np.unique(self.events[few], return_inverse=True)
         texts = [f"Unreliable: based on only {counted(count, 'event')}." for count in counts]
         remarks[few] = np.array(texts, dtype=object)[which]
         for group in positions(self._too_low):
             ages = strata.describe(strata.assumed_zero[group])
             remarks[group] += f" Probably too low: the rate at {ages} was taken as zero."
-        remarks[self.shown & np.isnan(lower) & (not strata.counts.rates_only)] += (
+        remarks[self.shown & np.isnan(lower) & self.are_counted] += (
             f" The {self.method} method gives no interval here."
         )
         remarks[lower < 0] += " The lower limit was negative and was cut at zero."
@@ -363,5 +372,5 @@ class Rates(Result):
             "standard": self.strata.standard.name,
             "ages": self.ages,
             "per": self.settings.per,
-            "interval": f"{self.settings.level} {self.method}",
+            "interval": self.strata.counts.interval(f"{self.settings.level} {self.method}"),
         }

@@ -123,7 +123,7 @@ class Ratios(Result):
     @cached_property
     def ratio(self) -> Contrast:
         found = observed_to_expected(self.observed, self.expected, self.method, self.settings.alpha)
-        return found.without_interval(self.is_reference)
+        return found.without_interval(self.is_reference | self.rows.estimates)
 
     @cached_property
     def rate(self) -> Floats:
@@ -142,8 +142,13 @@ class Ratios(Result):
         return ~np.isnan(self.ratio.estimate) & ~self.is_reference
 
     @cached_property
+    def tested(self) -> Mask:
+        """Those that a funnel can judge."""
+        return self.judged & self.rows.are_counted
+
+    @cached_property
     def dispersion(self) -> tuple[float, float]:
-        judged = self.judged
+        judged = self.tested
         return (
             overdispersion(self.ratio.estimate[judged], self.expected[judged], corrected=True)
             if judged.any()
@@ -171,7 +176,7 @@ class Ratios(Result):
     @cached_property
     def reference_is_noisy(self) -> Mask:
         """Groups for which it adds a tenth or more to the variance."""
-        return self.judged & (self._expected_as_estimate.variance > 0.1 * self.expected)
+        return self.tested & (self._expected_as_estimate.variance > 0.1 * self.expected)
 
     def tested_p_values(self, own: Floats) -> Floats:
         """`own` treat the reference as fixed; these allow for its error where that matters."""
@@ -184,7 +189,7 @@ class Ratios(Result):
     @cached_property
     def funnel_p_values(self) -> Floats:
         """Exact Poisson, or those of the widened funnel."""
-        expected = np.where(self.judged, self.expected, np.nan)
+        expected = np.where(self.tested, self.expected, np.nan)
         exact = self.tested_p_values(poisson.p_value(self.observed, expected))
         if not self.overdispersed:
             return exact
@@ -198,7 +203,7 @@ class Ratios(Result):
         expected = np.where(self.judged, self.expected, 1)
         for limit in LIMITS:
             low, high = self.funnel(expected, limit)
-            flags[self.judged & (ratio > high)], flags[self.judged & (ratio < low)] = (
+            flags[self.tested & (ratio > high)], flags[self.tested & (ratio < low)] = (
                 f"above {limit}",
                 f"below {limit}",
             )
@@ -279,13 +284,13 @@ class Ratios(Result):
             )
         if self.matched:
             notes.append(f"The reference was matched on {listing(['age', *self.matched])}.")
-        if self.overdispersed and self.judged.any():
+        if self.overdispersed and self.tested.any():
             plain = overdispersion(self.ratio.estimate[self.judged], self.expected[self.judged])
             notes.append(
                 "Overdispersion: φ = {:.3f} and τ² = {:.4g}. Before the correction for "
                 "winsorizing they are {:.3f} and {:.4g}.".format(*self.dispersion, *plain)
             )
-        if self.settings.is_proportion:
+        if self.settings.is_proportion and self.rows.are_counted:
             notes.append(
                 "The intervals are for counts of rare events, so for common ones they are too wide."
             )
@@ -318,6 +323,6 @@ class Ratios(Result):
             "reference": self.reference_name,
             "ages": self.ages,
             "per": self.settings.per,
-            "interval": f"{self.settings.level} {poisson.METHODS[self.method]}",
+            "interval": self.rows.interval(f"{self.settings.level} {poisson.METHODS[self.method]}"),
         }
         return with_keys(self.keys, columns)

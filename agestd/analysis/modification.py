@@ -19,4 +19,6 @@ def stratum_ratios(pair: Comparison) -> Contrast:
             weighted_sum(strata.cells.events[group, :, None], steps[:, None], people).only(known)
         )
     method = "log-normal" if settings.is_proportion else "fay-feuer"
-    return rate_ratio(sums[0], sums[1], method, settings.alpha)
+    return rate_ratio(sums[0], sums[1], method, settings.alpha).without_interval(
+        not rates.are_counted
+    )

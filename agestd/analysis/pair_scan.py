@@ -6,10 +6,10 @@ import numpy as np
 
 from agestd.analysis.compare import Comparison
 from agestd.analysis.direct import Rates
-from agestd.methods.confounding import scan_pairs
+from agestd.methods.confounding import PARADOX, classify, scan_pairs
 from agestd.methods.intervals import rate_limits
 from agestd.methods.poisson import count_limits
-from agestd.model.arrays import Ints, log
+from agestd.model.arrays import Ints, divide, log
 
 MOST_GROUPS = 5000
 
@@ -40,14 +40,24 @@ def scan(rates: Rates) -> PairScan:
     pairs = max(1, len(groups) * (len(groups) - 1) // 2)
     total, alpha = rates.total[groups], rates.settings.alpha / pairs
     events = total.events
-    limits = (
-        *(limit / events for limit in count_limits(events, alpha)),
-        *(limit / total.rate for limit in rate_limits(total, "fay-feuer", alpha)),
-    )
-    found = scan_pairs(rates.crude[groups], total.rate, log(limits), rates.strata.rates[groups])
+    reach = None
+    if rates.are_counted:
+        crude = (limit / events for limit in count_limits(events, alpha))
+        adjusted = (limit / total.rate for limit in rate_limits(total, "fay-feuer", alpha))
+        reach = log([*crude, *adjusted])
+    found = scan_pairs(rates.crude[groups], total.rate, reach, rates.strata.rates[groups])
     return PairScan(
         found.tally,
         Comparison(rates, groups[found.higher], groups[found.lower], pairs),
         len(rates.labels) - len(groups),
-        found.clear,
+        found.clear if rates.are_counted else None,
     )
+
+
+def paradoxes_with(rates: Rates, group: int) -> Comparison:
+    """Each group whose crude comparison with this one opposes every age, the lowest crude first."""
+    pairs = Comparison.of_all(rates, group)
+    ratio = divide(rates.adjusted, rates.adjusted[group])
+    found = np.flatnonzero(classify(pairs.crude_ratio, ratio, pairs.directions) == PARADOX)
+    found = found[np.argsort(pairs.crude_ratio[found], kind="stable")]
+    return Comparison(rates, found, pairs.baselines[found], len(rates.labels) - 1)

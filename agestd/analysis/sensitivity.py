@@ -154,7 +154,7 @@ class Sensitivity(Result):
             WeightedSum(*np.array([rates.total[group].arrays() for rates in self.each]).T)
             for group in (one, other)
         )
-        return rate_ratio(ours, theirs, self.base.settings.ci, self.base.settings.alpha)
+        return self._ratio(ours, theirs)
 
     @cached_property
     def ranks(self) -> Floats:
@@ -169,7 +169,11 @@ class Sensitivity(Result):
             people = strata.cells.population[group] if settings.is_proportion else None
             events = np.broadcast_to(strata.cells.events[group], weights.shape)
             sums.append(weighted_sum(events, strata.steps(weights, group), people))
-        return rate_ratio(sums[0], sums[1], settings.ci, settings.alpha)
+        return self._ratio(*sums)
+
+    def _ratio(self, one: WeightedSum, other: WeightedSum) -> Contrast:
+        found = rate_ratio(one, other, self.base.settings.ci, self.base.settings.alpha)
+        return found.without_interval(not self.base.are_counted)
 
     def changes_of_order(self, first: int, second: int) -> PairScan:
         """All pairs under two of the standards; its flips are the pairs that change order."""

@@ -125,9 +125,13 @@ class Trend(Result):
     def is_seasonal(self) -> bool:
         return any(period.season for period in self.periods.values())
 
+    @property
+    def is_of_estimates(self) -> bool:
+        return self.rates is not None and self.rates.strata.counts.estimates
+
     @cached_property
     def _variance(self) -> Floats:
-        unknown = self.rates is None and np.isnan(self.variance).all()
+        unknown = self.is_of_estimates or (self.rates is None and np.isnan(self.variance).all())
         return (_NEXT_TO_NOTHING * self.adjusted) ** 2 if unknown else self.variance
 
     def with_counts(self) -> Rates:
@@ -186,6 +190,7 @@ class Trend(Result):
             "The times are unevenly spaced, which the fit allows for." * bool(uneven),
             "Too few times are left over for an interval." * bool(np.isnan(fit.average.lower)),
         )
+        fit = fit.without_intervals() if self.is_of_estimates else fit
         return Line(rows, fit, " ".join(filter(None, remarks)))
 
     def _series(self, rows: Ints) -> tuple[Floats, Floats, Floats]:
@@ -233,7 +238,7 @@ class Trend(Result):
     def claim(self, group: int, among: int = 1) -> Claim:
         """The rate rose or fell over the whole period."""
         line = self.line(group)
-        if line.fit is None:
+        if line.fit is None or self.is_of_estimates:
             return Claim("nothing")
         p_value = 1.0 if self.could_be_seasons(group) else line.fit.slope.p_value
         if self.joinpoints:  # bends that were asked for may be noise, and then narrow the interval
@@ -254,6 +259,8 @@ class Trend(Result):
         if not (one.fit and other.fit):
             return None
         found = joinpoint.difference(one.fit.slope, other.fit.slope, self.settings.alpha)
+        if self.is_of_estimates:
+            return Gap((one, other), found[0].alone(), np.nan)
         return None if np.isnan(found[1]) else Gap((one, other), *found)
 
     def shock(self, group: int, among: int = 1) -> tuple[list[str], float] | None:
@@ -360,7 +367,7 @@ class Trend(Result):
                 records.append((start, end, *numbers, line.remark, *versus))
                 owners.append(group)
         frame = pd.DataFrame(records, columns=[*_SEGMENT_COLUMNS, *_GAP_COLUMNS])
-        frame = frame.astype({"joinpoints": "Int64"})
+        frame, method = frame.astype({"joinpoints": "Int64"}), f"{self.settings.level} parametric"
         if all(label.isdecimal() for label in self.periods):
             frame[["start", "end"]] = frame[["start", "end"]].astype(float).astype("Int64")
         return with_keys(
@@ -369,7 +376,7 @@ class Trend(Result):
                 **{name: frame[name].array for name in _SEGMENT_COLUMNS},
                 "standard": self.rates.strata.standard.name if self.rates else "",
                 "ages": self.rates.ages if self.rates else "",
-                "interval": f"{self.settings.level} parametric",
+                "interval": self.rates.strata.counts.interval(method) if self.rates else method,
                 **{name: frame[name].array for name in _GAP_COLUMNS},
             },
         )

@@ -95,7 +95,7 @@ class Verdict:
     def claim(self) -> Claim:
         """The gap is real under the starting standard; for a disagreement, one each way is."""
         alpha = self.result.base.settings.alpha
-        if self.kind != "disagree":
+        if self.kind != "disagree" or not self.result.base.are_counted:
             return gap(Comparison.of_pair(self.result.each[self.start], self.one, self.other))
         p_values = np.nan_to_num(self.ratios.p_value, nan=1)
         each_way = (p_values[self.sides == side].min(initial=1) for side in (1, -1))

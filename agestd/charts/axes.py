@@ -139,7 +139,10 @@ def log_ticks(low: float, high: float) -> list[float]:
         ]
         if len(ticks) >= 4 - (len(steps) == 1):
             return ticks
-    # A narrow range is nearly linear, so it gets evenly spaced ticks.
+    return even_ticks(low, high)  # a narrow range is nearly linear
+
+
+def even_ticks(low: float, high: float) -> list[float]:
     unit = 10 ** np.floor(np.log10((high - low) / 5))
     step = next(unit * n for n in (1, 2, 5, 10) if (high - low) / (unit * n) <= 6)
     return [

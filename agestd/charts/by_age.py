@@ -71,7 +71,9 @@ def rates_by_age(
         "lower": np.clip(lower, *domain) + 0 * drawn,
         "upper": np.clip(upper, *domain) + 0 * drawn,
         "tip": [
-            f"{label}, {name}: {formats.number(rate)} ({formats.span(low, high)})"
+            f"{label}, {name}: {formats.number(rate)} ({formats.span(low, high)})".removesuffix(
+                " (–)"
+            )
             for label, name, rate, low, high in zip(
                 labels,
                 strata.names * len(chosen),

@@ -142,7 +142,7 @@ def _curve(
 ) -> tuple[Kind, dict[str, Columns], dict[str, Any], int]:
     """Ratios on a log scale; or, around a `level`, changes on a plain one."""
     log = level is None
-    domain = extent(values.lower, values.upper, [float(log)], log=log)
+    domain = extent(values.lower, values.upper, values.estimate, [float(log)], log=log)
     points = extent(values.estimate, [float(log)], log=log, margin=0.4)
     domain = (max(domain[0], points[0]), min(domain[1], points[1]))
     curve = {
@@ -176,7 +176,7 @@ def effect_chart(lexis: Lexis, by_birth: bool) -> Picture:
         if by_birth
         else (lexis.years, lexis.effects.period_ratios)
     )
-    base = int(np.argmin(ratios.upper - ratios.lower))
+    base = int(np.argmin(np.abs(ratios.estimate - 1) + np.nan_to_num(ratios.upper - ratios.lower)))
     against = f"those born around {at[base]:g}" if by_birth else str(lexis.periods[base])
     return Picture(
         f"{'Cohort' if by_birth else 'Period'} rate ratios",

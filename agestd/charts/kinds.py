@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from functools import partial, singledispatch
 
 import numpy as np
+import pandas as pd
 
 from agestd.analysis.cohorts import lexis_table
 from agestd.analysis.compare import Comparison
@@ -17,12 +18,15 @@ from agestd.charts import PALETTE, by_age, cohorts, colours_for, forest, sensiti
 from agestd.charts.decompose import gap_by_band, gap_waterfall
 from agestd.charts.direct import crude_and_adjusted
 from agestd.charts.indirect import funnel_plot, ratio_forest
+from agestd.charts.maps import place_map
 from agestd.charts.picture import Picture
 from agestd.charts.ranking import rankings
+from agestd.charts.shading import Shading
 from agestd.charts.stacks import pyramids_and_stacks
 from agestd.charts.trend import course, groups_over_time
 from agestd.errors import InputError
 from agestd.narrative.direct import telling_pair
+from agestd.places.matching import placing_of
 
 Kinds = Mapping[str, Callable[[], Picture]]
 
@@ -59,7 +63,12 @@ def _direct(rates: Rates) -> Kinds:
     if not rates.strata.counts.rates_only:
         kinds["ages"] = partial(by_age.age_structures, rates, groups, colours)
         kinds["pyramids"] = lambda: pyramids_and_stacks([(rates, False)], groups, colours)[0][0]
-    return kinds
+    return kinds | _map_of(rates.strata.counts.keys, partial(Shading.of_rates, rates))
+
+
+def _map_of(keys: pd.DataFrame, shading: Callable[[], Shading]) -> dict[str, Callable[[], Picture]]:
+    placing = placing_of(keys)
+    return {"map": lambda: place_map(placing, shading())} if placing else {}
 
 
 @kinds_of.register
@@ -94,11 +103,12 @@ def _sensitivity(result: Sensitivity) -> Kinds:
 
 @kinds_of.register
 def _indirect(ratios: Ratios) -> Kinds:
-    many = ratios.judged.sum() > len(PALETTE)
-    colours = {} if many else colours_for(ratios.labels)
+    many = ratios.tested.sum() > len(PALETTE)
+    colours = {} if len(ratios.labels) > len(PALETTE) else colours_for(ratios.labels)
     listed = {"forest": partial(ratio_forest, ratios, colours)}
-    funnel = {"funnel": partial(funnel_plot, ratios, colours)} if ratios.judged.any() else {}
-    return funnel | listed if many else listed | funnel
+    funnel = {"funnel": partial(funnel_plot, ratios, colours)} if ratios.tested.any() else {}
+    mapped = _map_of(ratios.keys, partial(Shading.of_ratios, ratios))
+    return (funnel | listed if many else listed | funnel) | mapped
 
 
 @kinds_of.register

@@ -73,12 +73,17 @@ def ends_of(lines: Columns, domain: Sequence[float], height: int, log: bool = Fa
 
 
 def placed(
-    names: Sequence[str], at: ArrayLike, domain: Sequence[float], height: int, log: bool = False
+    names: Sequence[str],
+    at: ArrayLike,
+    domain: Sequence[float],
+    height: int,
+    log: bool = False,
+    width: int = 16,
 ) -> Columns:
     """Labels at these heights, moved apart where they would collide."""
     forward, back = (np.log, np.exp) if log else (np.asarray, np.asarray)
     low, high = sorted(forward(domain))
-    labels = [wrapped(name, 16) for name in names]
+    labels = [wrapped(name, width) for name in names]
     sizes = np.array([(label.count("\n") + 1) * _LINE + 2 for label in labels])
     spaced = _spread(
         forward(np.asarray(at, dtype=float)), sizes * (high - low) / (height - 70), low, high

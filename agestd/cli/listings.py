@@ -31,7 +31,7 @@ def samples(output: str) -> None:
         {
             "id": sample.id,
             "title": sample.title,
-            "groups": ", ".join(sample.table.group_columns),
+            "groups": ", ".join(sample.columns or sample.table.group_columns),
             "teaches": sample.teaches,
             "source": sample.source,
             "terms": sample.terms,

@@ -162,6 +162,9 @@ reading = together(
     click.option(
         "--skip-hidden", is_flag=True, help="Leave out a workbook's hidden rows and columns."
     ),
+    click.option(
+        "--estimates", is_flag=True, help="The events are modelled: give no intervals or tests."
+    ),
     click.option("--recipe", metavar="FILE", help="Read the files as a saved recipe says."),
 )
 analysis = together(

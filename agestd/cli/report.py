@@ -1,7 +1,7 @@
 """The command that writes a report or a workbook."""
 
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import click
 
@@ -11,8 +11,12 @@ from agestd.analysis.direct import Rates
 from agestd.charts import PALETTE
 from agestd.cli import options
 from agestd.cli.output import write
-from agestd.errors import InputError, listing
+from agestd.errors import InputError, listing, quoted
 from agestd.narrative.direct import telling_pair
+from agestd.places.atlases import own_atlases
+from agestd.places.boundaries import read_boundaries
+from agestd.places.matching import Placing, placings
+from agestd.reading.files.sources import load
 
 
 @click.command()
@@ -25,6 +29,9 @@ from agestd.narrative.direct import telling_pair
 )
 @click.option("--baseline", metavar="GROUP", help="Default: the youngest group.")
 @click.option("--title", help="The report's title.")
+@click.option(
+    "--boundaries", metavar="FILE", help="GeoJSON or TopoJSON, for places with no built-in map."
+)
 @options.rate_column
 @options.standard
 @options.interval
@@ -34,6 +41,7 @@ def report(
     out: Path,
     baseline: str | None,
     title: str | None,
+    boundaries: str | None,
     rate_column: str | None,
     standard: str,
     **arguments: Any,
@@ -68,12 +76,36 @@ def report(
             highlighted,
             title=title or f"Age-adjusted rates: {names}",
             source=names,
+            placing=_placing(rates, boundaries),
         ).encode()
         if not can_draw():
             click.echo(f"Note: {CANNOT_DRAW}", err=True)
     write(out, content, [*arguments["files"], *arguments["population"], standard])
     for note in (*(f"Note: {note}" for note in rates.notes), f"Wrote {out}"):
         click.echo(note, err=True)
+
+
+def _placing(rates: Rates, path: str | None) -> Placing | None:
+    keys, atlases = rates.strata.counts.keys, []
+    if path:
+        name, content = load(path)
+        atlases = own_atlases(name, read_boundaries(name, cast(bytes, content)))
+    found = placings(keys, atlases) if path or len(keys) > 2 else []
+    if path and not found:
+        raise InputError(
+            f"No property of the areas in {Path(path).name} equals a label such as "
+            f"{quoted(rates.labels[0])}. "
+            "Use the same names or codes in both, and --by for one group in each place."
+        )
+    if len(found) > 1:
+        kinds = listing((placing.atlas.title for placing in found), last="or")
+        click.echo(
+            f"Note: The labels could be {kinds}, so there is no map. Name their column after them.",
+            err=True,
+        )
+    elif found and found[0].note:
+        click.echo(f"Note: {found[0].note}", err=True)
+    return found[0] if len(found) == 1 else None
 
 
 def _pair(rates: Rates, baseline: str | None) -> tuple[int, int]:

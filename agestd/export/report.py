@@ -4,6 +4,8 @@ import datetime
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
 from agestd.analysis.compare import Comparison
 from agestd.analysis.direct import Rates
 from agestd.analysis.sensitivity import beside_published
@@ -13,8 +15,10 @@ from agestd.charts import PALETTE, colours_for
 from agestd.charts.by_age import age_structures, rates_by_age
 from agestd.charts.direct import crude_and_adjusted
 from agestd.charts.forest import ratios_to_baseline
+from agestd.charts.maps import place_map
 from agestd.charts.picture import Picture
 from agestd.charts.sensitivity import ratio_by_standard
+from agestd.charts.shading import Shading, colours_across
 from agestd.charts.trend import course
 from agestd.errors import Caution, Receipt
 from agestd.export.images import CANNOT_DRAW, can_draw, to_svg
@@ -29,6 +33,7 @@ from agestd.narrative.modification import crossing_warning
 from agestd.narrative.sensitivity import sensitivity_finding
 from agestd.narrative.tables import Display, by_age_tables, comparison_table, rates_table
 from agestd.narrative.trend import gap_finding, segments_table, trend_finding
+from agestd.places.matching import Placing
 
 Item = Finding | Picture | Display | str
 
@@ -56,10 +61,13 @@ def report(
     source: str = "",
     noun: str = "rate",
     further: Section | None = None,
+    placing: Placing | None = None,
 ) -> str:
     """The second of `pair` is the baseline. `further` holds what another page was showing."""
     colours = colours_for([rates.labels[index] for index in highlighted])
     sections = list(_sections(table, rates, pair, highlighted, colours, noun))
+    if placing and rates.shown.any():
+        sections.insert(1, _maps(rates, placing, noun))
     sections[1:1] = [further] if further else []
     more_notes = [item for item in further.items if isinstance(item, str)] if further else []
     methods, references = methods_paragraph(
@@ -153,6 +161,14 @@ def _sections(
         *([age_structures(rates, highlighted, colours)] if counted else []),
     ]
     yield Section("Rates by age", [*pictures, *by_age_tables(rates, highlighted)])
+
+
+def _maps(rates: Rates, placing: Placing, noun: str) -> Section:
+    shadings = [Shading.of_rates(rates, adjusted, noun) for adjusted in (True, False)]
+    shadings = [shading for shading in shadings if not np.isnan(shading.values).all()]
+    scales = colours_across([[shading] for shading in shadings])
+    maps = (place_map(placing, *pair) for pair in zip(shadings, scales, strict=True))
+    return Section("Maps", [*maps, *filter(None, [placing.note, placing.atlas.credit])])
 
 
 def _choice_of_standard(

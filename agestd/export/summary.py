@@ -34,6 +34,8 @@ class Glance:
         first = next(index for index, name in enumerate(frame.columns) if name in results)
         labels = [cells for cells in columns if cells.name in frame.columns[:first]]
         by_name = {cells.name: cells for cells in columns}
+        if "interval" in frame and frame["interval"].str.startswith("none").all():
+            by_name = {n: cells for n, cells in by_name.items() if frame[n].notna().any()}
         kept = [name for name in summary.needed if name in by_name]
         room = width + _GAP - sum(by_name[name].width + _GAP for name in kept)
         shown = _shortened(labels, room)

@@ -182,7 +182,9 @@ def _working(rates: Rates) -> Iterable[list[object]]:
             Formula.giving(f"=IF(D{row}>0,F{row}/D{row}*{scale},0)", step),
             Formula.giving(
                 f"=H{row}^2*C{row}" + f"*(1-C{row}/D{row})" * bool(binomial),
-                step**2 * np.nan_to_num(events) * (1 - events / people if binomial else 1),
+                step**2 * np.nan_to_num(events) * (1 - events / people if binomial else 1)
+                if rates.are_counted
+                else np.nan,
             ),
         ]
 

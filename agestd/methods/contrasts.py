@@ -26,7 +26,7 @@ class Contrast:
     def join(cls, *parts: "Contrast") -> "Contrast":
         return cls(*map(np.concatenate, zip(*(vars(part).values() for part in parts), strict=True)))
 
-    def without_interval(self, where: Mask) -> "Contrast":
+    def without_interval(self, where: Mask | bool) -> "Contrast":
         rest = (self.lower, self.upper, self.p_value)
         return Contrast(self.estimate, *(np.where(where, np.nan, values) for values in rest))
 

@@ -1,7 +1,7 @@
 """Joinpoint regression (Kim et al. 2000), with the parametric intervals of NCI's program."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from math import comb
 from typing import NamedTuple
@@ -24,6 +24,9 @@ class Change(NamedTuple):
     estimate: float
     lower: float
     upper: float
+
+    def alone(self) -> "Change":
+        return Change(self.estimate, np.nan, np.nan)
 
 
 class Slope(NamedTuple):
@@ -50,6 +53,12 @@ class Joinpoints:
     p_values: Floats
     average: Change
     slope: Slope
+
+    def without_intervals(self) -> "Joinpoints":
+        changes = [change.alone() for change in self.changes]
+        return replace(
+            self, changes=changes, p_values=self.p_values * np.nan, average=self.average.alone()
+        )
 
 
 def placings(observations: int, joinpoints: int) -> int:

@@ -17,7 +17,7 @@ from agestd.model.seasons import PART_OF_YEAR
 from agestd.model.settings import FILLS, Settings
 from agestd.model.small_numbers import FEW_EVENTS
 from agestd.model.table import Table, match_name
-from agestd.model.words import sexes_of
+from agestd.model.words import column_kind, sexes_of, years_in
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +33,16 @@ class Counts:
     notes: tuple[str, ...]
     rates_only: bool = False  # each rate stands in as the events of one person
     source: Table | None = None  # the rows that were added up
+    estimates: bool = False
+
+    @property
+    def are_counted(self) -> bool:
+        """Only then do intervals and tests of chance apply."""
+        return not (self.rates_only or self.estimates)
+
+    def interval(self, method: str) -> str:
+        """For a result's column of that name."""
+        return "none (estimates)" if self.estimates else method
 
     @cached_property
     def labels(self) -> list[str]:
@@ -85,6 +95,7 @@ def select(table: Table, settings: Settings) -> Counts:
         notes = [note for note in notes if PART_OF_YEAR not in note]
     table, twice_notes = without_double_counts(table, by)
     all_ages = table
+    notes += [_about_estimates(table)] if table.estimates else []
 
     table, band_notes = on_shared_bands(table, settings.ages, settings.bands)
     table, fill_notes = _fill(table, settings.fill)
@@ -124,6 +135,19 @@ def select(table: Table, settings: Settings) -> Counts:
         inflation=inflation,
         notes=tuple(notes),
         source=all_ages,
+        estimates=table.estimates,
+    )
+
+
+def _about_estimates(table: Table) -> str:
+    dated = (name for name in table.group_columns if column_kind(name) == "time")
+    years = {
+        year for name in dated for label in table.keys[name].unique() for year in years_in(label)
+    }
+    pandemic = sorted(years & {2020, 2021, 2022})
+    return (
+        "These are modelled estimates, not counts, so their uncertainty cannot be worked out here."
+        + f" The COVID-19 pandemic affects {listing(pandemic)}." * bool(pandemic)
     )
 
 

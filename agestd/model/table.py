@@ -25,6 +25,7 @@ from agestd.model.words import (
 )
 
 READY_MADE = "ready-made rate"
+ESTIMATES_COLUMN = "events_are"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -49,6 +50,7 @@ class Table(Result):
     reference: Floats | None = None  # and its own reference rates, per person
     person_time: bool = False  # so months' populations add up, where people would be averaged
     errors: Floats | None = None  # of ready-made rates, which keep their file's own unit
+    estimates: bool = False  # the events come from a model, so chance is not what makes them unsure
 
     @property
     def group_columns(self) -> list[str]:
@@ -223,6 +225,8 @@ class Table(Result):
             columns["age_name"] = np.array([*map(str, self.bands)])[band]
         if self.person_time and self.seasons:
             columns["population_is"] = np.full(len(band), "person-years")
+        if self.estimates:
+            columns[ESTIMATES_COLUMN] = "estimates"
         return with_keys(self.keys.iloc[series], columns)
 
 

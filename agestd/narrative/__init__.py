@@ -34,7 +34,8 @@ def basis(
         parts.append(f"standard: {rates.strata.standard.name}")
         if len(rates.strata.counts.layers.columns):
             parts.append(f"adjusted for {adjusted_for(rates)}")
-    with_interval &= not rates.strata.counts.rates_only
+    parts += ["estimates"] * rates.strata.counts.estimates
+    with_interval &= rates.are_counted
     text = " · ".join([*parts, f"{settings.level} intervals"] if with_interval else parts)
     return text[0].upper() + text[1:]
 

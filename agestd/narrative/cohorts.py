@@ -35,7 +35,7 @@ def cohort_finding(lexis: Lexis, noun: str, level: str) -> Finding:
     return Finding(
         hedged(f"Across all ages, the {noun} drifted by {yearly_change(drift, level)}.", drifts),
         sentences(
-            bends,
+            bends * (not lexis.trend.is_of_estimates),
             "A period effect touches all ages at the same date; a cohort effect follows one "
             "generation through life.",
         ),

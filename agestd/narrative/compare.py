@@ -160,7 +160,7 @@ def _what_adjusting_did(pair: Comparison, verdicts: Mapping[str, str]) -> str:
         return "The two are all but level either way."
     if flipped and abs(crude) < _LEVEL:
         return "The crude rates are all but level."
-    unclear = flipped and (abs(adjusted) < _LEVEL or not claims.gap(pair).stands)
+    unclear = flipped and (abs(adjusted) < _LEVEL or claims.gap(pair).could_be_chance)
     shrunk = unclear or (not flipped and abs(adjusted) < abs(crude) / 2)
     if shrunk and explained > 0.6:
         share = "all" if explained > 0.99 else "most"

@@ -8,7 +8,6 @@ from agestd.analysis.direct import Rates
 from agestd.model import formats
 from agestd.model.ages import midpoints
 from agestd.model.arrays import rank_descending
-from agestd.model.small_numbers import FEW_EVENTS
 from agestd.narrative import Finding, adjusted_for, rate_text, sentences
 from agestd.narrative.compare import pair_finding, switch_finding
 
@@ -103,8 +102,8 @@ def rates_finding(rates: Rates, pair: tuple[int, int], noun: str = "rate") -> Fi
             f"{labels[mover]} moves most, from {formats.ordinal(rank + int(moves[mover]))} on the "
             f"crude rate to {formats.ordinal(rank)} (1st is the highest)."
         )
-    if claim.kind == "ends":
-        few = [labels[i] for i in (high, low) if rates.events[i] < FEW_EVENTS]
+    if claim.kind == "ends" or not rates.are_counted:
+        few = [labels[i] for i in (high, low) if rates.thin[i]]
         thin = f"The rate for {' and '.join(few)} rests on few events, so its place is unsure."
         return Finding(headline, sentences(moved, thin * bool(few)))
     verdict = "more than" if claim.stands else "no more than"

@@ -23,16 +23,18 @@ NOT_COMPARABLE = (
 )
 
 
-def basis(ratios: Ratios) -> str:
+def basis(ratios: Ratios, with_interval: bool = True) -> str:
     settings = ratios.settings
     filters = [f"{name} {listing(values, 3)}" for name, values in settings.where]
     parts = [
         f"Reference: {ratios.reference_name}",
         ratios.ages,
         *filters,
-        f"{settings.level} {METHODS[ratios.method]} intervals",
+        "estimates"
+        if ratios.rows.estimates
+        else f"{settings.level} {METHODS[ratios.method]} intervals",
     ]
-    return " · ".join(parts)
+    return " · ".join(parts if with_interval or ratios.rows.estimates else parts[:-1])
 
 
 def ratio_finding(
@@ -43,13 +45,22 @@ def ratio_finding(
     if value >= 2 or abs(value - 1) < 5e-4:
         size = f"{value:,.1f} times as many as expected" if value >= 2 else "as many as expected"
     luck = (
-        "" if abs(value - 1) < 5e-4 else f", which chance could {'hardly ' * claim.stands}explain"
+        ""
+        if abs(value - 1) < 5e-4 or np.isnan(p)
+        else f", which chance could {'hardly ' * claim.stands}explain"
     )
     return Finding(
         f"{subject}{': ' * bool(subject)}{counted(observed, 'event')} against "
         f"{formats.number(expected)} expected. That is {size}{luck}.",
-        f"Observed ÷ expected (the SMR for deaths, SIR for cases) is {formats.ratio(value)}, "
-        f"with a {level} interval of {formats.ratio_span(lower, upper)}; {formats.p_phrase(p)}.",
+        f"Observed ÷ expected (the SMR for deaths, SIR for cases) is {formats.ratio(value)}"
+        + (
+            "."
+            if np.isnan(p)
+            else (
+                f", with a {level} interval of {formats.ratio_span(lower, upper)}; "
+                f"{formats.p_phrase(p)}."
+            )
+        ),
     )
 
 
@@ -80,6 +91,13 @@ def group_finding(ratios: Ratios, group: int, among: int = 1) -> Finding:
 
 
 def funnel_finding(ratios: Ratios) -> Finding:
+    if not ratios.tested.any():
+        values = np.where(ratios.judged, ratios.ratio.estimate, np.nan)
+        low, high = (
+            f"{formats.ratio(values[i])} for {ratios.labels[i]}"
+            for i in (np.nanargmin(values), np.nanargmax(values))
+        )
+        return Finding(f"Observed ÷ expected runs from {low} to {high}.")
     judged, flags = int(ratios.judged.sum()), ratios.flags
     above, below = flags.count("above 99.8%"), flags.count("below 99.8%")
     outside, phi = sum(map(bool, flags)), ratios.dispersion[0]
@@ -112,6 +130,10 @@ def funnel_finding(ratios: Ratios) -> Finding:
 
 def which_method(rates: Rates) -> Finding:
     thin = int(rates.thin.sum())
+    if not thin and rates.strata.counts.estimates:
+        return Finding(
+            "The direct method suits these estimates: every group has a rate at every age."
+        )
     if thin:
         return Finding(
             f"The indirect method suits these counts: {thin:,} of "

@@ -1,5 +1,6 @@
 """A methods paragraph ready for a paper, with its references."""
 
+import re
 from importlib.metadata import version
 
 from agestd.analysis.direct import Rates
@@ -106,6 +107,8 @@ def methods_paragraph(rates: Rates, compared: bool, further: str = "") -> tuple[
     ]
     if strata.counts.rates_only:
         parts[-1] = "The data were rates without populations, so there are no intervals."
+    elif strata.counts.estimates:
+        parts[-1] = "The events were modelled estimates, so no sampling error was calculated."
     elif compared:
         parts.append(
             f"Ratios of standardized rates have {ratio} intervals{cite(REFERENCES.get(ratio))}, "
@@ -125,11 +128,11 @@ def methods_paragraph(rates: Rates, compared: bool, further: str = "") -> tuple[
         )
         if rule
         else f"Rates based on fewer than {FEW_EVENTS} events are marked as unreliable."
-        * (not strata.counts.rates_only)
+        * rates.are_counted
     )
     parts += [
         f"{sentence}{cite(REFERENCES[key])}."
         for phrase, key, sentence in _FURTHER
-        if phrase in further
+        if phrase in further and (rates.are_counted or not re.search("interval|tested", sentence))
     ]
     return sentences(*parts, f"Calculations used agestd {version('agestd')}."), list(cited)

@@ -20,7 +20,9 @@ def crossing_warning(pair: Comparison) -> str:
     clear = ratios.upper < 1 if minority < 0 else ratios.lower > 1
     usual, exception = pair.names[::-minority]
     doubt = (
-        "" if clear.any() else " That crossing could be chance, but the ratio does vary with age."
+        ""
+        if clear.any() or not pair.rates.are_counted
+        else " That crossing could be chance, but the ratio does vary with age."
     )
     return Caution(
         f"One number hides rates that cross: the rate is higher for {usual} overall, but for "
@@ -35,6 +37,12 @@ def modification_finding(pair: Comparison) -> Finding:
     ratio, p = common.ratio, float(common.p_value[0])
     figure = formats.ratio_and_span(ratio.estimate[0], ratio.lower[0], ratio.upper[0])
     summary = f"The Mantel–Haenszel ratio, a single ratio for all ages, is {figure}."
+    ratios = stratum_ratios(pair).estimate
+    if pair.rates.strata.counts.estimates and not np.isnan(ratios).all():
+        reach = formats.ratio_span(np.nanmin(ratios), np.nanmax(ratios))
+        return Finding(
+            f"From one age to another, the ratio of {one} to {other} runs from {reach}.", summary
+        )
     if np.isnan(p):
         return Finding(
             "Too few age bands have events in both groups to tell whether one ratio fits them all.",

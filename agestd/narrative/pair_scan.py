@@ -19,7 +19,7 @@ MEANINGS = {
 
 
 def scan_finding(scan: PairScan) -> Finding:
-    paradoxes = scan.tally["paradox"]
+    paradoxes, tested = scan.tally["paradox"], scan.clear is not None
     headline = f"Adjusting for age changes the order of none of the {scan.pairs:,} pairs."
     if scan.flips:
         strict = "none is" if not paradoxes else "1 is" if paradoxes == 1 else f"{paradoxes:,} are"
@@ -30,8 +30,8 @@ def scan_finding(scan: PairScan) -> Finding:
         )
         headline = (
             f"In these figures, adjusting for age reverses {scan.flips:,} of the {scan.pairs:,} "
-            f"pairs; {strict} Simpson's paradox in the strict sense. {luck}"
-        )
+            f"pairs; {strict} Simpson's paradox in the strict sense."
+        ) + f" {luck}" * tested
     left_out = (
         f"The scan leaves out {counted(scan.left_out, 'group')} with no rate or too few events."
         if scan.left_out
@@ -40,8 +40,41 @@ def scan_finding(scan: PairScan) -> Finding:
     return Finding(
         headline,
         sentences(
-            "Among many pairs, some look striking by chance alone, and the test allows for that.",
+            "Among many pairs, some look striking by chance alone, and the test allows for that."
+            * tested,
             left_out,
+        ),
+    )
+
+
+def paradoxes_finding(pairs: Comparison, name: str, noun: str) -> Finding:
+    lower, higher = (int(side.sum()) for side in (pairs.crude_ratio < 1, pairs.crude_ratio > 1))
+    counted_events = pairs.rates.are_counted
+    lead = "In these figures, " * counted_events
+
+    def places(count: int) -> str:
+        return f"{count:,} places have" if count > 1 else f"{'one' if count else 'no'} place has"
+
+    headline = (
+        f"{lead}{places(lower)} a lower crude {noun} than {name} and yet a higher rate at every "
+        "age."
+    )
+    converse = (
+        f"The other way round, {places(higher)} a higher crude rate and a lower one at every age."
+    )
+    luck = ""
+    if counted_events and len(pairs.groups):
+        alpha = pairs.rates.settings.alpha / pairs.among
+        clear = ((pairs.tested_p_values < alpha) & (pairs.crude_contrast.p_value < alpha)).sum()
+        luck = (
+            f"Chance could hardly explain {clear:,} of them."
+            if clear
+            else "Chance could explain each."
+        )
+    return Finding(
+        headline[0].upper() + headline[1:],
+        sentences(
+            "That is Simpson's paradox." * bool(lower), converse * bool(higher or not lower), luck
         ),
     )
 
@@ -55,7 +88,7 @@ def tally_table(scan: PairScan) -> Display:
     return Display("Pairs by finding", framed(columns), {"Pairs": 0})
 
 
-def striking_table(pairs: Comparison) -> Display:
+def striking_table(pairs: Comparison, title: str = "The most striking pairs") -> Display:
     labels, ratio = pairs.rates.labels, pairs.ratio
     columns = {
         "Group": [labels[index] for index in pairs.groups],
@@ -64,12 +97,12 @@ def striking_table(pairs: Comparison) -> Display:
         "Adjusted ratio": ratio.estimate,
         f"{pairs.rates.settings.level} interval": spans(ratio.lower, ratio.upper, None),
         "Finding": pairs.findings,
-        "Could the adjusted gap be chance?": np.where(
-            pairs.tested_p_values * pairs.among < pairs.rates.settings.alpha, "Hardly", "Yes"
-        ),
     }
+    if pairs.rates.are_counted:
+        clear = pairs.tested_p_values * pairs.among < pairs.rates.settings.alpha
+        columns["Could the adjusted gap be chance?"] = np.where(clear, "Hardly", "Yes")
     return Display(
-        "The most striking pairs",
+        title,
         framed(columns),
         dict.fromkeys(["Crude ratio", "Adjusted ratio"], formats.ratio),
     )

@@ -107,7 +107,7 @@ def _compare(pairs: Comparison) -> Summary:
         f"As plain counts, {plain}, and adjusting reverses {flips or 'none'} of the crude "
         "comparisons.",
     )
-    if pairs.rates.strata.counts.rates_only:
+    if not pairs.rates.are_counted:
         tally = Finding(f"Of {whole}, {plain}.")
     pair = _lone_pair(pairs)
     return Summary(
@@ -177,6 +177,10 @@ def _trend(trend: Trend) -> Summary:
             f"As plain counts, {up:,} rise on average and {len(fitted) - up:,} do not."
             * bool(fitted),
         )
+        if trend.is_of_estimates:
+            finding = Finding(
+                f"Of {whole}, {up:,} rise on average and {len(fitted) - up:,} do not."
+            )
     pairs = pairs or [(0, 1)] * (len(groups) == 2)
     if len(pairs) <= _TOLD_ONE_BY_ONE:
         gaps = (gap_finding(trend, *pair, len(pairs)).headline for pair in pairs)

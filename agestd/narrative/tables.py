@@ -65,10 +65,17 @@ def spans(lower: Floats, upper: Floats, decimals: int | None) -> list[str]:
     return list(map(write, lower.tolist(), upper.tolist()))
 
 
+def _says_something(name: str, cells: Any) -> bool:
+    if name == "p" or name.endswith("'s p"):
+        return not np.isnan(cells).all()
+    optional = name in ("Note", "Funnel") or name.endswith(" interval")
+    return not optional or any(cell not in ("", "–") for cell in cells)
+
+
 def framed(columns: Mapping[str, Any], order: list[int] | Ints | None = None) -> pd.DataFrame:
-    """Without a Note column if there is nothing to note."""
+    """Without the columns of notes, intervals or p-values that have nothing in them."""
     frame = pd.DataFrame(
-        {name: cells for name, cells in columns.items() if name != "Note" or any(cells)}
+        {name: cells for name, cells in columns.items() if _says_something(name, cells)}
     )
     return frame if order is None else frame.iloc[order].reset_index(drop=True)
 

@@ -87,9 +87,8 @@ def gap_finding(trend: Trend, group: int, base: int, among: int = 1) -> Finding:
     size, lower, upper = (formats.number(value, 2, True) for value in gap.change)
     told = (
         f"From {trend.when(rows[0])} to {trend.when(rows[-1])} the change a year was {own}% for "
-        f"{one} and {theirs}% for {other}. They differ by {size} points ({level} interval {lower} "
-        f"to {upper})."
-    )
+        f"{one} and {theirs}% for {other}. They differ by {size} points"
+    ) + ("." if trend.is_of_estimates else f" ({level} interval {lower} to {upper}).")
     p_value = 1 if trend.could_be_seasons(group) else gap.p_value * among
     return Finding(hedged(told, Claim.of("different", p_value, trend.settings.alpha)))
 
@@ -101,7 +100,8 @@ def trend_finding(trend: Trend, group: int, noun: str) -> Finding:
         return overall
     bends = [trend.when(line.rows[edge]) for edge in line.fit.edges[1:-1]]
     pace = f"The pace changed around {listing(bends)}." * bool(bends and trend.joinpoints is None)
-    crude = _beside_crude(trend, line.rows) if trend.rates and trend.claim(group).stands else ""
+    real = trend.claim(group).stands or trend.is_of_estimates
+    crude = _beside_crude(trend, line.rows) if trend.rates and real else ""
     return Finding(overall.headline, sentences(overall.detail, crude, pace, line.remark))
 
 

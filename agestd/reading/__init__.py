@@ -37,6 +37,7 @@ def read(
     dash: str | None = None,
     keep_totals: bool = False,
     skip_hidden: bool = False,
+    estimates: bool = False,
     population_where: Mapping[str, str] | None = None,
     count_where: Mapping[str, str] | None = None,
     dates: str | None = None,
@@ -92,6 +93,9 @@ def read(
         Keep totals as groups of their own.
     skip_hidden
         Leave out the rows and columns that a workbook hides or filters out.
+    estimates
+        The events are modelled estimates, such as the UN's, WHO's or GBD's, and not counts.
+        Results then have no intervals or tests of chance.
     population_where
         Column to value, or to "all", where only the population has that column.
     count_where

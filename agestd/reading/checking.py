@@ -11,7 +11,7 @@ from agestd.errors import Caution, InputError, Question, not_among, quoted
 from agestd.model.arguments import label_from, number_from
 from agestd.model.limits import MAX_BYTES, check_megabytes
 from agestd.model.seasons import PART_OF_YEAR
-from agestd.model.table import Table, match_name
+from agestd.model.table import ESTIMATES_COLUMN, Table, match_name
 from agestd.model.words import is_part_of_year
 from agestd.reading.combining.files import Reading
 from agestd.reading.context import DATES, HOLDS, MEASURES, Context, Corrections, Understood
@@ -87,7 +87,11 @@ def read_files(files: Sequence[File], population: Sequence[File], reading: Readi
         )
     if not _plausible(table):
         notes.append(Caution(_cannot_be(table, reading)))
-    return replace(table, notes=tuple(notes))
+    marked = any(
+        use.name.lower() == ESTIMATES_COLUMN for plan in reading.plans for use in plan.columns
+    )
+    estimates = marked or bool(reading.corrections.get("estimates"))
+    return replace(table, notes=tuple(notes), estimates=estimates)
 
 
 def _check(corrections: Corrections) -> None:

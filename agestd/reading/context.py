@@ -62,6 +62,7 @@ class Corrections(TypedDict, total=False):
     dash: str
     keep_totals: bool
     skip_hidden: bool
+    estimates: bool
     population_where: Mapping[str, str]
     count_where: Mapping[str, str]
     dates: str

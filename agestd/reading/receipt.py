@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from agestd.errors import Receipt, amount, listing, quoted
-from agestd.model.table import Table
+from agestd.model.table import ESTIMATES_COLUMN, Table
 from agestd.reading.context import LABEL_ROLES
 from agestd.reading.recipe import Plan
 
@@ -36,7 +36,11 @@ def receipt(table: Table, plans: Sequence[Plan], files: Sequence[str]) -> Receip
         told = table.levels["group"] if groups == ["group"] and len(table.keys) < 50 else groups
         parts.append(f"Groups: {listing(map(quoted, told), 4)}.")
     uses = [use for plan in plans for use in plan.columns]
-    unused = [use for use in uses if use.role == "ignore" and any(use.heading)]
+    unused = [
+        use
+        for use in uses
+        if use.role == "ignore" and any(use.heading) and use.name != ESTIMATES_COLUMN
+    ]
     unused += [
         u
         for u in uses

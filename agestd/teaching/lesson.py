@@ -33,6 +33,7 @@ from agestd.teaching import limits
 from agestd.teaching.lab import BANDS, MIDDLE, MOST_OLD, NAMES, PRESETS, STANDARD_OLD, mix
 from agestd.teaching.lab_view import lab_chart
 from agestd.teaching.step import Step, stacked, sweden_and_kazakhstan
+from agestd.teaching.world import whole_world
 
 KAZAKHSTAN, SWEDEN = 0, 1
 _LAB = PRESETS["The paradox"]
@@ -288,6 +289,7 @@ _STEPS: dict[str, Callable[[], Step]] = {
     "Limit: period and cohort effects": limits.period_and_cohort,
     "Limit: effect modification": limits.effect_modification,
     "Limit: a rate on its own": limits.rate_on_its_own,
+    "The whole world": whole_world,
 }
 TITLES = tuple(_STEPS)
 

@@ -62,9 +62,13 @@ def ratio_and_difference(view: View) -> None:
     display.caption(
         f"A ratio of 1, or a difference of 0, means the same rate as {rates.labels[baseline]}"
         f"{' without that group' * rest}. "
-        f"Differences are {rates.settings.unit}. A p-value is how often chance alone would give a "
-        f"gap this large. Ratio intervals use the {comparison.ratio_method} method; difference "
-        f"intervals are built from each rate's {rates.method} limits."
+        f"Differences are {rates.settings.unit}."
+        + (
+            " A p-value is how often chance alone would give a "
+            f"gap this large. Ratio intervals use the {comparison.ratio_method} method; difference "
+            f"intervals are built from each rate's {rates.method} limits."
+        )
+        * rates.are_counted
     )
     display.download("Download ratios", comparison.to_frame, "ratios.csv")
 

@@ -13,7 +13,7 @@ from agestd.model.table import Table
 from pages.shell import controls, datasets, display, live, navigation, record, state
 from pages.shell.chips import standard_chips
 from pages.shell.sharing import share
-from pages.shell.sidebar import choose_data, choose_settings
+from pages.shell.sidebar import Grouping, choose_data, choose_settings
 from pages.shell.view import View
 
 # The web server would otherwise pass any upload over 1 MB through a temporary file.
@@ -46,14 +46,14 @@ def page(
     acting: Collection[str] | Mapping[str, Collection[str]] = EVERYTHING,
     misfit_of: Callable[[Table], str] = Table.lack,
     sample: str = datasets.FIRST_SAMPLE,
-    over_time: bool = False,
+    grouping: Grouping = Grouping.USUAL,
 ) -> Iterator[View]:
     """`acting` names the sidebar's controls that act on the page, or on each of its tabs.
 
     If `misfit_of` gives a reason why the data do not suit, the page shows the `sample` instead.
     """
     with navigation.registered():
-        st.set_page_config(page_title=f"{navigation.PAGES[name][0]} · agestd")
+        st.set_page_config(page_title=f"{navigation.PAGES[name]} · agestd")
         state.read_address()
         shown, visitor = record.start(name), state.visitor()
         visitor.borrowing = False
@@ -67,7 +67,7 @@ def page(
                 dataset = choose_data()
             # No setting can mend data of the wrong kind, so none is then offered.
             misfit = misfit_of(dataset.table) if "groups" in acting else ""
-            view = choose_settings(dataset, () if misfit else acting, over_time)
+            view = choose_settings(dataset, () if misfit else acting, grouping)
             sharing = not presenting and st.button(
                 "Share or export", icon=":material/ios_share:", width="stretch"
             )
@@ -76,7 +76,7 @@ def page(
             )
         top = st.empty()
         if misfit:
-            view = _borrow(sample, over_time)
+            view = _borrow(sample, grouping)
         try:
             yield view
         except Done:
@@ -97,11 +97,11 @@ def page(
         shown.finished = True
 
 
-def _borrow(sample: str, over_time: bool) -> View:
+def _borrow(sample: str, grouping: Grouping) -> View:
     dataset, visitor = datasets.samples()[sample], state.visitor()
     visitor.borrowing, visitor.defaults = True, dataset.defaults
     with controls.drawn_if(False):
-        return choose_settings(dataset, (), over_time)
+        return choose_settings(dataset, (), grouping)
 
 
 def _explain(reason: str, sample: str) -> None:

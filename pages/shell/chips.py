@@ -65,9 +65,9 @@ def standard_chips(
     return found
 
 
-def _ready_standards(view: View, current: str) -> dict[str, Rates]:
+def ready_standards(view: View) -> dict[str, Rates]:
     """With very many groups, only the current standard is worked out beforehand."""
-    rates, ready = view.rates, {}
+    rates, current, ready = view.rates, chosen_standard(view.table), {}
     if len(rates.labels) <= MOST_SLOPES and not rates.strata.counts.rates_only:
         default = str(view.dataset.defaults.get("standard", "pooled"))
         for name in dict.fromkeys([*_USUAL, default]):
@@ -93,7 +93,7 @@ def weights_view(
     )
 
     def build() -> tuple[list[str], list[Frame]]:
-        ready = _ready_standards(view, current)
+        ready = ready_standards(view)
         return [*ready], make(ready, current, subject, story)
 
     names, frames = state.remember((*key, None if usual else view.standard), build)

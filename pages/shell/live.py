@@ -32,14 +32,14 @@ def _script(bundled: bool) -> str:
     return "\n".join([bundle, f"const LOADER = {loader!r};", live.script(), mount])
 
 
-def _take(key: str, actions: Mapping[str, Callable[[], None]]) -> None:
+def _take(key: str, actions: Mapping[str, Callable[[str], None]]) -> None:
     moved = st.session_state[key].get("moved") or {}
     state.visitor().turn = moved.get("turn", 0)
     for name, value in moved.get("choices", {}).items():
         if name == _NEEDS_BUNDLE:
             st.session_state[_NEEDS_BUNDLE] = True
         elif name in actions:
-            actions[name]()
+            actions[name](value)
         elif state.is_setting(name):
             state.forget(name) if value is None else state.store(name, value)
 
@@ -48,11 +48,11 @@ def show(
     view: Live,
     main: bool = True,
     below: bool = False,
-    actions: Mapping[str, Callable[[], None]] = {},
+    actions: Mapping[str, Callable[[str], None]] = {},
 ) -> None:
     """The `main` view fills the first screen. Controls go beside a lone picture, unless `below`.
 
-    A `Button` calls the one of `actions` that has its name.
+    A control that has the name of one of the `actions` calls that with its value.
     """
     shown, frame = record.current(), view.frame
     shown.add(*filter(None, [frame.finding]), *frame.pictures)
@@ -71,7 +71,7 @@ def show(
         data=view.to_json(
             main=main,
             below=below,
-            above=len(frame.pictures) > 1 and not (view.linked or frame.reading),
+            above=len(frame.pictures) > 1 and not (view.linked or frame.reading or below),
             presenting=presenting,
             turn=state.visitor().turn if view.controls else 0,
             terms={} if presenting or not frame.finding else terms_in(*words),

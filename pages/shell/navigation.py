@@ -1,31 +1,29 @@
 """The pages and their addresses."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 
 import streamlit as st
 
 PAGES = {
-    "home": ("Home", "home"),
-    "data": ("Data", "upload_file"),
-    "compare": ("Compare", "bar_chart"),
-    "simpson": ("Simpson's paradox", "swap_vert"),
-    "sensitivity": ("Sensitivity", "tune"),
-    "indirect": ("Indirect", "filter_alt"),
-    "trends": ("Trends", "trending_down"),
-    "learn": ("Learn", "school"),
+    "home": "Home",
+    "data": "Data",
+    "compare": "Compare",
+    "explore": "Explore",
+    "simpson": "Simpson's paradox",
+    "sensitivity": "Sensitivity",
+    "indirect": "Indirect",
+    "trends": "Trends",
+    "learn": "Learn",
 }
 _ROUTED = "routed"
 _ICON, _LOGO = (Path(__file__).with_name(f"{name}.svg").read_text() for name in ("icon", "logo"))
 
 
 def page_for(name: str) -> st.Page:
-    title, icon = PAGES[name]
     script = Path(__file__).parent.parent / f"{name}.py"
-    return st.Page(
-        script, title=title, icon=f":material/{icon}:", url_path=name, default=name == "home"
-    )
+    return st.Page(script, title=PAGES[name], url_path=name, default=name == "home")
 
 
 def _configure() -> None:
@@ -59,5 +57,7 @@ def registered() -> Iterator[None]:
         _register()
 
 
-def link(name: str, label: str) -> None:
-    st.page_link(page_for(name), label=f"**{label}**", icon=":material/arrow_forward:")
+def link(name: str, label: str, choices: Mapping[str, str] | None = None) -> None:
+    st.page_link(
+        page_for(name), label=f"**{label}**", icon=":material/arrow_forward:", query_params=choices
+    )

@@ -11,7 +11,7 @@ from agestd.charts.picture import Picture
 from agestd.errors import InputError
 from agestd.export import python
 from agestd.samples import Sample, bundled
-from pages.shell import display, navigation, state
+from pages.shell import boundaries, display, navigation, state
 from pages.shell.record import Record
 from pages.shell.view import View
 
@@ -64,7 +64,7 @@ def _files(page: str, view: View, record: Record) -> None:
 
     dataset = view.dataset
     further = (
-        Section(navigation.PAGES[page][0], record.items)
+        Section(navigation.PAGES[page], record.items)
         if record.analysis and page not in ("home", "compare")
         else None
     )
@@ -90,6 +90,7 @@ def _files(page: str, view: View, record: Record) -> None:
             source=source,
             noun=view.noun,
             further=further,
+            placing=boundaries.placing_for(rates.strata.counts.keys),
         )
         row = st.container(horizontal=True)
         _file(row, "Report", build)

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
+from enum import Enum, auto
 
 import streamlit as st
 
@@ -24,6 +25,12 @@ _UNITS = {str(per): f"Per {per:,}" for per in (100, 1000, 10_000, 100_000, 1_000
 _LEVELS = {level: f"{level}%" for level in ("80", "90", "95", "99", "99.8")}
 
 
+class Grouping(Enum):
+    USUAL = auto()
+    OVER_TIME = auto()  # time is not filtered
+    MANY = auto()  # the finest groups, at a time that the page's own slider sets
+
+
 def choose_data() -> Dataset:
     name, dataset = datasets.current()
     titles = {
@@ -37,11 +44,11 @@ def choose_data() -> Dataset:
     return dataset
 
 
-def choose_settings(dataset: Dataset, acting: Collection[str], over_time: bool) -> View:
-    """Only the controls that are `acting` are drawn. With `over_time`, time is not filtered."""
-    table = dataset.table
+def choose_settings(dataset: Dataset, acting: Collection[str], grouping: Grouping) -> View:
+    """Only the controls that are `acting` are drawn."""
+    table, over_time = dataset.table, grouping is Grouping.OVER_TIME
     with controls.drawn_if("groups" in acting):
-        settings = _groups(table, over_time)
+        settings = _groups(table, grouping)
     if table.is_ready_made:
         return View(dataset, published()[DEFAULT_STANDARD], settings)
     dated = [time] if over_time and (time := running_time(table)) else []
@@ -65,7 +72,29 @@ def choose_settings(dataset: Dataset, acting: Collection[str], over_time: bool) 
     return view
 
 
-def _groups(table: Table, over_time: bool) -> Settings:
+def sliding_time(table: Table) -> str | None:
+    return None if table.time_column in table.seasons else table.time_column
+
+
+def finest_groups(table: Table) -> list[str]:
+    """The column with the most groups, after any wider place that tells its namesakes apart."""
+    columns = [n for n, kind in table.kinds.items() if kind not in ("time", "sex")]
+    if not columns:
+        return []
+    finest = max(columns, key=lambda name: (table.kinds[name] != "cause", len(table.levels[name])))
+    wider = [
+        name
+        for name in columns
+        if name != finest
+        and table.kinds[name] == table.kinds[finest] == "place"
+        and len(table.keys[[name, finest]].drop_duplicates()) > len(table.levels[finest])
+    ]
+    return [*wider[:1], finest]
+
+
+def _groups(table: Table, grouping: Grouping) -> Settings:
+    over_time, many = grouping is Grouping.OVER_TIME, grouping is Grouping.MANY
+    slid = sliding_time(table) if many else None
     time, running = table.time_column, running_time(table) if over_time else None
     along = {
         running,
@@ -78,17 +107,17 @@ def _groups(table: Table, over_time: bool) -> Settings:
         usual = [name for name in usual if table.kinds[name] not in ("sex", "time")]
     if table.is_ready_made:  # which cannot be added up
         usual = columns
-    if len(columns) > 1 or (over_time and columns):
+    if len(offered := [name for name in columns if name != slid]) > 1 or (over_time and columns):
         by = controls.several(
             "Compare by",
-            "by",
-            columns,
-            usual,
+            "explore.by" if many else "by",
+            offered,
+            finest_groups(table) if many else usual,
             placeholder="Nothing: one pooled group",
             help="The columns that define the groups. Each group gets a rate of its own.",
         )
     else:
-        by = usual or table.group_columns[:1] if not over_time else []
+        by = offered or table.group_columns[:1] if not over_time else []
     where: list[tuple[str, tuple[str, ...]]] = []
     adjust_for = []
     for name in (name for name in columns if name not in by):
@@ -100,12 +129,13 @@ def _groups(table: Table, over_time: bool) -> Settings:
         default = (
             shown[0] if (name == time and name not in table.seasons) or not options else POOLED
         )
-        value = controls.select(
-            escape(name[:1].upper() + name[1:]),
-            f"where.{name}",
-            options | {v: v for v in shown},
-            default,
-        )
+        if name == slid:
+            value = state.recall_one(state.own_name(f"where.{name}"), levels, default)
+        else:
+            label = escape(name[:1].upper() + name[1:])
+            value = controls.select(
+                label, f"where.{name}", options | {v: v for v in shown}, default
+            )
         if value == ADJUSTED:
             adjust_for.append(name)
         elif value != POOLED:
@@ -181,13 +211,14 @@ def _more(table: Table, settings: Settings, bands: Sequence[Band], with_interval
         {"rate": "Counts over time (a rate)", "proportion": "A share of people (prevalence, risk)"},
     )
     methods: Mapping[str, str] = PROPORTION_METHODS if measure == "proportion" else METHODS
-    with controls.drawn_if(with_interval):
+    with controls.drawn_if(with_interval and not table.estimates):
         ci = controls.select(
             "Interval method",
             "ci",
             {key: name[0].upper() + name[1:] for key, name in methods.items()},
         )
-    level = controls.select("Confidence level", "level", _LEVELS, "95")
+    with controls.drawn_if(not table.estimates):
+        level = controls.select("Confidence level", "level", _LEVELS, "95")
     rule = controls.select(
         "Small numbers",
         "rule",

@@ -55,8 +55,10 @@ _ABOUT_DATA = {
     "reference",
     "trend",
     "standard_group",
+    "explore",
+    "map",
 }
-MOST_RESULTS = 10
+MOST_RESULTS = 12
 # What a sample that stands in for unsuitable data takes from its own defaults.
 _ABOUT_ROWS = {"by", "where", "keep", "ages", "measure", "fill", "bands", "spread"}
 
@@ -84,6 +86,11 @@ def visitor() -> Visitor:
 
 def _family(name: str) -> str:
     return name.partition(".")[0]
+
+
+def own_name(name: str) -> str:
+    """Choices made in a borrowed world are kept apart from those about the visitor's data."""
+    return f"explore.{name}" if visitor().borrowing else name
 
 
 def is_setting(name: str) -> bool:

@@ -1,5 +1,7 @@
 """Every section of every page, on samples and on awkward data, with every chart validated."""
 
+import re
+
 import altair
 import jsonschema
 import pytest
@@ -14,6 +16,7 @@ SECTIONS = {
     "home": [""],
     "data": ["upload", "samples"],
     "compare": ["ages", "ratio", "working"],
+    "explore": [""],
     "simpson": ["scan", "why"],
     "sensitivity": ["standard", "ages", "beyond"],
     "indirect": ["results", "methods"],
@@ -58,14 +61,14 @@ def check(app):
                 _validated.add(item.kind)
 
 
-def tour(app):
+def tour(app, check=check):
     for page, sections in SECTIONS.items():
         for section in sections:
             app.session_state["visitor"].chosen[f"tab.{page}"] = [section]
             check(run(app.switch_page(f"pages/{page}.py")))
 
 
-@pytest.mark.parametrize("name", bundled())
+@pytest.mark.parametrize("name", [name for name in bundled() if name != "world"])
 def test_samples(name):
     tour(visit("home", data=name))
 
@@ -105,3 +108,18 @@ def test_unusual_settings(address):
 @pytest.mark.parametrize("step", ["crude", "split", "adjusted"])
 def test_real_cases(case, step):
     check(visit("simpson", **{"tab.simpson": "cases", "case": case, "case.step": step}))
+
+
+@pytest.mark.parametrize("by", ["country", "sex"])
+def test_estimates_get_no_intervals_and_no_talk_of_chance(by):
+    def check_words(app):
+        check(app)
+        said = re.findall(
+            r".{0,60}(?:[Cc]hance|[Ii]nterval|95%|p [<=]|Unreliable).{0,20}", words(app)
+        )
+        assert not said or shown(app).page == "data"  # which describes the other samples
+        for picture in (item for item in shown(app).items if isinstance(item, Picture)):
+            for table in picture.columns.values():
+                assert set(table.get("lower", ())) <= {None}, picture.title
+
+    tour(visit("home", data="world", by=by), check_words)

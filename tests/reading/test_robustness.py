@@ -48,7 +48,7 @@ VARIANTS = {
 
 
 @pytest.mark.parametrize("variant", VARIANTS)
-@pytest.mark.parametrize("name", bundled())
+@pytest.mark.parametrize("name", [name for name in bundled() if name != "world"])
 def test_a_sample_saved_another_way(name, variant):
     sample = bundled()[name]
     table = agestd.read(VARIANTS[variant](list(csv.reader(sample.path.read_text().splitlines()))))

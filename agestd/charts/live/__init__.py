@@ -27,6 +27,7 @@ class Frame:
     position: float = 0  # along the `Scrub`; of frames that share one, it uses the last shown
     label: str = ""  # of that position
     aside: bool = False  # the `Scrub` does not pass through it
+    lane: int | None = None  # where there are lanes, chips change that and the `Scrub` keeps to it
 
 
 @dataclass(frozen=True)
@@ -48,6 +49,7 @@ class Live:
     story: Sequence[Scene] = ()
     scene: int = 0
     linked: bool = False  # the pictures move together, so they stay side by side on a phone
+    glides: bool = True  # False where there are too many marks to move smoothly
 
     @classmethod
     def still(
@@ -77,6 +79,7 @@ class Live:
                 "position": frame.position,
                 "label": frame.label,
                 "aside": frame.aside,
+                "lane": frame.lane,
             }
             for frame in self.frames
         ]

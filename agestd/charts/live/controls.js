@@ -76,7 +76,7 @@ const CONTROLS = {
       const chip = every.find((one) => one.value === value);
       if (!chip) return;
       control.value = value;
-      if (chip.frame !== null) host.go(chip.frame);
+      if (chip.frame !== null) host.go(host.along(chip.frame));
       else if (chip.params) host.glide(host.withParams(chip.params), () => host.send(chip.choices));
       else host.send(chip.choices, true);
       host.paint();
@@ -98,7 +98,8 @@ const CONTROLS = {
       ...more,
     );
     const sync = () => {
-      const current = (chip) => (chip.frame === null ? chip.value === control.value : chip.frame === host.at);
+      const current = (chip) => 
+        chip.frame === null ? chip.value === control.value : host.along(chip.frame) === host.at;
       control.chips.forEach((chip, i) => (buttons[i].ariaPressed = String(current(chip))));
       for (const list of more) list.value = "";
     };
@@ -145,6 +146,16 @@ const CONTROLS = {
   Button(control, host) {
     const node = make("button", { onclick: () => host.send({ [control.name]: "1" }) }, control.label);
     return { node, sync() {} };
+  },
+
+  Play(control, host) {
+    const node = make("button", { className: "play", onclick: () => (host.playing ? host.go(host.at, 0) : host.run()) });
+    return { node, sync: () => write(node, host.playing ? "Pause" : control.label) };
+  },
+
+  Pick(control, host) {
+    const choose = (value) => host.send({ [control.name]: value });
+    return { node: make("span", { hidden: true }), sync() {}, choose };
   },
 
   Scrub(control, host) {

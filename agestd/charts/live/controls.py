@@ -62,6 +62,16 @@ class Button(Control):
 
 
 @dataclass(frozen=True)
+class Play(Control):
+    """Runs along the `Scrub`."""
+
+
+@dataclass(frozen=True)
+class Pick(Control):
+    """Only marks work it, so a list that makes the same choice must stand beside it."""
+
+
+@dataclass(frozen=True)
 class Scrub(Control):
     """A slider through the frames."""
 

@@ -29,12 +29,13 @@ class Host {
     addEventListener("resize", () => this.view?.presenting && refit(), { signal });
     addEventListener("keydown", (event) => this.onKey(event), { signal });
     // A choice is sent when its movement ends, or sooner if the visitor turns to something else.
-    const hurry = (event) => this.root.contains(event.target) || this.finish?.();
+    const hurry = (event) => this.root.contains(event.target) || (this.playing ? this.go(this.at, 0) : this.finish?.());
     addEventListener("pointerdown", hurry, { signal, capture: true });
   }
 
   stop() {
     this.ending.abort();
+    this.pause();
     clearTimeout(this.retry);
     cancelAnimationFrame(this.ticking);
     this.watcher.disconnect();
@@ -48,7 +49,7 @@ class Host {
     const view = JSON.parse(text);
     // Python may be answering an earlier move than the hand's last.
     const behind = view.controls.length && view.turn < this.turn && Date.now() - this.turn < PATIENCE;
-    if (this.view && (this.held || this.finish?.sends || behind)) {
+    if (this.view && (this.held || this.playing || this.finish?.sends || behind)) {
       this.retry = setTimeout(() => this.receive(text), 500);
       return;
     }
@@ -114,9 +115,9 @@ class Host {
         this.aside.append(groups[group]);
       }
       (groups[group] ?? (type === "Chips" || this.view.above ? this.top : this.aside)).append(node);
-      if (type === "Scrub") this.aside.append(this.reading);
+      if (type === "Scrub" && !this.view.below) this.aside.append(this.reading);
     }
-    if (!this.reading.isConnected && this.frames.some((frame) => frame.reading))
+    if (!this.aside.contains(this.reading) && this.frames.some((frame) => frame.reading))
       this.aside.append(this.reading);
     const name = (node) => node.ariaLabel ?? node.textContent;
     if (focused)
@@ -229,7 +230,8 @@ class Host {
       then?.();
     };
     this.finish.sends = Boolean(then);
-    if (!duration || matchMedia("(prefers-reduced-motion: reduce)").matches) return this.finish();
+    const still = !this.view.glides || matchMedia("(prefers-reduced-motion: reduce)").matches;
+    if (!duration || still) return this.finish();
     const tick = () => {
       const t = (performance.now() - start + 16) / duration;
       if (t >= 1) return this.finish();
@@ -243,8 +245,31 @@ class Host {
     tick();
   }
 
+  // The frame in this one's lane that lies where the view now is.
+  along(index) {
+    const [{ lane }, { position }] = [this.frames[index], this.frames[this.at]];
+    return lane === null ? index : this.frames.findIndex((f) => f.lane === lane && f.position === position);
+  }
+
+  run() {
+    const stops = this.stops();
+    const visit = (step) => {
+      const onward = () =>
+        step + 1 < stops.length ? (this.dwell = setTimeout(visit, 700, step + 1)) : this.go(this.at, 0);
+      this.glide(this.frames[(this.at = stops[step])], onward, 600);
+    };
+    this.playing = true;
+    visit((stops.indexOf(this.at) + 1) % stops.length);
+  }
+
+  pause() {
+    clearTimeout(this.dwell);
+    this.playing = false;
+  }
+
   go(index, duration) {
     const { story } = this.view;
+    this.pause();
     if (story.length && story[this.scene].adjusted !== index > 0) {
       this.scene = story.findIndex((scene) => scene.adjusted === index > 0 && scene.pictures.length > 1);
       this.layOut();
@@ -272,12 +297,15 @@ class Host {
 
   // The frames that the scrubber passes through, in order.
   stops() {
-    const byPosition = new Map(this.frames.flatMap((frame, i) => (frame.aside ? [] : [[frame.position, i]])));
-    byPosition.set(this.frames[this.goal].position, this.goal);
+    const { lane } = this.frames[this.at];
+    const passed = (frame, i) => (frame.aside || frame.lane !== lane ? [] : [[frame.position, i]]);
+    const byPosition = new Map(this.frames.flatMap(passed));
+    if (lane === null) byPosition.set(this.frames[this.goal].position, this.goal);
     return [...byPosition].sort(([a], [b]) => a - b).map(([, i]) => i);
   }
 
   scrub(position) {
+    this.pause();
     cancelAnimationFrame(this.ticking);
     const stops = this.stops();
     const next = Math.max(
@@ -322,6 +350,7 @@ class Host {
   }
 
   send(choices, eases = false) {
+    if (this.playing) this.go(this.at, 0);
     this.turn = Math.max(Date.now(), this.turn + 1, this.view.turn + 1);
     this.text = null;
     this.eases = eases;

@@ -52,6 +52,7 @@ class Panel {
     this.plot = make("div", { className: "plot", role: "img" });
     this.node = make("figure", {}, make("figcaption", {}, this.title, this.subtitle), this.plot);
     this.node.style.flexGrow = kind.width;
+    this.node.classList.toggle("wide", kind.width > 2);
   }
 
   async start() {

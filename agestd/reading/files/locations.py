@@ -10,4 +10,5 @@ def app_folder() -> Path:
 
 
 def sample_files() -> dict[str, Path]:
-    return {path.stem: path for path in sorted((app_folder() / "sample_data").glob("*.csv"))}
+    paths = sorted((app_folder() / "sample_data").glob("*.csv*"))
+    return {path.name.partition(".")[0]: path for path in paths}

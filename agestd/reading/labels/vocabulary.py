@@ -27,7 +27,7 @@ PERSON = (
 ROLE_WORDS = {
     "ignore": r"ci|lcl|ucl|confidence|se|stderr|error|rse|adjusted|standardi[sz]ed|e?asr|dsr|smr"
     r"|expected|flags?|notes?|footnotes?|comments?|remarks?|unnamed|ajustad[ao]s?|padronizad[ao]s?"
-    r"|standardise|\w*standardisiert\w*|obs status|conf status|last update|population is"
+    r"|standardise|\w*standardisiert\w*|obs status|conf status|last update|population is|events are"
     r"|upper|lower|vector|coordinate|dguid|symbol|terminated|decimals|standardizzat[oi]"
     r"|gestandaardiseerd\w*|\w*standardiser(et|t|ad)|variance|contribution|product|qf"
     r"|esperad[ao]s?|attendue?s?|erwartet\w*|attes[aeio]|verwachte?|forvent\w+|forvantade?|if|applied",

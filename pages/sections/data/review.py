@@ -87,6 +87,8 @@ def _status(work: Draft, view: View) -> None:
         display.receipt(work.table.notes)
     if view.table is work.table:
         _suggest_standard(view)
+    if work.table is not None and "events" in work.table.holds:
+        _ask_whether_estimates(work, work.table)
     if work.recipe:
         with st.container(horizontal=True, vertical_alignment="center"):
             display.caption(f"Following the recipe {work.recipe.name}.")
@@ -99,6 +101,20 @@ def _status(work: Draft, view: View) -> None:
             st.button(offer, on_click=draft.use, args=(work,), help=reason)
     if work.table is not None and not work.is_whole:
         file_drop("Add the file that goes with it", "partner", draft.add)
+
+
+def _ask_whether_estimates(work: Draft, table: Table) -> None:
+    key, fractional = f"estimates.{work.version}", (table.cells.events % 1 > 0).mean() > 0.5
+    st.toggle(
+        "These are modelled estimates, not counts"
+        + " (the events here are not whole numbers)" * bool(fractional),
+        table.estimates,
+        key,
+        "As from the UN, WHO or the Global Burden of Disease. Intervals and talk of chance are "
+        "then left out.",
+        on_change=lambda: draft.correct("estimates", st.session_state[key] or None),
+        disabled=table.estimates and "estimates" not in work.corrections,
+    )
 
 
 def _suggest_standard(view: View) -> None:

@@ -1,5 +1,7 @@
 """Observed against expected: the results, the choice of method and the calculator."""
 
+from dataclasses import replace
+
 import numpy as np
 import streamlit as st
 
@@ -9,6 +11,8 @@ from agestd.charts import PALETTE, colours_for
 from agestd.charts.indirect import funnel_plot, ratio_forest, what_is_borrowed
 from agestd.charts.live import Live
 from agestd.charts.live.controls import Control, Select, Switch
+from agestd.charts.maps import place_map
+from agestd.charts.shading import Shading
 from agestd.errors import InputError
 from agestd.narrative import basis
 from agestd.narrative.indirect import (
@@ -21,7 +25,7 @@ from agestd.narrative.indirect import (
     which_method,
 )
 from pages.sections.indirect import reference
-from pages.shell import controls, datasets, display, live, state
+from pages.shell import boundaries, controls, datasets, display, live, state
 from pages.shell.view import View
 
 
@@ -77,10 +81,19 @@ def _answer(ratios: Ratios, view: View) -> int:
     beside += reference.reference_controls(view)
     beside += [
         Switch("smr.overdispersed", "Allow for overdispersion", ratios.overdispersed)
-    ] * bool(many)
+    ] * bool(funnel := many and ratios.tested.any())
     display.cautions(ratios.notes)
-    draw = funnel_plot if many else ratio_forest
-    live.answer(finding, [draw(ratios, colours)] if ratios.judged.any() else [], beside)
+    pictures = (
+        [(funnel_plot if funnel else ratio_forest)(ratios, colours)] if ratios.judged.any() else []
+    )
+    placing = boundaries.placing_for(ratios.keys) if pictures else None
+    if placing:
+        pictures.append(
+            replace(place_map(placing, Shading.of_ratios(ratios), None, [focus]), width=1)
+        )
+    live.answer(finding, pictures, beside)
+    if placing and not display.presenting():
+        display.caption(f"{placing.note} {placing.atlas.credit}")
     return focus
 
 

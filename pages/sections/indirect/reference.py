@@ -134,7 +134,8 @@ def reference_controls(view: View) -> list[Control]:
     return [
         *[Select("reference", "Reference rates", choice, [*options], [*options.values()])]
         * (len(options) > 1),
-        Select("smr", "Interval", method, [*_INTERVALS], [*_INTERVALS.values()]),
+        *[Select("smr", "Interval", method, [*_INTERVALS], [*_INTERVALS.values()])]
+        * (not view.table.estimates),
     ]
 
 

@@ -18,6 +18,7 @@ from agestd.narrative.sensitivity import (
     sensitivity_finding,
     sources_table,
 )
+from agestd.teaching.tours import STANDARD_DECIDES
 from pages.sections.sensitivity import dial
 from pages.shell import controls, datasets, display, live, state
 from pages.shell.view import View
@@ -51,11 +52,11 @@ def show(view: View) -> None:
     if not (verdict and verdict.kind == "disagree") and not isinstance(
         view.dataset, datasets.Upload
     ):
-        datasets.offer_sample(
-            "denmark",
-            "See a real flip: Danish women in 1988 against Danish men in 2012",
-            DANISH_FLIP,
-        )
+        with st.container(horizontal=True):
+            flip = "See a real flip: South Africa against Egypt in 2020"
+            datasets.offer_sample("world", flip, STANDARD_DECIDES | {"standards": []})
+            flip = "Or Danish women in 1988 against Danish men in 2012"
+            datasets.offer_sample("denmark", flip, DANISH_FLIP)
     if result.shown.sum() > 2:
         _changes_of_order(result, view)
     controls.several(

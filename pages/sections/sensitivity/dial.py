@@ -1,7 +1,5 @@
 """The main picture: drag the standard older or younger, adopt a published one, or draw your own."""
 
-from functools import partial
-
 import numpy as np
 import streamlit as st
 
@@ -47,7 +45,7 @@ def show(view: View, verdict: Verdict, chosen: list[int], finding: Finding) -> N
     if at != own - low:
         weights = dial.weights_of(np.array(frames[at].pictures[0].params["shares"]))
         beside.insert(-len(sliders), Button("keep", "Keep as my standard"))
-        actions["keep"] = partial(_keep, verdict, weights)
+        actions["keep"] = lambda _: _keep(verdict, weights)
     if not display.presenting():
         beside += view.pair_controls(with_others=True)
     live.show(Live(frames, at, beside, goal=own - low, linked=True), actions=actions)

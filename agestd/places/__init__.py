@@ -1,0 +1,1 @@
+"""Boundaries, and which of them the data's labels name."""

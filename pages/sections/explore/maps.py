@@ -1,0 +1,72 @@
+"""Say which map is shown and what is missing from it, and take the visitor's own."""
+
+from collections.abc import Sequence
+
+import pandas as pd
+import streamlit as st
+
+from agestd.errors import InputError, listing
+from agestd.model.table import Table
+from agestd.places.matching import Placing
+from agestd.reading.files.sources import File
+from pages.shell import boundaries, controls, display, state
+from pages.shell.sidebar import finest_groups
+from pages.shell.uploads import file_drop
+
+_FEWEST = 7
+
+
+def misfit_of(table: Table) -> str:
+    if table.lack() and table.holds != {"rate"}:
+        return table.lack()
+    keys = table.keys[finest_groups(table)].drop_duplicates()
+    few = not len(keys.columns) or (len(keys) < _FEWEST and not boundaries.placing_for(keys))
+    return "This page is for data with many groups." * few
+
+
+def choose(keys: pd.DataFrame) -> Placing | None:
+    slot, found = st.empty(), boundaries.fitting(keys)
+    if len(found) > 1:
+        with slot.container(horizontal=True, vertical_alignment="center"):
+            kinds = listing((placing.atlas.title for placing in found), last="or")
+            display.text(f"These labels could be {kinds}. Which are they?")
+            for atlas in (placing.atlas for placing in found):
+                st.button(atlas.title, on_click=state.store, args=(boundaries.SETTING, atlas.id))
+    return found[0] if len(found) == 1 else None
+
+
+def _receive(files: Sequence[File]) -> None:
+    try:
+        boundaries.take(files[0])
+    except InputError as error:
+        st.session_state["boundaries problem"] = str(error)
+
+
+def explain(keys: pd.DataFrame, placing: Placing | None) -> None:
+    problem, own = st.session_state.pop("boundaries problem", ""), boundaries.own()
+    if own and not state.visitor().borrowing and not (placing and placing.atlas in own):
+        examples = listing((f"“{atlas.names[0]}”" for atlas in own), 6)
+        problem = problem or (
+            f"{own[0].title} is not in use. Its first area is known as {examples}, and each label, "
+            f"such as “{', '.join(keys.iloc[0])}”, must equal one such property."
+        )
+    if placing:
+        display.caption(placing.atlas.credit)
+    wanting = bool(problem or not placing or placing.unmatched)
+    with st.expander("The map" if placing else "Add a map", wanting, icon=":material/map:"):
+        if problem:
+            st.error(display.escape(problem))
+        if placing and placing.unmatched:
+            display.text(placing.note)
+            missing = pd.DataFrame({"Not on the map": placing.unmatched})
+            display.download("Download that list", lambda: missing, "not_on_the_map.csv")
+        elif not placing:
+            display.text(
+                "Countries, US states and US counties are recognized by name or code, when there "
+                "is one group for each place."
+            )
+        with controls.drawn_if(not state.visitor().borrowing):
+            controls.select("The places are", boundaries.SETTING, boundaries.OPTIONS, width=260)
+        file_drop(
+            "Boundaries of other places: GeoJSON or TopoJSON, up to 25 MB", "boundaries", _receive
+        )
