@@ -3,7 +3,7 @@
 import re
 import tomllib
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache, cached_property
 from pathlib import Path
 
@@ -11,6 +11,8 @@ from agestd.errors import InputError
 from agestd.model.table import Table
 from agestd.reading import read
 from agestd.reading.files.locations import app_folder, sample_files
+from agestd.reading.files.sources import File, load
+from agestd.reading.project import Project, is_project, open_project, table_in
 
 DATA_VARIABLE = "AGESTD_DATA"  # the teacher's paths, separated as in PATH
 
@@ -27,10 +29,13 @@ class Sample:
     columns: Sequence[str] = ()  # its group columns, where it is too large to read for them
     reference: Mapping[str, str] = field(default_factory=dict)  # its file and name
     defaults: Mapping[str, str | list[str]] = field(default_factory=dict)
+    project: Project | None = None  # where a teacher's file is one
 
     @cached_property
     def table(self) -> Table:
-        return read(self.path)
+        return (
+            table_in(self.project, File(self.path.name, b"")) if self.project else read(self.path)
+        )
 
     @cached_property
     def reference_table(self) -> Table:
@@ -57,7 +62,13 @@ def from_paths(paths: Iterable[Path]) -> tuple[dict[str, Sample], list[str]]:
             name, path.stem.replace("_", " "), path, source=f"{path.name}, provided for this class."
         )
         try:
-            sample.table.require_counts()
+            if is_project(file := load(path)):
+                project = open_project(file)
+                view = {name: values for name, values in project.view.items() if name != "data"}
+                sample = replace(sample, project=project, defaults=view)
+                table_in(project, file)
+            else:
+                sample.table.require_counts()
         except InputError as error:
             problems.append(f"Skipped {path.name}. {error}")
         else:

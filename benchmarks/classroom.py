@@ -1,23 +1,30 @@
-"""Sixty visitors on one server, each acting every ten seconds, over WebSockets on loopback."""
+"""A lecture hall on one server, over WebSockets on loopback.
 
+`python -m benchmarks.classroom [hall] [neighbours]` runs some parts alone.
+"""
+
+import io
 import random
 import statistics
+import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
 
+import pandas as pd
 import psutil
 
 from agestd.standards import published
-from benchmarks.common import report
+from benchmarks.common import counties, report
 from tests.browser.driver import serving
 from tests.cli.wire import Caller, connected
 
-VISITORS, PAUSE, ACTIONS = 60, 10, 9
+VISITORS, ARRIVAL, PAUSE, ACTIONS = 200, 20, 10, 6
 STANDARDS = list(published())
 VIEWS = [
     ("", ""),
     ("compare", ""),
     ("compare", "data=districts"),
+    ("explore", ""),
     ("simpson", ""),
     ("sensitivity", ""),
     ("indirect", "data=nickel"),
@@ -26,40 +33,109 @@ VIEWS = [
 ]
 
 
-def visit(server, number, pause):
-    """Seconds from each action to the end of the run that it causes."""
-    dice, times = random.Random(number), []
-    time.sleep(dice.uniform(0, pause))
+def timed(times, act):
+    start = time.perf_counter()
+    made = act()
+    times.append(time.perf_counter() - start)
+    return made
+
+
+def visit(server, number, pause, arrival=0, seed=0):
+    """Seconds to the end of the run, for opening the link, each action and each download."""
+    dice, opening, actions, downloads = random.Random(number + seed), [], [], []
+    time.sleep(dice.uniform(0, arrival))
     with connected(server) as socket:
-        caller = Caller(socket, *VIEWS[number % len(VIEWS)])
-        for standard in dice.sample(STANDARDS, ACTIONS):
+        caller = timed(opening, lambda: Caller(socket, *VIEWS[number % len(VIEWS)]))
+        time.sleep(dice.uniform(0, pause))
+        for turn, standard in enumerate(dice.sample(STANDARDS, ACTIONS)):
             time.sleep(dice.uniform(0.8 * pause, 1.2 * pause))
-            start = time.perf_counter()
-            caller.move({"standard": standard})
-            times.append(time.perf_counter() - start)
-            assert caller.findings and "standard=" in caller.query
-    return times
+            if "Download CSV" in caller.widgets and turn % 3 == 2:
+                saved = timed(downloads, lambda: caller.download("Download CSV"))
+                assert len(pd.read_csv(io.BytesIO(saved))) > 1
+            else:
+                timed(actions, lambda chosen=standard: caller.move({"standard": chosen}))
+                assert caller.findings and "standard=" in caller.query
+    return opening, actions, downloads
+
+
+def spread(times):
+    p95 = statistics.quantiles(times, n=20, method="inclusive")[-1]
+    return f"median {statistics.median(times):.3f} s, 95% {p95:.3f} s, longest {max(times):.3f} s"
+
+
+def hall():
+    with serving() as server:  # of its own, so that the crowd finds nothing worked out
+        alone = [t for number in range(len(VIEWS)) for t in visit(server, number, 0.2, seed=999)[1]]
+    with serving() as server, ThreadPoolExecutor(VISITORS) as pool:
+        visit(server, 0, 0)  # the teacher
+        process, peak, used = psutil.Process(server.process.pid), 0, []
+        visits = [pool.submit(visit, server, n, PAUSE, ARRIVAL) for n in range(VISITORS)]
+        while not all(future.done() for future in visits):
+            peak = max(peak, sum(p.memory_info().rss for p in (process, *process.children())))
+            used.append(sum(process.cpu_times()[:2]))
+            time.sleep(0.5)
+        results = [future.result() for future in visits]  # which raises on any error
+    opening, actions, downloads = ([t for one in results for t in one[part]] for part in range(3))
+    print(f"{VISITORS} open the link within {ARRIVAL} s: {spread(opening)}")
+    print(f"{len(actions)} actions, no errors: {spread(actions)}")
+    print(f"{len(downloads)} downloads, all whole: {spread(downloads)}")
+    print(f"a lone visitor: {spread(alone)}")
+    runs = len(opening) + len(actions) + len(downloads)
+    print(f"processor time for each run: {1000 * (used[-1] - used[0]) / runs:.0f} ms")
+    p95 = statistics.quantiles(actions, n=20)[-1]
+    report("95th percentile against a lone visitor's median", p95, statistics.median(alone), 3)
+    report("peak memory of the server", peak / 1e6, 1000, 1, "MB")
+
+
+def neighbours():
+    """How long one visitor waits while another does something heavy."""
+    frame = counties(3143, 33)
+    frame["county"] += " of a made-up state, far"
+    large, long = frame.to_csv(index=False).encode(), counties(6, 70).to_csv(index=False).encode()
+
+    def upload(socket):
+        caller = Caller(socket, "data")
+        caller.upload(server, large)
+        assert "3,143" in " ".join(caller.findings)
+        caller.page = "compare"
+        caller.run()
+
+    def trend(socket):
+        caller = Caller(socket, "data")
+        caller.upload(server, long)
+        caller.page = "trends"
+        caller.run()
+        caller.move({"trend.joinpoints": "5"})
+        assert "a year" in " ".join(caller.findings)
+
+    def write_report(socket):
+        caller = Caller(socket, "compare")
+        caller.run(("Share or export", "trigger_value", True))
+        assert b"<svg" in caller.download("Report")
+
+    heavy = {
+        "nothing": lambda _: time.sleep(3),
+        f"a file of {len(large) / 1e6:.0f} MB": upload,
+        "six trends of 70 years with five joinpoints": trend,
+        "the first report": write_report,
+    }
+    with (
+        serving(STREAMLIT_SERVER_ENABLE_XSRF_PROTECTION="false") as server,
+        connected(server) as own,
+        ThreadPoolExecutor(1) as pool,
+    ):
+        light = Caller(own, "compare")
+        for name, work in heavy.items():
+            with connected(server) as socket:
+                waits, start, working = [], time.perf_counter(), pool.submit(work, socket)
+                while len(waits) < 2 or not working.done():
+                    timed(waits, lambda n=len(waits): light.move({"standard": STANDARDS[n % 4]}))
+                    time.sleep(0.1)
+                working.result()
+            print(f"beside {name} ({time.perf_counter() - start:.1f} s): {spread(waits)}")
 
 
 if __name__ == "__main__":
-    with serving() as server, ThreadPoolExecutor(VISITORS) as pool:
-        alone = [seconds for number in range(len(VIEWS)) for seconds in visit(server, number, 0.3)]
-        visits, peak = [pool.submit(visit, server, number, PAUSE) for number in range(VISITORS)], 0
-        while not all(future.done() for future in visits):
-            peak = max(peak, psutil.Process(server.process.pid).memory_info().rss)
-            time.sleep(0.5)
-        crowded = [
-            seconds for future in visits for seconds in future.result()
-        ]  # raises on any error
-    print(
-        f"{len(crowded)} actions by {VISITORS} visitors, no errors; median "
-        f"{statistics.median(crowded):.3f} s"
-    )
-    print(f"a lone visitor's own 95th percentile: {statistics.quantiles(alone, n=20)[-1]:.3f} s")
-    report(
-        "95th percentile against a lone visitor's median",
-        statistics.quantiles(crowded, n=20)[-1],
-        statistics.median(alone),
-        3,
-    )
-    report("peak memory of the server", peak / 1e6, 1000, 1, "MB")
+    for part in (hall, neighbours):
+        if part.__name__ in (sys.argv[1:] or [part.__name__]):
+            part()

@@ -1,11 +1,8 @@
 import streamlit as st
 
-from agestd.charts.live.controls import Scrub, Switch
-from agestd.charts.live.weights import age_pointer, pair_frames
+from agestd.charts.live.weights import ADJUST, HANDLE, age_pointer, pair_frames
 from pages.shell import controls, display, lacks_a_pair, live, navigation, need_two_groups, page
 from pages.shell.chips import weights_view
-
-BETWEEN = ("Giving both the same mix of ages…", "Part way")
 
 with page("home", misfit_of=lacks_a_pair) as view:
     need_two_groups(view)
@@ -22,8 +19,8 @@ with page("home", misfit_of=lacks_a_pair) as view:
             pair_frames,
             controls.is_on("adjust"),
             lambda frames: [
-                Switch("adjust", "Adjust for age"),
-                Scrub("handle", "Adjust by hand", 0.1, BETWEEN),
+                ADJUST,
+                HANDLE,
                 age_pointer(frames[0].pictures[1]),
                 *(() if display.presenting() else view.pair_controls()),
             ],

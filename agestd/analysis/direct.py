@@ -284,6 +284,11 @@ class Rates(Result):
         return np.where(hidden, np.nan, self.strata.rates * self.settings.per)
 
     @cached_property
+    def hides_some_ages(self) -> bool:
+        """Of a group that has a rate. Its rates under several standards would give them away."""
+        return bool((np.isnan(self.specific) & self.shown[:, None]).any())
+
+    @cached_property
     def _too_low(self) -> Mask:
         assumed = self.strata.assumed_zero
         return self.shown & (assumed.any() and assumed.any(axis=1))

@@ -20,6 +20,7 @@ from agestd.charts.axes import (
     once,
     rows,
 )
+from agestd.charts.labels import wrapped
 from agestd.charts.picture import Columns, Layers, Picture, kind
 from agestd.charts.sensitivity import leader_colours
 from agestd.model import formats
@@ -78,7 +79,11 @@ def _curve() -> Layers:
         )
     )
     sides = rows("sides").mark_text(
-        x=6, align="left", y=expr("datum.above ? 0.8 * em : height - 0.8 * em"), opacity=0.85
+        x=6,
+        align="left",
+        y=expr("datum.above ? 0.8 * em : height - 0.8 * em"),
+        opacity=0.85,
+        dy=expr("datum.above ? 0 : -1.1 * em * (length(split(datum.text, '\\n')) - 1)"),
     )
     return [
         *frame(log="y"),
@@ -201,7 +206,7 @@ class Dial:
             "sides": {
                 "above": [True, False],
                 "text": [
-                    f"{arrow} Higher for {name}"
+                    wrapped(f"{arrow} Higher for {name}", 55)
                     for arrow, name in zip("↑↓", verdict.names, strict=True)
                 ],
             },

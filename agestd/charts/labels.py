@@ -21,8 +21,9 @@ _LINE = FONT_SIZE * 1.1
 
 def wrapped(text: str, width: int = 20) -> str:
     wide = any(char >= "\u2e80" for char in text)  # East Asian letters take two places
-    lines = textwrap.wrap(text, width // (1 + wide), max_lines=5, placeholder=" …")
-    return "\n".join(lines)
+    lines = textwrap.wrap(text, max(width // (1 + wide), min(len(text) // 3, 32) // (1 + wide)))
+    # Long names that are much alike differ at their ends, so it is the middle that goes.
+    return "\n".join(lines if len(lines) <= 5 else [*lines[:2], "…", *lines[-2:]])
 
 
 def wrapped_to(field: str, pixels: str, size: str = "em") -> str:

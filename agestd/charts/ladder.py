@@ -73,7 +73,7 @@ def ladder(
     drawn = np.arange(len(values)) if step == 1 else order[:known:step]
     others = [group for group in order[:known].tolist() if group not in chosen]
     each = (_NAMED - len(chosen)) // 2
-    ends = others if len(others) <= 2 * each else others[:each] + others[-each:]
+    ends = others if known <= _NAMED + 4 else others[:each] + others[-each:]
     named = [*(group for group in chosen if np.isfinite(values[group])), *ends]
     texts = [
         f"{rank[g]:,.0f}.\u00a0{labels[g]}: "

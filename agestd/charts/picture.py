@@ -34,6 +34,11 @@ class Kind:
     def spec(self) -> dict[str, Any]:
         return self.chart.to_dict(validate=False)
 
+    @cached_property
+    def derived(self) -> set[str]:
+        """The parameters that the chart works out for itself."""
+        return {param["name"] for param in self.spec.get("params", ())}
+
 
 def kind(layers: Callable[P, Layers]) -> Callable[P, Kind]:
     """Build a chart once for each set of arguments. Users' text must never be among them."""
@@ -99,9 +104,10 @@ class Picture:
 
     @cached_property
     def values(self) -> dict[str, Any]:
-        derived = {param["name"] for param in self.kind.spec.get("params", ())}
         every = _AXIS_PARTS | dict(self.params)
-        return {name: plain(value) for name, value in every.items() if name not in derived}
+        return {
+            name: plain(value) for name, value in every.items() if name not in self.kind.derived
+        }
 
     def to_altair(self, width: int = 720, titled: bool = True) -> LayerChart:
         chart = self.kind.chart.copy(deep=["params"])

@@ -19,7 +19,7 @@ from agestd.analysis.verdict import Verdict
 from agestd.cli import options
 from agestd.cli.options import options_from, table_from
 from agestd.cli.output import emit, on_a_terminal, write
-from agestd.errors import amount
+from agestd.errors import InputError, amount
 from agestd.methods import poisson
 from agestd.model.settings import Settings
 from agestd.model.table import Table
@@ -47,6 +47,8 @@ def read(output: str, save_recipe: Path | None, **arguments: Any) -> None:
     """Show a file as the tidy table that it is understood to be."""
     reading = options.reading_from(arguments)
     table = table_from(arguments, reading)
+    if save_recipe and not reading.plans:
+        raise InputError("A project is not read by a recipe. If it has one, unzip its recipe.json.")
     if save_recipe:
         write(
             save_recipe,

@@ -15,8 +15,9 @@ from agestd.errors import InputError, listing, quoted
 from agestd.narrative.direct import telling_pair
 from agestd.places.atlases import own_atlases
 from agestd.places.boundaries import read_boundaries
-from agestd.places.matching import Placing, placings
-from agestd.reading.files.sources import load
+from agestd.places.matching import Placing, placings, sure_one
+from agestd.reading.files.sources import File, load
+from agestd.reading.project import SUFFIX, open_project
 
 
 @click.command()
@@ -47,7 +48,7 @@ def report(
     **arguments: Any,
 ) -> None:
     """Write a report (.html) or a workbook with live formulas (.xlsx)."""
-    from agestd.export.images import CANNOT_DRAW, can_draw
+    from agestd.export.renderer import CANNOT_DRAW, can_draw
     from agestd.export.report import report as html_report
     from agestd.export.report import trend_report, trend_section
     from agestd.export.workbook import workbook
@@ -76,7 +77,7 @@ def report(
             highlighted,
             title=title or f"Age-adjusted rates: {names}",
             source=names,
-            placing=_placing(rates, boundaries),
+            placing=_placing(rates, _boundaries(boundaries, arguments["files"][0])),
         ).encode()
         if not can_draw():
             click.echo(f"Note: {CANNOT_DRAW}", err=True)
@@ -85,19 +86,28 @@ def report(
         click.echo(note, err=True)
 
 
-def _placing(rates: Rates, path: str | None) -> Placing | None:
-    keys, atlases = rates.strata.counts.keys, []
-    if path:
-        name, content = load(path)
-        atlases = own_atlases(name, read_boundaries(name, cast(bytes, content)))
-    found = placings(keys, atlases) if path or len(keys) > 2 else []
-    if path and not found:
-        raise InputError(
-            f"No property of the areas in {Path(path).name} equals a label such as "
-            f"{quoted(rates.labels[0])}. "
-            "Use the same names or codes in both, and --by for one group in each place."
+def _boundaries(path: str | None, data: str) -> File | None:
+    if path or not data.lower().endswith(SUFFIX):
+        return load(path) if path else None
+    return open_project(load(data)).boundaries
+
+
+def _placing(rates: Rates, own: File | None) -> Placing | None:
+    keys = rates.strata.counts.keys
+    if own is None:
+        found = placings(keys) if len(keys) > 2 else []
+    elif not (
+        found := placings(
+            keys, own_atlases(own.name, read_boundaries(own.name, cast(bytes, own.content)))
         )
-    if len(found) > 1:
+    ):
+        click.echo(
+            f"Note: There is no map, since no property of the areas in {own.name} equals a label "
+            f"such as {quoted(rates.labels[0])}. "
+            "Use the same names or codes in both, and --by for one group in each place.",
+            err=True,
+        )
+    if found and not found[0].sure:
         kinds = listing((placing.atlas.title for placing in found), last="or")
         click.echo(
             f"Note: The labels could be {kinds}, so there is no map. Name their column after them.",
@@ -105,7 +115,7 @@ def _placing(rates: Rates, path: str | None) -> Placing | None:
         )
     elif found and found[0].note:
         click.echo(f"Note: {found[0].note}", err=True)
-    return found[0] if len(found) == 1 else None
+    return sure_one(found)
 
 
 def _pair(rates: Rates, baseline: str | None) -> tuple[int, int]:

@@ -2,18 +2,29 @@
 
 import gc
 import os
+import re
 import sys
 import threading
 import time
-from functools import cache
+from contextlib import suppress
+from importlib import import_module
 from pathlib import Path
 
 import click
 
 from agestd.cli.options import together
 from agestd.errors import InputError
+from agestd.model.limits import DEFAULT_MEMORY, MEMORY_VARIABLE
 from agestd.reading.files.locations import app_folder
 from agestd.samples import DATA_VARIABLE, bundled, from_paths
+
+
+def _megabytes(_: click.Context, __: click.Parameter, text: str) -> float:
+    found = re.fullmatch(r"(\d+\.?\d*) ?(?:([mg])i?b?)?", text.strip().lower())
+    if not found or not float(found[1]):
+        raise click.BadParameter("give megabytes above zero, such as 500, or gigabytes, as 4GB.")
+    return float(found[1]) * (1000 if found[2] == "g" else 1)
+
 
 options = together(
     click.option(
@@ -29,16 +40,24 @@ options = together(
         "--data",
         multiple=True,
         type=click.Path(exists=True, resolve_path=True, path_type=Path),
-        help="A file or folder to offer to everyone as samples. Repeatable.",
+        help="A file, project or folder to offer to everyone as samples. Repeatable.",
+    ),
+    click.option(
+        "--max-memory",
+        default=str(DEFAULT_MEMORY),
+        show_default=True,
+        envvar=MEMORY_VARIABLE,
+        callback=_megabytes,
+        metavar="MB",
+        help="For all visitors' uploads together, such as 500 or 4GB.",
     ),
 )
 
 
 @click.command()
 @options
-def app(host: str, port: int | None, data: tuple[Path, ...]) -> None:
+def app(host: str, port: int | None, data: tuple[Path, ...], max_memory: float) -> None:
     """Open the app in a browser."""
-    from streamlit import net_util
     from streamlit.web import cli as streamlit
 
     if data:
@@ -50,8 +69,10 @@ def app(host: str, port: int | None, data: tuple[Path, ...]) -> None:
                 "--data names no usable file. Each needs events and population by age."
             )
         os.environ[DATA_VARIABLE] = os.pathsep.join(map(str, data))
+    os.environ[MEMORY_VARIABLE] = str(max_memory)
     # Streamlit would ask an outside service for this machine's address, and has no setting for it.
-    net_util.get_external_ip = cache(lambda: None)
+    with suppress(ImportError):
+        import_module("streamlit.net_util").get_external_ip = lambda: None  # type: ignore[attr-defined]
     gc.disable()  # importing makes no garbage, and collecting would add a third to its time
     threading.Thread(target=_warm_up, daemon=True).start()
     arguments = [

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from agestd.errors import not_among
+from agestd.errors import InputError, not_among
 from agestd.model.arguments import public
 from agestd.model.result import Result
 
@@ -36,6 +36,11 @@ def chart(result: Result, kind: str | None = None) -> "altair.LayerChart":
     from agestd.charts.kinds import kinds_of  # Altair is slow to import
 
     kinds = kinds_of(result)
+    if kind == "map" and kind not in kinds:
+        raise InputError(
+            "A map needs a result of direct or indirect with one group for each country, US state "
+            "or US county, by name or code. Codes need a heading such as country, state or fips."
+        )
     if kind is not None and kind not in kinds:
         raise not_among("chart of this result called", kind, kinds)
     return kinds[kind or next(iter(kinds))]().to_altair()

@@ -1,44 +1,22 @@
-"""Charts as SVG and PNG. The converter is large, so it is imported only when asked for."""
+"""Charts as SVG and PNG."""
 
 import re
-import subprocess
-import sys
 from functools import cache
 
 from agestd.charts.picture import Picture
 from agestd.errors import listing
+from agestd.export.renderer import convert
 
 _PNG_SCALE = 2
 _MOST_LETTERS, _NO_LETTERS = 60, " \U0010fffd"  # no font has the last
-CANNOT_DRAW = (
-    "Charts cannot be saved here, because their renderer does not start under this limit on "
-    "virtual memory (ulimit -v). Lift the limit to get them."
-)
-
-
-@cache
-def can_draw() -> bool:
-    """Short of address space the renderer aborts its process, so it is tried in another first."""
-    if sys.platform == "win32":
-        return True
-    import resource
-
-    if resource.getrlimit(resource.RLIMIT_AS)[0] == resource.RLIM_INFINITY:
-        return True
-    trial = "import vl_convert; vl_convert.vegalite_to_svg({'mark': 'point'})"
-    return not subprocess.run([sys.executable, "-c", trial], capture_output=True).returncode
 
 
 def to_svg(chart: Picture, titled: bool = True) -> str:
-    import vl_convert
-
-    return vl_convert.vegalite_to_svg(chart.to_spec(titled=titled), allowed_base_urls=[])
+    return convert("vegalite_to_svg", chart.to_spec(titled=titled), allowed_base_urls=[]).decode()
 
 
 def to_png(chart: Picture) -> bytes:
-    import vl_convert
-
-    return vl_convert.vegalite_to_png(chart.to_spec(), scale=_PNG_SCALE, allowed_base_urls=[])
+    return convert("vegalite_to_png", chart.to_spec(), scale=_PNG_SCALE, allowed_base_urls=[])
 
 
 def file_stem(chart: Picture) -> str:
@@ -57,9 +35,8 @@ def font_warning(chart: Picture) -> str:
 
 @cache
 def _drawn(char: str) -> bytes:
-    import vl_convert
-
-    return vl_convert.svg_to_png(
+    return convert(
+        "svg_to_png",
         '<svg xmlns="http://www.w3.org/2000/svg" width="24" height="24">'
-        f'<text y="18" font-size="18" font-family="sans-serif">{char}</text></svg>'
+        f'<text y="18" font-size="18" font-family="sans-serif">{char}</text></svg>',
     )

@@ -15,14 +15,18 @@ from agestd.charts import PALETTE, colours_for
 from agestd.charts.by_age import age_structures, rates_by_age
 from agestd.charts.direct import crude_and_adjusted
 from agestd.charts.forest import ratios_to_baseline
+from agestd.charts.live import Live
+from agestd.charts.live.weights import Subject
 from agestd.charts.maps import place_map
 from agestd.charts.picture import Picture
 from agestd.charts.sensitivity import ratio_by_standard
 from agestd.charts.shading import Shading, colours_across
 from agestd.charts.trend import course
 from agestd.errors import Caution, Receipt
-from agestd.export.images import CANNOT_DRAW, can_draw, to_svg
+from agestd.export import live
+from agestd.export.images import to_svg
 from agestd.export.pages import render
+from agestd.export.renderer import CANNOT_DRAW, can_draw
 from agestd.model.table import Table
 from agestd.narrative import Finding, basis
 from agestd.narrative.compare import pair_finding
@@ -35,7 +39,7 @@ from agestd.narrative.tables import Display, by_age_tables, comparison_table, ra
 from agestd.narrative.trend import gap_finding, segments_table, trend_finding
 from agestd.places.matching import Placing
 
-Item = Finding | Picture | Display | str
+Item = Finding | Picture | Display | Live | str
 
 
 @dataclass(frozen=True)
@@ -65,7 +69,7 @@ def report(
 ) -> str:
     """The second of `pair` is the baseline. `further` holds what another page was showing."""
     colours = colours_for([rates.labels[index] for index in highlighted])
-    sections = list(_sections(table, rates, pair, highlighted, colours, noun))
+    sections = list(_sections(table, rates, Subject(pair, colours, noun), highlighted, placing))
     if placing and rates.shown.any():
         sections.insert(1, _maps(rates, placing, noun))
     sections[1:1] = [further] if further else []
@@ -117,9 +121,11 @@ def trend_section(trend: Trend) -> Section:
 
 
 def _render(sections: Sequence[Section], **parts: object) -> str:
+    views = [item for section in sections for item in section.items if isinstance(item, Live)]
     return render(
         "report.html",
         **parts,
+        live=live.embedding(views) if views and can_draw() else None,
         today=datetime.date.today().isoformat(),
         sections=sections,
         terms=terms_in(*(section.words for section in sections)),
@@ -128,18 +134,29 @@ def _render(sections: Sequence[Section], **parts: object) -> str:
     )
 
 
+def _moving(table: Table, rates: Rates, subject: Subject, placing: Placing | None) -> list[Item]:
+    standards, (one, other) = live.standards_for(table, rates), subject.pair
+    views: list[Item] = []
+    if len(rates.labels) > 2 or one == other or rates.strata.counts.rates_only:
+        views.append(live.ranking_view(standards, rates, subject, placing))
+    if one != other and rates.shown[[one, other]].all() and not rates.strata.counts.rates_only:
+        views.append(live.adjusting_view(standards, rates, subject))
+    return [*views, *[f"{live.GIVES_AWAY} So no other is offered."] * rates.hides_some_ages]
+
+
 def _sections(
     table: Table,
     rates: Rates,
-    pair: tuple[int, int],
+    subject: Subject,
     highlighted: Sequence[int],
-    colours: Mapping[str, str],
-    noun: str,
+    placing: Placing | None,
 ) -> Iterator[Section]:
-    cautions = [note for note in rates.notes if isinstance(note, Caution)]
-    chart = [crude_and_adjusted(rates, colours)] if rates.shown.any() else []
+    (pair, colours, noun), cautions = subject, [n for n in rates.notes if isinstance(n, Caution)]
+    charts: list[Item] = []
+    if rates.shown.any():
+        charts = [*_moving(table, rates, subject, placing), crude_and_adjusted(rates, colours)]
     yield Section(
-        "Main finding", [rates_finding(rates, pair, noun), *cautions, *chart, rates_table(rates)]
+        "Main finding", [rates_finding(rates, pair, noun), *cautions, *charts, rates_table(rates)]
     )
 
     if pair[0] != pair[1]:
@@ -176,7 +193,10 @@ def _choice_of_standard(
 ) -> Section:
     result = beside_published(table, rates.strata.standard, rates.settings)
     verdict = Verdict.of(result, *pair)
-    chart = [ratio_by_standard(verdict, range(len(result.ids)), colours)] if verdict else []
+    chart: list[Item] = []
+    if verdict:
+        chart += filter(None, [live.dial_view(verdict, colours)])
+        chart.append(ratio_by_standard(verdict, range(len(result.ids)), colours))
     own_notes = [
         note
         for note in result.notes

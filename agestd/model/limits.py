@@ -9,6 +9,7 @@ MAX_COLUMNS = 2_000
 MAX_GRID_CELLS = 30_000_000
 MAX_SHEET_CELLS = 5_000_000
 MAX_TABLE_CELLS = 5_000_000
+DEFAULT_MEMORY, MEMORY_VARIABLE = 2000, "AGESTD_MAX_MEMORY"  # MB for all visitors' data together
 
 _SMALLER = "Keep only the years, areas or columns you need, or split the file."
 

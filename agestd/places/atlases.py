@@ -57,10 +57,12 @@ class Atlas:
         return self.load()
 
     def find(self, labels: Sequence[str]) -> list[int]:
-        """Each label's place, or -1. As in "Alabama (01)", a code may follow in brackets."""
+        """Each one's place, or -1. In "Alabama (01)" or "DE:Germany", both parts must agree."""
         found = []
         for label in labels:
-            both = re.fullmatch(r"(.+?) ?\((\w+)\)", label)
+            both = re.fullmatch(r"(.+?) ?\((\w+)\)", label) or re.fullmatch(
+                r"(\w+) ?[:-] ?(.+)", label
+            )
             parts = {self.index.get(key_of(part), -1) for part in both.groups()} if both else {-1}
             found.append(self.index.get(key_of(label), parts.pop() if len(parts) == 1 else -1))
         return found
@@ -170,7 +172,7 @@ def states() -> Atlas:
         index_of(rows),
         lambda: _load("us", "states", (row[0] for row in rows)),
         _US_CREDIT,
-        r"state|fips|geoid|\bst\b|usps",
+        r"^(?!.*count[yi]).*(state|fips|geoid|\bst\b|usps)",
     )
 
 

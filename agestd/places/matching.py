@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from itertools import permutations
 
@@ -17,7 +17,8 @@ from agestd.places.atlases import BUILT_IN, Atlas, key_of
 from agestd.places.outlines import Outlines, outlines
 
 # Short codes mean something on almost any map: 16 of Brazil's 27 states have a country's.
-_OF_NAMES, _OF_CODES = 0.5, 0.85
+_POSSIBLE, _OF_NAMES, _OF_CODES = 0.5, 0.7, 0.9  # shares of the labels that must match
+_PLENTY = 35  # more than would match by accident
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +26,7 @@ class Placing:
     atlas: Atlas
     places: Ints  # of each group; -1 where it has none
     labels: Sequence[str]
+    sure: bool = True  # or else someone must confirm it
 
     @cached_property
     def outlines(self) -> Outlines:
@@ -64,44 +66,69 @@ def _candidates(keys: pd.DataFrame) -> Iterator[tuple[str, list[str]]]:
     columns = [name for name in keys.columns if column_kind(name) not in ("sex", "time", "cause")]
     yield from ((name, keys[name].tolist()) for name in columns)
     for one, other in permutations(columns[:4], 2):
-        yield f"{one} {other}", (keys[one] + ", " + keys[other]).tolist()
+        heading, both = f"{one} {other}", keys[one] + ", " + keys[other]
+        if (
+            re.search("state.*county", plain(heading))
+            and both.str.fullmatch(r"\d\d?, \d{1,3}").all()
+        ):
+            both = keys[one] + keys[other].str.zfill(3)  # the two halves of a FIPS code
+        yield heading, both.tolist()
 
 
-def _matched(atlas: Atlas, heading: str, labels: list[str], trusted: bool) -> Ints | None:
+def _is_sure(atlas: Atlas, heading: str, hits: Sequence[str], share: float) -> bool:
+    agrees, longest = bool(re.search(atlas.headings, heading)), max(map(len, hits))
+    if all(key.isdecimal() for key in hits):
+        official = re.search(r"fips|geoid|\biso|m49|country", heading) or len(hits) >= _PLENTY
+        return agrees and (longest > 3 or (bool(official) and share >= _OF_CODES))
+    if longest <= 3:
+        return share >= _OF_CODES and (agrees or longest == 3 or len(hits) >= _PLENTY)
+    return agrees or share >= _OF_NAMES or len(hits) >= _PLENTY
+
+
+def _matched(
+    atlas: Atlas, heading: str, labels: list[str], trusted: bool
+) -> tuple[Ints, bool] | None:
+    """Each label's place, and whether the evidence is enough to draw them unasked."""
     places = np.array(atlas.find(labels))
-    found = places >= 0
-    places[found & (np.bincount(places + 1)[places + 1] > 1)] = -1
+    places[(places >= 0) & (np.bincount(places + 1)[places + 1] > 1)] = -1
     hits = [key_of(labels[group]) for group in np.flatnonzero(places >= 0)]
     if trusted or not hits:
-        return places if hits else None
-    numbers = all(key.isdecimal() for key in hits)
-    if numbers and not re.search(atlas.headings, plain(heading)):
-        return None
+        return (places, True) if hits else None
     missed = [labels[group] for group in np.flatnonzero(places < 0)]
     excused = sum(is_total(label) or is_unstated(label) for label in missed[:50])
-    needed = _OF_CODES if numbers or max(map(len, hits)) <= 3 else _OF_NAMES
-    return places if len(hits) >= max(2, needed * (len(labels) - excused)) else None
+    share, heading = len(hits) / (len(labels) - excused), plain(heading)
+    # Any list of numbered areas would otherwise pass for US states.
+    numbered = all(key.isdecimal() for key in hits) and not re.search(atlas.headings, heading)
+    if len(hits) < 2 or share < _POSSIBLE or numbered:
+        return None
+    return places, _is_sure(atlas, heading, hits, share)
 
 
 def placings(keys: pd.DataFrame, atlases: Sequence[Atlas] = ()) -> list[Placing]:
-    """The maps that fit best. Several mean that the labels cannot tell, and someone must choose.
+    """The one map that surely fits; or else those that might, among which someone must choose.
 
     Given `atlases` are taken on trust, however few labels they match.
     """
-    best: dict[str, tuple[tuple[int, bool], Placing]] = {}
+    best: dict[str, tuple[tuple[bool, int], Placing]] = {}
     labels, columns = labels_of(keys), list(_candidates(keys))
     for atlas in atlases or (make() for make in BUILT_IN.values()):
         for heading, texts in columns:
-            if (places := _matched(atlas, heading, texts, bool(atlases))) is not None:
-                score = (int((places >= 0).sum()), bool(re.search(atlas.headings, plain(heading))))
+            if found := _matched(atlas, heading, texts, bool(atlases)):
+                score = (found[1], int((found[0] >= 0).sum()))
                 if atlas.id not in best or score > best[atlas.id][0]:
-                    best[atlas.id] = score, Placing(atlas, places, labels)
-        if atlas.id in best and best[atlas.id][0] == (len(labels), True):
+                    best[atlas.id] = score, Placing(atlas, found[0], labels, found[1])
+        if atlas.id in best and best[atlas.id][0] == (True, len(labels)):
             break
     top = max((score for score, _ in best.values()), default=None)
-    return [placing for score, placing in best.values() if score == top]
+    leading = [placing for score, placing in best.values() if score == top]
+    if len(leading) == 1 and leading[0].sure:
+        return leading
+    return [replace(placing, sure=False) for _, placing in best.values()]
+
+
+def sure_one(found: Sequence[Placing]) -> Placing | None:
+    return next((placing for placing in found if placing.sure), None)
 
 
 def placing_of(keys: pd.DataFrame, atlases: Sequence[Atlas] = ()) -> Placing | None:
-    found = placings(keys, atlases)
-    return found[0] if len(found) == 1 else None
+    return sure_one(placings(keys, atlases))

@@ -67,7 +67,7 @@ def outlines(boundaries: Boundaries, wanted: Mask) -> Outlines:
     area, largest = np.abs(signed), np.zeros(count)
     np.maximum.at(largest, owners, area)
     # Far-off islands would shrink the rest of the map, so only a shape's main parts set the frame.
-    framed = points[(wanted[owners] & (area >= 0.05 * largest[owners]))[rings]]
+    framed = points[(wanted[owners] & (area >= 0.2 * largest[owners]))[rings]]
     low, reach = framed.min(axis=0), np.ptp(framed, axis=0)
     scale = 0.98 * SPAN / (reach.max() or 1)
     size, low = reach * scale + 0.02 * SPAN, low - 0.01 * SPAN / scale

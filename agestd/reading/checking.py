@@ -17,6 +17,7 @@ from agestd.reading.combining.files import Reading
 from agestd.reading.context import DATES, HOLDS, MEASURES, Context, Corrections, Understood
 from agestd.reading.detecting.age_codes import AGE_NUMBERS
 from agestd.reading.files.sources import File, load
+from agestd.reading.project import is_project, open_project, table_in
 from agestd.reading.receipt import receipt
 from agestd.reading.recipe import Recipe, parse_recipe
 
@@ -70,6 +71,8 @@ def read_files(files: Sequence[File], population: Sequence[File], reading: Readi
     if not files:
         raise InputError("No file was given. Give one with events and population by age.")
     everything = [*files, *population]
+    if project := next(filter(is_project, everything), None):
+        return _of_project(project, alone=len(everything) == 1 and not (asked or reading.recipe))
     check_megabytes(
         sum(len(f.content) for f in everything if isinstance(f.content, bytes)), MAX_BYTES
     )
@@ -92,6 +95,22 @@ def read_files(files: Sequence[File], population: Sequence[File], reading: Readi
     )
     estimates = marked or bool(reading.corrections.get("estimates"))
     return replace(table, notes=tuple(notes), estimates=estimates)
+
+
+def _of_project(file: File, alone: bool) -> Table:
+    if not alone:
+        raise InputError(
+            f"{file.name or 'A project'} holds a finished table. Give it alone, with no other "
+            "file, recipe or correction."
+        )
+    table = table_in(project := open_project(file), file)
+    if not (project.standard or project.view.keys() - {"data"}):
+        return table
+    note = (
+        "Only the project's table was opened, not its filters or standard. Give the project as the "
+        "standard too, to use that."
+    )
+    return replace(table, notes=(*table.notes, note))
 
 
 def _check(corrections: Corrections) -> None:

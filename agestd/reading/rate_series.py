@@ -20,6 +20,7 @@ from agestd.reading.detecting.locating import Region, locate
 from agestd.reading.files.sources import File, open_sheets
 from agestd.reading.labels.cutting import tidy_label
 from agestd.reading.labels.headings import names_a_label
+from agestd.reading.project import is_project
 
 _ADJUSTED = r"adj|standardi[sz]|\b([ew]?as[mi]?r|dsr|aar)\b"
 _RATE = re.compile(rf"\brate\b|{_ADJUSTED}")
@@ -38,7 +39,7 @@ def read_table_or_rates(
     wanted: str | None,
 ) -> Table:
     """One file with no ages may hold ready-made rates."""
-    alone = len(files) == 1 and not population
+    alone = len(files) == 1 and not population and not is_project(files[0])
     try:
         table = read_files(files, population, reading)
     except NoAges:

@@ -16,6 +16,7 @@ from agestd.model.table import Table
 from agestd.reading.combining.files import Reading
 from agestd.reading.context import Context
 from agestd.reading.files.sources import File, Source, load, names_a_file
+from agestd.reading.project import is_project, open_project
 from agestd.standards import published
 
 StandardSource = Source | Mapping[str, float] | AnyStandard
@@ -42,7 +43,15 @@ def find_standard(source: StandardSource, table: Table) -> AnyStandard:
             raise not_among("standard or file called", source, [*published(), *FROM_DATA, OWN])
     if isinstance(source, Mapping):
         source = pd.DataFrame({"age": list(source), "weight": list(source.values())})
-    return read_standard(load(source))
+    if is_project(file := load(source)):
+        project = open_project(file)
+        if (chosen := project.view.get("standard", ["custom"])[-1]) in (
+            *published(),
+            *FROM_DATA,
+            OWN,
+        ):
+            return find_standard(chosen, table)
+    return read_standard(file)
 
 
 @contextmanager
@@ -64,7 +73,13 @@ def in_another_file(kind: str, reachable: Collection[str] = ()) -> Iterator[None
 
 
 def read_standard(file: File) -> Standard:
-    """From a table of ages with weights, percentages or a population."""
+    """From a table of ages with weights, percentages or a population; or from a project."""
+    if is_project(file):
+        if saved := open_project(file).standard:
+            return saved
+        raise InputError(
+            f"{file.name or 'The project'} has no standard of its own. Name one instead."
+        )
     standard, context = _read_weights(file, decimal_marks=".")
     if context.doubtful and not context.comma_separated:
         # Only proportions matter, so 1.234 is as good as 1234 unless other weights lack the mark.

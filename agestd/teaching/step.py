@@ -43,7 +43,7 @@ class Step:
             )
         ]
         scrub = Scrub(self.grip or setting, f"Move this. {self.control}", places[1] - places[0])
-        return Live(frames, self.positions.index(position), [scrub], linked=True)
+        return Live(frames, self.positions.index(position), [scrub], linked=True, below=True)
 
 
 def stacked(

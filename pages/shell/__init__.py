@@ -4,24 +4,30 @@ from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import contextmanager
 
 import streamlit as st
-from starlette.formparsers import MultiPartParser
 
 from agestd.charts.live import Live
 from agestd.errors import InputError
-from agestd.model.limits import MAX_BYTES
 from agestd.model.table import Table
-from pages.shell import controls, datasets, display, live, navigation, record, state
+from pages.shell import (
+    controls,
+    datasets,
+    display,
+    keeping,
+    live,
+    memory,
+    navigation,
+    record,
+    state,
+)
 from pages.shell.chips import standard_chips
-from pages.shell.sharing import share
+from pages.shell.sharing import save_project, share
 from pages.shell.sidebar import Grouping, choose_data, choose_settings
 from pages.shell.view import View
-
-# The web server would otherwise pass any upload over 1 MB through a temporary file.
-MultiPartParser.spool_max_size = 2 * MAX_BYTES
 
 # A theme cannot change for one visitor, so this is the one place that restyles Streamlit.
 _USUAL = """<style>
 [data-testid=stMainBlockContainer] {padding-inline: clamp(1rem, 2.5vw, 3rem)}
+[class*=st-key-unseen] {display: none}
 </style>"""
 _PRESENTING = """<style>
 [data-testid=stSidebar], [data-testid=stExpandSidebarButton], [data-testid=stHeader] {display: none}
@@ -54,6 +60,10 @@ def page(
     """
     with navigation.registered():
         st.set_page_config(page_title=f"{navigation.PAGES[name]} · agestd")
+        if keeping.awaited():
+            st.html(_USUAL)
+            keeping.wait()
+            navigation.finish()
         state.read_address()
         shown, visitor = record.start(name), state.visitor()
         visitor.borrowing = False
@@ -71,9 +81,12 @@ def page(
             sharing = not presenting and st.button(
                 "Share or export", icon=":material/ios_share:", width="stretch"
             )
+            if not presenting:
+                save_project(name)
             controls.toggle(
                 "Present", "present", help="Fills the screen with the finding and the picture."
             )
+            kept = st.empty() if not presenting else None
         top = st.empty()
         if misfit:
             view = _borrow(sample, grouping)
@@ -85,7 +98,7 @@ def page(
             display.unsuitable(error, [sample])
             if "chips" in acting and not shown.views:  # the standard may be what does not fit
                 live.show(Live.still([], None, standard_chips(view)), main=False)
-        if visitor.notices or misfit:
+        if visitor.notices or visitor.refusals or misfit:
             with top.container(gap="xsmall"):
                 _explain(misfit, sample)
         if presenting:
@@ -94,6 +107,8 @@ def page(
         if sharing:
             share(name, view, shown)
         state.write_address(name)
+        keeping.keep(kept)
+        memory.attend()
         shown.finished = True
 
 
@@ -105,6 +120,9 @@ def _borrow(sample: str, grouping: Grouping) -> View:
 
 
 def _explain(reason: str, sample: str) -> None:
+    if refusals := state.visitor().refusals:
+        st.error("  \n".join(map(display.escape, refusals)), icon=":material/block:")
+        refusals.clear()
     if notices := state.visitor().notices:
         st.info("  \n".join(map(display.escape, notices)), icon=":material/link:")
         notices.clear()

@@ -3,13 +3,11 @@
 from collections.abc import Sequence
 
 import pandas as pd
-import streamlit as st
 
-from agestd.places.atlases import BUILT_IN, Atlas, own_atlases
-from agestd.places.boundaries import read_boundaries
-from agestd.places.matching import Placing, placings
+from agestd.places.atlases import BUILT_IN, Atlas
+from agestd.places.matching import Placing, placings, sure_one
 from agestd.reading.files.sources import File
-from pages.shell import state
+from pages.shell import datasets, state
 
 SETTING, AUTOMATIC, NONE = "map", "auto", "none"
 OPTIONS = {
@@ -22,13 +20,12 @@ OPTIONS = {
 
 
 def own() -> Sequence[Atlas]:
-    return st.session_state["boundaries"][1] if "boundaries" in st.session_state else ()
+    drawn = datasets.in_use().boundaries
+    return drawn[1] if drawn else ()
 
 
 def take(file: File) -> None:
-    assert isinstance(file.content, bytes)
-    atlases = own_atlases(file.name, read_boundaries(file.name, file.content))
-    st.session_state["boundaries"] = (file, atlases)
+    state.visitor().own.boundaries = datasets.opened(file)
     state.forget(SETTING)
 
 
@@ -45,5 +42,4 @@ def fitting(keys: pd.DataFrame) -> list[Placing]:
 
 
 def placing_for(keys: pd.DataFrame) -> Placing | None:
-    found = fitting(keys) if len(keys) > 2 else []
-    return found[0] if len(found) == 1 else None
+    return sure_one(fitting(keys)) if len(keys) > 2 else None

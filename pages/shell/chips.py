@@ -1,7 +1,6 @@
 """The standard as a row of chips at a picture."""
 
 from collections.abc import Callable, Mapping, Sequence
-from contextlib import suppress
 
 from agestd.analysis.compare import Comparison
 from agestd.analysis.direct import Rates
@@ -9,18 +8,21 @@ from agestd.analysis.sensitivity import beside_published
 from agestd.analysis.verdict import Verdict
 from agestd.charts.live import Frame, Live
 from agestd.charts.live.controls import Chip, Chips, Choices, Control, Select
-from agestd.charts.live.weights import Subject, story_of
+from agestd.charts.live.weights import CRUDE, USUAL, Subject, story_of, under_each
 from agestd.charts.ranking import MOST_SLOPES
 from agestd.errors import InputError
 from agestd.narrative import Finding
 from agestd.narrative.sensitivity import sensitivity_finding
-from agestd.reading.standard import find_standard
 from pages.shell import controls, state
 from pages.shell.standard_choice import ONE_GROUP, chosen_standard, standard_options
 from pages.shell.view import View
 
-_USUAL = {"who2000": "WHO", "esp2013": "European", "us2000": "US", "pooled": "Pooled"}
 Frames = Callable[[Mapping[str, Rates], str, Subject, bool], list[Frame]]
+
+
+def _default(view: View) -> str:
+    given = view.dataset.defaults.get("standard", "pooled")
+    return given if isinstance(given, str) else given[-1]
 
 
 def standard_chips(
@@ -29,9 +31,9 @@ def standard_chips(
     """`frames` are the standards that the view can move to by itself, after the crude one."""
     options, current = standard_options(view.table), chosen_standard(view.table)
     usual = {
-        n: label for n, label in _USUAL.items() if n == "pooled" or not view.table.bands[0].is_named
+        n: label for n, label in USUAL.items() if n == "pooled" or not view.table.bands[0].is_named
     }
-    default = str(view.dataset.defaults.get("standard", ""))
+    default = _default(view)
     own = {
         name: options[name]
         for name in (default, "custom", current)
@@ -46,9 +48,7 @@ def standard_chips(
             frames.index(name) + 1 if name in frames else None,
         )
 
-    chips = [Chip("", "Own ages (crude)", frame=0)] * crude + [
-        chip(*item) for item in (usual | own).items()
-    ]
+    chips = [CRUDE] * crude + [chip(*item) for item in (usual | own).items()]
     more = [chip(name, label) for name, label in options.items() if name not in usual | own]
     found: list[Control] = [
         Chips("standard", "Weights" if crude else "Standard", current, chips, more)
@@ -65,17 +65,18 @@ def standard_chips(
     return found
 
 
+def _usual_standards(view: View) -> dict[str, Rates]:
+    """With very many groups, none is worked out beforehand."""
+    rates, names = view.rates, (*USUAL, _default(view))
+    if len(rates.labels) > MOST_SLOPES or rates.strata.counts.rates_only:
+        return {}
+    key = ("usual", view.table, view.settings, names)
+    return state.remember(key, lambda: under_each(rates, view.table, names))
+
+
 def ready_standards(view: View) -> dict[str, Rates]:
-    """With very many groups, only the current standard is worked out beforehand."""
-    rates, current, ready = view.rates, chosen_standard(view.table), {}
-    if len(rates.labels) <= MOST_SLOPES and not rates.strata.counts.rates_only:
-        default = str(view.dataset.defaults.get("standard", "pooled"))
-        for name in dict.fromkeys([*_USUAL, default]):
-            with suppress(InputError):  # the page says why, if it is then chosen
-                ready[name] = (
-                    rates if name == current else rates.under(find_standard(name, view.table))
-                )
-    return ready | {current: rates}
+    ready, current = _usual_standards(view), chosen_standard(view.table)
+    return ready if current in ready else ready | {current: view.rates}
 
 
 def weights_view(
@@ -87,10 +88,7 @@ def weights_view(
     subject = Subject(view.pair, view.colours, view.noun)
     key = (make, view.table, view.settings, view.pair, *view.colours, story)
     # Moving among the ready standards changes no frame, so nothing is worked out again.
-    known = state.visitor().results.get((*key, None))
-    usual = current in (*_USUAL, view.dataset.defaults.get("standard")) and (
-        not known or current in known[0]
-    )
+    usual = current in _usual_standards(view)
 
     def build() -> tuple[list[str], list[Frame]]:
         ready = ready_standards(view)

@@ -1,6 +1,7 @@
 """The data on offer: the samples, and what this visitor has brought."""
 
 import os
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
@@ -8,7 +9,10 @@ from pathlib import Path
 import streamlit as st
 
 from agestd.model.table import Table
+from agestd.places.atlases import Atlas, own_atlases
+from agestd.places.boundaries import read_boundaries
 from agestd.reading.context import Corrections
+from agestd.reading.files.sources import File
 from agestd.samples import DATA_VARIABLE, Sample, bundled, from_paths
 from pages.shell import state
 
@@ -23,6 +27,8 @@ class Upload:
     corrections: Corrections = field(default_factory=Corrections)
     recipe: str = ""  # where corrections alone would not read the files again
     publisher: tuple[str, str] | None = None  # its name, and the standard that it uses
+    saved_recipe: str = ""
+    project: str = ""  # the name of the file, if it came from one
     noun: str = "rate"
 
     @property
@@ -53,8 +59,37 @@ def samples() -> dict[str, Sample]:
     return {**from_paths(map(Path, paths))[0], **bundled()}
 
 
+def first() -> str:
+    """A project that the app was started with, or else the usual sample."""
+    return next((name for name, sample in samples().items() if sample.project), FIRST_SAMPLE)
+
+
+@cache
+def _with_project(name: str) -> state.Belongings:
+    project = samples()[name].project
+    if project is None:
+        return state.Belongings()
+    drawn = project.boundaries and opened(project.boundaries)
+    return state.Belongings(None, None, project.standard, project.reference, drawn)
+
+
+def in_use() -> state.Belongings:
+    """The visitor's own standard, reference and boundaries, or those of a teacher's project."""
+    own, name = state.visitor().own, state.visitor().chosen.get("data", [first()])[-1]
+    if name not in samples() or not (given := _with_project(name)):
+        return own
+    return state.Belongings(
+        *(ours or theirs for ours, theirs in zip(own.parts, given.parts, strict=True))
+    )
+
+
+def opened(file: File) -> tuple[File, Sequence[Atlas]]:
+    assert isinstance(file.content, bytes)
+    return file, own_atlases(file.name, read_boundaries(file.name, file.content))
+
+
 def on_offer() -> dict[str, Dataset]:
-    own = st.session_state.get("upload")
+    own = state.visitor().own.upload
     return {**({state.UPLOAD: own} if own else {}), **samples()}
 
 
@@ -66,13 +101,13 @@ def current() -> tuple[str, Dataset]:
             "This view was made with uploaded data, which never go into a link. A sample is shown "
             "instead; upload the file again on the Data page."
         )
-    name = state.recall_one("data", offered, FIRST_SAMPLE)
+    name = state.recall_one("data", offered, first())
     visitor.defaults = offered[name].defaults
     return name, offered[name]
 
 
 def use_upload(upload: Upload) -> None:
-    st.session_state["upload"] = upload
+    state.visitor().own.upload = upload
     state.switch_data(state.UPLOAD)
     if upload.table.bands[0].is_named:  # no standard chosen earlier can fit them
         state.forget("standard")

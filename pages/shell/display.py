@@ -18,7 +18,7 @@ from agestd.narrative.glossary import terms_in
 from agestd.narrative.tables import Display
 from agestd.reading.standard import GROUP_PREFIX
 from agestd.samples import Sample
-from pages.shell import controls, record, state
+from pages.shell import controls, record, state, unseen
 from pages.shell.datasets import Dataset, offer_sample
 
 _MOST_PLAIN_ROWS, _MOST_SCROLLED_ROWS = 40, 200
@@ -96,14 +96,40 @@ def table(shown: Display) -> None:
 
 
 def download(label: str, frame: Callable[[], pd.DataFrame], name: str) -> None:
-    st.download_button(
-        label,
-        lambda: to_download(frame()),
-        name,
-        "text/csv",
-        on_click="ignore",
-        icon=":material/download:",
-    )
+    file_button(label, lambda: to_download(frame()), name)
+
+
+def file_button(label: str, build: Callable[[], str | bytes], name: str, **extra: Any) -> None:
+    """Built when it is clicked, and sent down the visitor's own connection.
+
+    Streamlit's download button leaves such a file where anyone's next reruns delete it.
+    """
+    visitor, key = state.visitor(), f"download.{name}.{label}"
+    extra.setdefault("icon", ":material/download:")
+    st.button(label, key=key, on_click=setattr, args=(visitor, "wanted", key), **extra)
+    if visitor.wanted != key:
+        return
+    try:
+        with st.spinner("Preparing…"):
+            content = build()
+    except InputError as error:
+        st.error(escape(str(error)))
+    else:
+        unseen.send(
+            "saver",
+            {"name": name, "once": time.time_ns()},
+            content.encode() if isinstance(content, str) else content,
+        )
+    visitor.wanted = ""
+
+
+@contextmanager
+def refusing() -> Iterator[None]:
+    """In a callback, where the message must wait for the page."""
+    try:
+        yield
+    except InputError as error:
+        state.visitor().refusals.append(str(error))
 
 
 def cautions(notes: Sequence[str]) -> None:
@@ -156,15 +182,8 @@ def notes(all_notes: Sequence[str]) -> None:
 
 
 def recipe_download(recipe: str) -> None:
-    st.download_button(
-        "Save the recipe",
-        recipe,
-        "recipe.json",
-        "application/json",
-        on_click="ignore",
-        icon=":material/download:",
-        help="How the file was read. Drop it with next month's file to read that the same way.",
-    )
+    about = "How the file was read. Drop it with next month's file to read that the same way."
+    file_button("Save the recipe", lambda: recipe, "recipe.json", help=about)
 
 
 def lasting_editor(name: str, start: pd.DataFrame, alt: str, **extra: Any) -> pd.DataFrame:

@@ -9,6 +9,22 @@ async function loadVega() {
   return embed;
 }
 
+// Streamlit loses a change of page that is asked for while a move is on its way, so a link waits.
+function guardNavigation(host) {
+  const { signal } = host.ending;
+  const answered = () => host.text !== null || Date.now() - host.turn > 2000;
+  const follow = (link) => (answered() ? link.click() : setTimeout(follow, 50, link));
+  const hold = (event) => {
+    const link = event.target.closest?.("a[href]:not([download])");
+    if (!link || answered() || !event.isTrusted) return;
+    event.preventDefault();
+    event.stopPropagation();
+    follow(link);
+  };
+  addEventListener("click", hold, { signal, capture: true });
+  addEventListener("popstate", () => (host.finish || host.playing) && host.abandon(), { signal });
+}
+
 export default function ({ data, parentElement, setStateValue }) {
   if (parentElement.agestd?.constructor !== Host) {
     parentElement.agestd?.stop();
@@ -17,9 +33,10 @@ export default function ({ data, parentElement, setStateValue }) {
       return new Promise(() => {});
     });
     parentElement.agestd = new Host(parentElement, vega);
+    guardNavigation(parentElement.agestd);
   }
   const host = parentElement.agestd;
   host.tell = (moved) => setStateValue("moved", moved);
-  host.receive(data);
+  host.receive(new TextDecoder().decode(data));
   return () => host.stop();
 }

@@ -10,6 +10,7 @@ from agestd.charts import live
 from agestd.charts.live import Live
 from agestd.charts.live.controls import Control
 from agestd.charts.picture import Picture
+from agestd.export.renderer import vega_bundle
 from agestd.narrative import Finding
 from agestd.narrative.glossary import terms_in
 from pages.shell import controls, record, state
@@ -24,10 +25,7 @@ def _script(bundled: bool) -> str:
     loader = next((file.name for file in folder.glob("loadVegaEmbed.*.js")), "")
     bundle = ""
     if bundled or not loader:
-        import vl_convert
-
-        vega = vl_convert.javascript_bundle()  # type: ignore[call-arg]  # its stub lacks the default
-        bundle = f"if (!window.vegaEmbed) (function () {{{vega}}})();"
+        bundle = f"if (!window.vegaEmbed) (function () {{{vega_bundle()}}})();"
     mount = Path(__file__).with_name("live.js").read_text("utf-8")
     return "\n".join([bundle, f"const LOADER = {loader!r};", live.script(), mount])
 
@@ -47,10 +45,9 @@ def _take(key: str, actions: Mapping[str, Callable[[str], None]]) -> None:
 def show(
     view: Live,
     main: bool = True,
-    below: bool = False,
     actions: Mapping[str, Callable[[str], None]] = {},
 ) -> None:
-    """The `main` view fills the first screen. Controls go beside a lone picture, unless `below`.
+    """The `main` view fills the first screen.
 
     A control that has the name of one of the `actions` calls that with its value.
     """
@@ -70,12 +67,10 @@ def show(
         key=key,
         data=view.to_json(
             main=main,
-            below=below,
-            above=len(frame.pictures) > 1 and not (view.linked or frame.reading or below),
             presenting=presenting,
             turn=state.visitor().turn if view.controls else 0,
             terms={} if presenting or not frame.finding else terms_in(*words),
-        ),
+        ).encode(),  # as text, Streamlit would write it as JSON twice more
         on_moved_change=lambda: _take(key, actions),
     )
 

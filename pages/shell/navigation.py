@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
+from typing import NoReturn
 
 import streamlit as st
 
@@ -17,7 +18,7 @@ PAGES = {
     "trends": "Trends",
     "learn": "Learn",
 }
-_ROUTED = "routed"
+_ROUTED, _COLD = "routed", "cold"
 _ICON, _LOGO = (Path(__file__).with_name(f"{name}.svg").read_text() for name in ("icon", "logo"))
 
 
@@ -49,12 +50,19 @@ def registered() -> Iterator[None]:
 
     The pages are then registered last: widgets made after that would not be this page's own.
     """
-    cold = not st.session_state.pop(_ROUTED, False)
-    if cold:
+    st.session_state[_COLD] = not st.session_state.pop(_ROUTED, False)
+    if st.session_state[_COLD]:
         _configure()
     yield
-    if cold:
+    if st.session_state[_COLD]:
         _register()
+
+
+def finish() -> NoReturn:
+    """End the run inside `registered`."""
+    if st.session_state[_COLD]:
+        _register()
+    st.stop()
 
 
 def link(name: str, label: str, choices: Mapping[str, str] | None = None) -> None:

@@ -7,7 +7,6 @@ import streamlit as st
 
 from agestd.analysis.direct import DEFAULT_STANDARD
 from agestd.errors import InputError
-from agestd.export.tables import to_download
 from agestd.model.counts import select
 from agestd.model.settings import Settings
 from agestd.model.standard import FROM_DATA, AnyStandard, Standard
@@ -16,8 +15,8 @@ from agestd.reading.files.sources import File
 from agestd.reading.standard import GROUP_PREFIX, OWN, find_standard, read_standard
 from agestd.standards import published
 from agestd.standards.fitting import weigh
-from pages.shell import controls, state
-from pages.shell.display import caption, escape, forget_edits, lasting_editor
+from pages.shell import controls, datasets, state
+from pages.shell.display import caption, download, escape, forget_edits, lasting_editor
 from pages.shell.view import View
 
 CUSTOM, ONE_GROUP = "custom", "group"
@@ -28,7 +27,7 @@ def group_labels(table: Table, settings: Settings) -> list[str]:
 
 
 def standard_options(table: Table) -> dict[str, str]:
-    custom: Standard | None = st.session_state.get("custom_standard")
+    custom = datasets.in_use().standard
     options = {CUSTOM: f"Yours: {custom.name}"} if custom else {}
     if table.standard is not None:
         options[OWN] = "The data's own standard"
@@ -55,8 +54,8 @@ def choose_standard(table: Table, settings: Settings) -> tuple[AnyStandard, list
         ),
         [],
     )
-    if choice == CUSTOM:
-        return st.session_state["custom_standard"], []
+    if choice == CUSTOM and (custom := datasets.in_use().standard):
+        return custom, []
     if choice == ONE_GROUP:
         try:
             labels = group_labels(table, settings)
@@ -105,9 +104,7 @@ def edit_standard(view: View) -> None:
         use_edits = st.button(
             "Use these weights",
         )
-        st.download_button(
-            "Download them", to_download(edited), "standard.csv", "text/csv", on_click="ignore"
-        )
+        download("Download them", lambda: edited, "standard.csv")
     if use_edits or upload:
         try:
             file = (
@@ -115,7 +112,7 @@ def edit_standard(view: View) -> None:
                 if upload and not use_edits
                 else File("Edited standard", edited)
             )
-            st.session_state["custom_standard"] = read_standard(file)
+            state.visitor().own.standard = read_standard(file)
         except InputError as error:
             st.error(escape(str(error)))
         else:

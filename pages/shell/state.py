@@ -1,13 +1,22 @@
 """What a visitor has chosen. It is held as text, so that the address can hold it too."""
 
-from collections import OrderedDict
+import secrets
 from collections.abc import Callable, Collection, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import streamlit as st
 
 from agestd.errors import listing, quoted
+from agestd.model.standard import Standard
+from agestd.model.table import Table
+from pages.shell.cache import Cache
+
+if TYPE_CHECKING:
+    from agestd.places.atlases import Atlas
+    from agestd.reading.files.sources import File
+    from pages.shell.datasets import Upload
+    from pages.shell.draft import Draft
 
 T = TypeVar("T")
 Choices = Mapping[str, str | Sequence[str]]
@@ -58,13 +67,35 @@ _ABOUT_DATA = {
     "explore",
     "map",
 }
-MOST_RESULTS = 12
+MOST_RESULTS = 14
+_shared = Cache(500)
+_STEP = "step"  # in an address, the number under which the private choices are held
 # What a sample that stands in for unsuitable data takes from its own defaults.
 _ABOUT_ROWS = {"by", "where", "keep", "ages", "measure", "fill", "bands", "spread"}
 
 
 @dataclass
+class Belongings:
+    """What the visitor has brought."""
+
+    upload: "Upload | None" = None
+    draft: "Draft | None" = None
+    standard: Standard | None = None
+    reference: tuple[str, Table] | None = None
+    boundaries: "tuple[File, Sequence[Atlas]] | None" = None
+
+    @property
+    def parts(self) -> tuple[Any, ...]:
+        return tuple(vars(self).values())
+
+    def __bool__(self) -> bool:
+        return any(part is not None for part in self.parts)
+
+
+@dataclass(eq=False)
 class Visitor:
+    token: str = field(default_factory=secrets.token_hex)
+    own: Belongings = field(default_factory=Belongings)
     chosen: dict[str, list[str]] = field(default_factory=dict)
     defaults: Choices = field(default_factory=dict)  # those of the current data
     unchecked: set[str] = field(default_factory=set)  # came from a link and may be stale
@@ -75,7 +106,10 @@ class Visitor:
     written: dict[str, list[str]] = field(default_factory=dict)
     touched: bool = False  # since the address was last written
     notices: list[str] = field(default_factory=list)
-    results: OrderedDict[Hashable, Any] = field(default_factory=OrderedDict)
+    refusals: list[str] = field(default_factory=list)
+    steps: list[dict[str, list[str]]] = field(default_factory=list)  # private choices, for Back
+    wanted: str = ""  # a download that has yet to be handed over
+    results: Cache = field(default_factory=lambda: Cache(MOST_RESULTS))
 
 
 def visitor() -> Visitor:
@@ -107,10 +141,11 @@ def read_address() -> None:
     if current.touched or not given or given == current.written:
         return
     known = {name: values for name, values in given.items() if is_setting(name)}
-    private = {name: values for name, values in current.chosen.items() if name not in address()}
+    step = "".join(given.get(_STEP, ()))
+    private = current.steps[int(step)] if step in map(str, range(len(current.steps))) else {}
     current.chosen = (private if given.get("data") == [UPLOAD] else {}) | known
     current.unchecked, current.written = set(known), given
-    if unknown := given.keys() - known.keys():
+    if unknown := given.keys() - known.keys() - {_STEP}:
         current.touched = True
         current.notices.append(
             "The link has a setting that this app does not know: "
@@ -129,8 +164,13 @@ def address() -> dict[str, list[str]]:
 def write_address(page: str) -> None:
     """Every write is a step in the browser's history, so going back must not cause another."""
     current = visitor()
-    if (current.touched or page != current.page) and address() != _in_address():
-        st.query_params.from_dict(address())
+    wanted, given = address(), _in_address()
+    if private := {n: values for n, values in current.chosen.items() if n not in wanted}:
+        current.steps += [private] * (private not in current.steps)
+        wanted[_STEP] = [str(current.steps.index(private))]
+    # A link to a page has no settings, even if it is to the page that is already shown.
+    if (current.touched or page != current.page or not given) and wanted != given:
+        st.query_params.from_dict(wanted)
     current.page, current.written, current.touched = page, _in_address(), False
 
 
@@ -214,12 +254,7 @@ def recall_one(name: str, options: Collection[str], default: str) -> str:
     return recall(name, parse, default)
 
 
-def remember(key: Hashable, compute: Callable[[], T]) -> T:
-    """A small cache that belongs to one visitor and goes when they do."""
-    results = visitor().results
-    if key not in results:
-        results[key] = compute()
-        if len(results) > MOST_RESULTS:
-            results.popitem(last=False)
-    results.move_to_end(key)
-    return results[key]
+def remember(key: Hashable, compute: Callable[[], T], weight: int = 1) -> T:
+    """Visitors who have brought nothing share their results. Any other has a small cache alone."""
+    current = visitor()
+    return current.results.get(key, compute) if current.own else _shared.get(key, compute, weight)

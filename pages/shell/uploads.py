@@ -1,14 +1,35 @@
-"""Take in a visitor's files."""
+"""Take in a visitor's files, in memory only."""
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
+from importlib import import_module
 
 import streamlit as st
-from streamlit.runtime.scriptrunner import get_script_run_ctx
 
+from agestd.model.limits import MAX_BYTES
 from agestd.reading.files.sources import File
+from pages.shell import display, memory
+
+# The web server would otherwise pass any upload over 1 MB through a temporary file.
+try:
+    _parser = import_module("starlette.formparsers").MultiPartParser
+    _parser.spool_max_size += 2 * MAX_BYTES
+    STAYS_IN_MEMORY = True
+except (ImportError, AttributeError):
+    STAYS_IN_MEMORY = False
 
 
-def file_drop(label: str, name: str, receive: Callable[[Sequence[File]], None]) -> None:
+def _release(file_ids: Sequence[str]) -> None:
+    """Streamlit would keep every file ever dropped until the visit ends, and has no public way."""
+    with suppress(ImportError, AttributeError, TypeError):
+        context = import_module("streamlit.runtime.scriptrunner").get_script_run_ctx()
+        for file_id in file_ids:
+            context.uploaded_file_mgr.remove_file(context.session_id, file_id)
+
+
+def file_drop(
+    label: str, name: str, receive: Callable[[Sequence[File]], None], most: int = MAX_BYTES
+) -> None:
     """An uploader that hands its files over and empties itself, ready for the next."""
     key = f"{name}.{st.session_state.get('drops', 0)}"
 
@@ -16,11 +37,22 @@ def file_drop(label: str, name: str, receive: Callable[[Sequence[File]], None]) 
         if uploads := st.session_state[key]:
             st.session_state["drops"] = st.session_state.get("drops", 0) + 1
             files = [File(upload.name, upload.getvalue()) for upload in uploads]
-            # Streamlit would keep every file ever dropped until the visit ends.
-            if context := get_script_run_ctx():
-                for upload in uploads:
-                    context.uploaded_file_mgr.remove_file(context.session_id, upload.file_id)  # type: ignore[attr-defined]
-            with st.spinner("Reading…"):
+            _release([upload.file_id for upload in uploads])
+            with (
+                display.refusing(),
+                st.spinner("Reading…", show_time=True),
+                memory.room_for(files, name == "upload"),
+            ):
                 receive(files)
 
-    st.file_uploader(label, accept_multiple_files=True, key=key, on_change=hand_over)
+    st.file_uploader(
+        label,
+        accept_multiple_files=True,
+        key=key,
+        on_change=hand_over,
+        max_upload_size=most // 10**6,
+    )
+    if not STAYS_IN_MEMORY:
+        display.caption(
+            "With this version of the web server, a large upload may pass through its disk."
+        )

@@ -25,7 +25,8 @@ QUIET = [
 # A test is over before optimized JavaScript repays the time spent on it.
 BRIEF = ["--js-flags=--no-opt --no-maglev --min-semi-space-size=64 --initial-old-space-size=512"]
 _AT_REST = """() => document.querySelector('[data-testid=stApp][data-test-script-state=notRunning]')
-    && !document.querySelector('.live.gliding, .live figure:not([hidden], .drawn)')"""
+    && !document.querySelector('.st-key-waiting, .live.gliding')
+    && !document.querySelector('.live figure:not([hidden], .drawn)')"""
 _POINT = """([plot, x, y]) => {
     const {view, node} = document.querySelector('.live').parentNode.agestd.panels[plot];
     const found = new DOMPoint(view.scale('x')(x), view.scale('y')(y))
@@ -61,10 +62,15 @@ class Server:
 
 @contextmanager
 def serving(
-    *arguments, command=(sys.executable, "-m", "agestd", "app"), port_option="--port", **variables
+    *arguments,
+    command=(sys.executable, "-m", "agestd", "app"),
+    port_option="--port",
+    port=0,
+    **variables,
 ):
     with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
+        probe.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+        probe.bind(("127.0.0.1", port))
         port = probe.getsockname()[1]
     with tempfile.TemporaryDirectory() as folder:
         environment = os.environ | {

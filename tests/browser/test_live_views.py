@@ -173,3 +173,14 @@ def test_charts_are_drawn_even_if_streamlits_vega_has_moved(browser, server):
     tab.route("**/loadVegaEmbed*", lambda route: route.fulfill(status=404))
     shows(Visit(browser, server.address, tab=tab), 1, figures("mean", "crude_rate"))
     tab.context.close()
+
+
+def test_a_link_or_back_is_obeyed_in_the_middle_of_a_glide(open_page):
+    visit = open_page("compare", motion=True).standard("US").standard("Pooled")
+    visit.page.get_by_role("button", name="European").click()
+    visit.page.go_back()
+    shows(visit, 0, figures("us2000"))
+    visit.settle()
+    visit.page.get_by_role("button", name="WHO").click()
+    visit.go("Sensitivity").sees("No standard can reverse")
+    expect(visit.page).to_have_url(re.compile(r"sensitivity\?standard=who2000$"))

@@ -11,7 +11,7 @@ import os, sys
 log = open(sys.argv.pop(1), "w", buffering=1)
 def audit(event, arguments):
     writes = event == "open" and arguments[2] & (os.O_WRONLY | os.O_RDWR)
-    if writes and arguments[0] != os.devnull:
+    if writes and arguments[0] != os.devnull and not isinstance(arguments[0], int):  # a pipe
         print("wrote", arguments[0], file=log)
     if event in ("socket.connect", "socket.getaddrinfo") and "127.0.0.1" not in str(arguments[:2]):
         print("called", arguments, file=log)

@@ -55,7 +55,7 @@ def test_serving_a_class_asks_no_one_for_this_machines_address(monkeypatch):
 
 
 def test_a_visitors_cache_is_bounded():
-    app = visit("compare")
+    app = visit("compare", upload=HEADER + A)
     for name in published():
         choose(app, "standard", name)
     assert len(app.session_state["visitor"].results) == MOST_RESULTS

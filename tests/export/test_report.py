@@ -10,8 +10,9 @@ import agestd
 from agestd.charts.direct import crude_and_adjusted
 from agestd.cli import main
 from agestd.export.images import to_png, to_svg
+from agestd.export.report import report
 from tests.pages.test_every_view import AWKWARD
-from tests.support import NAMED_GROUPS, NAMES
+from tests.support import HEADER, NAMED_GROUPS, NAMES, read
 
 
 def write(folder, text, *options, name="report.html"):
@@ -39,7 +40,8 @@ def test_a_report_is_complete_and_needs_no_network(tmp_path):
     ):
         assert part in text
     assert text.count("<svg") >= 4
-    assert not re.search(r"<script|<link|src=|href=|url\((?!#)", text)
+    markup = re.sub(r"(?s)(<script[^>]*>).*?</script>", r"\1", text)
+    assert not re.search(r"<link|src=|href=|url\((?!#)", markup)
 
 
 def test_names_appear_as_typed_in_tables_and_charts(tmp_path):
@@ -77,3 +79,20 @@ def test_a_report_is_written_where_the_renderer_cannot_start(tmp_path):
     )
     text = (tmp_path / "r.html").read_text("utf-8")
     assert result.returncode == 0 and ("<svg" in text) != ("ulimit -v" in result.stderr)
+
+
+def test_the_live_pictures_hold_nothing_that_a_small_number_rule_hides():
+    def page(young):
+        """The hidden counts differ, while every figure that may be shown stays the same."""
+        text = HEADER + "".join(
+            f"{area},0-4,{a},7000\n{area},5-9,{b},7000\n{area},10+,400,90000\n"
+            for area, (a, b) in (("A", young), ("B", (30, 40)))
+        )
+        table, standard = read(text), {"0-4": 1, "5-9": 1, "10+": 9}
+        rates = agestd.direct(table, standard, small_numbers="uscs")
+        html = report(table, rates, (0, 1), [0, 1], title="T")
+        return re.sub(
+            r"\d+\.\d{7,}", lambda n: f"{float(n[0]):.6f}", re.search('id="views".*', html)[0]
+        )
+
+    assert "frames" in page((3, 8)) and page((3, 8)) == page((7, 4))

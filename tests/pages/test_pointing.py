@@ -28,7 +28,7 @@ def point(text, marks):
 
 
 def sums(app):
-    return app.session_state["draft"].table.sums()
+    return app.session_state["visitor"].own.draft.table.sums()
 
 
 @pytest.mark.parametrize(
@@ -43,18 +43,20 @@ def sums(app):
 def test_naming_cells_reads_the_table_and_so_does_its_recipe(text, marks, expected):
     app = point(text, marks)
     assert sums(app) == expected
-    assert read(text, recipe=app.session_state["draft"].saved_recipe).sums() == expected
+    assert read(text, recipe=app.session_state["visitor"].own.draft.saved_recipe).sums() == expected
 
 
 def test_two_tables_take_the_names_marked_as_groups():
     marks = "A=age B=events C=population E=age F=events G=population A1=group E1=group"
-    frame = point(TWICE, marks).session_state["draft"].table.to_frame()
+    frame = point(TWICE, marks).session_state["visitor"].own.draft.table.to_frame()
     assert frame.groupby("group")["events"].sum().to_dict() == {"North": 40, "South": 4}
 
 
 def test_the_recipe_finds_a_longer_table_lower_down():
     recipe = (
-        point(MEMO, "D3:D4=age E3:E4=events F3:F4=population").session_state["draft"].saved_recipe
+        point(MEMO, "D3:D4=age E3:E4=events F3:F4=population")
+        .session_state["visitor"]
+        .own.draft.saved_recipe
     )
     later = "Draft,,,,,\n" + MEMO.replace("0-64,10,20000", "0-39,1,9000\n,,,40-64,2,8000")
     assert read(later, recipe=recipe).sums() == (33, 21_000)

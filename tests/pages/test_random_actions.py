@@ -34,7 +34,9 @@ def act(app, pick, mine):
     elif action == "standard":
         mine["custom"] = {age: pick.randint(1, 9) for age in ("0-64", "65+")}
         frame = pd.DataFrame(mine["custom"].items(), columns=["age", "weight"])
-        app.session_state["custom_standard"] = read_standard(File(f"mine {pick.random()}", frame))
+        app.session_state["visitor"].own.standard = read_standard(
+            File(f"mine {pick.random()}", frame)
+        )
         app.session_state["visitor"].chosen["standard"] = ["custom"]
     elif action == "leave":
         run(app.switch_page(f"pages/{pick.choice(['home', 'indirect', 'sensitivity'])}.py"))

@@ -78,7 +78,10 @@ def test_a_group_without_events_is_said_to_have_none():
 
 def test_a_typed_total_does_not_outlive_its_cohort():
     app = visit("data", "age,population\n0-64,5000\n65+,400\n")
-    app.session_state["reference"] = ("Nation", read("age,rate per 1000\n0-64,1\n65+,10\n"))
+    app.session_state["visitor"].own.reference = (
+        "Nation",
+        read("age,rate per 1000\n0-64,1\n65+,10\n"),
+    )
     run(press(app, "I know only").switch_page("pages/indirect.py"))
     run(app.number_input[0].set_value(37))
     bring(app, "age,population\n0-64,9000\n65+,900\n")

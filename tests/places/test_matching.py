@@ -23,7 +23,7 @@ def test_georgia_is_decided_by_its_company():
 
 
 def test_nothing_is_matched_by_likeness():
-    assert found(x="New Mexico|Canada|Niger|Nigeri") == [None, "Canada", "Niger", None]
+    assert found(country="New Mexico|Canada|Niger|Nigeri") == [None, "Canada", "Niger", None]
 
 
 @pytest.mark.parametrize(
@@ -48,6 +48,8 @@ def test_nothing_is_matched_by_likeness():
             {"state": "Ohio|Utah|Utah", "county": "Washington|Washington|Cache"},
             "Washington, OH|Washington, UT|Cache, UT",
         ),
+        ({"x": "DE:Germany|EL:Greece"}, "Germany|Greece"),
+        ({"state_fips": "39|39", "county_fips": "001|5"}, "Adams, OH|Ashland, OH"),
         ({"county": "Kent|Sussex|New Castle"}, "Kent, DE|Sussex, DE|New Castle, DE"),
     ],
 )
@@ -70,6 +72,11 @@ def test_a_city_and_its_county_are_told_apart_or_left_out():
     "columns",
     [
         {"uf": BRAZIL.replace(" ", "|")},
+        {"county_fips": "001|005|009|013"},
+        {"state": "1|2|4|5|6|8"},
+        {"canton": "AG|AR|BE|FR|GE|GL"},
+        {"city": "New York|Washington|Chicago|Boston"},
+        {"doctor": "Jordan|Chad|Georgia|Maria|Peter"},
         {"district": "1|2|4|5|6"},
         {"state": "1|2|3|4|5|6|7|8"},
         {"county": "Kent|Essex|Devon|Dorset|Norfolk|Surrey"},
@@ -81,11 +88,11 @@ def test_other_places_get_no_map(columns):
 
 
 def test_codes_that_fit_two_maps_are_a_question():
-    assert len(placings(pd.DataFrame({"x": ["DE", "CA", "IN"]}))) == 2
+    assert [p.sure for p in placings(pd.DataFrame({"x": ["DE", "CA", "IN"]}))] == [False, False]
 
 
 def test_two_names_for_one_place_are_both_listed():
-    placing = placing_of(pd.DataFrame({"x": ["Czechia", "Czech Republic", "Peru", "Chad"]}))
+    placing = placing_of(pd.DataFrame({"country": ["Czechia", "Czech Republic", "Peru", "Chad"]}))
     assert "(2 of 4): Czechia and Czech Republic" in placing.note
 
 

@@ -6,13 +6,13 @@ hand let go.
 
 import json
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
-from functools import cache
+from dataclasses import dataclass, field, replace
+from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any
 
-from agestd.charts.live.controls import Choices, Control
-from agestd.charts.picture import Picture, plain
+from agestd.charts.live.controls import Chips, Choices, Control, Play, Scrub, Slider, Switch
+from agestd.charts.picture import Kind, Picture, plain
 from agestd.narrative import Finding
 
 
@@ -28,6 +28,15 @@ class Frame:
     label: str = ""  # of that position
     aside: bool = False  # the `Scrub` does not pass through it
     lane: int | None = None  # where there are lanes, chips change that and the `Scrub` keeps to it
+    _written: dict["Frame | None", str] = field(default_factory=dict, init=False)
+
+    def to_json(self, base: "Frame | None") -> str:
+        """Only what differs from the `base`. Frames outlive many views, so it is written once."""
+        if base not in self._written:
+            before = base.pictures if base else [None] * len(self.pictures)
+            own = {name: value for name, value in vars(self).items() if name != "_written"}
+            self._written[base] = _dumps(own | {"pictures": [*map(_panel, self.pictures, before)]})
+        return self._written[base]
 
 
 @dataclass(frozen=True)
@@ -49,6 +58,7 @@ class Live:
     story: Sequence[Scene] = ()
     scene: int = 0
     linked: bool = False  # the pictures move together, so they stay side by side on a phone
+    below: bool = False  # the controls stand under the pictures
     glides: bool = True  # False where there are too many marks to move smoothly
 
     @classmethod
@@ -66,29 +76,42 @@ class Live:
 
     def to_json(self, **setting: Any) -> str:
         """Each frame after the first holds only what differs from that."""
-        first = self.frames[0].pictures
-        frames = [
-            {
-                "pictures": [
-                    _panel(p, None if frame is self.frames[0] else base)
-                    for p, base in zip(frame.pictures, first, strict=True)
-                ],
-                "finding": frame.finding,
-                "reading": frame.reading,
-                "choices": frame.choices,
-                "position": frame.position,
-                "label": frame.label,
-                "aside": frame.aside,
-                "lane": frame.lane,
-            }
-            for frame in self.frames
-        ]
-        kinds = [
-            {"name": p.kind.name, "spec": p.kind.spec, "height": p.height, "width": p.width}
-            for p in first
-        ]
-        whole = {**vars(self), "frames": frames, "kinds": kinds, **setting}
-        return json.dumps(whole, default=_as_json, allow_nan=False, separators=(",", ":"))
+        first, *rest = self.frames
+        frames = ",".join([first.to_json(None), *(frame.to_json(first) for frame in rest)])
+        kinds = ",".join(_kind(p.kind, p.height, p.width) for p in first.pictures)
+        own = {name: value for name, value in vars(self).items() if name != "frames"}
+        own["above"] = len(first.pictures) > 1 and not (
+            self.linked or self.frame.reading or self.below
+        )
+        return f'{_dumps(own | setting)[:-1]},"frames":[{frames}],"kinds":[{kinds}]}}'
+
+    def without_python(self) -> "Live":
+        """With only the controls that the browser can answer by itself."""
+        speaks = any("verdict" in picture.kind.derived for picture in self.frame.pictures)
+        kept: list[Control] = []
+        for control in self.controls:
+            if isinstance(control, Chips):
+                chips, more = (
+                    [chip for chip in some if chip.frame is not None or chip.params]
+                    for some in (control.chips, control.more)
+                )
+                kept += [replace(control, chips=chips, more=more)] * bool(chips)
+            elif (
+                isinstance(control, Scrub | Play)
+                or (isinstance(control, Switch) and control.on is None)
+                or (isinstance(control, Slider) and (control.tells or speaks))
+            ):
+                kept.append(control)
+        return replace(self, controls=kept)
+
+
+def _dumps(value: Any) -> str:
+    return json.dumps(value, default=_as_json, allow_nan=False, separators=(",", ":"))
+
+
+@lru_cache(200)
+def _kind(kind: Kind, height: int, width: float) -> str:
+    return _dumps({"name": kind.name, "spec": kind.spec, "height": height, "width": width})
 
 
 def _panel(picture: Picture, base: Picture | None) -> dict[str, Any]:

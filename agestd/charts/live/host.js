@@ -43,8 +43,16 @@ class Host {
     for (const panel of this.panels) panel.view?.finalize();
   }
 
+  // Drop a move that has not been sent, and go back to what Python last said.
+  abandon() {
+    this.pause();
+    Object.assign(this, { finish: null, held: false, text: null, turn: 0 });
+    this.receive(this.latest);
+  }
+
   receive(text) {
     clearTimeout(this.retry);
+    this.latest = text;
     if (text === this.text) return;
     const view = JSON.parse(text);
     // Python may be answering an earlier move than the hand's last.

@@ -1,6 +1,7 @@
 """Live views in which crude is one more choice of weights, beside the standards."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -9,19 +10,37 @@ from agestd.analysis.compare import Comparison
 from agestd.analysis.direct import Rates
 from agestd.charts.by_age import rates_by_age
 from agestd.charts.live import Frame, Scene
-from agestd.charts.live.controls import Choices, Slider
+from agestd.charts.live.controls import Chip, Choices, Scrub, Slider, Switch
 from agestd.charts.picture import Picture
 from agestd.charts.ranking import Weighting, rankings
 from agestd.charts.stacks import pyramids_and_stacks
+from agestd.errors import InputError
+from agestd.model.table import Table
 from agestd.narrative import Finding
 from agestd.narrative.compare import ages_finding, band_count, switch_finding
 from agestd.narrative.direct import crude_finding, group_sentence, rates_finding
+from agestd.reading.standard import find_standard
+
+USUAL = {"who2000": "WHO", "esp2013": "European", "us2000": "US", "pooled": "Pooled"}
+CRUDE = Chip("", "Own ages (crude)", frame=0)
+ADJUST = Switch("adjust", "Adjust for age")
+HANDLE = Scrub("handle", "Adjust by hand", 0.1, ("Giving both the same mix of ages…", "Part way"))
 
 
 class Subject(NamedTuple):
     pair: tuple[int, int]
     colours: Mapping[str, str]
     noun: str
+
+
+def under_each(rates: Rates, table: Table, names: Iterable[str]) -> dict[str, Rates]:
+    """Those of the standards that fit the data."""
+    found = {}
+    for name in dict.fromkeys(names):
+        with suppress(InputError):
+            standard = find_standard(name, table)
+            found[name] = rates if standard is rates.strata.standard else rates.under(standard)
+    return found
 
 
 def _weightings(standards: Mapping[str, Rates], current: str) -> list[Weighting]:

@@ -11,9 +11,8 @@ from agestd.model.words import natural_order
 from agestd.reading.context import DATES, HOLDS, ROLES
 from agestd.reading.detecting.age_codes import AGE_NUMBERS
 from agestd.reading.files.splitting import SEPARATORS
-from pages.sections.data import draft
-from pages.sections.data.draft import Draft
-from pages.shell import display
+from pages.shell import display, draft
+from pages.shell.draft import Draft
 
 _MOST_COLUMNS = 16
 _CHOICES: dict[str, tuple[str, Mapping[Any, str]]] = {

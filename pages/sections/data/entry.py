@@ -1,11 +1,15 @@
 """The three ways in: upload, type or paste, and samples."""
 
+from collections.abc import Sequence
+
 import pandas as pd
 import streamlit as st
 
+from agestd.errors import InputError
+from agestd.places.boundaries import is_boundaries
 from agestd.reading.files.sources import File
-from pages.sections.data import draft
-from pages.shell import datasets, display, navigation, state
+from agestd.reading.project import is_project
+from pages.shell import boundaries, datasets, display, draft, navigation, projects, state
 from pages.shell.uploads import file_drop
 from pages.shell.view import View
 
@@ -19,18 +23,34 @@ TEMPLATE = pd.DataFrame(
 )
 
 
+def _receive(files: Sequence[File]) -> None:
+    if project := next(filter(is_project, files), None):
+        if len(files) > 1:
+            raise InputError(f"{project.name} is a whole project. Drop it by itself.")
+        st.session_state["project page"] = projects.adopt(project) or "compare"
+        return
+    drawn = [file for file in files if is_boundaries(file.content)]
+    for file in drawn:
+        boundaries.take(file)
+        state.visitor().notices.append(f"{file.name} will be the map on Explore.")
+    if tables := [file for file in files if file not in drawn]:
+        draft.begin(tables)
+
+
 def upload() -> None:
     file_drop(
         "Events and population by age, just as they were saved, in one file or two",
         "upload",
-        draft.begin,
+        _receive,
     )
+    if (page := st.session_state.pop("project page", "data")) in navigation.PAGES.keys() - {"data"}:
+        st.switch_page(navigation.page_for(page))
     if draft.current() is None:
         display.caption(
             "CSV, text, Excel, ods, Stata, SPSS, SAS, R, PC-Axis or Parquet, including exports of "
-            "CDC WONDER, SEER*Stat, Eurostat and the Human Mortality Database. Drop a saved recipe "
-            "with them to read them as before. Files are held in memory for your visit only, and "
-            "nobody else can see them."
+            "CDC WONDER, SEER*Stat, Eurostat and the Human Mortality Database. A saved project, "
+            "a recipe or a map's boundaries can be dropped here too. The server holds files in "
+            "memory only, and nobody else can see them."
         )
 
 
@@ -73,12 +93,9 @@ def samples(view: View) -> None:
                         st.button(
                             "Use", key=f"use.{name}", on_click=state.switch_data, args=(name,)
                         )
-                    st.download_button(
-                        "CSV",
+                    display.file_button(
+                        "Project" if sample.project else "CSV",
                         sample.path.read_bytes,
                         sample.path.name,
-                        key=f"get.{name}",
-                        on_click="ignore",
                         type="tertiary",
-                        icon=":material/download:",
                     )

@@ -12,9 +12,8 @@ from agestd.errors import quoted
 from agestd.reading.detecting.pointing import NAMES, Mark, make_a_table
 from agestd.reading.files.grid import column_letters
 from agestd.reading.recipe import AGE, Plan
-from pages.sections.data import draft
-from pages.sections.data.draft import Draft, Preview
-from pages.shell import display
+from pages.shell import display, draft
+from pages.shell.draft import Draft, Preview
 
 # Okabe and Ito's colours, faint enough for text in either theme. Each column is named as well.
 _TINTS = {

@@ -5,8 +5,7 @@ import re
 import streamlit as st
 
 from agestd.errors import Answer, InputError, Question, parts_of
-from pages.sections.data import draft
-from pages.shell import display
+from pages.shell import display, draft
 
 _BLANKS = {"BAND": "A band, such as 0-4", "TOTAL": "The number in all"}
 _MOST_BUTTONS = 6

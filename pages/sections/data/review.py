@@ -6,10 +6,10 @@ from agestd.errors import listing
 from agestd.model.table import Table
 from agestd.narrative.summary import contents
 from agestd.standards import published
-from pages.sections.data import corrections, draft, pointing, questions
-from pages.sections.data.draft import Draft
-from pages.shell import display, navigation, state
+from pages.sections.data import corrections, pointing, questions
+from pages.shell import display, draft, navigation, state
 from pages.shell.datasets import Upload
+from pages.shell.draft import Draft
 from pages.shell.uploads import file_drop
 from pages.shell.view import View
 
@@ -36,7 +36,7 @@ def review(view: View) -> None:
     if work is None:
         st.subheader(display.escape(f"Now loaded: {view.dataset.title}"), anchor=False)
         display.source(view.dataset)
-        _preview(view.table)
+        _preview(view.table, getattr(view.dataset, "saved_recipe", ""))
         return
     if not work.files:
         st.info("Now add the file that this recipe is for.", icon=":material/pending:")

@@ -1,14 +1,12 @@
 """Say which map is shown and what is missing from it, and take the visitor's own."""
 
-from collections.abc import Sequence
-
 import pandas as pd
 import streamlit as st
 
-from agestd.errors import InputError, listing
+from agestd.errors import listing
 from agestd.model.table import Table
-from agestd.places.matching import Placing
-from agestd.reading.files.sources import File
+from agestd.places.boundaries import MOST_BYTES
+from agestd.places.matching import Placing, sure_one
 from pages.shell import boundaries, controls, display, state
 from pages.shell.sidebar import finest_groups
 from pages.shell.uploads import file_drop
@@ -26,27 +24,20 @@ def misfit_of(table: Table) -> str:
 
 def choose(keys: pd.DataFrame) -> Placing | None:
     slot, found = st.empty(), boundaries.fitting(keys)
-    if len(found) > 1:
+    if found and not sure_one(found):
         with slot.container(horizontal=True, vertical_alignment="center"):
             kinds = listing((placing.atlas.title for placing in found), last="or")
-            display.text(f"These labels could be {kinds}. Which are they?")
+            display.text(f"These labels could be {kinds}. If so, pick the map:")
             for atlas in (placing.atlas for placing in found):
                 st.button(atlas.title, on_click=state.store, args=(boundaries.SETTING, atlas.id))
-    return found[0] if len(found) == 1 else None
-
-
-def _receive(files: Sequence[File]) -> None:
-    try:
-        boundaries.take(files[0])
-    except InputError as error:
-        st.session_state["boundaries problem"] = str(error)
+    return sure_one(found)
 
 
 def explain(keys: pd.DataFrame, placing: Placing | None) -> None:
-    problem, own = st.session_state.pop("boundaries problem", ""), boundaries.own()
+    problem, own = "", boundaries.own()
     if own and not state.visitor().borrowing and not (placing and placing.atlas in own):
         examples = listing((f"“{atlas.names[0]}”" for atlas in own), 6)
-        problem = problem or (
+        problem = (
             f"{own[0].title} is not in use. Its first area is known as {examples}, and each label, "
             f"such as “{', '.join(keys.iloc[0])}”, must equal one such property."
         )
@@ -68,5 +59,8 @@ def explain(keys: pd.DataFrame, placing: Placing | None) -> None:
         with controls.drawn_if(not state.visitor().borrowing):
             controls.select("The places are", boundaries.SETTING, boundaries.OPTIONS, width=260)
         file_drop(
-            "Boundaries of other places: GeoJSON or TopoJSON, up to 25 MB", "boundaries", _receive
+            "Boundaries of other places: GeoJSON or TopoJSON",
+            "boundaries",
+            lambda files: boundaries.take(files[0]),
+            MOST_BYTES,
         )

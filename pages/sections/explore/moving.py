@@ -163,7 +163,7 @@ def show(view: View, course: Course, placing: Placing | None, pair: Sequence[int
         return explore_frames(moments, times, placing, dict(zip(pair, PALETTE, strict=False)))
 
     key = ("explore", course, placing, *pair, shown, paradox, when, *standards.values())
-    frames, now = state.remember(key, build), course.now(view)
+    frames, now = state.remember(key, build, weight=6), course.now(view)
     if len(times) > 1:
         found += [Play("play", "Play"), Scrub("time", str(course.column).capitalize())]
     elif now and course.column:
@@ -193,7 +193,7 @@ def show(view: View, course: Course, placing: Placing | None, pair: Sequence[int
             times.index(now) * len(lanes) + lane,
             [*found, Pick(PICK, "")],
             glides=not placing or len(placing.groups) <= _MOST_TO_GLIDE,
+            below=True,
         ),
-        below=True,
         actions={PICK: pick},
     )

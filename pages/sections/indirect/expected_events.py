@@ -9,7 +9,7 @@ from agestd.analysis.claims import Claim
 from agestd.analysis.indirect_ratios import Ratios, observed_to_expected
 from agestd.charts import PALETTE, colours_for
 from agestd.charts.indirect import funnel_plot, ratio_forest, what_is_borrowed
-from agestd.charts.live import Live
+from agestd.charts.live import Frame, Live
 from agestd.charts.live.controls import Control, Select, Switch
 from agestd.charts.maps import place_map
 from agestd.charts.shading import Shading
@@ -38,7 +38,9 @@ def results(view: View) -> None:
         ratios = reference.current_ratios(view)
     except InputError as error:
         display.unsuitable(error, ["nickel"])
-        live.show(Live.still([], None, reference.reference_controls(view)), main=False, below=True)
+        live.show(
+            Live([Frame([])], controls=reference.reference_controls(view), below=True), main=False
+        )
         if not borrowing:
             reference.offer_file(view)
         return

@@ -14,7 +14,7 @@ from agestd.model.table import Table
 from agestd.reading.files.sources import File
 from agestd.reading.standard import GROUP_PREFIX, OWN, in_another_file
 from agestd.samples import Sample
-from pages.shell import controls, display, state
+from pages.shell import controls, datasets, display, state
 from pages.shell.standard_choice import group_labels
 from pages.shell.uploads import file_drop
 from pages.shell.view import View
@@ -28,7 +28,7 @@ _NEEDS_FILE = (
 
 
 def _files(view: View) -> dict[str, tuple[str, Table]]:
-    files = {_OWN_FILE: st.session_state["reference"]} if "reference" in st.session_state else {}
+    files = {_OWN_FILE: own} if (own := datasets.in_use().reference) else {}
     if isinstance(view.dataset, Sample) and view.dataset.reference:
         files = {
             _SAMPLE_FILE: (view.dataset.reference["name"], view.dataset.reference_table),
@@ -41,7 +41,7 @@ def misfit_of(table: Table) -> str:
     if "population" not in table.holds:
         return table.lack()
     alone = len(table.keys) < 2 or "events" not in table.holds
-    if alone and table.reference is None and "reference" not in st.session_state:
+    if alone and table.reference is None and not datasets.in_use().reference:
         return _NEEDS_FILE
     return ""
 
@@ -98,7 +98,7 @@ def _needs_totals(view: View) -> bool:
 
 
 def _total_key(view: View, label: str) -> str:
-    return f"total.{state.visitor().data_version}.{hash(view.settings.where)}.{label}"
+    return f"total.{state.visitor().data_version}.{view.settings.where}.{label}"
 
 
 def _totals(view: View) -> dict[str, float] | None:
@@ -114,7 +114,7 @@ def _totals(view: View) -> dict[str, float] | None:
 def _receive(files: Sequence[File]) -> None:
     try:
         with in_another_file("reference"):
-            st.session_state["reference"] = (files[0].name, agestd.read(list(files)))
+            state.visitor().own.reference = (files[0].name, agestd.read(list(files)))
     except InputError as error:
         st.session_state["reference problem"] = str(error)
     else:

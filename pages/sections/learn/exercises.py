@@ -30,7 +30,7 @@ def practise() -> None:
             )
         )
         kind = controls.segments("Exercise", "learn.kind", KINDS)
-    task, key = exercise(number, kind), f"answer.{number}.{kind}"
+    task, key = exercise(number, kind), f"exercise.{number}.{kind}"
     display.finding(Finding(task.question))
     left, right = st.columns([3, 2], gap="large") if task.table else (None, st.container())
     if left and task.table:
@@ -83,11 +83,5 @@ def for_a_class() -> None:
             ("Sheets", "exercise_sheets.html", False),
             ("Worked key", "worked_key.html", True),
         ):
-            st.download_button(
-                label,
-                partial(worksheets, first, students, worked),
-                name,
-                "text/html",
-                on_click="ignore",
-                icon=":material/print:",
-            )
+            build = partial(worksheets, first, students, worked)
+            display.file_button(label, build, name, icon=":material/print:")

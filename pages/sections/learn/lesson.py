@@ -39,7 +39,7 @@ def show() -> None:
         else:
             name = f"learn.control{number}"
             position = state.recall_one(name, current.positions, current.start)
-            live.show(current.live(name, position), below=True)
+            live.show(current.live(name, position))
     with left, st.container(horizontal=True, vertical_alignment="center"):
         if number > 1:
             st.button("Back", on_click=state.store, args=("learn.step", str(number - 1)))

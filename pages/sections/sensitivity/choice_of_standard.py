@@ -82,7 +82,7 @@ def show(view: View) -> None:
         with (fold := st.expander("The rates as a table", key="matrix", on_change="rerun")):
             if fold.open:
                 display.table(matrix_table(result, chosen))
-    display.download("Download rates, intervals and ranks", result.to_frame, "sensitivity.csv")
+    display.download("Download rates and ranks", result.to_frame, "sensitivity.csv")
     display.notes(result.notes)
 
 

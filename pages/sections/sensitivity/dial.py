@@ -1,7 +1,6 @@
 """The main picture: drag the standard older or younger, adopt a published one, or draw your own."""
 
 import numpy as np
-import streamlit as st
 
 from agestd.analysis.verdict import Verdict
 from agestd.charts.dial import Dial
@@ -56,7 +55,7 @@ def _keep(verdict: Verdict, weights: Floats) -> None:
     counts = strata.counts
     by_layer = np.zeros((len(counts.layers), len(counts.bands)))
     by_layer[strata.places] = weights
-    st.session_state["custom_standard"] = Standard(
+    state.visitor().own.standard = Standard(
         CUSTOM, "Drawn standard", counts.bands, by_layer, counts.layers, citation="Drawn by hand"
     )
     state.store("standard", CUSTOM)

@@ -1,6 +1,5 @@
 """The files a visitor is working on. They replace the loaded data only once they read whole."""
 
-import gc
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple, cast
@@ -18,7 +17,7 @@ from agestd.reading.files.grid import Sheet
 from agestd.reading.files.sources import File
 from agestd.reading.rate_series import read_table_or_rates
 from agestd.reading.recipe import Plan, is_recipe
-from pages.shell import datasets
+from pages.shell import datasets, display, memory, state
 
 _SHOWN_ROWS, _SHOWN_COLUMNS, _SHOWN_SHEETS = 150, 40, 40
 _ENDS = 8000  # bytes in which a file names its source
@@ -83,7 +82,6 @@ class Draft:
         return replace(kept, **changes).read()
 
     def read(self) -> "Draft":
-        gc.collect()  # reruns skip this, so make room here by freeing departed visitors' data
         corrections = cast(
             Corrections, {n: v for n, v in self.corrections.items() if n != "rate_column"}
         )
@@ -117,14 +115,18 @@ def _without_tracebacks(error: InputError) -> InputError:
 
 
 def current() -> Draft | None:
-    return st.session_state.get("draft")
+    return state.visitor().own.draft
 
 
 def _adopt(draft: Draft) -> None:
-    draft.version = st.session_state["draft_version"] = st.session_state.get("draft_version", 0) + 1
-    st.session_state["draft"] = draft
-    if draft.is_whole:
-        use(draft)
+    with display.refusing():
+        memory.check_room(memory.size_of(draft.files, draft.table), replaces_data=True)
+        draft.version = st.session_state["draft_version"] = (
+            st.session_state.get("draft_version", 0) + 1
+        )
+        state.visitor().own.draft = draft
+        if draft.is_whole:
+            use(draft)
 
 
 def use(draft: Draft) -> None:
@@ -133,7 +135,9 @@ def use(draft: Draft) -> None:
         recipe = draft.saved_recipe if draft.marks or draft.recipe else ""
         corrections = cast(Corrections, draft.corrections)
         datasets.use_upload(
-            datasets.Upload(names, draft.table, corrections, recipe, draft.publisher)
+            datasets.Upload(
+                names, draft.table, corrections, recipe, draft.publisher, draft.saved_recipe
+            )
         )
 
 

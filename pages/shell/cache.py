@@ -1,0 +1,46 @@
+"""A bounded cache that threads can share."""
+
+import threading
+from collections import OrderedDict
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, field
+from typing import Any, TypeVar
+
+T = TypeVar("T")
+
+
+@dataclass
+class _Entry:
+    weight: int
+    made: list[Any] = field(default_factory=list)
+    making: threading.Lock = field(default_factory=threading.Lock)
+
+
+class Cache:
+    """The least recently used go first. What several want at once is made once."""
+
+    def __init__(self, capacity: int) -> None:
+        self._capacity, self._load = capacity, 0
+        self._entries: OrderedDict[Hashable, _Entry] = OrderedDict()
+        self._changing = threading.Lock()
+
+    def get(self, key: Hashable, compute: Callable[[], T], weight: int = 1) -> T:
+        with self._changing:
+            if (entry := self._entries.get(key)) is None:
+                entry = self._entries[key] = _Entry(weight)
+                self._load += weight
+            self._entries.move_to_end(key)
+            while self._load > self._capacity:
+                self._load -= self._entries.popitem(last=False)[1].weight
+        with entry.making:
+            if not entry.made:
+                entry.made.append(compute())
+        return entry.made[0]
+
+    def clear(self) -> None:
+        with self._changing:
+            self._entries.clear()
+            self._load = 0
+
+    def __len__(self) -> int:
+        return len(self._entries)

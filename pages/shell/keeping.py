@@ -1,0 +1,178 @@
+"""Work survives a reload or a restart, because the visitor's browser keeps it: see keeper.js."""
+
+import base64
+import secrets
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
+
+from agestd.errors import InputError
+from agestd.reading import exact
+from agestd.reading.files.sources import File
+from pages.shell import datasets, display, memory, projects, state, unseen
+from pages.shell.state import Belongings
+
+HOURS = 12
+_MOST_BYTES = 16_000_000  # as base64, it must fit in one of Streamlit's messages
+_TYPED = ("guess.", "exercise.", "total.", "pasted")  # widgets whose values are the visitor's work
+_FAILURES = {
+    "full": "This browser's storage is full",
+    "blocked": "This browser blocks storage",
+    "large": "Your data are too large for the browser to keep",
+}
+
+
+@dataclass
+class _Keeping:
+    heard: bool = False  # whether the browser had anything
+    started: bool = False
+    parts: tuple[Any, ...] = Belongings().parts  # as they were when last stamped
+    stamp: str = ""
+    sent: str = ""
+    failed: str = ""
+    holds: bool = False  # the browser has work that there was no room for, and must not lose it
+    forgotten: int = 0
+
+
+def _current() -> _Keeping:
+    return st.session_state.setdefault("keeping", _Keeping())
+
+
+def awaited() -> bool:
+    keeping = _current()
+    return not (keeping.heard or keeping.started) and st.context.cookies.get("agestd_kept") == "1"
+
+
+def wait() -> None:
+    """Anything shown now would be the wrong data, and would drop the address's choices."""
+    _tell(waits=True)
+    display.caption("Looking for your work in this browser…")
+    st.button(
+        "Start without it",
+        "waiting",
+        on_click=setattr,
+        args=(_current(), "heard", True),
+        type="tertiary",
+    )
+
+
+def _typed() -> dict[str, Any]:
+    values = {
+        str(key): st.session_state[key] for key in st.session_state if str(key).startswith(_TYPED)
+    }
+    return {
+        key: value
+        for key, value in values.items()
+        if value not in (None, "") and len(str(value)) < 200_000
+    }
+
+
+def _hear(message: Mapping[str, Any]) -> None:
+    keeping = _current()
+    if message.get("failed") in _FAILURES:
+        _fail(message["failed"])
+    if "lacks" in message:
+        keeping.sent = ""
+    if "restore" in message and not keeping.heard:
+        keeping.heard = True
+        if saved := message["restore"]:
+            try:
+                _restore(saved)
+            except memory.NoRoom as error:
+                keeping.holds = True
+                state.visitor().refusals.append(
+                    f"{error} Your work is still in this browser: reload this tab to try again."
+                )
+            except (InputError, ValueError, LookupError, TypeError, AttributeError):
+                state.visitor().refusals.append(
+                    "The work that this browser kept is damaged or gone, so it could not be "
+                    "brought back."
+                )
+
+
+def _restore(saved: Mapping[str, Any]) -> None:
+    visitor, keeping = state.visitor(), _current()
+    chosen, *steps = (
+        {
+            name: exact.texts(values)
+            for name, values in choices.items()
+            if state.is_setting(name) and values
+        }
+        for choices in (saved["chosen"], *saved["steps"])
+    )
+    typed = {
+        key: value
+        for key, value in saved["typed"].items()
+        if key.startswith(_TYPED) and isinstance(value, str | int)
+    }
+    memory.free_earlier(saved["token"])
+    if saved["stamp"]:
+        projects.restore(File("Your work", base64.b64decode(saved["content"])))
+        keeping.parts, keeping.stamp = visitor.own.parts, exact.checked(saved["stamp"], str)
+        keeping.sent = keeping.stamp
+    visitor.chosen, visitor.steps, visitor.data_version = chosen, steps, int(saved["data_version"])
+    # The address has the last word, unless a run without this work has rewritten it.
+    visitor.touched, visitor.written = keeping.started, {}
+    st.session_state.update(typed)
+
+
+def _fail(reason: str) -> None:
+    _current().failed = reason
+    state.visitor().notices.append(
+        f"{_FAILURES[reason]}, so a reload would lose your work. “Save project” keeps it in a file."
+    )
+
+
+def _tell(content: bytes = b"", **about: Any) -> None:
+    keeping = _current()
+    about |= {name: getattr(keeping, name) for name in ("heard", "failed", "holds", "forgotten")}
+    unseen.send("keeper", about | {"token": state.visitor().token, "hours": HOURS}, content, _hear)
+
+
+def keep(place: DeltaGenerator | None) -> None:
+    """Send what has changed, and say in `place` what is kept."""
+    keeping, visitor, content = _current(), state.visitor(), b""
+    keeping.started = True
+    if any(a is not b for a, b in zip(keeping.parts, visitor.own.parts, strict=True)):
+        keeping.parts, keeping.failed, keeping.holds = visitor.own.parts, "", False
+        keeping.stamp = secrets.token_hex() if visitor.own else ""
+    if keeping.stamp and keeping.sent != keeping.stamp and not keeping.failed:
+        content = projects.for_the_browser(_MOST_BYTES)
+        if len(content) > _MOST_BYTES:
+            _fail("large")
+            st.rerun()
+    kept: dict[str, Any] | None = None
+    if (typed := _typed()) or visitor.own:
+        kept = {"stamp": keeping.stamp, "chosen": visitor.chosen, "steps": visitor.steps}
+        kept |= {"typed": typed, "data_version": visitor.data_version}
+    usual = "" if state.address() else f"?data={datasets.first()}"
+    if place and (kept or keeping.holds):
+        _say_what_is_kept(place)
+    _tell(content, kept=None if keeping.failed else kept, usual=usual)
+    keeping.sent = keeping.stamp
+
+
+def _say_what_is_kept(place: DeltaGenerator) -> None:
+    with place.container(gap="xxsmall"):
+        if failed := _current().failed:
+            display.caption(f"{_FAILURES[failed]}, so a reload would lose your work.")
+        else:
+            display.caption(
+                "This browser keeps your files, choices and answers, for this tab only, until "
+                f"{HOURS} hours after you last use it."
+            )
+        st.button("Forget my data", on_click=_forget, icon=":material/delete:", type="tertiary")
+
+
+def _forget() -> None:
+    visitor, keeping = state.visitor(), _current()
+    visitor.own, visitor.steps, visitor.chosen, visitor.touched = Belongings(), [], {}, True
+    visitor.results.clear()
+    for key in (*_typed(), "editors"):
+        st.session_state.pop(key, None)
+    st.session_state["pasted"] = ""
+    keeping.forgotten, keeping.holds, keeping.failed = keeping.forgotten + 1, False, ""
+    visitor.notices.append("Your data and answers are gone from this browser and from the server.")
