@@ -9,6 +9,7 @@ import statistics
 import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 
 import pandas as pd
 import psutil
@@ -90,7 +91,7 @@ def hall():
 def neighbours():
     """How long one visitor waits while another does something heavy."""
     frame = counties(3143, 33)
-    frame["county"] += " of a made-up state, far"
+    frame["county"] += " of a made-up state"
     large, long = frame.to_csv(index=False).encode(), counties(6, 70).to_csv(index=False).encode()
 
     def upload(socket):
@@ -129,7 +130,7 @@ def neighbours():
             with connected(server) as socket:
                 waits, start, working = [], time.perf_counter(), pool.submit(work, socket)
                 while len(waits) < 2 or not working.done():
-                    timed(waits, lambda n=len(waits): light.move({"standard": STANDARDS[n % 4]}))
+                    timed(waits, partial(light.move, {"standard": STANDARDS[len(waits) % 4]}))
                     time.sleep(0.1)
                 working.result()
             print(f"beside {name} ({time.perf_counter() - start:.1f} s): {spread(waits)}")

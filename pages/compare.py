@@ -4,7 +4,7 @@ from agestd.charts.live.weights import ranking_frames
 from agestd.narrative import basis
 from agestd.narrative.tables import rates_table
 from pages.sections import compare
-from pages.shell import Done, controls, display, live, navigation, page
+from pages.shell import Done, controls, display, live, navigation, page, state
 from pages.shell.chips import weights_view
 
 SECTIONS = {
@@ -28,7 +28,7 @@ with page("compare", misfit_of=lambda table: table.lack() * (table.holds != {"ra
     if display.presenting():
         raise Done
 
-    display.table(rates_table(rates, with_risk=controls.is_on("risk")))
+    display.table(state.drawn(rates_table, rates, controls.is_on("risk")))
     with st.container(horizontal=True, vertical_alignment="center"):
         display.download("Download CSV", rates.to_frame, "adjusted_rates.csv")
         controls.toggle(

@@ -154,8 +154,8 @@ class Comparison(Result):
         return cls(rates, *paired(rates.strata.counts.keys, baseline))
 
     @classmethod
-    def of_pair(cls, rates: Rates, group: int, baseline: int) -> "Comparison":
-        return cls(rates, np.array([group]), np.array([baseline]))
+    def of_pair(cls, rates: Rates, group: int, baseline: int, among: int = 1) -> "Comparison":
+        return cls(rates, np.array([group]), np.array([baseline]), among)
 
     @classmethod
     def of_all(cls, rates: Rates, baseline: int) -> "Comparison":
@@ -222,7 +222,7 @@ class Comparison(Result):
             few & (pairs.groups != pairs.baselines), np.fmax(found, safe.p_value), found
         )
 
-    @property
+    @cached_property
     def overlap(self) -> str:
         """A caution if any pair shares its people; otherwise empty."""
         if not len(nested := np.flatnonzero(np.logical_or(*self._contains))):

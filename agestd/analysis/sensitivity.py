@@ -185,7 +185,7 @@ class Sensitivity(Result):
         pairs = Comparison(self.base, groups[found.higher[flipped]], groups[found.lower[flipped]])
         return PairScan(found.tally, pairs, len(self.shown) - len(groups))
 
-    @property
+    @cached_property
     def notes(self) -> tuple[str, ...]:
         shared = (
             note.replace("to fit all the standards.", "only to give each standard a mean age.")

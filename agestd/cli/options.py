@@ -7,6 +7,7 @@ from typing import Any, cast
 import click
 
 from agestd.analysis.direct import DEFAULT_STANDARD
+from agestd.cli.progress import working
 from agestd.cli.quoting import unescape
 from agestd.model.settings import FILLS, MEASURES, METHODS, OPTIONS
 from agestd.model.small_numbers import RULES
@@ -225,11 +226,13 @@ def reading_from(arguments: Mapping[str, Any]) -> Reading:
     return Reading(cast(Corrections, corrections), load_recipe(arguments["recipe"]))
 
 
+@working("Reading")
 def table_from(arguments: Mapping[str, Any], reading: Reading | None = None) -> Table:
     population = files_of(list(arguments["population"]))
     return read_files(_files(arguments), population, reading or reading_from(arguments))
 
 
+@working("Reading")
 def table_or_rates_from(
     arguments: Mapping[str, Any], time: str | None = None, rate_column: str | None = None
 ) -> Table:

@@ -11,6 +11,7 @@ from agestd.analysis.direct import Rates
 from agestd.charts import PALETTE
 from agestd.cli import options
 from agestd.cli.output import write
+from agestd.cli.progress import working
 from agestd.errors import InputError, listing, quoted
 from agestd.narrative.direct import telling_pair
 from agestd.places.atlases import own_atlases
@@ -66,19 +67,17 @@ def report(
         return
     rates = agestd.direct(table, standard, **options.options_from(arguments))
     if out.suffix.lower() == ".xlsx":
-        content = workbook(table, rates)
+        with working("Writing the workbook"):
+            content = workbook(table, rates)
     else:
         pair = _pair(rates, baseline)
         highlighted = range(len(rates.labels)) if len(rates.labels) <= len(PALETTE) else pair
-        content = html_report(
-            table,
-            rates,
-            pair,
-            highlighted,
-            title=title or f"Age-adjusted rates: {names}",
-            source=names,
-            placing=_placing(rates, _boundaries(boundaries, arguments["files"][0])),
-        ).encode()
+        placing = _placing(rates, _boundaries(boundaries, arguments["files"][0]))
+        with working("Writing the report"):
+            heading = title or f"Age-adjusted rates: {names}"
+            content = html_report(
+                table, rates, pair, highlighted, title=heading, source=names, placing=placing
+            ).encode()
         if not can_draw():
             click.echo(f"Note: {CANNOT_DRAW}", err=True)
     write(out, content, [*arguments["files"], *arguments["population"], standard])

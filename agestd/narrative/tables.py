@@ -1,9 +1,9 @@
 """Tables laid out for reading, shared by the pages and the report."""
 
-import html
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import partial
+from functools import cached_property, partial
+from html import escape
 from typing import Any
 
 import numpy as np
@@ -34,20 +34,21 @@ class Display:
         write = partial(formats.number, decimals=style) if isinstance(style, int) else style
         return [write(float(cell)) for cell in self.frame[column]]
 
-    def to_html(self) -> str:
+    @cached_property
+    def html(self) -> str:
         names = list(self.frame.columns)
         sides = [
             ' class="number"' if name in self.number_formats or "interval" in name else ""
             for name in names
         ]
         head = "".join(
-            f'<th scope="col"{side}>{html.escape(name)}</th>'
+            f'<th scope="col"{side}>{escape(name)}</th>'
             for name, side in zip(names, sides, strict=True)
         )
         rows = "".join(
             "<tr>"
             + "".join(
-                f"<td{side}>{html.escape(cell)}</td>" for cell, side in zip(row, sides, strict=True)
+                f"<td{side}>{escape(cell)}</td>" for cell, side in zip(row, sides, strict=True)
             )
             + "</tr>"
             for row in zip(*map(self.texts, names), strict=True)

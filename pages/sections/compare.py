@@ -39,10 +39,12 @@ def cautions(view: View) -> None:
 def age_by_age(view: View) -> None:
     rates, groups = view.rates, view.highlighted
     log = controls.is_on("log", needs_log(rates, groups))
-    pictures = [rates_by_age(rates, groups, view.colours, log)]
-    pictures += [] if view.table.lack() else [age_structures(rates, groups, view.colours)]
+    pictures = [state.drawn(rates_by_age, rates, groups, view.colours, log)]
+    pictures += (
+        [] if view.table.lack() else [state.drawn(age_structures, rates, groups, view.colours)]
+    )
     live.show(Live.still(pictures, None, [Switch("log", "Log scale", log)]), main=False)
-    display.cautions([crossing_warning(view.comparison)])
+    display.cautions([state.drawn(crossing_warning, view.comparison)])
 
 
 def ratio_and_difference(view: View) -> None:

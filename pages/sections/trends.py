@@ -151,19 +151,20 @@ def the_trend(view: View, trend: Trend) -> None:
     with display.progress("Trying every placing of the joinpoints…") as report:
         for index in groups:
             trend.line(index, report)
-    display.cautions(notes := trend.notes_for(groups))
+    display.cautions(notes := state.drawn(Trend.notes_for, trend, groups))
     whole = _over(view, None, 1) if _pooling() == 1 else trend
-    picture = course(trend, group, colours[trend.labels[group]], _with_crude(), whole)
+    picture = state.drawn(course, trend, group, colours[trend.labels[group]], _with_crude(), whole)
     live.answer(
-        trend_finding(trend, group, view.noun),
+        state.drawn(trend_finding, trend, group, view.noun),
         [picture],
         _trend_controls(view, trend, _over(view, None, 1)),
     )
     if display.presenting():
         return
+    segments = state.drawn(segments_table, trend, groups)
     if len(trend.labels) > 1:
         trend = _whether_trends_differ(trend, group, groups, colours)
-    display.table(segments_table(trend, groups))
+    display.table(segments)
     with st.container(horizontal=True):
         if trend.rates:
             display.download("Download rates by year", trend.rates.to_frame, "rates_by_year.csv")

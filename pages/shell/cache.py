@@ -11,7 +11,7 @@ T = TypeVar("T")
 
 @dataclass
 class _Entry:
-    weight: int
+    weight: float
     made: list[Any] = field(default_factory=list)
     making: threading.Lock = field(default_factory=threading.Lock)
 
@@ -20,11 +20,11 @@ class Cache:
     """The least recently used go first. What several want at once is made once."""
 
     def __init__(self, capacity: int) -> None:
-        self._capacity, self._load = capacity, 0
+        self._capacity, self._load = capacity, 0.0
         self._entries: OrderedDict[Hashable, _Entry] = OrderedDict()
         self._changing = threading.Lock()
 
-    def get(self, key: Hashable, compute: Callable[[], T], weight: int = 1) -> T:
+    def get(self, key: Hashable, compute: Callable[[], T], weight: float = 1) -> T:
         with self._changing:
             if (entry := self._entries.get(key)) is None:
                 entry = self._entries[key] = _Entry(weight)

@@ -76,7 +76,7 @@ def table(shown: Display) -> None:
         title = html.escape(shown.title)
         st.html(
             f'{_TABLE_STYLE}<div class="agestd-table{" long" * long}" role="region" tabindex="0" '
-            f'aria-label="{title}">{shown.to_html()}</div>'
+            f'aria-label="{title}">{shown.html}</div>'
         )
         return
     named: dict[Any, str] = {

@@ -3,7 +3,7 @@
 import secrets
 from collections.abc import Callable, Collection, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any, ParamSpec, TypeVar
 
 import streamlit as st
 
@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from pages.shell.datasets import Upload
     from pages.shell.draft import Draft
 
+P = ParamSpec("P")
 T = TypeVar("T")
 Choices = Mapping[str, str | Sequence[str]]
 
@@ -67,8 +68,8 @@ _ABOUT_DATA = {
     "explore",
     "map",
 }
-MOST_RESULTS = 14
-_shared = Cache(500)
+MOST_RESULTS = 18
+_shared = Cache(600)
 _STEP = "step"  # in an address, the number under which the private choices are held
 # What a sample that stands in for unsuitable data takes from its own defaults.
 _ABOUT_ROWS = {"by", "where", "keep", "ages", "measure", "fill", "bands", "spread"}
@@ -113,9 +114,10 @@ class Visitor:
 
 
 def visitor() -> Visitor:
-    if "visitor" not in st.session_state:
-        st.session_state["visitor"] = Visitor()
-    return st.session_state["visitor"]
+    try:
+        return st.session_state["visitor"]
+    except KeyError:
+        return st.session_state.setdefault("visitor", Visitor())
 
 
 def _family(name: str) -> str:
@@ -254,7 +256,19 @@ def recall_one(name: str, options: Collection[str], default: str) -> str:
     return recall(name, parse, default)
 
 
-def remember(key: Hashable, compute: Callable[[], T], weight: int = 1) -> T:
+def remember(key: Hashable, compute: Callable[[], T], weight: float = 1) -> T:
     """Visitors who have brought nothing share their results. Any other has a small cache alone."""
     current = visitor()
-    return current.results.get(key, compute) if current.own else _shared.get(key, compute, weight)
+    return (current.results if current.own else _shared).get(key, compute, weight)
+
+
+def drawn(make: Callable[P, T], *arguments: P.args, **options: P.kwargs) -> T:
+    """`make(*arguments)`, remembered: for pictures, tables and words about remembered results."""
+    key = (make, *map(_frozen, arguments), *options.items())
+    return remember(key, lambda: make(*arguments, **options), 0.25)
+
+
+def _frozen(value: Any) -> Hashable:
+    if isinstance(value, Mapping):
+        return tuple(value.items())
+    return tuple(value) if isinstance(value, list) else value

@@ -53,7 +53,7 @@ class View:
     def pair(self) -> tuple[int, int]:
         """The two groups in focus; the second is the baseline."""
         labels, positions = self.rates.labels, self._positions
-        usual = self.opening_pair or telling_pair(self.rates)
+        usual = self.opening_pair or state.drawn(telling_pair, self.rates)
         one, other = (
             positions[state.recall_one(name, positions, labels[index])]
             for name, index in zip("ab", usual, strict=True)
@@ -79,9 +79,8 @@ class View:
 
     @cached_property
     def comparison(self) -> Comparison:
-        picked = self.pair == self.opening_pair
-        pair = Comparison.of_pair(self.rates, *self.pair)
-        return replace(pair, among=self.pairs_searched if picked else 1)
+        among = self.pairs_searched if self.pair == self.opening_pair else 1
+        return state.drawn(Comparison.of_pair, self.rates, *self.pair, among)
 
     @property
     def notes(self) -> tuple[str, ...]:

@@ -58,7 +58,7 @@ def test_a_visitors_cache_is_bounded():
     app = visit("compare", upload=HEADER + A)
     for name in published():
         choose(app, "standard", name)
-    assert len(app.session_state["visitor"].results) == MOST_RESULTS
+    assert MOST_RESULTS <= len(app.session_state["visitor"].results) < 2 * MOST_RESULTS
 
 
 @pytest.mark.slow

@@ -54,7 +54,7 @@ def test_usual_mistakes_are_named(number):
 
 def test_a_class_gets_different_sheets_and_a_key_to_each():
     figures = {
-        tuple(exercise(number, kind).table.to_html() for kind in ("crude", "direct"))
+        tuple(exercise(number, kind).table.html for kind in ("crude", "direct"))
         for number in range(1, 201)
     }
     assert len(figures) == 200

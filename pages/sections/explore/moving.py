@@ -15,6 +15,7 @@ from agestd.charts import PALETTE
 from agestd.charts.live import Frame, Live
 from agestd.charts.live.controls import Choices, Control, Pick, Play, Scrub, Select, Switch
 from agestd.charts.live.explore import PICK, Moment, explore_frames
+from agestd.charts.live.weights import USUAL
 from agestd.charts.shading import Shading
 from agestd.errors import InputError
 from agestd.model.arrays import Ints
@@ -137,6 +138,8 @@ def show(view: View, course: Course, placing: Placing | None, pair: Sequence[int
     counted, labels, times = not view.table.lack(), course.labels, [*course.rates]
     shown = state.recall_one("explore.show", _SHOWN, "rates") if counted else "rates"
     standards = {name: rates.strata.standard for name, rates in ready_standards(view).items()}
+    if (current := chosen_standard(view.table)) not in USUAL:  # all the frames must be made anew
+        standards = {current: standards[current]}
     when, paradox = state.own_name(f"where.{course.column}"), controls.is_on("explore.paradox")
     lanes: list[Callable[[str], Moment]] = [partial(_of_ratios, view, course, pair)]
     found: list[Control] = []
@@ -147,7 +150,7 @@ def show(view: View, course: Course, placing: Placing | None, pair: Sequence[int
         lanes += [partial(make, {"crude": None, "standard": n}, s) for n, s in standards.items()]
         found = standard_chips(view, {"crude": None}, [*standards], counted)
         if not (counted and controls.is_on("crude")):
-            lane = 1 + [*standards].index(chosen_standard(view.table))
+            lane = 1 + [*standards].index(current)
         view.reproduce("direct")
     else:
         view.reproduce("indirect", POOLED, ci=None)

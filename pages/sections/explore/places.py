@@ -1,11 +1,11 @@
 """The places that were picked, and ways on from them."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import streamlit as st
 
 from agestd.analysis.compare import Comparison
+from agestd.analysis.direct import Rates
 from agestd.analysis.pair_scan import paradoxes_with
 from agestd.charts import colours_for
 from agestd.charts.by_age import rates_by_age
@@ -47,22 +47,22 @@ def show(view: View, course: Course, pair: Sequence[int]) -> None:
     if not own:
         return
     names = [rates.labels[group] for group in own]
-    colours = colours_for(names)
-    pictures = [rates_by_age(rates, own, colours)]
-    if not view.table.lack():
-        pictures.insert(0, pyramids_and_stacks([(rates, False)], own, colours)[0][0])
-    finding = None
-    if len(own) == 2:
-        # Any two of so many may have been picked for looking far apart.
-        finding = pair_finding(
-            replace(Comparison.of_pair(rates, *own), among=len(rates.labels)), view.noun
-        )
-    live.show(Live.still(pictures, finding), main=False)
+    live.show(state.drawn(_side_by_side, rates, own, view.noun), main=False)
     if len(own) == 2:
         _open_elsewhere(view, names)
     if controls.is_on("explore.paradox") and len((found := paradoxes_with(rates, own[0])).groups):
         display.table(striking_table(found, f"Simpson's paradoxes with {names[0]}"))
     display.download("Download all the rates", rates.to_frame, "adjusted_rates.csv")
+
+
+def _side_by_side(rates: Rates, groups: Sequence[int], noun: str) -> Live:
+    colours = colours_for([rates.labels[group] for group in groups])
+    pictures = [rates_by_age(rates, groups, colours)]
+    if not rates.strata.counts.rates_only:
+        pictures.insert(0, pyramids_and_stacks([(rates, False)], groups, colours)[0][0])
+    # Any two of so many may have been picked for looking far apart.
+    pair = Comparison.of_pair(rates, groups[0], groups[-1], len(rates.labels))
+    return Live.still(pictures, pair_finding(pair, noun) if len(groups) == 2 else None)
 
 
 def _open_elsewhere(view: View, names: Sequence[str]) -> None:

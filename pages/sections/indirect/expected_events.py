@@ -49,7 +49,7 @@ def results(view: View) -> None:
         return
     if not borrowing:
         reference.offer_file(view)
-    display.table(ratios_table(ratios))
+    display.table(state.drawn(ratios_table, ratios))
     if ratios.judged.sum() > 1 and not set(ratios.keys) <= set(view.table.causes):
         display.caption(NOT_COMPARABLE)
     with st.container(horizontal=True):
@@ -61,7 +61,7 @@ def results(view: View) -> None:
             f"For {ratios.labels[focus]}: multiply each stratum's population by the reference's "
             "rate, add up, and divide the observed total by that."
         )
-        display.table(expected_table(ratios, focus))
+        display.table(state.drawn(expected_table, ratios, focus))
     display.notes(ratios.notes)
     display.source(view.dataset)
 
@@ -86,7 +86,9 @@ def _answer(ratios: Ratios, view: View) -> int:
     ] * bool(funnel := many and ratios.tested.any())
     display.cautions(ratios.notes)
     pictures = (
-        [(funnel_plot if funnel else ratio_forest)(ratios, colours)] if ratios.judged.any() else []
+        [state.drawn(funnel_plot if funnel else ratio_forest, ratios, colours)]
+        if ratios.judged.any()
+        else []
     )
     placing = boundaries.placing_for(ratios.keys) if pictures else None
     if placing:

@@ -39,8 +39,8 @@ def show(view: View) -> None:
     picked = state.recall_many("standards", result.ids)
     chosen = [index for index, name in enumerate(result.ids) if name in picked or not picked]
     view.reproduce("sensitivity", [standard_argument(standard) for standard in result.standards])
-    verdict = Verdict.of(result, *view.pair)
-    finding = sensitivity_finding(result, verdict, view.pair)
+    verdict = state.drawn(Verdict.of, result, *view.pair)
+    finding = state.drawn(sensitivity_finding, result, verdict, view.pair)
     display.cautions(result.notes)
     if verdict:
         dial.show(view, verdict, chosen, finding)
@@ -74,7 +74,7 @@ def show(view: View) -> None:
         live.pictures(standard_shapes(result, chosen))
         display.table(sources_table(result, chosen))
     elif verdict and section == "ratios":
-        live.pictures(ratio_by_standard(verdict, chosen, view.colours))
+        live.pictures(state.drawn(ratio_by_standard, verdict, chosen, view.colours))
     elif result.shown.any():
         draw = rank_chart if section == "ranks" else rates_by_standard
         if verdict or section == "ranks":
