@@ -7,8 +7,11 @@ from agestd.analysis.compare import compare
 from agestd.analysis.decompose import decompose
 from agestd.analysis.direct import direct
 from agestd.analysis.indirect import indirect
+from agestd.analysis.inequality import inequality
+from agestd.analysis.life import life_expectancy
 from agestd.analysis.sensitivity import sensitivity
 from agestd.analysis.trend import trend
+from agestd.analysis.years_lost import years_lost
 from agestd.errors import InputError
 from agestd.export import summary as _summary
 from agestd.export.chart import chart
@@ -24,9 +27,12 @@ __all__ = [
     "decompose",
     "direct",
     "indirect",
+    "inequality",
+    "life_expectancy",
     "read",
     "sensitivity",
     "trend",
+    "years_lost",
 ]
 
 

@@ -116,6 +116,22 @@ def reading(folder):
     report("  peak memory of the whole process", int(peak) / 1000, 1000, 1, "MB")
 
 
+def summaries():
+    frame = counties()
+    order = frame["county"].unique()
+    for name, target, work in (
+        ("life_expectancy", 3, lambda: agestd.life_expectancy(frame, baseline=order[0])),
+        ("years_lost", 3, lambda: agestd.years_lost(frame, "us2000")),
+        ("inequality", 3, lambda: agestd.inequality(frame, "us2000", order=order)),
+        ("against the rest", 3, lambda: agestd.compare(frame, "us2000", against="rest")),
+        ("against the whole", 3, lambda: agestd.compare(frame, "us2000", against="whole")),
+        ("smoothing", 3, lambda: agestd.indirect(frame, smooth=True)),
+        ("ranks", 10, lambda: agestd.direct(frame, "us2000", ranks=True)),
+    ):
+        times = median_seconds(lambda work=work: work().to_frame(), lambda: ours(frame))
+        report(f"{name}, 3,143 areas, against direct", *times, target)
+
+
 def trend():
     time, rate = np.arange(1971.0, 2021), np.random.default_rng(1).lognormal(5, 0.1, 50)
     (seconds,) = median_seconds(lambda: joinpoint.fit(time, rate, rate / 50, 0.05), repeats=5)
@@ -126,4 +142,5 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as temporary:
         direct(Path(temporary))
         reading(Path(temporary))
+    summaries()
     trend()

@@ -16,8 +16,9 @@ import pandas as pd
 
 import agestd
 from agestd.analysis.cohorts import lexis_table
-from agestd.analysis.compare import Comparison
+from agestd.analysis.comparison import Comparison
 from agestd.analysis.decompose import Decomposition
+from agestd.analysis.measure import CumulativeRisk
 from agestd.analysis.pair_scan import scan
 from agestd.analysis.verdict import Verdict
 from agestd.errors import remedies_in
@@ -36,7 +37,7 @@ RISK = np.exp(0.06 * AGES)
 DOUBT = re.compile(
     r"chance (alone )?could(?! hardly)|no more than chance|none of the|the same\.|same for both"
     r"|as many as expected\.|No trend|no events for .* or |Too few|share too few|did not change"
-    r"|tie under"
+    r"|tie under|There is no |line cannot|No group can|Only 1 of|same at both ends"
     r"|[ +]0\.0+ from the r",
     re.IGNORECASE,
 )
@@ -127,6 +128,26 @@ def cohorts(table):
         return ("Too few", "")
 
 
+def mortal(table):
+    """With fewer people, so that the rates are those of all causes."""
+    return replace(table, cells=replace(table.cells, population=table.cells.population / 8))
+
+
+def repeating(table):
+    """Each event becomes a person, and one in five of them has five events."""
+    people = table.cells.events
+    often = np.random.default_rng(int(people @ AGES @ np.ones(len(people)))).binomial(
+        people.astype(int), 0.2
+    )
+    return replace(
+        table, cells=replace(table.cells, events=people + 4 * often, repeats=20.0 * often)
+    )
+
+
+def graded(group, year, years):
+    return 1.4 - 0.1 * group
+
+
 def higher(group, year, years):
     return np.where(group == 0, 1.5, 1)
 
@@ -159,6 +180,7 @@ COUNTS = (8, 60, 5000)
 PAIRS = [Setting(events) for events in COUNTS]
 MANY = [Setting(events, groups) for events in COUNTS for groups in (3, 30, 300, 3000)]
 CROWDS = [setting for setting in MANY if setting.groups > 3]
+LIVES = [Setting(events, groups) for events in (60, 300, 5000) for groups in (2, 3, 30, 300, 3000)]
 LENGTHS = (7, 10, 20, 40)
 SERIES = [
     Setting(events, 1, years, noise)
@@ -206,6 +228,36 @@ KINDS = {
         lambda t: told(agestd.indirect(t, overdispersed=True)),
         CROWDS + [replace(s, noise=0.05) for s in CROWDS], higher, "one is 50% higher",
         replace(THIRTY, noise=0.03)),
+    "Some differ from the whole": (
+        lambda t: told(agestd.compare(t, against="whole")),
+        PAIRS + MANY, higher, "one is 50% higher", THIRTY),
+    "Some differ from the rest": (
+        lambda t: told(agestd.compare(t, against="rest")),
+        PAIRS + MANY, higher, "one is 50% higher", THIRTY),
+    "A rank's interval misses, all being equal": (
+        lambda t: bool((agestd.direct(t).rank_limits[0] > 1).any()),
+        PAIRS + MANY, higher, "one is 50% higher", THIRTY),
+    "Smoothed ratios vary": (
+        lambda t: told(agestd.indirect(t, smooth=True)), MANY, higher, "one is 50% higher", THIRTY),
+    "Life expectancies differ": (
+        lambda t: told(agestd.life_expectancy(mortal(t))),
+        LIVES, higher, "one's rates are 50% higher", THIRTY),
+    "The same, against a baseline": (
+        lambda t: told(agestd.life_expectancy(mortal(t), baseline="G1")),
+        LIVES[:2] + LIVES[5:7] + LIVES[10:12], higher, "one's rates are 50% higher", TWO),
+    "Years of life lost differ": (
+        lambda t: told(agestd.years_lost(t)), PAIRS + MANY, higher, "one is 50% higher",
+        Setting(2000, 30)),
+    "Cumulative risks differ": (
+        lambda t: told(CumulativeRisk.of(agestd.direct(t))), PAIRS + MANY, higher,
+        "one is 50% higher", Setting(2000, 30)),
+    "A slope of inequality": (
+        lambda t: told(agestd.inequality(t, order=t.levels["area"])),
+        [Setting(events, groups) for events in COUNTS for groups in (3, 5, 10, 100)], graded,
+        "from 40% above to level", Setting(600, 5)),
+    "Two groups differ in repeated events": (
+        lambda t: told(agestd.direct(repeating(t))), PAIRS + MANY[4:6], higher, "one is 50% higher",
+        TWO),
     "A rise or a fall": (
         lambda t: asserts(trend_finding(agestd.trend(t), 0, "rate").headline),
         SERIES, falling, "a 40% fall", TWENTY_YEARS),

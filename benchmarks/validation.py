@@ -6,9 +6,11 @@ import pandas as pd
 import agestd
 from agestd.analysis.cohorts import cohort_effects
 from agestd.analysis.indirect_ratios import observed_to_expected
+from agestd.methods.smoothing import smooth
 from tests.support import SHARED
 
 PUBLISHED = SHARED / "published"
+SUMMARIES = SHARED / "reference" / "summaries"
 
 
 def rows():
@@ -157,6 +159,64 @@ def rows():
         "CDC WONDER",
         "16.409",
         frame["adjusted_rate"][:1],
+    )
+    yield from summaries()
+
+
+def summaries():
+    lives, fifths = (SUMMARIES / f"{name}_input.csv" for name in ("life", "quintile"))
+    frame = agestd.life_expectancy(lives, baseline="high").to_frame().set_index("group")
+    yield (
+        "Life expectancy of a made-up area, limits",
+        "PHEindicatormethods",
+        "82.15389 81.70365 82.60412",
+        frame.loc["low"].iloc[:3],
+    )
+    yield (
+        "Years of its gap due to ages 0 and 1–4",
+        "DemoDecomp",
+        "0.291380 0.055440",
+        frame.loc["low", ["gap_at_0", "gap_at_1"]],
+    )
+    yield (
+        "Years of life lost: rate, limits",
+        "epitools",
+        "9380.856 8741.662 10067.877",
+        agestd.years_lost(lives, "own").to_frame().iloc[1, 3:6],
+    )
+    row = agestd.inequality(fifths, "own", order="1,2,3,4,5").to_frame().iloc[0]
+    yield (
+        "Slope index, relative index",
+        "PHEindicatormethods",
+        "-1006.0495 0.450975",
+        row.iloc[[0, 3]],
+    )
+    yield (
+        "The slope's limits, which it simulates",
+        "PHEindicatormethods",
+        "-1168.5 -842.0",
+        row.iloc[1:3],
+    )
+    yield "Excess events", "By hand", "954.2598", row.iloc[4:5]
+    yield (
+        "A fifth against the whole: ratio, limits",
+        "By hand",
+        "1.341236 1.277125 1.408565",
+        agestd.compare(fifths, "own", against="whole").to_frame().iloc[0, 2:5],
+    )
+    areas = pd.read_csv(SUMMARIES / "eb_input.csv").query("case == 'spread'")
+    yield (
+        "Smoothed ratios of three made-up areas",
+        "spdep",
+        "0.875912 1.091224 0.759474",
+        smooth(*areas[["observed", "expected"]].to_numpy().T, 0.05).estimate[:3],
+    )
+    admitted = b"age,admissions per person,people,population\n0+,1,20,10000\n0+,5,4,10000\n"
+    yield (
+        "Repeated admissions: rate, standard error",
+        "By hand",
+        "400.0 109.5",
+        agestd.direct(admitted).to_frame().loc[0, ["adjusted_rate", "se"]],
     )
 
 

@@ -26,7 +26,7 @@ def age_specific(rates: Rates, groups: Sequence[int] | Ints | None = None) -> pd
     if strata.counts.rates_only:
         events = population = np.full(events.shape, np.nan)
     countable = np.where(np.isnan(specific) | (cells.population == 0), np.nan, events)
-    lower, upper = rates.simple_limits(countable, strata.exposure[chosen])
+    lower, upper = rates.simple_limits(countable / cells.clustering(), strata.effective(chosen)[1])
     weights = np.broadcast_to(strata.weights, specific.shape)
     columns = {
         "age": np.tile(strata.names, len(chosen)),
@@ -43,19 +43,24 @@ def age_specific(rates: Rates, groups: Sequence[int] | Ints | None = None) -> pd
     return with_keys(keys, {name: values.ravel() for name, values in columns.items()})
 
 
-def risk_to_74(rates: Rates) -> dict[str, Floats]:
+def risk_to_74(rates: Rates, alpha: float | None = None) -> dict[str, Floats]:
     """Cumulative risk from birth to 74, as a proportion; NaN unless those ages are all known."""
     counts, settings = rates.unmerged, rates.settings
     inside = np.array([LIFETIME.holds(band) for band in counts.bands])
     counts = counts.keep_bands(inside)
     columns = np.full((3, len(rates.labels)), np.nan)
-    if merge_overlaps(counts.bands, touching=True) == [LIFETIME] and not settings.is_proportion:
+    first_events = not settings.is_proportion and counts.cells.repeats is None
+    if merge_overlaps(counts.bands, touching=True) == [LIFETIME] and first_events:
         cells = counts.cells
         population = cells.population.sum(axis=1) / counts.inflation[:, None]
         known = ~cells.gaps.any(axis=(1, 2)) & population.all(axis=1) & ~rates.withheld
         years = np.array([band.years for band in counts.bands], dtype=float)
         columns[:, known] = cumulative_risk(
-            cells.events.sum(axis=1)[known], population[known], years, settings.ci, settings.alpha
+            cells.events.sum(axis=1)[known],
+            population[known],
+            years,
+            settings.ci,
+            alpha or settings.alpha,
         )
     if not counts.are_counted:
         columns[1:] = np.nan

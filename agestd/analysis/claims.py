@@ -8,9 +8,10 @@ from typing import Literal, NamedTuple
 import numpy as np
 from scipy.special import bdtrc
 
-from agestd.analysis.compare import Comparison
+from agestd.analysis.comparison import Comparison
 from agestd.analysis.direct import Rates
 from agestd.analysis.indirect_ratios import Ratios
+from agestd.analysis.measure import Measure
 from agestd.methods import heterogeneity
 from agestd.methods.funnel import LIMITS
 from agestd.model.arrays import Mask
@@ -66,10 +67,11 @@ def spread(rates: Rates) -> Claim:
     claim = Claim.of("ends", ends.tested_p_values[0] * len(known) * (len(known) - 1), alpha)
     if claim.stands:
         return claim
+    shrunk = strata.cells[known].clustering(axis=0)
     p_value = heterogeneity.p_value(
-        strata.cells.events[known],
-        strata.exposure[known],
-        strata.steps(strata.weights)[known],
+        strata.cells.events[known] / shrunk,
+        strata.exposure[known] / shrunk,
+        strata.steps(strata.weights)[known] * shrunk,
         rates.settings.is_proportion,
     )
     return Claim.of("varied", 2 * p_value, alpha)
@@ -90,3 +92,18 @@ def outliers(ratios: Ratios) -> Claim:
         return claim
     outside = int((p_values < 2 * LIMITS["95%"]).sum())
     return Claim.of("varied", 2 * bdtrc(outside - 1, len(p_values), 2 * LIMITS["95%"]), alpha)
+
+
+def apart(found: Measure) -> Claim:
+    """By the ranks' limits, the highest and the lowest differ; or failing that, some two do."""
+    best, worst = found.rank_limits
+    if np.isnan(best).all():
+        return Claim("nothing")
+    high, low, alpha = (
+        np.nanargmax(found.adjusted),
+        np.nanargmin(found.adjusted),
+        found.settings.alpha,
+    )
+    if worst[high] < found.shown.sum() and best[low] > 1:
+        return Claim("ends", alpha)
+    return Claim("varied", alpha) if np.nanmax(best) > 1 else Claim("nothing", 1)

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from agestd.analysis import Data, analysis, as_table
-from agestd.analysis.compare import Comparison, Group
+from agestd.analysis.comparison import Comparison, Group
 from agestd.analysis.direct import standardized
 from agestd.errors import listing
 from agestd.methods.decompose import cross_classified, das_gupta

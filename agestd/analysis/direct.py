@@ -13,6 +13,7 @@ from agestd.errors import Caution, InputError, amount, counted, listing
 from agestd.methods.binomial import proportion_limits
 from agestd.methods.intervals import rate_limits
 from agestd.methods.poisson import count_limits
+from agestd.methods.ranks import rank_limits
 from agestd.methods.small_numbers import hides
 from agestd.methods.weighted import WeightedSum, weighted_sum
 from agestd.model import formats
@@ -37,6 +38,7 @@ def direct(
     data: Data,
     standard: StandardSource = DEFAULT_STANDARD,
     *,
+    ranks: bool = False,
     by: Columns = None,
     where: Filters = None,
     ages: str | None = None,
@@ -55,6 +57,8 @@ def direct(
     Parameters
     ----------
     {data}
+    ranks
+        Add rank, where 1 is the highest, with rank_lower and rank_upper.
     {options}
 
     Returns
@@ -72,7 +76,7 @@ def direct(
     1      Sweden       10.55           7.37
     """
     settings = Settings.of(locals())
-    return standardized(data, standard, settings)
+    return replace(standardized(data, standard, settings), with_ranks=ranks)
 
 
 def standardized(data: Data, standard: StandardSource, settings: Settings) -> "Rates":
@@ -84,6 +88,10 @@ def standardize(table: Table, standard: AnyStandard, settings: Settings) -> "Rat
     if table.holds == {"rate"} and table.rates is not None:
         return _of_rates_alone(table, table.rates, standard, settings)
     table.require_counts()
+    if settings.is_proportion and table.cells.repeats is not None:
+        raise InputError(
+            "People can have several events here, so these are rates, not proportions."
+        )
     counts = select(table, settings)
     if table.standard is not None and standard.id not in (OWN, "custom"):
         counts = counts.noting(
@@ -116,12 +124,17 @@ def _of_rates_alone(
     return Rates(stratify(fitted.noting(Caution(note)), standard, settings), counts)
 
 
+def rank_columns(values: Floats, limits: tuple[Floats, Floats]) -> dict[str, Floats]:
+    return {"rank": rank_descending(values), "rank_lower": limits[0], "rank_upper": limits[1]}
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Rates(Result):
     """Arrays have one entry per group, in the chosen unit; NaN where there is nothing to show."""
 
     strata: Strata
     unmerged: Counts  # before bands were merged to fit the standard
+    with_ranks: bool = False
 
     @property
     def settings(self) -> Settings:
@@ -152,9 +165,9 @@ class Rates(Result):
     def _before_hiding(self) -> WeightedSum:
         strata = self.strata
         people = strata.cells.population if self.settings.is_proportion else None
-        return weighted_sum(strata.cells.events, strata.steps(strata.weights), people).only(
-            strata.complete
-        )
+        return weighted_sum(
+            strata.cells.events, strata.steps(strata.weights), people, strata.cells.variance
+        ).only(strata.complete)
 
     @cached_property
     def _hidden_for(self) -> dict[str, Mask]:
@@ -218,7 +231,8 @@ class Rates(Result):
     @cached_property
     def crude_limits(self) -> tuple[Floats, Floats]:
         events = np.where(np.isnan(self.crude), np.nan, self.events)
-        return self.simple_limits(events, self.strata.exposure.sum(axis=1))
+        shrunk = self.strata.cells.clustering(axis=1)
+        return self.simple_limits(events / shrunk, self.strata.exposure.sum(axis=1) / shrunk)
 
     def simple_limits(self, events: Floats, exposure: Floats) -> tuple[Floats, Floats]:
         """Exact limits of unadjusted rates: Poisson, or Clopper–Pearson for proportions."""
@@ -248,6 +262,14 @@ class Rates(Result):
         return self._cut(
             rate_limits(self.total[groups], settings.ci, settings.alpha, settings.is_proportion)
         )
+
+    def safe_limits(self, alpha: float) -> tuple[Floats, Floats]:
+        """For tests far out in the tails, where only Fay and Feuer's limits hold on few events."""
+        return self._cut(rate_limits(self.total, "fay-feuer", alpha))
+
+    @cached_property
+    def rank_limits(self) -> tuple[Floats, Floats]:
+        return rank_limits(self.adjusted, self.safe_limits, self.settings.alpha)
 
     def _cut(self, limits: tuple[Floats, Floats]) -> tuple[Floats, Floats]:
         top = 1 if self.settings.is_proportion else None
@@ -369,7 +391,8 @@ class Rates(Result):
             "rate_at_least": self.bounds[0],
             "rate_at_most": self.bounds[1],
         }
-        return with_keys(self.strata.counts.keys, columns | self.basis())
+        ranks = rank_columns(self.adjusted, self.rank_limits) if self.with_ranks else {}
+        return with_keys(self.strata.counts.keys, columns | self.basis() | ranks)
 
     def basis(self) -> dict[str, object]:
         """The columns that say what a rate means, so that a saved table explains itself."""

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from agestd.analysis import Data, analysis, as_table
-from agestd.analysis.compare import resolve_group
+from agestd.analysis.comparison import resolve_group
 from agestd.analysis.indirect_ratios import POOLED_NAME, Ratios
 from agestd.analysis.indirect_reference import columns_to_match, from_groups, from_table
 from agestd.errors import InputError, listing, not_among
@@ -40,6 +40,7 @@ def indirect(
     *,
     observed: Observed = None,
     overdispersed: bool = False,
+    smooth: bool = False,
     by: Columns = None,
     where: Filters = None,
     ages: str | None = None,
@@ -66,6 +67,8 @@ def indirect(
         For a cohort with no events by age: its total, or a mapping or Series of groups to totals.
     overdispersed
         Widen the funnel's limits to allow for more variation than chance gives.
+    smooth
+        Add smoothed_ratio and its limits, which pull small groups towards the mean.
     ci
         The interval method: "exact" (the default), "mid-p" or "byar".
     {options}
@@ -92,7 +95,8 @@ def indirect(
         if isinstance(reference, str) and not names_a_file(reference)
         else as_table(reference)
     )
-    return expect(as_table(data), source, name, settings, ci or "exact", observed, overdispersed)
+    found = expect(as_table(data), source, name, settings, ci or "exact", observed, overdispersed)
+    return replace(found, smooths=smooth)
 
 
 def expect(

@@ -12,6 +12,7 @@ from agestd.errors import Caution, Remedy, amount, listing
 from agestd.methods import poisson
 from agestd.methods.contrasts import Contrast, rate_ratio
 from agestd.methods.funnel import LIMITS, control_limit, overdispersion, widened_p_value
+from agestd.methods.smoothing import Smoothed, smooth
 from agestd.methods.weighted import WeightedSum, weighted_sum
 from agestd.model import formats
 from agestd.model.ages import describe_ages
@@ -64,6 +65,7 @@ class Ratios(Result):
     totals: Floats | None
     omits_small_counts: bool
     overdispersed: bool
+    smooths: bool = False
 
     @cached_property
     def labels(self) -> list[str]:
@@ -121,8 +123,24 @@ class Ratios(Result):
         )
 
     @cached_property
+    def _clustering(self) -> Floats | float:
+        """Each group's, where people can have several events."""
+        if self.rows.cells.repeats is None:
+            return 1.0
+        found = divide(self._per_group(self.rows.cells.variance[:, 0]), self._counted)
+        return np.where(self._counted > 0, found, self._usual_clustering)
+
+    @cached_property
+    def _usual_clustering(self) -> float:
+        """That of all groups together, for a funnel, which must have one shape."""
+        return float(self.rows.cells.clustering(axis=(0, 1, 2)))
+
+    @cached_property
     def ratio(self) -> Contrast:
-        found = observed_to_expected(self.observed, self.expected, self.method, self.settings.alpha)
+        shrunk = self._clustering
+        found = observed_to_expected(
+            self.observed / shrunk, self.expected / shrunk, self.method, self.settings.alpha
+        )
         return found.without_interval(self.is_reference | self.rows.estimates)
 
     @cached_property
@@ -150,13 +168,18 @@ class Ratios(Result):
     def dispersion(self) -> tuple[float, float]:
         judged = self.tested
         return (
-            overdispersion(self.ratio.estimate[judged], self.expected[judged], corrected=True)
+            overdispersion(
+                self.ratio.estimate[judged],
+                self.expected[judged] / self._usual_clustering,
+                corrected=True,
+            )
             if judged.any()
             else (np.nan, 0)
         )
 
     def funnel(self, expected: Floats, limit: str) -> tuple[Floats, Floats]:
         between = self.dispersion[1] if self.overdispersed else None
+        expected = expected / self._usual_clustering
         low, high = (
             control_limit(expected, p, between) for p in (LIMITS[limit], 1 - LIMITS[limit])
         )
@@ -189,8 +212,10 @@ class Ratios(Result):
     @cached_property
     def funnel_p_values(self) -> Floats:
         """Exact Poisson, or those of the widened funnel."""
-        expected = np.where(self.tested, self.expected, np.nan)
-        exact = self.tested_p_values(poisson.p_value(self.observed, expected))
+        expected = np.where(self.tested, self.expected, np.nan) / self._usual_clustering
+        exact = self.tested_p_values(
+            poisson.p_value(self.observed / self._usual_clustering, expected)
+        )
         if not self.overdispersed:
             return exact
         groups, between = int(self.judged.sum()), self.dispersion[1]
@@ -208,6 +233,32 @@ class Ratios(Result):
                 f"below {limit}",
             )
         return flags.tolist()
+
+    @cached_property
+    def smoothed(self) -> Smoothed:
+        observed, expected = (
+            np.where(self.tested, n, np.nan) / self._usual_clustering
+            for n in (self.observed, self.expected)
+        )
+        return smooth(observed, expected, self.settings.alpha)
+
+    def _about_smoothing(self) -> str:
+        *_, mean, variance = self.smoothed
+        if np.isnan(mean):
+            return Caution(
+                "Nothing was smoothed: that needs counts, not estimates, in two or more groups."
+            )
+        if variance == 0:
+            return Caution(
+                "The groups vary no more than chance would give, so smoothing puts them all at "
+                f"their mean, {formats.ratio(mean)}, with no limits."
+            )
+        return (
+            f"Smoothing pulls each ratio towards the mean, {formats.ratio(mean)}. The true ratios "
+            "were taken to have a standard "
+            f"deviation of {formats.number(variance**0.5)}; the limits do not allow for its own "
+            "error."
+        )
 
     def _describe(self, mask: Mask, group: int) -> str:
         rows = np.flatnonzero((self.group == group) & mask.any(axis=1))
@@ -282,10 +333,15 @@ class Ratios(Result):
                     "comparison allows for both."
                 )
             )
+        if self.smooths:
+            notes.append(self._about_smoothing())
         if self.matched:
             notes.append(f"The reference was matched on {listing(['age', *self.matched])}.")
         if self.overdispersed and self.tested.any():
-            plain = overdispersion(self.ratio.estimate[self.judged], self.expected[self.judged])
+            plain = overdispersion(
+                self.ratio.estimate[self.judged],
+                self.expected[self.judged] / self._usual_clustering,
+            )
             notes.append(
                 "Overdispersion: φ = {:.3f} and τ² = {:.4g}. Before the correction for "
                 "winsorizing they are {:.3f} and {:.4g}.".format(*self.dispersion, *plain)
@@ -325,4 +381,10 @@ class Ratios(Result):
             "per": self.settings.per,
             "interval": self.rows.interval(f"{self.settings.level} {poisson.METHODS[self.method]}"),
         }
+        if self.smooths:
+            columns |= zip(
+                ("smoothed_ratio", "smoothed_lower", "smoothed_upper"),
+                self.smoothed[:3],
+                strict=True,
+            )
         return with_keys(self.keys, columns)

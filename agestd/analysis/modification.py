@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from agestd.analysis.compare import Comparison
+from agestd.analysis.comparison import Comparison
 from agestd.methods.contrasts import Contrast, rate_ratio
 from agestd.methods.weighted import weighted_sum
 
@@ -16,7 +16,12 @@ def stratum_ratios(pair: Comparison) -> Contrast:
         steps = strata.steps(np.ones(len(strata.bands)), group)
         known = ~np.isnan(rates.specific[group]) & (steps > 0)
         sums.append(
-            weighted_sum(strata.cells.events[group, :, None], steps[:, None], people).only(known)
+            weighted_sum(
+                strata.cells.events[group, :, None],
+                steps[:, None],
+                people,
+                strata.cells.variance[group, :, None],
+            ).only(known)
         )
     method = "log-normal" if settings.is_proportion else "fay-feuer"
     return rate_ratio(sums[0], sums[1], method, settings.alpha).without_interval(

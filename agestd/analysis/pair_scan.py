@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from agestd.analysis.compare import Comparison
+from agestd.analysis.comparison import Comparison
 from agestd.analysis.direct import Rates
 from agestd.methods.confounding import PARADOX, classify, scan_pairs
 from agestd.methods.intervals import rate_limits
@@ -39,7 +39,7 @@ def scan(rates: Rates) -> PairScan:
     groups = scannable(rates)
     pairs = max(1, len(groups) * (len(groups) - 1) // 2)
     total, alpha = rates.total[groups], rates.settings.alpha / pairs
-    events = total.events
+    events = total.events / rates.strata.cells[groups].clustering(axis=1)
     reach = None
     if rates.are_counted:
         crude = (limit / events for limit in count_limits(events, alpha))

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from agestd.analysis import Data, analysis, as_table
-from agestd.analysis.compare import Comparison
+from agestd.analysis.comparison import Comparison
 from agestd.analysis.direct import DEFAULT_STANDARD, Rates
 from agestd.analysis.pair_scan import PairScan, scannable
 from agestd.errors import InputError
@@ -168,7 +168,11 @@ class Sensitivity(Result):
         for group in (one, other):
             people = strata.cells.population[group] if settings.is_proportion else None
             events = np.broadcast_to(strata.cells.events[group], weights.shape)
-            sums.append(weighted_sum(events, strata.steps(weights, group), people))
+            sums.append(
+                weighted_sum(
+                    events, strata.steps(weights, group), people, strata.cells.variance[group]
+                )
+            )
         return self._ratio(*sums)
 
     def _ratio(self, one: WeightedSum, other: WeightedSum) -> Contrast:

@@ -6,7 +6,7 @@ from dataclasses import replace
 import pandas as pd
 
 from agestd.analysis import Data, analysis
-from agestd.analysis.compare import Group
+from agestd.analysis.comparison import Group
 from agestd.analysis.direct import DEFAULT_STANDARD, standardize
 from agestd.analysis.trend_lines import Trend
 from agestd.errors import InputError

@@ -12,7 +12,7 @@ import pandas as pd
 from scipy.special import ndtri
 
 from agestd.analysis.claims import Claim
-from agestd.analysis.compare import Comparison, Group, paired
+from agestd.analysis.comparison import Comparison, Group, paired
 from agestd.analysis.direct import Rates
 from agestd.errors import Caution, InputError, Remedy, counted, listing, remedies_in
 from agestd.methods import joinpoint, shocks, straight_line

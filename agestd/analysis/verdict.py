@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from agestd.analysis.claims import Claim, gap
-from agestd.analysis.compare import Comparison
+from agestd.analysis.comparison import Comparison
 from agestd.analysis.sensitivity import Sensitivity
 from agestd.methods.confounding import direction
 from agestd.methods.contrasts import Contrast

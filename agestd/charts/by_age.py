@@ -40,8 +40,8 @@ def _rates_by_age(log: bool) -> Layers:
 
 
 def _specific(rates: Rates, groups: list[int]) -> tuple[Floats, Floats, Floats]:
-    values, exposure = rates.specific[groups], rates.strata.exposure[groups]
-    events = np.where(np.isnan(values) | (exposure == 0), np.nan, rates.strata.cells.events[groups])
+    values, (events, exposure) = rates.specific[groups], rates.strata.effective(np.array(groups))
+    events = np.where(np.isnan(values) | (exposure == 0), np.nan, events)
     return values, *rates.simple_limits(events, exposure)
 
 

@@ -87,7 +87,7 @@ def gap_waterfall(split: Decomposition, colours: Mapping[str, str]) -> Picture:
 
 
 @kind
-def _parts_by_band() -> Layers:
+def parts_by_band() -> Layers:
     key = rows("key").encode(y=alt.value(expr("em * (0.6 + 1.4 * datum.row)")))
     return [
         *frame(),
@@ -123,7 +123,7 @@ def gap_by_band(split: Decomposition) -> Picture:
         "The same parts, band by band",
         "Within each band, the bars are in the order of the key",
         f"Each age band's part in the gap; the largest is at {largest}.",
-        _parts_by_band(),
+        parts_by_band(),
         {"parts": table, "key": {"row": np.arange(len(parts)), "name": names, "colour": colours}},
         axis("x", "Age", (-0.5, len(bands) - 0.5), ticks=at, names=bands)
         | axis("y", f"Part of the gap, {rates.settings.unit}", extent(table["effect"], zero=True)),

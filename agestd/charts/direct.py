@@ -7,6 +7,7 @@ import altair as alt
 import numpy as np
 
 from agestd.analysis.direct import Rates
+from agestd.analysis.measure import Measure
 from agestd.charts import GREY, INK
 from agestd.charts.axes import COLOUR, TIP, axis, expr, extent, frame, given, once, rows
 from agestd.charts.labels import named_rows, row_names
@@ -48,7 +49,7 @@ def whiskered(rate: Floats, limits: Sequence[Floats], top: float) -> Columns:
     }
 
 
-def axis_top(every: Sequence[Rates], groups: Sequence[int] | Ints) -> float:
+def axis_top(every: Sequence[Rates | Measure], groups: Sequence[int] | Ints) -> float:
     """One very wide interval may run off the chart rather than flatten all the rest."""
     chosen = np.asarray(groups)
     points = extent(every[0].crude[chosen], *(r.adjusted[chosen] for r in every), zero=True)[1]

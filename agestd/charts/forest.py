@@ -6,7 +6,8 @@ from typing import Any
 import altair as alt
 import numpy as np
 
-from agestd.analysis.compare import Comparison
+from agestd.analysis.against import WithWhole
+from agestd.analysis.comparison import Comparison
 from agestd.analysis.modification import stratum_ratios
 from agestd.charts import GREY, INK
 from agestd.charts.axes import COLOUR, TIP, axis, expr, extent, frame, given, level_line, rows
@@ -89,8 +90,8 @@ def ratios_to_baseline(comparison: Comparison, colours: Mapping[str, str]) -> Pi
     base = (
         bases.pop()
         if len(bases) == 1
-        else "the rest"
-        if comparison.of_remainders
+        else ("the whole" if isinstance(comparison, WithWhole) else "the rest")
+        if comparison.disjoint
         else "each baseline"
     )
     return Picture(

@@ -53,6 +53,7 @@ def _funnel() -> Layers:
         .mark_area(color=GREY, opacity=0.17)
         .encode(x="expected:Q", y="low:Q", y2="high", detail="limit:N"),
         named.mark_rule(color=GREY, strokeWidth=0.6).encode(**at, x2="edge", y2="y"),
+        rows("groups").mark_rule(color=GREY, opacity=0.5).encode(**at, y2="raw"),
         rows("groups")
         .mark_point(filled=True, opacity=0.85, size=expr("dot * em"), cursor="pointer")
         .encode(COLOUR, TIP, given(alt.Shape, "shape"), **at),
@@ -63,7 +64,7 @@ def _funnel() -> Layers:
     ]
 
 
-def funnel_plot(ratios: Ratios, colours: Mapping[str, str]) -> Picture:
+def funnel_plot(ratios: Ratios, colours: Mapping[str, str], smoothed: bool = False) -> Picture:
     groups = np.flatnonzero(ratios.judged)
     flags, names = np.array(ratios.flags)[groups], np.array(ratios.labels)[groups]
     expected, ratio = ratios.expected[groups], ratios.ratio.estimate[groups]
@@ -73,9 +74,11 @@ def funnel_plot(ratios: Ratios, colours: Mapping[str, str]) -> Picture:
     distance = np.where(chosen, np.inf, outside * np.abs(np.sqrt(ratio) - 1) * np.sqrt(expected))
     named = np.argsort(-distance)[: min(_MOST_NAMED, np.count_nonzero(distance))]
     drawn = outside | chosen | (np.arange(len(groups)) % -(-len(groups) // _MOST_WITHIN) == 0)
+    raw, ratio = ratio, ratios.smoothed.estimate[groups] if smoothed else ratio
     points = {
         "expected": expected,
         "ratio": ratio,
+        "raw": raw,
         "colour": np.array(
             [
                 colours.get(name, INK if out else GREY)
@@ -104,7 +107,9 @@ def funnel_plot(ratios: Ratios, colours: Mapping[str, str]) -> Picture:
     widened = ", widened for overdispersion" if ratios.overdispersed else ""
     thinned = " · only some of those inside are drawn" * (not drawn.all())
     return Picture(
-        "Funnel plot: small groups swing more by chance",
+        "Smoothed: small groups are pulled furthest towards the mean"
+        if smoothed
+        else "Funnel plot: small groups swing more by chance",
         f"The inner band is 95% limits, the outer 99.8%{widened} · reference: "
         f"{ratios.reference_name}{thinned}",
         f"{int(outside.sum())} of {len(groups)} groups lie outside the 95% limits.",

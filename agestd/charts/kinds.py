@@ -7,18 +7,24 @@ import numpy as np
 import pandas as pd
 
 from agestd.analysis.cohorts import lexis_table
-from agestd.analysis.compare import Comparison
+from agestd.analysis.comparison import Comparison
 from agestd.analysis.decompose import Decomposition
 from agestd.analysis.direct import Rates
 from agestd.analysis.indirect_ratios import Ratios
+from agestd.analysis.inequality import Inequality
+from agestd.analysis.life import LifeExpectancy
+from agestd.analysis.measure import Measure
 from agestd.analysis.sensitivity import Sensitivity
 from agestd.analysis.trend_lines import Trend
 from agestd.analysis.verdict import Verdict
+from agestd.analysis.years_lost import YearsLost
 from agestd.charts import PALETTE, by_age, cohorts, colours_for, forest, sensitivity
 from agestd.charts.decompose import gap_by_band, gap_waterfall
 from agestd.charts.direct import crude_and_adjusted
 from agestd.charts.indirect import funnel_plot, ratio_forest
+from agestd.charts.inequality import inequality_line
 from agestd.charts.maps import place_map
+from agestd.charts.measure import life_gap, ranked, reordering
 from agestd.charts.picture import Picture
 from agestd.charts.ranking import rankings
 from agestd.charts.shading import Shading
@@ -106,8 +112,12 @@ def _indirect(ratios: Ratios) -> Kinds:
     many = ratios.tested.sum() > len(PALETTE)
     colours = {} if len(ratios.labels) > len(PALETTE) else colours_for(ratios.labels)
     listed = {"forest": partial(ratio_forest, ratios, colours)}
-    funnel = {"funnel": partial(funnel_plot, ratios, colours)} if ratios.tested.any() else {}
-    mapped = _map_of(ratios.keys, partial(Shading.of_ratios, ratios))
+    funnel = (
+        {"funnel": partial(funnel_plot, ratios, colours, ratios.smooths)}
+        if ratios.tested.any()
+        else {}
+    )
+    mapped = _map_of(ratios.keys, partial(Shading.of_ratios, ratios, ratios.smooths))
     return (funnel | listed if many else listed | funnel) | mapped
 
 
@@ -122,3 +132,24 @@ def _trend(trend: Trend) -> Kinds:
         kinds["periods"] = lambda: cohorts.effect_chart(lexis_table(trend, 0), by_birth=False)
         kinds["cohorts"] = lambda: cohorts.effect_chart(lexis_table(trend, 0), by_birth=True)
     return kinds
+
+
+@kinds_of.register
+def _measure(found: Measure) -> Kinds:
+    colours = colours_for(found.labels) if len(found.labels) <= len(PALETTE) else {}
+    kinds: dict[str, Callable[[], Picture]] = {"ranking": partial(ranked, found, colours)}
+    if isinstance(found, YearsLost):
+        kinds["reordering"] = partial(reordering, found, colours)
+    if isinstance(found, LifeExpectancy) and found.pairs:
+        pairs = (pair for pair in zip(*found.pairs, strict=True) if pair[0] != pair[1])
+        if first := next((pair for pair in pairs if found.shown[[*pair]].all()), None):
+            shades = colours or colours_for([found.labels[index] for index in first])
+            kinds["by_age"] = partial(life_gap, found, *first, shades)
+    return kinds | _map_of(found.counts.keys, partial(Shading.of_measure, found))
+
+
+@kinds_of.register
+def _inequality(found: Inequality) -> Kinds:
+    if not found.known.any():
+        raise InputError(found.remarks[0])
+    return {"line": partial(inequality_line, found, int(found.known.argmax()))}

@@ -6,7 +6,7 @@ import altair as alt
 import numpy as np
 
 from agestd.charts import GREY, INK
-from agestd.charts.axes import COLOUR, TIP, axis, expr, frame, given, once, rows
+from agestd.charts.axes import AT_REST, COLOUR, TIP, axis, expr, frame, given, once, rows
 from agestd.charts.labels import CENTRED, placed
 from agestd.charts.maps import HEIGHT
 from agestd.charts.picture import Layers, Picture, kind
@@ -48,6 +48,9 @@ def _ladder(is_ratio: bool) -> Layers:
         .mark_rule(color=INK, strokeWidth=2)
         .encode(x="end:Q", x2=alt.datum(0), y="row:Q"),
         named.transform_filter("datum.chosen")
+        .mark_rule(strokeWidth=3, opacity=AT_REST)
+        .encode(COLOUR, x="end:Q", y="best:Q", y2="worst"),
+        named.transform_filter("datum.chosen")
         .mark_circle(opacity=1, size=expr("7 * em"), stroke=INK)
         .encode(COLOUR, x="end:Q", y="row:Q"),
         named.mark_text(
@@ -80,10 +83,16 @@ def ladder(
         f"{formats.number(values[g], colours.places)}{shading.marks[g]}"
         for g in named
     ]
+    best, worst = shading.ranks or (values * np.nan,) * 2
     domain = (known - 0.5 + known / 40, -0.5 - known / 40)
     return Picture(
         f"All {known:,}, highest first",
-        "Rank, name and figure" + f" · one bar in {step} is drawn" * (step > 1),
+        (
+            "Upright lines: where the rank could be"
+            if np.isfinite(best).any()
+            else "Rank, name and figure"
+        )
+        + f" · one bar in {step} is drawn" * (step > 1),
         "; ".join(texts[index] for index in np.argsort(row[named])) or "No group has a figure.",
         _ladder(shading.is_ratio),
         {
@@ -99,6 +108,8 @@ def ladder(
                 **placed(texts, row[named], domain, HEIGHT, width=26),
                 "row": row[named],
                 "value": values[named],
+                "best": best[named] - 1,
+                "worst": worst[named] - 1,
                 "chosen": [group in chosen for group in named],
                 "colour": [chosen.get(group, GREY) for group in named],
             },

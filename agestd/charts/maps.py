@@ -16,7 +16,7 @@ from agestd.places.matching import Placing
 
 HEIGHT = 380
 _STEPS = 40  # of the legend
-_BAR = "min(22 * em, width - 12 * em)"
+_BAR = "max(6 * em, min(22 * em, width - (key_columns > 1 ? 17 : 12) * em))"
 
 
 @kind
@@ -31,7 +31,10 @@ def _map(is_ratio: bool) -> Layers:
     outline, named = given(alt.Shape, "path"), {"dy": expr("-1.1 * em"), "fontWeight": "bold"}
     halo = {"stroke": "white", "strokeJoin": "round", "color": "white", "opacity": 0.85}
     mark = {"fontSize": expr("mark_size * em"), "fontWeight": "bold"}
-    key = {"y": expr("height + (0.9 + 1.2 * datum.row) * em")}
+    key = {
+        "y": expr("height + (0.9 + 1.2 * (datum.row % 2)) * em"),
+        "dx": expr("floor(datum.row / 2) * 9 * em"),
+    }
     return [
         rows("shapes")
         .transform_calculate(
@@ -89,7 +92,7 @@ def place_map(
     picks = np.array([*shading.labels, ""], dtype=object)[groups]
     marks = np.array([*shading.marks, ""], dtype=object)[groups]
     outlined, marked = np.isin(groups, chosen), marks != ""
-    ticks, used = colours.ticks(shading.is_ratio), [m for m in MARKS if m in set(marks)]
+    ticks, used = colours.ticks(shading.is_ratio), [m for m in MARKS if m in "".join(set(marks))]
     ends = np.argsort(-shading.values)[: np.isfinite(shading.values).sum()]
     said = [
         f"{word}: {shading.labels[group]}, {formats.number(shading.values[group], colours.places)}"
@@ -132,9 +135,10 @@ def place_map(
         },
         colours.params
         | {
+            "key_columns": 1 + len(used) // 2,
             "frame_size": outlines.size,
             "border": 0.5 if len(paths) < 600 else 0.2,
-            "mark_size": 1.3 if len(paths) < 600 else 0.7,
+            "mark_size": 1.1 if len(paths) < 600 else 0.7,
         },
         HEIGHT,
         2.4,

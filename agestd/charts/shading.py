@@ -1,7 +1,7 @@
 """One figure for each of many groups, and the colours that a map and a ranking share."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import altair as alt
@@ -9,16 +9,18 @@ import numpy as np
 
 from agestd.analysis.direct import Rates
 from agestd.analysis.indirect_ratios import Ratios
+from agestd.analysis.measure import Measure
 from agestd.charts.axes import even_ticks, extent, log_ticks
 from agestd.model import formats
 from agestd.model.arrays import Floats, Ints
 from agestd.model.small_numbers import FEW_EVENTS
 from agestd.narrative import basis
 from agestd.narrative.indirect import basis as ratios_basis
+from agestd.narrative.measure import measure_basis
 
 NO_DATA = "#a9adb4"
 FEW = "×"
-MARKS = {FEW: f"Under {FEW_EVENTS} events"}
+MARKS = {FEW: f"Under {FEW_EVENTS} events", "▲": "Above", "▼": "Below"}
 # Where a value lies along the colours, from 0 to 1; or -1 if there is none.
 LEVEL = (
     "!isValid(datum.value) ? -1 : clamp(in_logs ? log(max(datum.value, ends[0]) / ends[0]) / "
@@ -36,8 +38,9 @@ class Shading:
     subtitle: str
     labels: Sequence[str]
     values: Floats
-    marks: Sequence[str]  # keys of MARKS, or empty
+    marks: Sequence[str]  # each any of the keys of MARKS
     is_ratio: bool = False
+    ranks: tuple[Floats, Floats] | None = None  # the best and the worst that each could be
 
     @classmethod
     def of_rates(cls, rates: Rates, adjusted: bool = True, noun: str = "rate") -> "Shading":
@@ -48,13 +51,14 @@ class Shading:
             rates.labels,
             values,
             _few(rates.events, values, rates.are_counted),
+            ranks=rates.rank_limits if adjusted and rates.are_counted else None,
         )
 
     @classmethod
-    def of_ratios(cls, ratios: Ratios) -> "Shading":
-        values = ratios.ratio.estimate
+    def of_ratios(cls, ratios: Ratios, smoothed: bool = False) -> "Shading":
+        values = ratios.smoothed.estimate if smoothed else ratios.ratio.estimate
         return cls(
-            "Observed ÷ expected",
+            "Observed ÷ expected" + ", smoothed" * smoothed,
             ratios_basis(ratios, with_interval=False),
             ratios.labels,
             values,
@@ -62,11 +66,31 @@ class Shading:
             is_ratio=True,
         )
 
+    @classmethod
+    def of_measure(cls, found: Measure) -> "Shading":
+        marks = _few(found.events, found.adjusted, found.are_counted)
+        subtitle = measure_basis(found, with_interval=False)
+        return cls(
+            found.name.capitalize(),
+            subtitle,
+            found.labels,
+            found.adjusted,
+            marks,
+            ranks=found.rank_limits,
+        )
+
+    def marked(self, signs: Sequence[str]) -> "Shading":
+        return replace(self, marks=[*map(str.__add__, signs, self.marks)])
+
     def among(self, labels: Sequence[str], rows: Ints) -> "Shading":
         """On a longer list of groups, in which its own are at `rows`."""
-        values, marks = np.full(len(labels), np.nan), np.full(len(labels), "", dtype=object)
-        values[rows], marks[rows] = self.values, self.marks
-        return Shading(self.title, self.subtitle, labels, values, marks.tolist(), self.is_ratio)
+        numbers, marks = np.full((3, len(labels)), np.nan), np.full(len(labels), "", dtype=object)
+        numbers[0, rows], marks[rows] = self.values, self.marks
+        numbers[1:, rows] = self.ranks or np.nan
+        values, best, worst = numbers
+        return replace(
+            self, labels=labels, values=values, marks=marks.tolist(), ranks=(best, worst)
+        )
 
 
 def _few(events: Floats, values: Floats, counted: bool) -> list[str]:
@@ -112,6 +136,8 @@ class Colours:
 def colours_across(lanes: Sequence[Sequence[Shading]]) -> list[Colours]:
     """One scale for all, unless some lane would then be nearly all of one colour."""
     shared = Colours.spanning([shading for lane in lanes for shading in lane])
+    if lanes[0][0].is_ratio:  # smoothing is seen as fading
+        return [shared] * len(lanes)
     own = [Colours.spanning(lane) for lane in lanes]
     spans = [np.ptp(shared.level(np.array([scale.low, scale.high]))) for scale in own]
     return [shared] * len(lanes) if min(spans) >= 0.3 * max(spans) else own

@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from agestd.cli import analyses, listings, report, serve
+from agestd.cli import analyses, listings, report, serve, summaries
 from agestd.cli.quoting import flag_for
 from agestd.errors import InputError, explain
 
@@ -36,5 +36,11 @@ def main(ctx: click.Context, /, **options: Any) -> None:
         ctx.invoke(serve.app, **options)
 
 
-for _command in (serve.app, *listings.COMMANDS, *analyses.COMMANDS, report.report):
+for _command in (
+    serve.app,
+    *listings.COMMANDS,
+    *analyses.COMMANDS,
+    *summaries.COMMANDS,
+    report.report,
+):
     main.add_command(_command)

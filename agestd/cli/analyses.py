@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from time import monotonic
@@ -11,9 +12,10 @@ import click
 import numpy as np
 
 import agestd
+from agestd.analysis.against import AGAINST
 from agestd.analysis.by_age import age_specific, risk_to_74
 from agestd.analysis.cohorts import cohort_effects
-from agestd.analysis.compare import paired
+from agestd.analysis.comparison import paired
 from agestd.analysis.indirect import Observed, expect
 from agestd.analysis.verdict import Verdict
 from agestd.cli import options
@@ -31,7 +33,6 @@ from agestd.reading.files.sources import names_a_file
 _baseline = click.option(
     "--baseline", required=True, metavar="GROUP", help='Such as Sweden, or "Male, 2012".'
 )
-_shared = options.together(options.analysis, options.output, options.reading)
 
 
 @click.command()
@@ -72,12 +73,13 @@ def read(output: str, save_recipe: Path | None, **arguments: Any) -> None:
     "--by-age", is_flag=True, help="Show each band's rate, weight and contribution instead."
 )
 @click.option("--cumulative-risk", is_flag=True, help="Add the cumulative risk from birth to 74.")
-@_shared
+@click.option("--ranks", is_flag=True, help="Add each group's rank, with an interval.")
+@options.shared
 def direct(
-    standard: str, by_age: bool, cumulative_risk: bool, output: str, **arguments: Any
+    standard: str, by_age: bool, cumulative_risk: bool, ranks: bool, output: str, **arguments: Any
 ) -> None:
     """Crude and directly standardized rates."""
-    rates = agestd.direct(table_from(arguments), standard, **options_from(arguments))
+    rates = agestd.direct(table_from(arguments), standard, ranks=ranks, **options_from(arguments))
     notes = [*rates.notes]
     if by_age:
         emit(age_specific(rates), notes, output, BY_AGE)
@@ -92,19 +94,21 @@ def direct(
 
 
 @click.command()
-@_baseline
+@click.option("--baseline", metavar="GROUP", help='Such as Sweden, or "Male, 2012".')
 @click.option(
     "--against",
-    type=click.Choice(["rest"]),
-    help="Take each group out of a baseline that includes it.",
+    type=click.Choice(AGAINST),
+    help="All the other groups, or all together. A baseline that includes them can be the whole.",
 )
 @options.standard
 @options.interval
-@_shared
+@options.shared
 def compare(
-    baseline: str, against: str | None, standard: str, output: str, **arguments: Any
+    baseline: str | None, against: str | None, standard: str, output: str, **arguments: Any
 ) -> None:
     """Ratio and difference of adjusted rates against a baseline."""
+    if baseline is None and against is None:
+        raise click.UsageError("Give --baseline GROUP, or --against rest or whole.")
     result = agestd.compare(
         table_from(arguments),
         standard,
@@ -117,7 +121,7 @@ def compare(
 
 @click.command()
 @_baseline
-@_shared
+@options.shared
 def decompose(baseline: str, output: str, **arguments: Any) -> None:
     """Split each gap in crude rates into age mix and rates."""
     result = agestd.decompose(table_from(arguments), baseline=baseline, **options_from(arguments))
@@ -136,7 +140,7 @@ def decompose(baseline: str, output: str, **arguments: Any) -> None:
     "--baseline", metavar="GROUP", help="Also give each group's verdict against this one."
 )
 @options.interval
-@_shared
+@options.shared
 def sensitivity(
     standards: tuple[str, ...], baseline: str | None, output: str, **arguments: Any
 ) -> None:
@@ -168,10 +172,16 @@ def sensitivity(
     help="The total, for a cohort with no events by age.",
 )
 @click.option("--overdispersed", is_flag=True, help="Widen the funnel's limits for overdispersion.")
+@click.option("--smooth", is_flag=True, help="Add ratios that are pulled towards the mean.")
 @click.option("--ci", type=click.Choice(list(poisson.METHODS)), help="Default: exact.")
-@_shared
+@options.shared
 def indirect(
-    reference: str, observed: Observed, overdispersed: bool, output: str, **arguments: Any
+    reference: str,
+    observed: Observed,
+    overdispersed: bool,
+    smooth: bool,
+    output: str,
+    **arguments: Any,
 ) -> None:
     """Observed against expected events: the SMR or SIR."""
     source: Table | str = reference
@@ -182,6 +192,7 @@ def indirect(
     given = options_from(arguments)
     method, settings = given.pop("ci", "exact"), Settings.of(given)
     result = expect(table, source, Path(reference).stem, settings, method, observed, overdispersed)
+    result = replace(result, smooths=smooth)
     emit(result.to_frame(), result.notes, output, result)
 
 
@@ -200,7 +211,7 @@ def indirect(
 )
 @options.standard
 @options.interval
-@_shared
+@options.shared
 def trend(
     time: str | None,
     joinpoints: int | None,

@@ -206,6 +206,7 @@ analysis = together(
         "--small-numbers", type=click.Choice(list(RULES)), help="Hide rates by an agency's rule."
     ),
 )
+shared = together(analysis, output, reading)
 rate_column = click.option(
     "--rate-column", metavar="COLUMN", help="For ready-made rates, the column to fit."
 )

@@ -6,7 +6,7 @@ from typing import Any, cast
 import click
 
 import agestd
-from agestd.analysis.compare import paired
+from agestd.analysis.comparison import paired
 from agestd.analysis.direct import Rates
 from agestd.charts import PALETTE
 from agestd.cli import options

@@ -17,7 +17,7 @@ def chart(result: Result, kind: str | None = None) -> "altair.LayerChart":
     Parameters
     ----------
     result
-        From `direct`, `compare`, `decompose`, `sensitivity`, `indirect` or `trend`.
+        From any analysis, such as `direct` or `trend`.
     kind
         Another view of it, such as "by_age". A wrong name lists those that the result has. A view
         of one group or pair takes the first; pick another with `where` in the analysis.

@@ -72,7 +72,7 @@ def adjusting_view(standards: Mapping[str, Rates], rates: Rates, subject: Subjec
 def ranking_view(
     standards: Mapping[str, Rates], rates: Rates, subject: Subject, placing: Placing | None
 ) -> Live:
-    current, (pair, colours, noun) = rates.strata.standard.id, subject
+    current, (pair, colours, noun, _) = rates.strata.standard.id, subject
     if placing or len(rates.labels) > MOST_SLOPES:
         lanes = [
             [Moment(Shading.of_rates(rates, False, noun), crude_finding(rates, pair, noun), {})]
@@ -85,7 +85,9 @@ def ranking_view(
     else:
         frames = ranking_frames(standards, current, subject, False)
     goal = [*standards].index(current) + 1
-    return Live(frames, goal, [_chips(standards, current)], goal, glides=len(rates.labels) <= 600)
+    return Live(
+        frames, goal, [_chips(standards, current)], goal, glides=not placing or placing.is_light
+    )
 
 
 def dial_view(verdict: Verdict, colours: Mapping[str, str]) -> Live | None:

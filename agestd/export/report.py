@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from agestd.analysis.compare import Comparison
+from agestd.analysis.comparison import Comparison
 from agestd.analysis.direct import Rates
 from agestd.analysis.sensitivity import beside_published
 from agestd.analysis.trend_lines import Trend
@@ -151,7 +151,7 @@ def _sections(
     highlighted: Sequence[int],
     placing: Placing | None,
 ) -> Iterator[Section]:
-    (pair, colours, noun), cautions = subject, [n for n in rates.notes if isinstance(n, Caution)]
+    (pair, colours, noun, _), cautions = subject, [n for n in rates.notes if isinstance(n, Caution)]
     charts: list[Item] = []
     if rates.shown.any():
         charts = [*_moving(table, rates, subject, placing), crude_and_adjusted(rates, colours)]

@@ -11,7 +11,7 @@ import pandas as pd
 
 from agestd.model import formats
 
-_ESTIMATES = ("adjusted_rate", "ratio", "apc", "rate", "estimate")
+_ESTIMATES = ("adjusted_rate", "ratio", "apc", "rate", "estimate", "life_expectancy", "slope_index")
 _PARTS = ("age_structure", "other_structure", "rates")
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
 _PLAIN_NUMBER = re.compile(r"[+-]?\d+(\.\d+)?")
@@ -24,7 +24,18 @@ def defuse(text: object) -> object:
 
 
 def _whole_as_integers(frame: pd.DataFrame) -> pd.DataFrame:
-    counts = ("events", "population", "observed", "per", "rank", "start", "end", "standard")
+    counts = (
+        "events",
+        "population",
+        "observed",
+        "per",
+        "rank",
+        "start",
+        "end",
+        "standard",
+        "death_rate_rank",
+        "at_age",
+    )
     whole = [
         name
         for name in frame.select_dtypes("float").columns
@@ -114,6 +125,7 @@ def _writer(frame: pd.DataFrame, column: str) -> Callable[[Any], str]:
         return formats.p_value
     lead = next((name for name in _ESTIMATES if name in frame), column)
     like = lead if column in ("lower", "upper", "crude_rate") else column
+    like = "smoothed_ratio" if column.startswith("smoothed") else like
     like = "crude_difference" if column in _PARTS and "crude_difference" in frame else like
     places = formats.common_decimals(frame[like].to_numpy(dtype=float))
     return partial(formats.number, decimals=max(places, 3) if like.endswith("ratio") else places)

@@ -170,6 +170,7 @@ def _working(rates: Rates) -> Iterable[list[object]]:
         inflation = strata.counts.inflation[group]
         scale = _PER if inflation == 1 else f"{_PER}*{inflation:.17g}"
         step = steps[index] if not np.isnan(rate) else np.nan
+        repeats = 0 if strata.cells.repeats is None else strata.cells.repeats[group, stratum]
         binomial = rates.settings.is_proportion and people > 0
         yield [
             rates.labels[group],
@@ -181,8 +182,15 @@ def _working(rates: Rates) -> Iterable[list[object]]:
             Formula.giving(f"=E{row}*F{row}", contribution),
             Formula.giving(f"=IF(D{row}>0,F{row}/D{row}*{scale},0)", step),
             Formula.giving(
-                f"=H{row}^2*C{row}" + f"*(1-C{row}/D{row})" * bool(binomial),
-                step**2 * np.nan_to_num(events) * (1 - events / people if binomial else 1)
+                (
+                    f"=H{row}^2*(C{row}+{repeats:.17g})"
+                    if repeats and step > 0
+                    else f"=H{row}^2*C{row}"
+                )
+                + f"*(1-C{row}/D{row})" * bool(binomial),
+                step**2
+                * (np.nan_to_num(events) + repeats)
+                * (1 - events / people if binomial else 1)
                 if rates.are_counted
                 else np.nan,
             ),

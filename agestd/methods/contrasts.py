@@ -30,6 +30,12 @@ class Contrast:
         rest = (self.lower, self.upper, self.p_value)
         return Contrast(self.estimate, *(np.where(where, np.nan, values) for values in rest))
 
+    def patched(self, where: Mask, other: "Contrast") -> "Contrast":
+        """With the `other`, which has an entry for each place that is true, in those places."""
+        parts = np.array([*vars(self).values()])
+        parts[:, where] = [*vars(other).values()]
+        return Contrast(*parts)
+
     def __getitem__(self, index: Any) -> "Contrast":
         return Contrast(*(values[index] for values in vars(self).values()))
 
@@ -106,3 +112,19 @@ def _margins(
         lower, upper = rate_limits(total, method, alpha, proportion)
         reach.append((np.maximum(total.rate - lower, 0), np.maximum(upper - total.rate, 0)))
     return np.hypot(reach[0][0], reach[1][1]), np.hypot(reach[0][1], reach[1][0])
+
+
+def overlapping(
+    one: WeightedSum, base: WeightedSum, covariance: Floats, alpha: float
+) -> tuple[Contrast, Contrast]:
+    """The ratio and the difference of two rates that share events, both by normal theory."""
+    ratio, difference = divide(one.rate, base.rate), one.rate - base.rate
+    with np.errstate(invalid="ignore"):
+        variance = divide(one.variance, one.rate**2) + divide(base.variance, base.rate**2)
+        log_error = np.sqrt(variance - 2 * divide(covariance, one.rate * base.rate))
+        error = np.sqrt(one.variance + base.variance - 2 * covariance)
+    margin, p_value = -ndtri(alpha / 2) * error, 2 * ndtr(-np.abs(divide(difference, error)))
+    return (
+        log_normal_ratio(ratio, log_error, alpha),
+        Contrast(difference, difference - margin, difference + margin, p_value),
+    )

@@ -29,13 +29,16 @@ class WeightedSum:
         return WeightedSum(*(np.where(keep, array, np.nan) for array in self.arrays()))
 
 
-def weighted_sum(events: Floats, steps: Floats, people: Floats | None = None) -> WeightedSum:
-    """Sum over the last axis. With `people` the variance is binomial, otherwise Poisson.
+def weighted_sum(
+    events: Floats, steps: Floats, people: Floats | None = None, variance: Floats | None = None
+) -> WeightedSum:
+    """Sum over the last axis. With `people` the variance is binomial, otherwise Poisson,
+    unless the counts' own `variance` is given.
 
     A step of zero marks a stratum that takes no part.
     """
     squares, strata = steps**2, (steps > 0).sum(axis=-1)
-    spread = events
+    spread = events if variance is None else variance
     if people is not None:
         spread = events * np.clip(1 - np.nan_to_num(divide(events, people)), 0, 1)
     return WeightedSum(

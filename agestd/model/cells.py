@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from agestd.model.ages import Band, positions_in
-from agestd.model.arrays import Floats, Ints, Mask
+from agestd.model.arrays import Floats, Ints, Mask, divide
 
 # Zero, missing and suppressed are different things, and a sum inherits the gaps of its parts.
 ABSENT = np.uint8(1)
@@ -25,6 +25,22 @@ class Cells:
     population: Floats
     headroom: Floats  # the most that hidden counts could add to `events`; may be infinite
     gaps: NDArray[np.uint8]
+    # Where people can have several events: Σ k(k − 1), by which the variance exceeds the count.
+    repeats: Floats | None = None
+
+    @property
+    def arrays(self) -> dict[str, NDArray[Any]]:
+        return {name: array for name, array in vars(self).items() if array is not None}
+
+    @property
+    def variance(self) -> Floats:
+        return self.events if self.repeats is None else self.events + self.repeats
+
+    def clustering(self, axis: int | tuple[int, ...] = ()) -> Floats | float:
+        """The variance over the count, of each cell or of sums; 1 for independent events."""
+        if self.repeats is None:
+            return 1.0
+        return 1 + np.nan_to_num(divide(self.repeats.sum(axis), self.events.sum(axis)), posinf=0)
 
     @classmethod
     def absent(cls, shape: tuple[int, ...]) -> "Cells":
@@ -34,7 +50,7 @@ class Cells:
         return (self.gaps & gaps) != 0
 
     def map(self, change: Callable[[NDArray[Any]], NDArray[Any]]) -> "Cells":
-        return Cells(*(change(array) for array in vars(self).values()))
+        return Cells(*(change(array) for array in self.arrays.values()))
 
     def __getitem__(self, index: Any) -> "Cells":
         return self.map(lambda array: array[index])
@@ -42,6 +58,10 @@ class Cells:
     def __setitem__(self, index: Any, other: "Cells") -> None:
         self.events[index], self.population[index] = other.events, other.population
         self.headroom[index], self.gaps[index] = other.headroom, other.gaps
+        if self.repeats is None and other.repeats is not None:
+            object.__setattr__(self, "repeats", np.zeros(self.events.shape))
+        if self.repeats is not None:
+            self.repeats[index] = 0 if other.repeats is None else other.repeats
 
     def pool(self, groups: Ints, same_people: bool = False) -> "Cells":
         """Add rows that share a group number (0, 1, 2, …). The same people are averaged."""
@@ -79,4 +99,5 @@ class Cells:
             np.add.reduceat(self.population, starts, axis=axis),
             np.add.reduceat(self.headroom, starts, axis=axis),
             np.bitwise_or.reduceat(self.gaps, starts, axis=axis),
+            None if self.repeats is None else np.add.reduceat(self.repeats, starts, axis=axis),
         )

@@ -277,6 +277,7 @@ def _fill(table: Table, fill: str | None) -> tuple[Table, list[str]]:
         cells.population,
         np.where(filled, 0, cells.headroom),
         np.where(filled, cells.gaps & ~(HIDDEN | NO_EVENTS), cells.gaps),
+        cells.repeats,
     )
     note = (
         f"Filled {counted(filled.sum(), 'count')} as asked ({FILLS[fill].lower()}). "

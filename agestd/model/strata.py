@@ -108,6 +108,11 @@ class Strata:
         steps = divide(weights, exposure)
         return steps if (peopled := exposure > 0).all() else np.where(peopled, steps, 0)
 
+    def effective(self, groups: Ints) -> tuple[Floats, Floats]:
+        """Events and exposure, both shrunk so that repeats vary as a Poisson count would."""
+        cells = self.cells[groups]
+        return cells.events / cells.clustering(), self.exposure[groups] / cells.clustering()
+
     def describe(self, which: Mask) -> str:
         """Name some strata, as in "ages 0–64" or "ages 85+ (Male)"."""
         by_layer: dict[str, list[Band]] = {}

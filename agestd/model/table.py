@@ -225,6 +225,10 @@ class Table(Result):
             columns["age_name"] = np.array([*map(str, self.bands)])[band]
         if self.person_time and self.seasons:
             columns["population_is"] = np.full(len(band), "person-years")
+        if cells.repeats is not None:
+            columns["events_variance"] = np.where(
+                np.isnan(columns["events"]), np.nan, cells.variance
+            )
         if self.estimates:
             columns[ESTIMATES_COLUMN] = "estimates"
         return with_keys(self.keys.iloc[series], columns)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from agestd.analysis import claims
-from agestd.analysis.compare import Comparison
+from agestd.analysis.comparison import Comparison
 from agestd.methods.confounding import MATERIAL_CHANGE
 from agestd.model import formats
 from agestd.narrative import Finding, adjusted_for, chance, hedged, relative, sentences

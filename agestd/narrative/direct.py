@@ -3,7 +3,7 @@
 import numpy as np
 
 from agestd.analysis import claims
-from agestd.analysis.compare import Comparison
+from agestd.analysis.comparison import Comparison
 from agestd.analysis.direct import Rates
 from agestd.model import formats
 from agestd.model.ages import midpoints
@@ -50,7 +50,16 @@ def group_sentence(rates: Rates, group: int, adjusted: bool) -> str:
         else f"crude rate {formats.number(values[group])}"
     )
     rank = formats.ordinal(int(rank_descending(values)[group]))
-    return f"{rates.labels[group]}: {figure}, {rank} of {rates.shown.sum():,} in these figures."
+    best, worst = (limit[group] for limit in rates.rank_limits) if adjusted else (0, 0)
+    reach = (
+        f", but anywhere from {formats.ordinal(int(best))} to {formats.ordinal(int(worst))} "
+        "allowing for chance"
+        if best < worst
+        else ""
+    )
+    return (
+        f"{rates.labels[group]}: {figure}, {rank} of {rates.shown.sum():,} in these figures{reach}."
+    )
 
 
 def rates_finding(rates: Rates, pair: tuple[int, int], noun: str = "rate") -> Finding:

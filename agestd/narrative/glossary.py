@@ -52,6 +52,32 @@ _TERMS = (
         "p-value",
         "How often chance alone would give a result at least this far from no difference.",
     ),
+    (
+        "life expectancy",
+        "Life expectancy",
+        "The average years left to someone who met today's death rate at every later age.",
+    ),
+    (
+        "years lost",
+        "Years of life lost",
+        "For each death, the years by which it fell short of an age limit.",
+    ),
+    (
+        "cumulative risk",
+        "Cumulative risk",
+        "The chance of the event by some age, if nothing else intervened.",
+    ),
+    (
+        "slope index",
+        "Slope index",
+        "The change in the rate along a line through all the groups, from the most deprived "
+        "person to the least.",
+    ),
+    (
+        "smooth",
+        "Smoothing",
+        "Pulling each group's ratio towards the mean, the more so the fewer its events.",
+    ),
     ("log scale", "Log scale", "An axis on which every doubling takes the same space."),
     (
         "Mantel",

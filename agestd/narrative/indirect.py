@@ -14,7 +14,7 @@ from agestd.model import formats
 from agestd.model.cells import ABSENT, HIDDEN, NO_EVENTS
 from agestd.model.counts import labels_of
 from agestd.model.small_numbers import FEW_EVENTS
-from agestd.narrative import Finding, sentences
+from agestd.narrative import Finding, hedged, sentences
 from agestd.narrative.tables import Display, Format, count, framed, spans
 
 NOT_COMPARABLE = (
@@ -128,6 +128,32 @@ def funnel_finding(ratios: Ratios) -> Finding:
     )
 
 
+def smoothing_finding(ratios: Ratios) -> Finding:
+    found, raw = ratios.smoothed, ratios.ratio.estimate
+    if not found.variance > 0:
+        return Finding(
+            "The groups vary by no more than chance would give, so smoothing puts them all at "
+            "their mean."
+            if found.variance == 0
+            else "There is nothing to smooth."
+        )
+    mover = int(np.nanargmax(np.abs(found.estimate - raw)))
+    before, after = (
+        formats.ratio_span(np.nanmin(v[ratios.tested]), np.nanmax(v[ratios.tested]))
+        for v in (raw, found.estimate)
+    )
+    return Finding(
+        hedged(
+            f"Smoothed, the ratios run from {after}, instead of {before}.",
+            claims.outliers(ratios),
+            "what spread is left",
+        ),
+        "The fewer events a group expects, the further it is pulled towards the mean. "
+        f"{ratios.labels[mover]} moves most, "
+        f"from {formats.ratio(raw[mover])} to {formats.ratio(found.estimate[mover])}.",
+    )
+
+
 def which_method(rates: Rates) -> Finding:
     thin = int(rates.thin.sum())
     if not thin and rates.strata.counts.estimates:
@@ -162,6 +188,11 @@ def ratios_table(ratios: Ratios, direct: Rates | None = None) -> Display:
     if direct is None:
         columns |= {"p": ratio.p_value, "Excess": ratios.observed - ratios.expected}
         columns |= {"Funnel": ratios.flags} if len(ratios.labels) > 6 else {}
+    if ratios.smooths:
+        columns |= {
+            "Smoothed": ratios.smoothed.estimate,
+            "Its interval": spans(*ratios.smoothed[1:3], None),
+        }
     if not np.isnan(ratios.rate).all():
         columns[f"Indirect rate {unit}"] = ratios.rate
     if direct is not None:
@@ -177,6 +208,7 @@ def ratios_table(ratios: Ratios, direct: Rates | None = None) -> Display:
         "Expected": places,
         "Excess": places,
         "Ratio": formats.ratio,
+        "Smoothed": formats.ratio,
         "p": formats.p_value,
     }
     styles |= dict.fromkeys(

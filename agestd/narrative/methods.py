@@ -28,6 +28,10 @@ REFERENCES = {
     ),
     "mantel": "Greenland S, Robins JM (1985). Biometrics 41:55–68.",
     "smr": "Breslow NE, Day NE (1987). Statistical Methods in Cancer Research, Volume II. IARC.",
+    "chiang": "Chiang CL (1984). The Life Table and Its Applications. Krieger.",
+    "ypll": "Gardner JW, Sanborn JS (1990). Epidemiology 1:322–9.",
+    "slope": "Mackenbach JP, Kunst AE (1997). Social Science and Medicine 44:757–71.",
+    "marshall": "Marshall RJ (1991). Applied Statistics 40:283–94.",
     "funnel": "Spiegelhalter DJ (2005). Statistics in Medicine 24:1185–202.",
     "joinpoint": "Kim HJ, Fay MP, Feuer EJ, Midthune DN (2000). Statistics in Medicine 19:335–51.",
     "cohort": (
@@ -61,6 +65,25 @@ _FURTHER = (
         "Observed events were compared with those expected at the reference's rates, which were "
         "treated as fixed",
     ),
+    (
+        "life expectancy",
+        "chiang",
+        "Life expectancy came from abridged life tables by Chiang's method, and gaps were split "
+        "by Arriaga's",
+    ),
+    (
+        "years lost",
+        "ypll",
+        "Years of life lost were counted from the middle of each band, with the weights rescaled "
+        "under the age limit",
+    ),
+    (
+        "end of the line",
+        "slope",
+        "The slope index is that of a line weighted by population, and the relative index the "
+        "ratio of its ends",
+    ),
+    ("Smooth", "marshall", "Ratios were smoothed by global empirical Bayes"),
     ("Funnel", "funnel", "Outliers were judged against 95% and 99.8% funnel limits"),
     (
         "joinpoint",

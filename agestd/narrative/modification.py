@@ -3,7 +3,7 @@
 import numpy as np
 
 from agestd.analysis import claims
-from agestd.analysis.compare import Comparison
+from agestd.analysis.comparison import Comparison
 from agestd.analysis.modification import stratum_ratios
 from agestd.errors import Caution, counted
 from agestd.model import formats

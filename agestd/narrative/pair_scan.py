@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from agestd.analysis.compare import Comparison
+from agestd.analysis.comparison import Comparison
 from agestd.analysis.pair_scan import PairScan
 from agestd.errors import counted
 from agestd.model import formats

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from agestd.analysis.compare import Comparison
+from agestd.analysis.comparison import Comparison
 from agestd.analysis.pair_scan import PairScan
 from agestd.analysis.sensitivity import Sensitivity
 from agestd.analysis.verdict import Verdict

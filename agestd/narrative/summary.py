@@ -6,10 +6,13 @@ from typing import NamedTuple
 import numpy as np
 
 from agestd.analysis.claims import clear_gaps
-from agestd.analysis.compare import Comparison
+from agestd.analysis.comparison import Comparison
 from agestd.analysis.decompose import Decomposition
 from agestd.analysis.direct import Rates
 from agestd.analysis.indirect_ratios import Ratios
+from agestd.analysis.inequality import Inequality
+from agestd.analysis.life import LifeExpectancy
+from agestd.analysis.measure import Measure
 from agestd.analysis.sensitivity import Sensitivity
 from agestd.analysis.trend_lines import Trend
 from agestd.analysis.verdict import Verdict
@@ -19,10 +22,13 @@ from agestd.model.arrays import positions
 from agestd.model.result import Result
 from agestd.model.table import Table
 from agestd.narrative import Finding, sentences
+from agestd.narrative.against import against_finding
 from agestd.narrative.compare import pair_finding
 from agestd.narrative.decompose import decomposition_finding
 from agestd.narrative.direct import rates_finding, telling_pair
-from agestd.narrative.indirect import funnel_finding, group_finding
+from agestd.narrative.indirect import funnel_finding, group_finding, smoothing_finding
+from agestd.narrative.inequality import inequality_finding
+from agestd.narrative.measure import life_gap_finding, measure_finding
 from agestd.narrative.sensitivity import sensitivity_finding
 from agestd.narrative.trend import average_finding, gap_finding
 
@@ -78,7 +84,12 @@ def _table(table: Table) -> Summary:
 def _direct(rates: Rates) -> Summary:
     return Summary(
         rates_finding(rates, telling_pair(rates)),
-        ("adjusted_rate", "lower", "upper"),
+        (
+            "adjusted_rate",
+            "lower",
+            "upper",
+            *("rank", "rank_lower", "rank_upper") * rates.with_ranks,
+        ),
         ("crude_rate", "events", "population"),
     )
 
@@ -111,8 +122,8 @@ def _compare(pairs: Comparison) -> Summary:
         tally = Finding(f"Of {whole}, {plain}.")
     pair = _lone_pair(pairs)
     return Summary(
-        pair_finding(pair) if pair else tally,
-        ("ratio", "lower", "upper"),
+        pair_finding(pair) if pair else against_finding(pairs) if pairs.marked else tally,
+        ("ratio", "lower", "upper", *["position"] * pairs.marked),
         ("crude_ratio", "finding", "p_value", "difference"),
     )
 
@@ -154,6 +165,12 @@ def _indirect(ratios: Ratios) -> Summary:
         finding = funnel_finding(ratios)
     else:
         finding = _together([group_finding(ratios, group, len(judged)) for group in judged])
+    if ratios.smooths:
+        return Summary(
+            smoothing_finding(ratios),
+            ("ratio", "smoothed_ratio"),
+            ("smoothed_lower", "smoothed_upper", "observed", "expected"),
+        )
     return Summary(
         finding, ("ratio", "lower", "upper"), ("observed", "expected", "p_value", "funnel")
     )
@@ -188,6 +205,46 @@ def _trend(trend: Trend) -> Summary:
     return Summary(
         finding, ("start", "end", "apc", "lower", "upper"), ("aapc_difference", "p_value", "aapc")
     )
+
+
+@summarize.register
+def _measure(found: Measure) -> Summary:
+    finding, wanted = (
+        measure_finding(found),
+        ("years_lost", "rank", "death_rate_rank", "crude_rate", "difference"),
+    )
+    if isinstance(found, LifeExpectancy) and found.pairs:
+        pairs = [(int(a), int(b)) for a, b in zip(*found.pairs, strict=True) if a != b]
+        if 0 < len(pairs) <= _TOLD_ONE_BY_ONE:
+            finding = _together([life_gap_finding(found, *pair, len(pairs)) for pair in pairs])
+    return Summary(finding, (found.column, "lower", "upper"), wanted)
+
+
+@summarize.register
+def _inequality(found: Inequality) -> Summary:
+    sets = range(len(found.keys))
+    if len(sets) <= _TOLD_ONE_BY_ONE:
+        finding = _together([inequality_finding(found, index) for index in sets])
+    elif found.rates.are_counted:
+        kinds, whole = (
+            [found.claim(index).kind for index in sets],
+            counted(found.known.sum(), "line"),
+        )
+        finding = Finding(
+            _tally(
+                whole,
+                kinds.count("falling"),
+                "clearly higher for the deprived",
+                kinds.count("rising"),
+                "clearly lower",
+            )
+        )
+    else:
+        finding = Finding(
+            f"Of {found.known.sum():,} lines, {(found.line.slope < 0).sum():,} are higher at the "
+            "deprived end."
+        )
+    return Summary(finding, ("slope_index", "lower", "upper"), ("relative_index", "excess_events"))
 
 
 def _together(findings: list[Finding]) -> Finding:

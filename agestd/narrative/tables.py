@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from agestd.analysis.by_age import age_specific, risk_to_74
-from agestd.analysis.compare import Comparison
+from agestd.analysis.comparison import Comparison
 from agestd.analysis.direct import Rates
 from agestd.errors import amount
 from agestd.model import formats
@@ -81,6 +81,18 @@ def framed(columns: Mapping[str, Any], order: list[int] | Ints | None = None) ->
     return frame if order is None else frame.iloc[order].reset_index(drop=True)
 
 
+def rank_spans(limits: tuple[Floats, Floats]) -> dict[str, list[str]]:
+    """A column, where there are enough groups for a rank to say more than a ratio."""
+    if len(limits[0]) < 3:
+        return {}
+    ends = zip(limits[0].tolist(), limits[1].tolist(), strict=True)
+    return {
+        "Rank's interval": [
+            f"{a:,.0f}" + f" to {b:,.0f}" * (a < b) if a > 0 else "–" for a, b in ends
+        ]
+    }
+
+
 def rates_table(rates: Rates, with_risk: bool = False) -> Display:
     places, level = common_decimals(rates.crude, rates.adjusted), rates.settings.level
     rank = rank_descending(rates.adjusted)
@@ -94,6 +106,7 @@ def rates_table(rates: Rates, with_risk: bool = False) -> Display:
     }
     if len(rank) > 1:
         columns |= {"Crude rank": rank + rates.rank_changes, "Adjusted rank": rank}
+        columns |= rank_spans(rates.rank_limits)
     if with_risk:
         risk, lower, upper = (100 * values for values in risk_to_74(rates).values())
         columns |= {"Risk by 75 (%)": risk, "Its interval": spans(lower, upper, 2)}
@@ -126,7 +139,7 @@ def comparison_table(comparison: Comparison) -> Display:
         f"Difference's {level} interval": spans(difference.lower, difference.upper, places),
         "Difference's p": difference.p_value,
         "Finding": comparison.findings,
-    }
+    } | ({"Position": comparison.positions} if comparison.marked else {})
     order = [
         i for i in np.argsort(-ratio.estimate) if comparison.groups[i] != comparison.baselines[i]
     ]

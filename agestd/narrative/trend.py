@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from agestd.analysis.claims import Claim
-from agestd.analysis.compare import Comparison
+from agestd.analysis.comparison import Comparison
 from agestd.analysis.trend_lines import Trend
 from agestd.errors import amount, listing
 from agestd.methods.joinpoint import Change

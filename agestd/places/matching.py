@@ -43,6 +43,11 @@ class Placing:
         return groups[self.outlines.shapes]
 
     @property
+    def is_light(self) -> bool:
+        """With few enough shapes to change colour smoothly."""
+        return len(self.groups) <= 600
+
+    @property
     def unmatched(self) -> list[str]:
         return [self.labels[group] for group in positions(self.places < 0)]
 

@@ -68,7 +68,7 @@ def read(
     columns
         Column names to roles, such as {"n": "population"}. The roles are age, age_from, age_to,
         events, population, rate, standard, reference, survivors, group, cause, sum, measure, value,
-        outcome, born, date and ignore.
+        repeats, outcome, born, date and ignore.
     units
         Column names, or roles, to a multiplier or a unit: 1000, "per 100000", "person-months",
         "months" for ages, or "% of 40000".

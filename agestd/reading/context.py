@@ -21,6 +21,7 @@ ROLES = {
     "group": "Group",
     "cause": "Cause (same people on each row)",
     "sum": "Add up over it",
+    "repeats": "Events that each of these people had",
     "ignore": "Ignore",
     "outcome": "Whether this person had the event",
     "born": "Date of birth",
@@ -28,9 +29,10 @@ ROLES = {
     "age_unit": "Unit of the age",
     "events_at_most": "Upper bound of a hidden count",
     "events_of_unknown_age": "Events of unknown age",
+    "events_variance": "Variance of the count",
 }
 AGE_ROLES = ("age", "age_from", "age_to")
-LABEL_ROLES = ("group", "cause", "sum")
+LABEL_ROLES = ("group", "cause", "sum", "repeats")
 MEASURES = ("events", "survivors", "population", "rate", "reference", "standard")
 HOLDS = {
     "events": "Events (deaths or cases)",

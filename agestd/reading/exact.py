@@ -101,7 +101,7 @@ def write_table(table: Table) -> tuple[dict[str, Any], bytes]:
         "notes": [*map(_write_note, table.notes)],
         **{name: bool(getattr(table, name)) for name in _FLAGS},
     }
-    arrays = vars(table.cells) | {name: getattr(table, name) for name in _BESIDE}
+    arrays = table.cells.arrays | {name: getattr(table, name) for name in _BESIDE}
     stream = io.BytesIO()
     csv.write_csv(pa.table({n: a.ravel() for n, a in arrays.items() if a is not None}), stream)
     return about, stream.getvalue()
@@ -111,13 +111,14 @@ def read_table(about: Mapping[str, Any], content: bytes) -> Table:
     bands, unknown = _read_bands(about["bands"]), np.array(about["unknown_age"], dtype=float)
     limits.check_cells(*(shape := (len(unknown), len(bands))))
     numbers = csv.ConvertOptions(
-        column_types=dict.fromkeys([*_COUNTS, "gaps", *_BESIDE], pa.float64())
+        column_types=dict.fromkeys([*_COUNTS, "gaps", "repeats", *_BESIDE], pa.float64())
     )
     read = csv.read_csv(io.BytesIO(content), convert_options=numbers)
     arrays: dict[str, Floats] = {
         name: read[name].to_numpy().reshape(shape).copy() for name in read.column_names
     }
     events, population, headroom, gaps = (arrays.pop(name) for name in (*_COUNTS, "gaps"))
+    repeats = arrays.pop("repeats", None)
     keys, holds = _read_keys(about["groups"], len(unknown)), frozenset(texts(about["holds"]))
     causes, totals = tuple(texts(about["causes"])), checked(about["totals"], dict)
     needed = {"rates", "errors"} if READY_MADE in holds else {"rates"} if "rate" in holds else set()
@@ -128,13 +129,14 @@ def read_table(about: Mapping[str, Any], content: bytes) -> Table:
             for counts in (events, population, unknown)
         )
         and (headroom >= 0).all()
+        and (repeats is None or (repeats >= 0).all())
         and np.isin(gaps, range(16)).all()
         and not any((values < 0).any() for values in arrays.values())
         and holds <= _HOLDS
         and needed <= arrays.keys() <= {*_BESIDE}
         and {*causes, *totals} <= {*keys.columns}
     )
-    cells = Cells(events, population, headroom, gaps.astype(np.uint8)) if sound else None
+    cells = Cells(events, population, headroom, gaps.astype(np.uint8), repeats) if sound else None
     if cells is None or _overlap(bands, cells):
         raise ValueError
     rest: dict[str, Any] = arrays | {name: checked(about[name], bool) for name in _FLAGS}

@@ -32,7 +32,7 @@ def agree_on_bands(counts: Counts, standards: Sequence[AnyStandard]) -> Counts:
     if merged := [band for band in counts.bands if band not in before]:
         whom = f"the standard {fixed[0].name}" if len(fixed) == 1 else "all the standards"
         counts = counts.noting(f"Age bands were merged into {listing(merged)} to fit {whom}.")
-    counts = _merge_empty_top(drop_ages_without_population(counts, zeros_too=True))
+    counts = merge_empty_top(drop_ages_without_population(counts, zeros_too=True))
     for standard in fixed:
         unweighted = standard.fit(counts.bands).sum(axis=0) == 0
         counts = counts.without(unweighted, f"have no weight in the standard {standard.name}")
@@ -79,7 +79,7 @@ def _merge_to_fit(counts: Counts, standard: Standard) -> Counts:
     return counts.widen(merge_overlaps([*bands, *unions])) if unions else counts
 
 
-def _merge_empty_top(counts: Counts) -> Counts:
+def merge_empty_top(counts: Counts) -> Counts:
     """Merge the oldest bands just far enough that nobody's is empty."""
     old = [i for i, band in enumerate(counts.bands) if band.start >= LOWEST_MERGED_TOP]
     if len(old) < 2 or len(merge_overlaps(counts.bands[old[0] :], touching=True)) > 1:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-from agestd.analysis.compare import Comparison
+from agestd.analysis.comparison import Comparison
 from agestd.analysis.direct import direct
 from agestd.narrative import Finding, sentences
 from agestd.narrative.compare import band_count, crude_sentence, pair_finding, who_is_older

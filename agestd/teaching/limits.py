@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from agestd.analysis.cohorts import lexis_table
-from agestd.analysis.compare import Comparison
+from agestd.analysis.comparison import Comparison
 from agestd.analysis.direct import direct
 from agestd.analysis.modification import stratum_ratios
 from agestd.analysis.trend import trend

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 
-from agestd.analysis.compare import Comparison
+from agestd.analysis.comparison import Comparison
 from agestd.analysis.direct import Rates
 from agestd.analysis.sensitivity import beside_published
 from agestd.analysis.verdict import Verdict
@@ -80,13 +80,17 @@ def ready_standards(view: View) -> dict[str, Rates]:
 
 
 def weights_view(
-    view: View, make: Frames, adjusted: bool, beside: Callable[[Sequence[Frame]], Sequence[Control]]
+    view: View,
+    make: Frames,
+    adjusted: bool,
+    beside: Callable[[Sequence[Frame]], Sequence[Control]],
+    against: str = "",
 ) -> Live:
     """A view that moves between crude and the standards, and tells the story when presenting."""
     current, counted = chosen_standard(view.table), not view.rates.strata.counts.rates_only
     story = controls.presenting() and view.pair[0] != view.pair[1] and counted
-    subject = Subject(view.pair, view.colours, view.noun)
-    key = (make, view.table, view.settings, view.pair, *view.colours, story)
+    subject = Subject(view.pair, view.colours, view.noun, against)
+    key = (make, view.table, view.settings, view.pair, *view.colours, story, against)
     # Moving among the ready standards changes no frame, so nothing is worked out again.
     usual = current in _usual_standards(view)
 

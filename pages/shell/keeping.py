@@ -161,8 +161,8 @@ def _say_what_is_kept(place: DeltaGenerator) -> None:
             display.caption(f"{_FAILURES[failed]}, so a reload would lose your work.")
         else:
             display.caption(
-                "This browser keeps your files, choices and answers, for this tab only, until "
-                f"{HOURS} hours after you last use it."
+                f"This browser keeps your files and answers for this tab only, until {HOURS} hours "
+                "after its last use."
             )
         st.button("Forget my data", on_click=_forget, icon=":material/delete:", type="tertiary")
 

@@ -32,7 +32,7 @@ def size_of(*parts: Table | Sequence[File] | None) -> int:
     total = 0
     for part in parts:
         if isinstance(part, Table):
-            arrays = sum(array.nbytes for array in vars(part.cells).values())
+            arrays = sum(array.nbytes for array in part.cells.arrays.values())
             total += _WITH_RESULTS * (arrays + int(part.keys.memory_usage().sum()))
         else:
             total += sum(len(file.content) for file in part or ())

@@ -45,6 +45,7 @@ _LASTING = {
     "dial",
     "calculator",
     "smr",
+    "summary",
 }
 _ABOUT_DATA = {
     "by",
@@ -66,6 +67,7 @@ _ABOUT_DATA = {
     "trend",
     "standard_group",
     "explore",
+    "order",
     "map",
 }
 MOST_RESULTS = 18

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import streamlit as st
 
-from agestd.analysis.compare import Comparison
+from agestd.analysis.comparison import Comparison
 from agestd.analysis.direct import Rates, standardize
 from agestd.charts import PALETTE, colours_for
 from agestd.charts.live.controls import Control, Select, Several
@@ -149,7 +149,7 @@ class View:
 
     def call(self, function: str, *arguments: object, **changes: object) -> str:
         """This view as a call of the public interface. A keyword set to None is left out."""
-        if not arguments and function != "decompose":
+        if not arguments and function not in ("decompose", "life_expectancy"):
             arguments = (python.standard_argument(self.standard),)
         keywords = {**python.options_of(self.settings), **changes}
         return python.call(

@@ -9,7 +9,7 @@ from hypothesis import given
 from pytest import approx
 
 import agestd
-from agestd.analysis.compare import Comparison
+from agestd.analysis.comparison import Comparison
 from agestd.analysis.pair_scan import scan
 from agestd.methods import confounding
 from agestd.teaching.cases import CASES

@@ -9,7 +9,7 @@ import pytest
 from pytest import approx
 
 import agestd
-from agestd.analysis.compare import Comparison
+from agestd.analysis.comparison import Comparison
 from agestd.analysis.verdict import Verdict
 from agestd.errors import Caution
 from agestd.export.workbook import workbook

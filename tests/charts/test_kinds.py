@@ -22,6 +22,10 @@ ANALYSES = {
     "sensitivity": lambda: agestd.sensitivity(DATA, **IN_2012),
     "indirect": lambda: agestd.indirect("sample:districts"),
     "trend": lambda: agestd.trend(DATA, joinpoints=1),
+    "life": lambda: agestd.life_expectancy(DATA, baseline="Men", **IN_2012),
+    "lives": lambda: agestd.life_expectancy(DATA),
+    "lost": lambda: agestd.years_lost(DATA, **IN_2012),
+    "inequality": lambda: agestd.inequality(DATA, order=[1980, 1990, 2000]),
     "ready-made": lambda: agestd.trend(b"year,rate\n2000,5\n2001,6\n2002,8\n"),
 }
 

@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import agestd
-from agestd.analysis.compare import Comparison
+from agestd.analysis.comparison import Comparison
 from agestd.narrative.compare import pair_finding, switch_finding
 from agestd.narrative.trend import trend_finding
 from tests.support import frame_of

@@ -6,16 +6,17 @@ import altair
 import jsonschema
 import pytest
 
+import agestd
 from agestd.charts.picture import Picture
 from agestd.narrative import Finding
 from agestd.samples import bundled
-from tests.pages.harness import run, shown, visit, words
+from tests.pages.harness import press, run, shown, visit, words
 from tests.support import HEADER, A, B
 
 SECTIONS = {
     "home": [""],
     "data": ["upload", "samples"],
-    "compare": ["ages", "ratio", "working"],
+    "compare": ["ages", "ratio", "inequality", "working"],
     "explore": [""],
     "simpson": ["scan", "why"],
     "sensitivity": ["standard", "ages", "beyond"],
@@ -123,3 +124,32 @@ def test_estimates_get_no_intervals_and_no_talk_of_chance(by):
                 assert set(table.get("lower", ())) <= {None}, picture.title
 
     tour(visit("home", data="world", by=by), check_words)
+
+
+QUESTIONS = [
+    ("compare", {"summary": "lost"}),
+    ("compare", {"summary": "life"}),
+    ("compare", {"summary": "risk"}),
+    ("compare", {"summary": "rate", "against": "whole", "tab.compare": "ratio"}),
+    ("compare", {"against": "rest"}),
+    ("explore", {"explore.show": "rest", "explore.paradox": "1"}),
+    ("explore", {"explore.show": "smr", "smr.smooth": "1"}),
+    ("indirect", {}),
+]
+
+
+@pytest.mark.parametrize("name", ["districts", "nickel", "denmark", *[*AWKWARD][:9]])
+def test_the_further_questions(name):
+    app = visit("compare", upload=AWKWARD[name]) if name in AWKWARD else visit("compare", data=name)
+    for page, choices in QUESTIONS:
+        app.session_state["visitor"].chosen |= {setting: [v] for setting, v in choices.items()}
+        check(run(app.switch_page(f"pages/{page}.py")))
+
+
+def test_the_groups_are_ordered_once():
+    app = visit("compare", data="down_syndrome", **{"tab.compare": "inequality"})
+    found = agestd.inequality(
+        "sample:down_syndrome", "own", order=bundled()["down_syndrome"].table.levels["birth_order"]
+    )
+    check(run(press(app, "As listed").switch_page("pages/compare.py")))
+    assert f"falls by {-found.slope.estimate[0]:.1f}" in words(app)

@@ -42,3 +42,10 @@ def test_a_printed_exercise_keeps_its_figures():
 def test_a_saved_recipe_reads_a_later_file():
     later = b"Returns for June 2024\n\nAge,y,Pop (zorks)\n0-64,7,21\n65+,33,5\n"
     assert agestd.read(later, recipe=V1.with_name("recipe_v1.json")).sums() == (40, 26_000)
+
+
+def test_a_saved_project_keeps_its_table_and_standard():
+    path = V1.with_name("project_v1.agestd")
+    assert agestd.read(path).to_frame().equals(agestd.read(V1 / "tidy.csv").to_frame())
+    table = b"age,deaths,population\n0-64,10,10000\n65+,30,1000\n"
+    assert agestd.direct(table, path).adjusted == pytest.approx([0.8 * 100 + 0.2 * 3000])

@@ -133,7 +133,7 @@ const CONTROLS = {
     const plays = control.on === null;
     const node = make(
       "button",
-      { role: "switch", className: plays ? "switch large" : "switch" },
+      { role: "switch", className: control.large ? "switch large" : "switch" },
       control.label,
     );
     node.onclick = () => {

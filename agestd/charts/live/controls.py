@@ -54,6 +54,7 @@ class Several(Control):
 @dataclass(frozen=True)
 class Switch(Control):
     on: bool | None = None  # None plays from the first frame to the goal, and back
+    large: bool = False
 
 
 @dataclass(frozen=True)

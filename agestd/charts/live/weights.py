@@ -6,8 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from agestd.analysis.compare import Comparison
+from agestd.analysis.against import against
+from agestd.analysis.comparison import Comparison
 from agestd.analysis.direct import Rates
+from agestd.analysis.years_lost import YearsLost
 from agestd.charts.by_age import rates_by_age
 from agestd.charts.live import Frame, Scene
 from agestd.charts.live.controls import Chip, Choices, Scrub, Slider, Switch
@@ -17,13 +19,15 @@ from agestd.charts.stacks import pyramids_and_stacks
 from agestd.errors import InputError
 from agestd.model.table import Table
 from agestd.narrative import Finding
+from agestd.narrative.against import against_finding, marks_of
 from agestd.narrative.compare import ages_finding, band_count, switch_finding
 from agestd.narrative.direct import crude_finding, group_sentence, rates_finding
+from agestd.narrative.measure import crude_years_finding, measure_finding
 from agestd.reading.standard import find_standard
 
 USUAL = {"who2000": "WHO", "esp2013": "European", "us2000": "US", "pooled": "Pooled"}
 CRUDE = Chip("", "Own ages (crude)", frame=0)
-ADJUST = Switch("adjust", "Adjust for age")
+ADJUST = Switch("adjust", "Adjust for age", large=True)
 HANDLE = Scrub("handle", "Adjust by hand", 0.1, ("Giving both the same mix of ages…", "Part way"))
 
 
@@ -31,6 +35,7 @@ class Subject(NamedTuple):
     pair: tuple[int, int]
     colours: Mapping[str, str]
     noun: str
+    against: str = ""  # "rest" or "whole", if each group is to be marked
 
 
 def under_each(rates: Rates, table: Table, names: Iterable[str]) -> dict[str, Rates]:
@@ -48,7 +53,7 @@ def _weightings(standards: Mapping[str, Rates], current: str) -> list[Weighting]
 
 
 def _frames(
-    standards: Mapping[str, Rates],
+    standards: Iterable[str],
     pictures: Sequence[Sequence[Picture]],
     findings: Sequence[Finding],
     crude: Choices,
@@ -91,8 +96,11 @@ def ranking_frames(
     standards: Mapping[str, Rates], current: str, subject: Subject, story: bool
 ) -> list[Frame]:
     """Every group in order; for a story, between the pair's pyramids and their rates by age."""
-    weightings, (pair, colours, noun) = _weightings(standards, current), subject
-    pictures = [[ranking] for ranking in rankings(weightings, colours)]
+    weightings, (pair, colours, noun, whom) = _weightings(standards, current), subject
+    versus = [against(whom, rates) for rates in standards.values() if whom]
+    size = len(standards[current].labels)
+    marks = [[""] * size, *(marks_of(pairs, size) for pairs in versus)] * bool(whom)
+    pictures = [[ranking] for ranking in rankings(weightings, colours, marks)]
     if story:
         by_age, shapes = (
             rates_by_age(standards[current], pair, colours),
@@ -103,9 +111,19 @@ def ranking_frames(
         (rates_finding if adjusted else crude_finding)(rates, pair, noun)
         for rates, adjusted in weightings
     ]
+    findings[1 : 1 + len(versus)] = [against_finding(pairs, noun) for pairs in versus]
     many = len(standards[current].labels) > 2 and not story
     readings = [group_sentence(rates, pair[0], adjusted) for rates, adjusted in weightings if many]
     return _frames(standards, pictures, findings, {"crude": "1"}, {"crude": None}, readings)
+
+
+def years_lost_frames(
+    standards: Mapping[str, YearsLost], colours: Mapping[str, str]
+) -> list[Frame]:
+    first = next(iter(standards.values()))
+    pictures = rankings([(first, False), *((lost, True) for lost in standards.values())], colours)
+    findings = [crude_years_finding(first), *map(measure_finding, standards.values())]
+    return _frames(standards, [[p] for p in pictures], findings, {"crude": "1"}, {"crude": None})
 
 
 def story_of(pair: Comparison, verdict: Finding) -> list[Scene]:

@@ -17,7 +17,11 @@ from agestd.reading.labels import cutting
 from agestd.reading.labels.age_columns import age_labels
 from agestd.reading.recipe import AGE, FILLED, SECTIONS, Plan, Use
 
-_EXTRAS = {"events_at_most": "hidden", "events_of_unknown_age": "unknown_age"}
+_EXTRAS = {
+    "events_at_most": "hidden",
+    "events_of_unknown_age": "unknown_age",
+    "events_variance": "variance",
+}
 _Cut = list[tuple[Use, Column]]
 
 
@@ -38,7 +42,11 @@ def records_of(plan: Plan, sheet: Sheet, context: Context) -> list[Records]:
         if use.role in (*LABEL_ROLES, "date")
     }
     labels |= {name: constant(label, len(rows)) for name, label in plan.constants.items()}
-    roles = {use.name: use.role for use in plan.using(*LABEL_ROLES) if use.chosen}
+    roles = {
+        use.name: use.role
+        for use in plan.using(*LABEL_ROLES)
+        if use.chosen or use.role == "repeats"
+    }
     base = Records(labels, constant("", len(rows)) if age is None else age, rows, {}, roles)
     numeric = [(use, column) for use, column in cut if use.role in (*MEASURES, "value", *_EXTRAS)]
     if not numeric or not len(rows):

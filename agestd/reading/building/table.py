@@ -26,6 +26,7 @@ from agestd.reading.building.age_rows import (
     zeros_from_totals,
 )
 from agestd.reading.building.records import Records
+from agestd.reading.building.repeats import add_repeats
 from agestd.reading.building.subtotals import drop_summed_groups, resolve_overlaps
 from agestd.reading.building.totals import check_totals
 from agestd.reading.building.values import describe_hidden
@@ -40,7 +41,7 @@ _CODES: dict[Age, int] = {"total": _TOTAL, "unknown": _UNKNOWN, "ignore": _IGNOR
 
 def build(records: Records, plan: Plan, context: Context) -> Table:
     ages = {text: parse_age(text, reading) for text, reading in plan.ages.items()}
-    records = add_parts(_unify_spellings(records, context), ages, context)
+    records = add_parts(add_repeats(_unify_spellings(records, context), context), ages, context)
     ages = {text: age.band if isinstance(age, Part) else age for text, age in ages.items()}
     bands = sorted({age for text in records.age.levels if isinstance(age := ages[text], Band)})
     if not bands:
@@ -266,7 +267,8 @@ def _fill_cells(
         raise context.error("the columns of counts are empty. Fill in the events and population.")
     gaps = (no_events & ~hidden) * NO_EVENTS | no_population * NO_POPULATION | hidden * HIDDEN
     events[no_events], population[no_population], gaps[~present] = 0, 0, ABSENT
-    cells = Cells(events, population, bound, gaps)
+    repeats = np.fmax(spread("variance") - events, 0) if "variance" in records.values else None
+    cells = Cells(events, population, bound, gaps, repeats)
     table = Table(
         keys,
         tuple(bands),

@@ -69,7 +69,7 @@ def join(events: Table, population: Table, context: Context) -> Table:
     return replace(
         events,
         bands=tuple(bands),
-        cells=Cells(counts.events, denominator, counts.headroom, gaps),
+        cells=Cells(counts.events, denominator, counts.headroom, gaps, counts.repeats),
         holds=frozenset({"events", "population"}),
         **events.beside_counts(lambda _: None),
     )

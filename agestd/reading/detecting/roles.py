@@ -11,6 +11,7 @@ from agestd.reading.detecting import line_lists, row_kinds, siblings, unnamed
 from agestd.reading.detecting.across import ages_across
 from agestd.reading.detecting.block import Block
 from agestd.reading.detecting.fields import Field, complete_labels, distinct, having
+from agestd.reading.detecting.repeats import find_repeats
 from agestd.reading.labels.ages import is_band_label, read_label
 from agestd.reading.labels.headings import bare_edge, names_a_label, names_a_reference
 
@@ -33,6 +34,7 @@ def assign_roles(fields: Sequence[Field], block: Block, context: Context) -> Non
         _ignore_codes(fields)
         line_lists.find_dates(fields, context)
         _find_ages(fields, context)
+        find_repeats(fields)
         siblings.pair_opposites(fields, block, context)
         siblings.keep_lone_ids(fields)
         _by_name(fields)

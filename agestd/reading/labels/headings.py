@@ -19,7 +19,9 @@ from agestd.reading.labels.vocabulary import (
 )
 
 _OWN_NAMES = {"events": "events", "population": "population", "age": "age", "age_name": "ignore"}
-_OWN_NAMES |= {name: name for name in ("events_at_most", "events_of_unknown_age")}
+_OWN_NAMES |= {
+    name: name for name in ("events_at_most", "events_of_unknown_age", "events_variance")
+}
 _SERIAL = re.compile(
     r"(.* )?(id|index|sort|serial|record|nr|row|uuid)|no|(case|patient) (no|number)|row ?names"
     r"|record \w+|im \w+ \d"

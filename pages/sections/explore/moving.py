@@ -8,12 +8,23 @@ from functools import cached_property, partial
 import numpy as np
 import pandas as pd
 
+from agestd.analysis.against import AGAINST, against
 from agestd.analysis.direct import Rates, standardize
 from agestd.analysis.indirect import POOLED, expect
 from agestd.analysis.pair_scan import paradoxes_with
 from agestd.charts import PALETTE
 from agestd.charts.live import Frame, Live
-from agestd.charts.live.controls import Choices, Control, Pick, Play, Scrub, Select, Switch
+from agestd.charts.live.controls import (
+    Chip,
+    Chips,
+    Choices,
+    Control,
+    Pick,
+    Play,
+    Scrub,
+    Select,
+    Switch,
+)
 from agestd.charts.live.explore import PICK, Moment, explore_frames
 from agestd.charts.live.weights import USUAL
 from agestd.charts.shading import Shading
@@ -21,8 +32,9 @@ from agestd.errors import InputError
 from agestd.model.arrays import Ints
 from agestd.model.counts import labels_of
 from agestd.model.standard import AnyStandard
+from agestd.narrative.against import against_finding, marks_of
 from agestd.narrative.direct import crude_finding, group_sentence, rates_finding
-from agestd.narrative.indirect import funnel_finding, group_finding
+from agestd.narrative.indirect import funnel_finding, group_finding, smoothing_finding
 from agestd.narrative.pair_scan import paradoxes_finding
 from agestd.places.matching import Placing
 from pages.shell import controls, live, state
@@ -31,8 +43,8 @@ from pages.shell.sidebar import sliding_time
 from pages.shell.standard_choice import chosen_standard
 from pages.shell.view import View
 
-_SHOWN = {"rates": "Rates", "smr": "Observed ÷ expected (SMR)"}
-_MOST_FIGURES, _MOST_TIMES, _MOST_TO_GLIDE = 4000, 45, 600
+_SHOWN = {"rates": "Rates", "whole": "Against the whole", "rest": "Against the rest", "smr": "SMRs"}
+_MOST_FIGURES, _MOST_TIMES = 4000, 45
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,6 +109,7 @@ def _of_rates(
     view: View,
     course: Course,
     pair: Sequence[int],
+    shown: str,
     choices: Choices,
     standard: AnyStandard | None,
     time: str,
@@ -105,15 +118,19 @@ def _of_rates(
     adjusted, own, rates = standard is not None, course.own(time, pair), course.rates[time]
     rates = rates.under(standard) if standard else rates
     whom = (own[0], own[-1]) if own else (0, 0)
-    lit = None
+    lit, shading = None, Shading.of_rates(rates, adjusted, view.noun)
+    if versus := adjusted and shown in AGAINST and against(shown, rates):
+        shading = shading.marked(marks_of(versus, len(rates.labels)))
     if controls.is_on("explore.paradox") and pair[0] in course.rows[time]:
         found = paradoxes_with(rates, own[0])
         finding = paradoxes_finding(found, course.labels[pair[0]], view.noun)
         lit = np.isin(np.arange(len(course.labels)), course.rows[time][[own[0], *found.groups]])
+    elif versus:
+        finding = against_finding(versus, view.noun)
     else:
         finding = (rates_finding if adjusted else crude_finding)(rates, whom, view.noun)
     return Moment(
-        Shading.of_rates(rates, adjusted, view.noun).among(course.labels, course.rows[time]),
+        shading.among(course.labels, course.rows[time]),
         finding,
         choices,
         " ".join(group_sentence(rates, group, adjusted) for group in own),
@@ -121,15 +138,17 @@ def _of_rates(
     )
 
 
-def _of_ratios(view: View, course: Course, pair: Sequence[int], time: str) -> Moment:
+def _of_ratios(
+    view: View, course: Course, pair: Sequence[int], smoothed: bool, time: str
+) -> Moment:
     ratios = expect(view.table, POOLED, "", course.rates[time].settings)
     if not ratios.judged.any():
         raise InputError("No group has a ratio of observed to expected events.")
     among, rows = int(ratios.judged.sum()), course.rows[time]
     return Moment(
-        Shading.of_ratios(ratios).among(course.labels, rows),
-        funnel_finding(ratios),
-        {},
+        Shading.of_ratios(ratios, smoothed).among(course.labels, rows),
+        (smoothing_finding if smoothed else funnel_finding)(ratios),
+        {"smr.smooth": "1" if smoothed else None},
         " ".join(group_finding(ratios, g, among).headline for g in course.own(time, pair[:1])),
     )
 
@@ -141,19 +160,24 @@ def show(view: View, course: Course, placing: Placing | None, pair: Sequence[int
     if (current := chosen_standard(view.table)) not in USUAL:  # all the frames must be made anew
         standards = {current: standards[current]}
     when, paradox = state.own_name(f"where.{course.column}"), controls.is_on("explore.paradox")
-    lanes: list[Callable[[str], Moment]] = [partial(_of_ratios, view, course, pair)]
+    lanes: list[Callable[[str], Moment]]
     found: list[Control] = []
     lane = 0
-    if shown == "rates":
-        make = partial(_of_rates, view, course, pair)
+    if shown != "smr":
+        make = partial(_of_rates, view, course, pair, shown)
         lanes = [partial(make, {"crude": "1"}, None)]
         lanes += [partial(make, {"crude": None, "standard": n}, s) for n, s in standards.items()]
         found = standard_chips(view, {"crude": None}, [*standards], counted)
         if not (counted and controls.is_on("crude")):
             lane = 1 + [*standards].index(current)
-        view.reproduce("direct")
+        view.reproduce("compare", against=shown) if shown in AGAINST else view.reproduce("direct")
     else:
-        view.reproduce("indirect", POOLED, ci=None)
+        ways = ("As observed", "Smoothed")[: 1 + view.rates.are_counted]
+        lanes = [partial(_of_ratios, view, course, pair, bool(way)) for way in range(len(ways))]
+        lane = int(controls.is_on("smr.smooth") and view.rates.are_counted)
+        chips = [Chip(way, way, frame=index) for index, way in enumerate(ways)]
+        found = [Chips("smr.smooth", "Ratios", ways[lane], chips)] if len(ways) > 1 else []
+        view.reproduce("indirect", POOLED, ci=None, smooth=bool(lane) or None)
 
     def build() -> list[Frame]:
         moments = [
@@ -166,7 +190,11 @@ def show(view: View, course: Course, placing: Placing | None, pair: Sequence[int
         return explore_frames(moments, times, placing, dict(zip(pair, PALETTE, strict=False)))
 
     key = ("explore", course, placing, *pair, shown, paradox, when, *standards.values())
-    frames, now = state.remember(key, build, weight=6), course.now(view)
+    try:
+        frames, now = state.remember(key, build, weight=6), course.now(view)
+    except InputError:
+        state.forget("explore.show")  # or the page would have no control to get out by
+        raise
     if len(times) > 1:
         found += [Play("play", "Play"), Scrub("time", str(course.column).capitalize())]
     elif now and course.column:
@@ -182,7 +210,7 @@ def show(view: View, course: Course, placing: Placing | None, pair: Sequence[int
     ]
     if counted and not controls.presenting():
         found.append(Select("explore.show", "Show", shown, [*_SHOWN], [*_SHOWN.values()]))
-    if counted and shown == "rates":
+    if counted and shown != "smr":
         found.append(Switch("explore.paradox", "Find a paradox for this place", paradox))
 
     def pick(label: str) -> None:
@@ -195,7 +223,7 @@ def show(view: View, course: Course, placing: Placing | None, pair: Sequence[int
             frames,
             times.index(now) * len(lanes) + lane,
             [*found, Pick(PICK, "")],
-            glides=not placing or len(placing.groups) <= _MOST_TO_GLIDE,
+            glides=not placing or placing.is_light,
             below=True,
         ),
         actions={PICK: pick},

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import streamlit as st
 
-from agestd.analysis.compare import Comparison
+from agestd.analysis.comparison import Comparison
 from agestd.analysis.direct import Rates
 from agestd.analysis.pair_scan import paradoxes_with
 from agestd.charts import colours_for

@@ -1,5 +1,6 @@
 """Observed against expected: the results, the choice of method and the calculator."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -12,9 +13,9 @@ from agestd.charts.indirect import funnel_plot, ratio_forest, what_is_borrowed
 from agestd.charts.live import Frame, Live
 from agestd.charts.live.controls import Control, Select, Switch
 from agestd.charts.maps import place_map
-from agestd.charts.shading import Shading
+from agestd.charts.shading import Colours, Shading
 from agestd.errors import InputError
-from agestd.narrative import basis
+from agestd.narrative import Finding, basis
 from agestd.narrative.indirect import (
     NOT_COMPARABLE,
     expected_table,
@@ -22,8 +23,10 @@ from agestd.narrative.indirect import (
     group_finding,
     ratio_finding,
     ratios_table,
+    smoothing_finding,
     which_method,
 )
+from agestd.places.matching import Placing
 from pages.sections.indirect import reference
 from pages.shell import boundaries, controls, datasets, display, live, state
 from pages.shell.view import View
@@ -85,20 +88,38 @@ def _answer(ratios: Ratios, view: View) -> int:
         Switch("smr.overdispersed", "Allow for overdispersion", ratios.overdispersed)
     ] * bool(funnel := many and ratios.tested.any())
     display.cautions(ratios.notes)
-    pictures = (
-        [state.drawn(funnel_plot if funnel else ratio_forest, ratios, colours)]
-        if ratios.judged.any()
-        else []
-    )
-    placing = boundaries.placing_for(ratios.keys) if pictures else None
-    if placing:
-        pictures.append(
-            replace(place_map(placing, Shading.of_ratios(ratios), None, [focus]), width=1)
-        )
-    live.answer(finding, pictures, beside)
+    placing = boundaries.placing_for(ratios.keys) if ratios.judged.any() else None
+    frames = state.drawn(_frames, ratios, colours, focus, finding, bool(funnel), placing)
+    beside += [Switch("smr.smooth", "Smooth small groups")] * (len(frames) > 1)
+    goal, light = len(frames) - 1, not placing or placing.is_light
+    live.show(Live(frames, goal * ratios.smooths, beside, goal, glides=light))
     if placing and not display.presenting():
         display.caption(f"{placing.note} {placing.atlas.credit}")
     return focus
+
+
+def _frames(
+    ratios: Ratios,
+    colours: Mapping[str, str],
+    focus: int,
+    finding: Finding,
+    funnel: bool,
+    placing: Placing | None,
+) -> list[Frame]:
+    """As observed; and for a funnel, smoothed as well."""
+    if not ratios.judged.any():
+        return [Frame([], finding)]
+    frames, scale = [], Colours.spanning([Shading.of_ratios(ratios)])
+    for smoothed in (False, True)[: 1 + funnel]:
+        pictures = [
+            funnel_plot(ratios, colours, smoothed) if funnel else ratio_forest(ratios, colours)
+        ]
+        if placing:
+            drawn = place_map(placing, Shading.of_ratios(ratios, smoothed), scale, [focus])
+            pictures.append(replace(drawn, width=1))
+        told = smoothing_finding(ratios) if smoothed else finding
+        frames.append(Frame(pictures, told, choices={"smr.smooth": "1" if smoothed else None}))
+    return frames
 
 
 def direct_or_indirect(view: View) -> None:

@@ -1,12 +1,14 @@
 """Choose the reference rates, and give totals for a cohort with no events by age."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import streamlit as st
 
 import agestd
 from agestd.analysis.indirect import POOLED, expect
 from agestd.analysis.indirect_ratios import Ratios
+from agestd.charts import PALETTE
 from agestd.charts.live.controls import Control, Select
 from agestd.errors import InputError
 from agestd.methods.poisson import METHODS
@@ -74,10 +76,18 @@ def current_ratios(view: View) -> Ratios:
         controls.is_on("smr.overdispersed"),
         _totals(view),
     )
+    smooths = controls.is_on("smr.smooth")
     argument = choice if isinstance(source, str) else options[choice]
     if choice == _SAMPLE_FILE and isinstance(view.dataset, Sample):
         argument = f"sample:{view.dataset.reference['file'].removesuffix('.csv')}"
-    view.reproduce("indirect", argument, ci=method, observed=totals, overdispersed=widened or None)
+    view.reproduce(
+        "indirect",
+        argument,
+        ci=method,
+        observed=totals,
+        overdispersed=widened or None,
+        smooth=smooths or None,
+    )
     key = (
         "indirect",
         view.table,
@@ -87,9 +97,14 @@ def current_ratios(view: View) -> Ratios:
         widened,
         tuple((totals or {}).items()),
     )
-    return state.remember(
+    found = state.remember(
         key,
         lambda: expect(view.table, source, options[choice], view.settings, method, totals, widened),
+    )
+    return (
+        state.drawn(replace, found, smooths=True)
+        if smooths and found.tested.sum() > len(PALETTE)
+        else found
     )
 
 

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from agestd.analysis.compare import Comparison
+from agestd.analysis.comparison import Comparison
 from agestd.charts.by_age import rates_by_age
 from agestd.charts.forest import adjustment_steps, ratios_by_age
 from agestd.charts.live.controls import Select

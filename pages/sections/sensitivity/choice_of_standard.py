@@ -2,15 +2,22 @@
 
 import streamlit as st
 
+from agestd.analysis.life import LifeExpectancy, expectancy
 from agestd.analysis.sensitivity import Sensitivity, beside_published
 from agestd.analysis.verdict import Verdict
+from agestd.charts.live import Live
+from agestd.charts.measure import life_gap
 from agestd.charts.sensitivity import (
     rank_chart,
     rates_by_standard,
     ratio_by_standard,
     standard_shapes,
 )
+from agestd.errors import InputError
 from agestd.export.python import standard_argument
+from agestd.model.settings import Settings
+from agestd.model.table import Table
+from agestd.narrative.measure import life_gap_finding
 from agestd.narrative.sensitivity import (
     flips_table,
     matrix_table,
@@ -49,6 +56,10 @@ def show(view: View) -> None:
         live.answer(finding, rates * bool(result.shown.any()), view.pair_controls(with_others=True))
     if display.presenting():
         return
+    life = state.drawn(_life_expectancy, view.table, view.settings, view.pair)
+    if life:
+        finding = state.drawn(life_gap_finding, life, *view.pair)
+        st.markdown(f"**With no standard at all.** {display.escape(finding.headline)}")
     if not (verdict and verdict.kind == "disagree") and not isinstance(
         view.dataset, datasets.Upload
     ):
@@ -68,11 +79,15 @@ def show(view: View) -> None:
     sections = {"ratios": "Ratios"} if verdict else {}
     section = controls.tabs(
         "standards",
-        sections | {"rates": "Rates", "ranks": "Ranks", "shapes": "The standards themselves"},
+        sections
+        | {"rates": "Rates", "ranks": "Ranks", "shapes": "The standards themselves"}
+        | ({"life": "Life expectancy"} if life else {}),
     )
     if section == "shapes":
         live.pictures(standard_shapes(result, chosen))
         display.table(sources_table(result, chosen))
+    elif life and section == "life":
+        live.show(Live.still([life_gap(life, *view.pair, view.colours)], finding), main=False)
     elif verdict and section == "ratios":
         live.pictures(state.drawn(ratio_by_standard, verdict, chosen, view.colours))
     elif result.shown.any():
@@ -84,6 +99,23 @@ def show(view: View) -> None:
                 display.table(matrix_table(result, chosen))
     display.download("Download rates and ranks", result.to_frame, "sensitivity.csv")
     display.notes(result.notes)
+
+
+def _life_expectancy(
+    table: Table, settings: Settings, pair: tuple[int, int]
+) -> LifeExpectancy | None:
+    """Only where nothing speaks against it."""
+    try:
+        found = expectancy(table, settings)
+    except InputError:
+        return None
+    bands = found.counts.bands
+    fine = bands[-1].start >= 75 and all(band.years <= 10 for band in bands[:-1])
+    return (
+        found
+        if fine and pair[0] != pair[1] and found.shown[[*pair]].all() and not found.doubt
+        else None
+    )
 
 
 def _changes_of_order(result: Sensitivity, view: View) -> None:

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import streamlit as st
 
-from agestd.analysis.compare import Comparison
+from agestd.analysis.comparison import Comparison
 from agestd.analysis.decompose import Decomposition
 from agestd.analysis.direct import standardize
 from agestd.analysis.pair_scan import scan

@@ -1,0 +1,65 @@
+"""Abridged life tables (Chiang II), and which ages make a gap between two (Arriaga 1984).
+
+Arrays are groups x bands, and the last band is open.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from agestd.model.arrays import Floats, Ints, divide
+
+
+class LifeTable(NamedTuple):
+    alive: Floats  # at the start of each band, from 1
+    lived: Floats  # years in each band
+    variance: Floats  # of the life expectancy at the first age
+    top: Ints  # the band from which each group's ages were taken as one
+
+    @property
+    def expectancy(self) -> Floats:
+        return self.lived.sum(axis=1)
+
+
+def _from_here_up(values: Floats) -> Floats:
+    return np.cumsum(values[:, ::-1], axis=1)[:, ::-1]
+
+
+def life_table(deaths: Floats, exposure: Floats, widths: Floats, shares: Floats) -> LifeTable:
+    """`widths` and `shares`, the part of it lived by those who die, are of each closed band.
+
+    Where a band's rate would leave nobody alive, it is merged with all above.
+    """
+    n, f, bands = np.append(widths, 0), np.append(shares, 0), np.arange(deaths.shape[1])
+    with np.errstate(all="ignore"):
+        rate = deaths / exposure
+        dying = n * rate / (1 + n * (1 - f) * rate)
+        top = np.argmax((dying >= 1) | (bands == bands[-1]), axis=1)
+        merged, each = bands >= top[:, None], np.arange(len(deaths))
+        last_deaths = (deaths * merged).sum(axis=1)
+        last = last_deaths / (exposure * merged).sum(axis=1)
+        # A constant rate from there on gives the same years as one open band.
+        dying = np.where(merged, -np.expm1(-n * last[:, None]), dying)
+        dying[:, -1] = 1
+        alive = np.cumprod(np.c_[np.ones(len(deaths)), 1 - dying[:, :-1]], axis=1, dtype=float)
+        lived = alive * np.where(merged, dying / last[:, None], n * (1 - (1 - f) * dying))
+        ahead = np.c_[(_from_here_up(lived) / alive)[:, 1:], np.zeros(len(deaths))]
+        terms = (alive * ((1 - f) * n + ahead) * dying) ** 2 * (1 - dying) / deaths
+        # Silcocks's term for the open band.
+        open_term = (alive[each, top] / last) ** 2 / last_deaths
+    variance = np.where(merged | (deaths == 0), 0, terms).sum(axis=1) + open_term
+    return LifeTable(alive, lived, variance, top)
+
+
+def gap_by_age(table: LifeTable, groups: Ints, bases: Ints) -> Floats:
+    """Each band's part in a group's expectancy less its baseline's: the mean of both ways."""
+
+    def one_way(first: Ints, second: Ints) -> Floats:
+        ratio = divide(table.alive[first], table.alive[second])
+        later = _from_here_up(table.lived[second])[:, 1:]
+        parts = ratio * table.lived[second] - table.lived[first]
+        parts[:, :-1] += later * (ratio[:, :-1] - ratio[:, 1:])
+        return parts
+
+    with np.errstate(invalid="ignore"):
+        return (one_way(bases, groups) - one_way(groups, bases)) / 2

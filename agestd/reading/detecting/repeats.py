@@ -1,0 +1,52 @@
+"""Notice a table of people by their number of events."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from agestd.model.words import plain
+from agestd.reading.context import AGE_ROLES
+from agestd.reading.detecting.fields import Field, distinct, having
+from agestd.reading.labels.headings import names_a_label
+
+_EVENTS = r"events?|admissions?|falls?|visits?|episodes?|attendances?|stays?|hospitali[sz]ations?"
+_HEADING = re.compile(
+    rf".* (per|each) (person|patient|individual)|.*\b(times|freq|frequency|repeats?)\b.*|k"
+    rf"|((n|no|num|number)( of)? )?({_EVENTS})( count| each)?"
+)
+_PEOPLE = re.compile(r"\b(people|persons|patients|individuals|count|n|freq|number)\b")
+_MOST = 400
+
+
+def find_repeats(fields: Sequence[Field]) -> None:
+    """Such a column has small whole numbers, and only it tells apart the rows of one age."""
+    if not having(fields, *AGE_ROLES):
+        return
+    for field in having(fields, "repeats") or having(fields, None):
+        if not (field.role or _HEADING.fullmatch(plain(field.heading))):
+            continue
+        rest = [f for f in fields if f is not field and f.role != "ignore"]
+        numbers = [
+            f
+            for f in rest
+            if f.numeric
+            and f.role in (None, "events", "population")
+            and not names_a_label(f.heading)
+        ]
+        keys = [f for f in rest if f not in numbers]
+        rows, cells = len(field.column), distinct(keys)
+        if not field.role and not (cells < rows == distinct([*keys, field]) and _counts_up(field)):
+            continue
+        varying = [f for f in numbers if distinct([*keys, f]) > cells]
+        counts = [f for f in varying if f.role is None and _PEOPLE.search(plain(f.heading))]
+        if len(varying) == 1 and (field.role or counts):
+            varying[0].role, field.role = varying[0].role or "events", "repeats"
+            varying[0].forced = True
+            return
+
+
+def _counts_up(field: Field) -> bool:
+    labels = [re.sub(r"\+| or more", "", text) for text in field.sample]
+    numbers = np.array([int(text) for text in labels if text.isdecimal()])
+    return len(numbers) >= len(labels) - 1 and 1 in numbers and numbers.max() <= _MOST
