@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from scipy.special import fdtr, fdtri, ndtr, ndtri
 
-from agestd.methods.intervals import increments, rate_limits
-from agestd.methods.roots import solve
+from agestd.methods.intervals import increments, one_limit
+from agestd.methods.roots import rising_root
 from agestd.methods.weighted import WeightedSum
 from agestd.model.arrays import Floats, Mask, divide, log
 
@@ -83,35 +83,40 @@ def rate_difference(
     The p-value is the level at which the interval just reaches zero.
     """
     difference = one.rate - base.rate
-    below, above = _margins(one, base, method, np.asarray(alpha), proportion)
-    fields = len(one.arrays())
-
-    def shortfall(z: Floats, *arrays: Floats) -> Floats:
-        high, low = WeightedSum(*arrays[:fields]), WeightedSum(*arrays[fields:])
-        return _margins(high, low, method, 2 * ndtr(-z), proportion)[0] - (high.rate - low.rate)
-
+    below, above = (
+        _margin(*pair, method, np.asarray(alpha), proportion) for pair in ((one, base), (base, one))
+    )
     pairs = list(zip(one.arrays(), base.arrays(), strict=True))
     ordered = [np.where(difference >= 0, a, b) for a, b in pairs]
     ordered += [np.where(difference >= 0, b, a) for a, b in pairs]
-    near, far = np.zeros_like(difference), np.full_like(difference, _FARTHEST_Z)
+
+    def shortfall(z: Floats, *arrays: Floats) -> Floats:
+        high, low = WeightedSum(*arrays[: len(pairs)]), WeightedSum(*arrays[len(pairs) :])
+        return _margin(high, low, method, 2 * ndtr(-z), proportion) - (high.rate - low.rate)
+
+    # The margin grows almost in step with z, so the one in hand points nearly at the answer.
+    usual, size = np.full_like(difference, -ndtri(alpha / 2)), np.abs(difference)
+    margin = np.where(difference >= 0, below, above)
     with np.errstate(over="ignore"):
-        p_value = np.where(shortfall(near, *ordered) >= 0, 1.0, 0.0)
-        inside = (p_value == 0) & (shortfall(far, *ordered) > 0)
-    if inside.any():
-        z = solve(shortfall, near[inside], far[inside], *(array[inside] for array in ordered))
-        p_value[inside] = 2 * ndtr(-z)
-    p_value[np.isnan(below)] = np.nan
-    return Contrast(difference, difference - below, difference + above, p_value)
+        z = rising_root(
+            shortfall, (usual, margin - size), usual * divide(size, margin), _FARTHEST_Z, *ordered
+        )
+    p_value = np.where(z < _FARTHEST_Z, 2 * ndtr(-z), 0 * z)
+    return Contrast(
+        difference,
+        difference - below,
+        difference + above,
+        np.where(np.isnan(below), np.nan, p_value),
+    )
 
 
-def _margins(
-    one: WeightedSum, base: WeightedSum, method: str, alpha: Floats, proportion: bool
-) -> tuple[Floats, Floats]:
-    reach = []
-    for total in (one, base):
-        lower, upper = rate_limits(total, method, alpha, proportion)
-        reach.append((np.maximum(total.rate - lower, 0), np.maximum(upper - total.rate, 0)))
-    return np.hypot(reach[0][0], reach[1][1]), np.hypot(reach[0][1], reach[1][0])
+def _margin(
+    high: WeightedSum, low: WeightedSum, method: str, alpha: Floats, proportion: bool
+) -> Floats:
+    """How far chance could shrink the first rate less the second."""
+    down = high.rate - one_limit(high, method, alpha, proportion, upper=False)
+    up = one_limit(low, method, alpha, proportion, upper=True) - low.rate
+    return np.hypot(np.maximum(down, 0), np.maximum(up, 0))
 
 
 def overlapping(

@@ -17,7 +17,7 @@ def rate_limits(
     """Lower and upper limits, not yet cut to the possible range; NaN where undefined."""
     tail = np.asarray(alpha) / 2
     if method in ("fay-feuer", "tiwari"):
-        return _gamma(total, *increments(total, method), tail)
+        return _gamma_limit(total, method, tail, False), _gamma_limit(total, method, tail, True)
     if method == "mid-p":
         return _mid_p(total, tail)
     rate, error = total.rate, np.sqrt(np.where(total.variance > 0, total.variance, np.nan))
@@ -46,11 +46,19 @@ def _shape_and_scale(mean: Floats, variance: Floats) -> tuple[Floats, Floats]:
     return divide(mean**2, variance), divide(variance, mean)
 
 
-def _gamma(total: WeightedSum, a: Floats, b: Floats, tail: Floats) -> tuple[Floats, Floats]:
-    shape, scale = _shape_and_scale(total.rate, total.variance)
-    lower = np.where(total.rate == 0, 0, gamma_quantile(shape, tail, upper=False) * scale)
+def _gamma_limit(total: WeightedSum, method: str, tail: Floats, upper: bool) -> Floats:
+    a, b = increments(total, method) if upper else (0, 0)
     shape, scale = _shape_and_scale(total.rate + a, total.variance + b)
-    return lower, gamma_quantile(shape, tail, upper=True) * scale
+    return np.where((total.rate == 0) & (not upper), 0, gamma_quantile(shape, tail, upper) * scale)
+
+
+def one_limit(
+    total: WeightedSum, method: str, alpha: ArrayLike, proportion: bool, upper: bool
+) -> Floats:
+    """Either of `rate_limits`, without the cost of the other."""
+    if method in ("fay-feuer", "tiwari"):
+        return _gamma_limit(total, method, np.asarray(alpha) / 2, upper)
+    return rate_limits(total, method, alpha, proportion)[upper]
 
 
 def _mid_p(total: WeightedSum, tail: Floats) -> tuple[Floats, Floats]:

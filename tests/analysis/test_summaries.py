@@ -70,7 +70,9 @@ def test_years_lost_are_epitools(reference):
     for ci, limits in (("fay-feuer", "gamma"), ("dobson", "dobson")):
         ours = agestd.years_lost(data, "own", ci=ci).to_frame().iloc[:3, 1:6]
         columns = ["ypll", "crude_rate", "adjusted_rate", f"{limits}_lower", f"{limits}_upper"]
-        assert ours.to_numpy() == approx(theirs[columns].to_numpy())
+        assert ours.to_numpy() == approx(
+            theirs[columns].to_numpy(), rel=2e-4 if ci == "dobson" else 1e-9
+        )  # theirs is Byar's
 
 
 def test_years_lost_use_the_datas_own_bands_and_reorder_causes():

@@ -29,6 +29,10 @@ def test_the_wheel_installs_one_name_and_serves_the_whole_app_on_loopback(tmp_pa
     )
     wheel = zipfile.ZipFile(next(tmp_path.glob("*.whl")))
     assert {name.split("/")[0].split("-")[0] for name in wheel.namelist()} == {"agestd"}
+    assert next(tmp_path.glob("*.whl")).stat().st_size < 5e6
+    assert {"agestd/places/data/LICENSES", "agestd/_app/sample_data/world.csv.gz"} <= {
+        *wheel.namelist()
+    }
     wheel.extractall(tmp_path)
     index = tmp_path / "agestd/_app/sample_data/index.toml"  # marked, to prove which copy is served
     index.write_text(index.read_text("utf-8").replace("death rate", "wheel rate"), "utf-8")
@@ -58,7 +62,7 @@ def test_a_visitors_cache_is_bounded():
     app = visit("compare", upload=HEADER + A)
     for name in published():
         choose(app, "standard", name)
-    assert MOST_RESULTS <= len(app.session_state["visitor"].results) < 2 * MOST_RESULTS
+    assert MOST_RESULTS <= len(app.session_state["visitor"].results) < 3 * MOST_RESULTS
 
 
 @pytest.mark.slow

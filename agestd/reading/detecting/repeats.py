@@ -38,7 +38,9 @@ def find_repeats(fields: Sequence[Field]) -> None:
         rows, cells = len(field.column), distinct(keys)
         if not field.role and not (cells < rows == distinct([*keys, field]) and _counts_up(field)):
             continue
-        varying = [f for f in numbers if distinct([*keys, f]) > cells]
+        varying = [
+            f for f in numbers if distinct([*keys, f]) > cells and (~f.column.blank).sum() > cells
+        ]
         counts = [f for f in varying if f.role is None and _PEOPLE.search(plain(f.heading))]
         if len(varying) == 1 and (field.role or counts):
             varying[0].role, field.role = varying[0].role or "events", "repeats"
