@@ -51,6 +51,7 @@ DRAGS = [
     ("simpson", "City Y: Share old"),
     ("sensitivity", "Mean age"),
     ("trends?data=denmark", "From"),
+    ("explore", "Year"),
     ("learn?learn.step=5", "Move this"),
 ]
 RERUNS = ["?adjust=1", "compare", "simpson?tab.simpson=scan", "sensitivity", "trends?data=denmark"]
@@ -69,7 +70,7 @@ def bare(folder, name):
 
 
 def with_counties(browser, app, folder, areas, title, **options):
-    counties(areas).to_csv(folder / "counties.csv", index=False)
+    counties(areas, named=True).to_csv(folder / "counties.csv", index=False)
     visit = Visit(browser, app.address + "data", **options).upload(folder / "counties.csv")
     return visit.sees(f"county ({areas:,})").go(title)
 
@@ -134,6 +135,7 @@ def live(browser, app, empty, folder):
     for name, opened in (
         ("Home", lambda: Visit(browser, app.address, motion=True)),
         ("Compare", lambda: Visit(browser, app.address + "compare", motion=True)),
+        ("Explore", lambda: Visit(browser, app.address + "explore", motion=True)),
         (
             "Compare, 200 groups",
             lambda: with_counties(browser, app, folder, 200, "Compare", motion=True),
@@ -173,7 +175,7 @@ def server(browser, app, empty, folder):
     for path in RERUNS:
         compare(f"/{path.partition('?')[0]}", Visit(browser, app.address + path), both, 1.5)
     compare("/indirect", Visit(browser, app.address + "indirect?data=districts"), both[1:], 1.5)
-    for title in ("Compare", "Simpson's paradox", "Sensitivity", "Indirect"):
+    for title in ("Compare", "Explore", "Simpson's paradox", "Sensitivity", "Indirect"):
         visit = with_counties(browser, app, folder, 3143, title)
         compare(f"{title}, 3,143 areas", visit, both[title == "Indirect" :], 3)
 
@@ -191,6 +193,19 @@ def first_chart(browser, folder):
                 taken.append(time.perf_counter() - start)
             page.close()
     report("from starting to the first chart", *map(statistics.median, times), 1)
+    times = {"explore": [], "compare": []}
+    for _ in range(3):
+        for path, taken in times.items():
+            with serving() as running:
+                Visit(browser, running.address).page.context.close()
+                page, start = browser.new_page(), time.perf_counter()
+                page.goto(running.address + path)
+                page.wait_for_selector("svg.marks")
+                taken.append(time.perf_counter() - start)
+            page.close()
+    report(
+        "the world's first picture, against Compare's", *map(statistics.median, times.values()), 2
+    )
 
 
 if __name__ == "__main__":

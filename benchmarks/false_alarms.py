@@ -255,7 +255,7 @@ KINDS = {
         lambda t: told(agestd.inequality(t, order=t.levels["area"])),
         [Setting(events, groups) for events in COUNTS for groups in (3, 5, 10, 100)], graded,
         "from 40% above to level", Setting(600, 5)),
-    "Two groups differ in repeated events": (
+    "Groups differ in repeated events": (
         lambda t: told(agestd.direct(repeating(t))), PAIRS + MANY[4:6], higher, "one is 50% higher",
         TWO),
     "A rise or a fall": (

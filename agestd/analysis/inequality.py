@@ -185,11 +185,11 @@ class Inequality(Result):
             self.rates.strata.cells[self.rows],
             self.rates.strata.counts.inflation[self.rows, None],
         )
-        found, variance, one_more = excess_events(
+        found, variance = excess_events(
             cells.events * raised, cells.variance * raised**2, cells.population
         )
         found = np.where(self.known & np.isfinite(found), found, np.nan)
-        return self._normal(found, np.where(one_more**2 > variance / 2, np.nan, variance))
+        return self._normal(found, variance)
 
     @property
     def excess_share(self) -> Floats:
@@ -240,6 +240,11 @@ class Inequality(Result):
             notes.append(
                 "The interval allows for chance in the counts, not for groups that lie off the "
                 "line."
+            )
+        if len(few := np.unique(self.rows[self._rated & self.rates.thin[self.rows]])):
+            names = listing((self.rates.labels[group] for group in few), 3)
+            notes.append(
+                Caution(f"Few events lie behind the rate of {names}, so the intervals are rough.")
             )
         if self.left_out:
             notes.append(

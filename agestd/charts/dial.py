@@ -156,6 +156,10 @@ class Dial:
             "within": within,
         }
 
+    @cached_property
+    def _drawn_bands(self) -> Columns:
+        return {name: cells for name, cells in self._bands.items() if name != "within"}
+
     def shares_of(self, weights: Floats) -> Floats:
         in_band = self.verdict.result.each[self.verdict.start].strata.in_band
         return 100 * (weights @ in_band) / self._bands["years"]
@@ -226,7 +230,7 @@ class Dial:
         self, weights: Floats, ratio: float, whose: str, drawn: Floats | None = None
     ) -> tuple[Picture, Picture]:
         (data, axes, key), shares = self._fixed, self.shares_of(weights) if drawn is None else drawn
-        bands = {name: cells for name, cells in self._bands.items() if name != "within"}
+        bands = self._drawn_bands
         strata, (one, other) = (
             self.verdict.result.each[self.verdict.start].strata,
             self.verdict.names,

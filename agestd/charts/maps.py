@@ -67,7 +67,7 @@ def _map(is_ratio: bool) -> Layers:
         rows("key")
         .mark_text(
             x=expr(f"{_BAR} + 3 * em"),
-            fontSize=expr("datum.row ? 1.2 * em : 1.8 * em"),
+            fontSize=expr("datum.row ? 1.2 * em : 1.5 * em"),
             color=expr(f"datum.row ? '{INK}' : '{NO_DATA}'"),
             **key,
         )
@@ -105,7 +105,7 @@ def place_map(
         _map(shading.is_ratio),
         {
             "shapes": {
-                "path": paths,
+                "path": outlines.paths,
                 "name": np.where(
                     groups < 0, np.array(placing.atlas.names, object)[outlines.shapes], picks
                 ),

@@ -60,6 +60,8 @@ def _styled(chart: Any) -> alt.LayerChart:
             autosize=alt.AutoSizeParams(type="fit", contains="padding"),
             padding={"left": 2, "top": 4, "right": 6, "bottom": 2},
         )
+        # Saved charts are measured in one of these, and all three have the same widths.
+        .configure(font="Arial, Helvetica, Liberation Sans, sans-serif")
         .configure_axis(
             **lettering, gridColor=GREY, gridOpacity=0.2, domain=False, ticks=False, labelPadding=6
         )
@@ -72,6 +74,10 @@ def _styled(chart: Any) -> alt.LayerChart:
 
 def plain(values: Any) -> Any:
     """As JSON holds it, with null for a number that is not finite."""
+    if values is None or type(values) in (str, int, bool):
+        return values
+    if type(values) is list and values and type(values[0]) is str:
+        return values
     array = np.asarray(values)
     if array.dtype.kind == "f" and not (finite := np.isfinite(array)).all():
         array = np.where(finite, array.astype(object), None)  # type: ignore[call-overload]
@@ -82,6 +88,15 @@ def joined(*tables: Columns) -> Columns:
     """The rows of several tables that have the same columns."""
     full = [np.broadcast_arrays(*map(np.atleast_1d, table.values())) for table in tables]
     return {name: np.concatenate(parts) for name, *parts in zip(tables[0], *full, strict=True)}
+
+
+def _as_lists(table: Columns) -> dict[str, list[Any]]:
+    given = {name: plain(cells) for name, cells in table.items()}
+    length = next((len(cells) for cells in given.values() if isinstance(cells, list)), 1)
+    return {
+        name: cells if isinstance(cells, list) else [cells] * length
+        for name, cells in given.items()
+    }
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,10 +112,7 @@ class Picture:
 
     @cached_property
     def columns(self) -> dict[str, dict[str, list[Any]]]:
-        return {
-            name: {field: plain(cells) for field, cells in joined(table).items()}
-            for name, table in self.data.items()
-        }
+        return {name: _as_lists(table) for name, table in self.data.items()}
 
     @cached_property
     def values(self) -> dict[str, Any]:
@@ -137,7 +149,7 @@ class Picture:
             "width": width,
             "height": self.height + 70 * titled,
             "background": "white",
-            "padding": 12 if titled else 4,
+            "padding": 12 if titled else 8,
             "description": self.alt,
         } | ({"title": title | {"fontSize": 16}} if titled else {})
 

@@ -101,4 +101,5 @@ def _warm_up() -> None:
     finally:
         sys.setswitchinterval(usual)
         gc.freeze()
+        gc.set_threshold(20_000)  # cached pictures are millions of objects to look through
         gc.enable()

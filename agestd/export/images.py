@@ -1,6 +1,7 @@
 """Charts as SVG and PNG."""
 
 import re
+import zlib
 from functools import cache
 
 from agestd.charts.picture import Picture
@@ -12,7 +13,10 @@ _MOST_LETTERS, _NO_LETTERS = 60, " \U0010fffd"  # no font has the last
 
 
 def to_svg(chart: Picture, titled: bool = True) -> str:
-    return convert("vegalite_to_svg", chart.to_spec(titled=titled), allowed_base_urls=[]).decode()
+    svg = convert("vegalite_to_svg", chart.to_spec(titled=titled), allowed_base_urls=[])
+    # Vega numbers its clips from 1 in each chart, and a report holds many charts.
+    own = f"c{zlib.crc32(svg):x}"
+    return re.sub(r'(<clipPath id="|clip-path="url\(#)', rf"\g<1>{own}", svg.decode())
 
 
 def to_png(chart: Picture) -> bytes:

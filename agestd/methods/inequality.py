@@ -9,6 +9,8 @@ import numpy as np
 
 from agestd.model.arrays import Floats, divide
 
+_FEWEST = 5  # events' worth of variance, at the age where one event counts most
+
 
 class Line(NamedTuple):
     shares: Floats
@@ -34,10 +36,8 @@ def slope_index(people: Floats, rates: Floats, variances: Floats, level: Floats)
     return Line(shares, places, (shares * rates).sum(axis=-1) - slope / 2, slope, spread, flat)
 
 
-def excess_events(
-    events: Floats, variances: Floats, exposure: Floats
-) -> tuple[Floats, Floats, Floats]:
-    """With its variance, and the most that one more event in the reference would change it.
+def excess_events(events: Floats, variances: Floats, exposure: Floats) -> tuple[Floats, Floats]:
+    """With its variance, which is NaN where the reference's rates rest on too few events.
 
     The other groups are added first, since they share the reference.
     """
@@ -45,7 +45,8 @@ def excess_events(
     size = np.where(others > 0, divide(others, exposure[..., -1, :]), 0)
     with np.errstate(invalid="ignore"):
         excess = events[..., :-1, :].sum(axis=(-2, -1)) - (size * events[..., -1, :]).sum(axis=-1)
-        variance = variances[..., :-1, :].sum(axis=(-2, -1)) + (
-            size**2 * variances[..., -1, :]
-        ).sum(-1)
-    return excess, variance, size.max(axis=-1)
+        of_reference = (size**2 * variances[..., -1, :]).sum(axis=-1)
+    enough = of_reference >= _FEWEST * size.max(axis=-1) ** 2
+    return excess, np.where(
+        enough, variances[..., :-1, :].sum(axis=(-2, -1)) + of_reference, np.nan
+    )

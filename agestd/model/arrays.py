@@ -71,5 +71,5 @@ def rank_descending(values: Floats) -> Floats:
     """Rank 1 is the highest; ties share the better rank; NaN has none."""
     # Rounding keeps floating-point dust from breaking a true tie.
     top = np.nanmax(np.abs(values[np.isfinite(values)]), initial=0) or 1
-    ranks = pd.Series(np.round(values / top, 12)).rank(method="min", ascending=False)
-    return np.asarray(ranks, dtype=np.float64)
+    rounded = -np.round(values / top, 12)
+    return np.where(np.isnan(rounded), np.nan, np.searchsorted(np.sort(rounded), rounded) + 1.0)

@@ -28,7 +28,7 @@ def against_finding(pairs: Comparison, noun: str = "rate") -> Finding:
         return Finding(f"{lead} above {whom}'s for {above:,} (▲) and below it for {below:,} (▼).")
     clear, ratios, settings = clear_gaps(pairs), pairs.ratio.estimate, pairs.rates.settings
     detail = (
-        f"By their own {settings.level} intervals, {above:,} are above (▲), {below:,} below (▼) "
+        f"By their own {settings.level} intervals: {above:,} above (▲), {below:,} below (▼) "
         "and "
         f"{placed - above - below:,} not clearly different."
         + f" Chance alone would mark about {settings.alpha * placed:,.0f}."

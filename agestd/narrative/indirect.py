@@ -138,6 +138,12 @@ def smoothing_finding(ratios: Ratios) -> Finding:
             else "There is nothing to smooth."
         )
     mover = int(np.nanargmax(np.abs(found.estimate - raw)))
+    if abs(found.estimate[mover] - raw[mover]) < 0.01:
+        told = (
+            "Smoothing moves no ratio by as much as 0.01: the groups are large for how much they "
+            "differ."
+        )
+        return Finding(told)
     before, after = (
         formats.ratio_span(np.nanmin(v[ratios.tested]), np.nanmax(v[ratios.tested]))
         for v in (raw, found.estimate)

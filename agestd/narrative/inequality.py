@@ -33,11 +33,8 @@ def inequality_finding(found: Inequality, index: int = 0, noun: str = "rate") ->
         "(the relative index)."
     ) * bool(np.isfinite(found.relative[index]))
     events = float(excess.estimate)
-    reach = (
-        ""
-        if np.isnan(excess.lower)
-        else f"; excess {formats.span(float(excess.lower), float(excess.upper), 0)}"
-    )
+    ends = sorted(np.copysign(1, events) * float(end) for end in (excess.lower, excess.upper))
+    reach = "" if np.isnan(excess.lower) else f"; interval {formats.span(ends[0], ends[1], 0)}"
     saved = (
         f"At the rates of {found.order[-1]}, there would be {abs(events):,.0f} "
         f"{'fewer' if events >= 0 else 'more'} events "

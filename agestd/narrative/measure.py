@@ -141,10 +141,10 @@ def life_gap_finding(found: LifeExpectancy, group: int, base: int, among: int = 
     gap = found.difference(np.array([group]), np.array([base]))[0]
     size, lower, upper, p_value = map(float, vars(gap).values())
     ours, theirs = (f"{found.adjusted[i]:.1f} years for {found.labels[i]}" for i in (group, base))
-    interval = "" if np.isnan(lower) else f" ({formats.span(lower, upper)})"
+    interval = "" if np.isnan(lower) else f" ({formats.span(lower, upper, 2)})"
     told = (
         f"The {found.name} is {ours} and {theirs}, a gap of "
-        f"{formats.number(size, sign=True)}{interval}."
+        f"{formats.number(size, 2, sign=True)}{interval}."
     )
     claim = claims.Claim.of("different", p_value * among, found.settings.alpha)
     return Finding(hedged(told, claim), which_ages(found, group, base))

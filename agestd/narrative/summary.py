@@ -248,7 +248,11 @@ def _inequality(found: Inequality) -> Summary:
 
 
 def _together(findings: list[Finding]) -> Finding:
-    return findings[0] if len(findings) == 1 else Finding(" ".join(f.headline for f in findings))
+    return (
+        findings[0]
+        if len(findings) == 1
+        else Finding(" ".join(dict.fromkeys(f.headline for f in findings)))
+    )
 
 
 def _tally(whole: str, some: int, kind: str, others: int, other_kind: str) -> str:

@@ -62,6 +62,8 @@ def read_boundaries(name: str, content: bytes) -> list[Boundaries]:
             raise ValueError
     except InputError as error:
         raise InputError(f"{name} {error} {_SMALLER}") from None
+    except UnicodeDecodeError:
+        raise InputError(f"{name} is not GeoJSON in UTF-8. Export it again in that form.") from None
     except (ValueError, LookupError, TypeError, AttributeError, ArithmeticError, RecursionError):
         raise InputError(
             f"{name} is not GeoJSON or TopoJSON, or it is damaged. Export it again as GeoJSON; a "

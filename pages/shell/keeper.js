@@ -67,7 +67,10 @@ async function restore(keeper, now) {
 }
 
 async function keep(keeper, now, content) {
-  if (now.forgotten > keeper.forgotten) await sweep(Infinity);
+  if (now.forgotten > keeper.forgotten) {
+    keeper.others.postMessage("forget");
+    await sweep(Infinity);
+  }
   keeper.forgotten = now.forgotten;
   const { stamp } = now.kept ?? {};
   if (stamp && stamp !== keeper.has && !content.length) return keeper.say({ lacks: stamp });
@@ -108,11 +111,13 @@ async function hear(keeper, now, content) {
 export default function ({ data, setTriggerValue }) {
   const [now, content] = unpack(data);
   if (!window.agestdKeeper) {
-    mendHistory((window.agestdKeeper = { queue: Promise.resolve() }));
-    greetOnReconnecting(window.agestdKeeper);
+    const made = (window.agestdKeeper = { queue: Promise.resolve(), others: new BroadcastChannel(SAVED) });
+    made.others.onmessage = () => made.keeps && made.say({ forget: true });
+    mendHistory(made);
+    greetOnReconnecting(made);
   }
   const keeper = window.agestdKeeper;
   keeper.say = (message) => setTriggerValue("said", message);
-  keeper.usual = now.usual;
+  Object.assign(keeper, { usual: now.usual, keeps: Boolean(now.kept || now.failed) });
   keeper.queue = keeper.queue.then(() => hear(keeper, now, content));
 }

@@ -74,6 +74,8 @@ def _hear(message: Mapping[str, Any]) -> None:
     keeping = _current()
     if message.get("failed") in _FAILURES:
         _fail(message["failed"])
+    if "forget" in message:  # as was asked in another tab
+        _forget(tells_others=False)
     if "lacks" in message:
         keeping.sent = ""
     if "restore" in message and not keeping.heard:
@@ -164,15 +166,21 @@ def _say_what_is_kept(place: DeltaGenerator) -> None:
                 f"This browser keeps your files and answers for this tab only, until {HOURS} hours "
                 "after its last use."
             )
-        st.button("Forget my data", on_click=_forget, icon=":material/delete:", type="tertiary")
+        st.button(
+            "Forget my data",
+            on_click=_forget,
+            icon=":material/delete:",
+            type="tertiary",
+            help="In every tab of this browser, and on the server.",
+        )
 
 
-def _forget() -> None:
+def _forget(tells_others: bool = True) -> None:
     visitor, keeping = state.visitor(), _current()
     visitor.own, visitor.steps, visitor.chosen, visitor.touched = Belongings(), [], {}, True
     visitor.results.clear()
     for key in (*_typed(), "editors"):
         st.session_state.pop(key, None)
     st.session_state["pasted"] = ""
-    keeping.forgotten, keeping.holds, keeping.failed = keeping.forgotten + 1, False, ""
+    keeping.forgotten, keeping.holds, keeping.failed = keeping.forgotten + tells_others, False, ""
     visitor.notices.append("Your data and answers are gone from this browser and from the server.")

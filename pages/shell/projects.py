@@ -8,6 +8,7 @@ from typing import Any
 
 import pandas as pd
 
+from agestd.errors import InputError
 from agestd.reading.detecting.pointing import Mark
 from agestd.reading.files.sources import File
 from agestd.reading.project import Project, open_project, table_in
@@ -58,7 +59,10 @@ def adopt(file: File) -> str:
     )
     if project.sample in bundled() and _same(bundled()[project.sample], project):
         upload = None
-    own = _belongings(project, upload)
+    try:
+        own = _belongings(project, upload)
+    except InputError as error:
+        raise InputError(f"{file.name} cannot be opened. {error}") from None
     visitor.own = replace(own, upload=upload or visitor.own.upload)
     visitor.chosen = {}
     view = {name: values for name, values in project.view.items() if state.is_setting(name)}

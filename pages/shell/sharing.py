@@ -77,9 +77,11 @@ def _files(page: str, view: View, record: Record) -> None:
     from agestd.export.workbook import check_size, workbook
 
     dataset = view.dataset
+    # The report covers Compare's usual view already.
+    asked = state.visitor().chosen.keys() & {"summary", "against", "order"}
     further = (
         Section(navigation.PAGES[page], record.items)
-        if record.analysis and page not in ("home", "compare")
+        if record.analysis and page != "home" and (page != "compare" or asked)
         else None
     )
     source = (
@@ -127,6 +129,7 @@ def _live_picture(row: DeltaGenerator, page: str, view: View, record: Record, so
 
     moving = next((shown for shown in record.views if shown.without_python().controls), None)
     if moving is None or not can_draw():
+        display.caption("No picture here moves without the server, so none is offered by itself.")
         return
     if record.analysis and view.settings.small_numbers:
         display.caption(

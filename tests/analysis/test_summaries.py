@@ -106,6 +106,12 @@ def test_inequality_is_phe_indicator_methods(reference):
     assert row["excess_upper"] - row["excess_events"] == approx(1.959964 * total["se"])
 
 
+def test_an_excess_over_a_reference_with_no_events_has_no_interval():
+    found = agestd.inequality(read(HEADER + A + B + "C,0-64,0,3000\nC,65+,0,4000\n"), order="A,B,C")
+    row = found.to_frame().iloc[0]
+    assert row["excess_events"] == 204 and np.isnan(row["excess_upper"]) and "rough" in said(found)
+
+
 @given(tables(groups=4, fewest_events=1))
 def test_reversing_the_order_reverses_the_slope(frame):
     one, other = (

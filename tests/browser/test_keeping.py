@@ -40,11 +40,12 @@ def test_a_reload_keeps_it_all_and_another_tab_sees_none_of_it(open_page, browse
     assert "Secret" not in visit.page.url
     other = Visit(browser, visit.page.url, tab=visit.page.context.new_page())
     assert "Secret" not in other.sees("never go into a link", "Kazakhstan").page.content()
-    other.page.close()
+    other.go("Data").upload(HEADER + A + B).sees("area (2)")
     visit.go("Data").sees("Read data.csv", "× 1,000", "Undo all corrections")
     expect(visit.page.get_by_text("for this tab only, until 12 hours")).to_be_visible()
-    assert visit.page.evaluate(RECORDS) == 1
+    assert visit.page.evaluate(RECORDS) == 2
     visit.click("Forget my data").sees("gone from this browser")
+    other.sees("gone from this browser", "Now loaded: Sweden").page.close()
     assert visit.page.evaluate(RECORDS) == 0 and not visit.page.evaluate("sessionStorage.agestd")
     assert "data.csv" not in reload(visit).sees("Now loaded: Sweden").page.content()
 

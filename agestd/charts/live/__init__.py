@@ -127,9 +127,11 @@ def _panel(picture: Picture, base: Picture | None) -> dict[str, Any]:
         "subtitle": picture.subtitle,
         "alt": picture.alt,
         "params": changed(picture.values, base.values if base else {}),
+        # Frames often share whole tables, which then need not even be looked at.
         "data": {
-            name: changed(table, base.columns[name] if base else {})
-            for name, table in picture.columns.items()
+            name: changed(picture.columns[name], base.columns[name] if base else {})
+            for name, table in picture.data.items()
+            if not base or table is not base.data[name]
         },
     }
 

@@ -49,6 +49,6 @@ def find_repeats(fields: Sequence[Field]) -> None:
 
 
 def _counts_up(field: Field) -> bool:
-    labels = [re.sub(r"\+| or more", "", text) for text in field.sample]
+    labels = [re.sub(r"\+| or more|\.0$", "", text) for text in field.sample]
     numbers = np.array([int(text) for text in labels if text.isdecimal()])
     return len(numbers) >= len(labels) - 1 and 1 in numbers and numbers.max() <= _MOST

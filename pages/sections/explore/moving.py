@@ -93,16 +93,16 @@ def course_of(view: View) -> Course:
         time: replace(view.settings, where=tuple((where | {column: (time,)}).items()))
         for time in times
     }
-    standards = [rates.strata.standard for rates in ready_standards(view).values()]
+    first = next(iter(ready_standards(view).values())).strata.standard
 
     def build() -> Course:
         found = {}
         for time, settings in each.items():
             with suppress(InputError):  # the filters may leave nothing at some times
-                found[time] = standardize(view.table, standards[0], settings)
+                found[time] = standardize(view.table, first, settings)
         return Course(column, found)
 
-    return state.remember(("course", view.table, *each.values(), standards[0]), build)
+    return state.remember(("course", view.table, *each.values(), first), build)
 
 
 def _of_rates(

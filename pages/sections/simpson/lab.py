@@ -4,7 +4,7 @@ from agestd.charts.live import Frame, Live
 from agestd.narrative.tables import Display, Format, framed
 from agestd.teaching.lab import BANDS, MOST_OLD, NAMES, PRESETS, STANDARD_OLD, City, Lab, mix
 from agestd.teaching.lab_view import RATE_RANGE, lab_chart, lab_controls, rates_chart
-from pages.shell import controls, display, live
+from pages.shell import controls, display, live, state
 
 _FIRST = next(iter(PRESETS.values()))
 
@@ -19,14 +19,18 @@ def _recall(key: str, start: City) -> City:
 
 def show() -> None:
     lab = Lab(_recall("x", _FIRST.x), _recall("y", _FIRST.y))
-    frame = Frame([rates_chart(lab), lab_chart(lab)], lab.finding())
-    live.show(Live([frame], controls=lab_controls(lab), linked=True))
+    live.show(state.drawn(_view, lab))
     if not display.presenting():
-        display.table(_table(lab))
+        display.table(state.drawn(_table, lab))
         display.caption(
             "Made-up cities; rates are deaths per 1,000. A crude rate is the average of a city's "
             "three rates, weighted by its own shares. An adjusted rate uses the standard's shares."
         )
+
+
+def _view(lab: Lab) -> Live:
+    frame = Frame([rates_chart(lab), lab_chart(lab)], lab.finding())
+    return Live([frame], controls=lab_controls(lab), linked=True)
 
 
 def _table(lab: Lab) -> Display:
