@@ -64,13 +64,10 @@ def spread(times):
     return f"median {statistics.median(times):.3f} s, 95% {p95:.3f} s, longest {max(times):.3f} s"
 
 
-def hall():
-    with serving() as server:  # of its own, so that the crowd finds nothing worked out
-        alone = [t for number in range(len(VIEWS)) for t in visit(server, number, 0.2, seed=999)[1]]
-    with serving() as server, ThreadPoolExecutor(VISITORS) as pool:
-        visit(server, 0, 0)  # the teacher
+def crowd(server, lone, seed):
+    with ThreadPoolExecutor(VISITORS) as pool:
         process, peak, used = psutil.Process(server.process.pid), 0, []
-        visits = [pool.submit(visit, server, n, PAUSE, ARRIVAL) for n in range(VISITORS)]
+        visits = [pool.submit(visit, server, n, PAUSE, ARRIVAL, seed) for n in range(VISITORS)]
         while not all(future.done() for future in visits):
             peak = max(peak, sum(p.memory_info().rss for p in (process, *process.children())))
             used.append(sum(process.cpu_times()[:2]))
@@ -80,12 +77,22 @@ def hall():
     print(f"{VISITORS} open the link within {ARRIVAL} s: {spread(opening)}")
     print(f"{len(actions)} actions, no errors: {spread(actions)}")
     print(f"{len(downloads)} downloads, all whole: {spread(downloads)}")
-    print(f"a lone visitor: {spread(alone)}")
     runs = len(opening) + len(actions) + len(downloads)
     print(f"processor time for each run: {1000 * (used[-1] - used[0]) / runs:.0f} ms")
     p95 = statistics.quantiles(actions, n=20)[-1]
-    report("95th percentile against a lone visitor's median", p95, statistics.median(alone), 3)
+    report("95th percentile against a lone visitor's median", p95, lone, 3)
     report("peak memory of the server", peak / 1e6, 1000, 1, "MB")
+
+
+def hall():
+    with serving() as server:  # of its own, so that the crowd finds nothing worked out
+        alone = [t for number in range(len(VIEWS)) for t in visit(server, number, 0.2, seed=999)[1]]
+    print(f"a lone visitor: {spread(alone)}")
+    with serving() as server:
+        visit(server, 0, 0)  # the teacher
+        for seed, title in enumerate(("A fresh server", "A second class on the same server")):
+            print(title)
+            crowd(server, statistics.median(alone), 1000 * seed)
 
 
 def neighbours():

@@ -72,8 +72,8 @@ def measure_finding(found: Measure) -> Finding:
         f"{subject} varies among the {len(known):,} groups by more than chance would give."
         if claim.stands
         else (
-            f"{subject} differs among the {len(known):,} groups, but chance could explain the gap "
-            "between any two."
+            f"Among the {len(known):,} groups, chance could explain the gap between any two in the "
+            f"{found.name}."
         )
     )
     return Finding(

@@ -71,7 +71,7 @@ _ABOUT_DATA = {
     "map",
 }
 MOST_RESULTS = 18
-_shared = Cache(600)
+_shared = Cache(1000)
 _STEP = "step"  # in an address, the number under which the private choices are held
 # What a sample that stands in for unsuitable data takes from its own defaults.
 _ABOUT_ROWS = {"by", "where", "keep", "ages", "measure", "fill", "bands", "spread"}

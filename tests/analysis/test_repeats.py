@@ -27,6 +27,13 @@ def test_twenty_once_and_four_five_times(text):
         assert row[["events", "adjusted_rate", "se"]].tolist() == approx([40, 400, 10 * 120**0.5])
 
 
+def test_one_row_for_each_age_is_enough():
+    assert read("age,falls per person,people,population\n0-64,30,1,9000\n65+,1,2,900\n").sums() == (
+        32,
+        9900,
+    )
+
+
 @pytest.mark.parametrize(
     ("rows", "words"),
     [

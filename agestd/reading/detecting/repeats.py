@@ -11,8 +11,9 @@ from agestd.reading.detecting.fields import Field, distinct, having
 from agestd.reading.labels.headings import names_a_label
 
 _EVENTS = r"events?|admissions?|falls?|visits?|episodes?|attendances?|stays?|hospitali[sz]ations?"
+_PER_PERSON = re.compile(r".* (per|each) (person|patient|individual)")
 _HEADING = re.compile(
-    rf".* (per|each) (person|patient|individual)|.*\b(times|freq|frequency|repeats?)\b.*|k"
+    rf"{_PER_PERSON.pattern}|.*\b(times|freq|frequency|repeats?)\b.*|k"
     rf"|((n|no|num|number)( of)? )?({_EVENTS})( count| each)?"
 )
 _PEOPLE = re.compile(r"\b(people|persons|patients|individuals|count|n|freq|number)\b")
@@ -36,6 +37,14 @@ def find_repeats(fields: Sequence[Field]) -> None:
         ]
         keys = [f for f in rest if f not in numbers]
         rows, cells = len(field.column), distinct(keys)
+        if cells == rows and _PER_PERSON.fullmatch(plain(field.heading)) and _counts_up(field):
+            # With one row for each age, only a separate population shows what "people" are.
+            people = [f for f in numbers if _PEOPLE.search(plain(f.heading))]
+            if len(people) == 1 and any(
+                f.named_role == "population" for f in numbers if f not in people
+            ):
+                people[0].role, people[0].forced, field.role = "events", True, "repeats"
+                return
         if not field.role and not (cells < rows == distinct([*keys, field]) and _counts_up(field)):
             continue
         varying = [
