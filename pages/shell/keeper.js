@@ -3,12 +3,12 @@
 // so no other tab can find them. A cookie tells the server to wait for us.
 
 const SAVED = "agestd";
-const cookie = (on) => (document.cookie = `agestd_kept=1; path=/; samesite=strict${on ? "" : "; max-age=0"}`);
 
 function stored(mode, work) {
   return new Promise((resolve, reject) => {
     const opening = indexedDB.open(SAVED);
-    opening.onupgradeneeded = () => ["data", "used"].forEach((name) => opening.result.createObjectStore(name));
+    opening.onupgradeneeded = () =>
+      ["data", "used"].forEach((name) => opening.result.createObjectStore(name));
     opening.onerror = opening.onblocked = () => reject(opening.error);
     opening.onsuccess = () => {
       try {
@@ -27,7 +27,7 @@ function stored(mode, work) {
 const sweep = (before) =>
   stored("readwrite", (data, used) => {
     used.openCursor().onsuccess = ({ target: { result: cursor } }) => {
-      if (cursor?.value < before) data.delete(cursor.key), cursor.delete();
+      if (cursor?.value < before) (data.delete(cursor.key), cursor.delete());
       cursor?.continue();
     };
   });
@@ -77,7 +77,7 @@ async function keep(keeper, now, content) {
   if (stamp || keeper.has) {
     const earlier = keeper.has;
     await stored("readwrite", (data, used) => {
-      if (earlier && earlier !== stamp) data.delete(earlier), used.delete(earlier);
+      if (earlier && earlier !== stamp) (data.delete(earlier), used.delete(earlier));
       if (stamp && stamp !== earlier) data.put(content.slice(), stamp);
       if (stamp) used.put(Date.now(), stamp);
     });
@@ -85,7 +85,7 @@ async function keep(keeper, now, content) {
   }
   if (!now.kept) return sessionStorage.removeItem(SAVED);
   sessionStorage.setItem(SAVED, JSON.stringify({ ...now.kept, token: now.token, time: Date.now() }));
-  cookie(true);
+  document.cookie = "agestd_kept=1; path=/; samesite=strict";
 }
 
 async function hear(keeper, now, content) {

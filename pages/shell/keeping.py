@@ -27,6 +27,7 @@ _FAILURES = {
 
 @dataclass
 class _Keeping:
+    token: str
     heard: bool = False  # whether the browser had anything
     started: bool = False
     parts: tuple[Any, ...] = Belongings().parts  # as they were when last stamped
@@ -38,7 +39,10 @@ class _Keeping:
 
 
 def _current() -> _Keeping:
-    return st.session_state.setdefault("keeping", _Keeping())
+    keeping, token = st.session_state.get("keeping"), state.visitor().token
+    if keeping is None or keeping.token != token:
+        keeping = st.session_state["keeping"] = _Keeping(token)
+    return keeping
 
 
 def awaited() -> bool:

@@ -2,6 +2,7 @@
 
 import gc
 import os
+import secrets
 import threading
 import time
 from collections.abc import Iterator, Sequence
@@ -96,7 +97,8 @@ def _free(visitor: Visitor, left: float | None) -> None:
             return
         del _owners[visitor]
         large = _held(visitor.own) > _LARGE
-        visitor.own, visitor.steps = Belongings(), []
+        # Under a new token, a tab that does come back is asked for its work like any new one.
+        visitor.own, visitor.steps, visitor.token = Belongings(), [], secrets.token_hex()
         visitor.results.clear()
     if large:
         gc.collect()

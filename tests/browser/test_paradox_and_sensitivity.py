@@ -24,7 +24,7 @@ def test_real_cases_never_leave_the_crude_message_alone(open_page):
 
 def test_a_real_flip_needs_no_upload_and_the_dial_crosses_it(open_page):
     visit = open_page("sensitivity").sees("No standard can reverse this")
-    visit.click("See a real flip: Danish women in 1988 against Danish men in 2012")
+    visit.click("Or Danish women in 1988 against Danish men in 2012")
     visit.sees("Published standards disagree: Women, 1988 is above Men, 2012", "now 0.96")
     visit.slide("Mean age", "Home").sees("now 1.")
 

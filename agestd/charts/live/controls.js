@@ -98,7 +98,7 @@ const CONTROLS = {
       ...more,
     );
     const sync = () => {
-      const current = (chip) => 
+      const current = (chip) =>
         chip.frame === null ? chip.value === control.value : host.along(chip.frame) === host.at;
       control.chips.forEach((chip, i) => (buttons[i].ariaPressed = String(current(chip))));
       for (const list of more) list.value = "";
@@ -149,7 +149,10 @@ const CONTROLS = {
   },
 
   Play(control, host) {
-    const node = make("button", { className: "play", onclick: () => (host.playing ? host.go(host.at, 0) : host.run()) });
+    const node = make("button", {
+      className: "play",
+      onclick: () => (host.playing ? host.go(host.at, 0) : host.run()),
+    });
     return { node, sync: () => write(node, host.playing ? "Pause" : control.label) };
   },
 

@@ -29,7 +29,8 @@ class Host {
     addEventListener("resize", () => this.view?.presenting && refit(), { signal });
     addEventListener("keydown", (event) => this.onKey(event), { signal });
     // A choice is sent when its movement ends, or sooner if the visitor turns to something else.
-    const hurry = (event) => this.root.contains(event.target) || (this.playing ? this.go(this.at, 0) : this.finish?.());
+    const hurry = (event) =>
+      this.root.contains(event.target) || (this.playing ? this.go(this.at, 0) : this.finish?.());
     addEventListener("pointerdown", hurry, { signal, capture: true });
   }
 
