@@ -142,6 +142,7 @@ def live(browser, app, empty, folder):
         ),
     ):
         visit, theirs = opened(), []
+        visit.page.wait_for_selector(".live figure.drawn")
         visit.page.evaluate(RECORD)
         for turn, chip in enumerate(["US", "European", "Pooled", "WHO"] * 2):
             visit.standard(chip)
