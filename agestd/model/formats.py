@@ -56,9 +56,10 @@ def span(lower: float, upper: float, decimals: int | None = None) -> str:
 
 
 def ratio_span(lower: float, upper: float) -> str:
-    if math.isnan(lower) or ratio(lower) == ratio(upper):
-        return span(lower, upper, 2)
-    return "–" if math.isnan(upper) else f"{ratio(lower)} to {ratio(upper)}"
+    if math.isnan(lower) or math.isnan(upper):
+        return "–"
+    low, high = ratio(lower), ratio(upper)
+    return span(lower, upper, 2) if low == high else f"{low} to {high}"
 
 
 def ratio_and_span(value: float, lower: float, upper: float) -> str:
