@@ -3,22 +3,22 @@
 The names in `__all__` are the public interface; see docs/python.md. Everything else is private.
 """
 
-from agestd.analysis.compare import compare
-from agestd.analysis.decompose import decompose
-from agestd.analysis.direct import direct
-from agestd.analysis.indirect import indirect
-from agestd.analysis.inequality import inequality
-from agestd.analysis.life import life_expectancy
-from agestd.analysis.sensitivity import sensitivity
-from agestd.analysis.trend import trend
-from agestd.analysis.years_lost import years_lost
-from agestd.errors import InputError
-from agestd.export import summary as _summary
-from agestd.export.chart import chart
-from agestd.model.result import Result as _Result
-from agestd.reading import read
+import importlib as _importlib
+import typing as _typing
 
-_Result.as_text, _Result.as_html = _summary.as_text, _summary.as_html
+if _typing.TYPE_CHECKING:
+    from agestd.analysis.compare import compare
+    from agestd.analysis.decompose import decompose
+    from agestd.analysis.direct import direct
+    from agestd.analysis.indirect import indirect
+    from agestd.analysis.inequality import inequality
+    from agestd.analysis.life import life_expectancy
+    from agestd.analysis.sensitivity import sensitivity
+    from agestd.analysis.trend import trend
+    from agestd.analysis.years_lost import years_lost
+    from agestd.errors import InputError
+    from agestd.export.chart import chart
+    from agestd.reading import read
 
 __all__ = [
     "InputError",
@@ -34,6 +34,29 @@ __all__ = [
     "trend",
     "years_lost",
 ]
+
+# Each is imported on first use, so that the app's server need not wait for pandas.
+_MODULES = {
+    "compare": "analysis.compare",
+    "decompose": "analysis.decompose",
+    "direct": "analysis.direct",
+    "indirect": "analysis.indirect",
+    "inequality": "analysis.inequality",
+    "life_expectancy": "analysis.life",
+    "sensitivity": "analysis.sensitivity",
+    "trend": "analysis.trend",
+    "years_lost": "analysis.years_lost",
+    "InputError": "errors",
+    "chart": "export.chart",
+    "read": "reading",
+}
+
+if not _typing.TYPE_CHECKING:  # or type checkers would accept any name
+
+    def __getattr__(name: str) -> object:
+        if name not in _MODULES:
+            raise AttributeError(f"module 'agestd' has no attribute {name!r}")
+        return getattr(_importlib.import_module(f"agestd.{_MODULES[name]}"), name)
 
 
 def __dir__() -> list[str]:

@@ -8,9 +8,9 @@ from functools import cache, cached_property
 from pathlib import Path
 
 from agestd.errors import InputError
+from agestd.locations import app_folder, sample_files
 from agestd.model.table import Table
 from agestd.reading import read
-from agestd.reading.files.locations import app_folder, sample_files
 from agestd.reading.files.sources import File, load
 from agestd.reading.project import Project, is_project, open_project, table_in
 

@@ -2,16 +2,33 @@
 
 import io
 import sys
+from functools import cached_property
 from typing import Any
 
 import click
 
-from agestd.cli import analyses, listings, report, serve, summaries
+from agestd.cli import serve
 from agestd.cli.quoting import flag_for
 from agestd.errors import InputError, explain
 
 
 class _Commands(click.Group):
+    """The other commands need pandas, and the app's server starts sooner without them."""
+
+    def __init__(self, *arguments: Any, **options: Any) -> None:
+        super().__init__(*arguments, **options)
+        del self.commands
+
+    @cached_property
+    def commands(self) -> dict[str, click.Command]:  # type: ignore[override]
+        from agestd.cli import analyses, listings, report, summaries
+
+        others = (*listings.COMMANDS, *analyses.COMMANDS, *summaries.COMMANDS, report.report)
+        return {str(command.name): command for command in (serve.app, *others)}
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        return serve.app if cmd_name == serve.app.name else super().get_command(ctx, cmd_name)
+
     def invoke(self, ctx: click.Context) -> Any:
         try:
             return super().invoke(ctx)
@@ -34,13 +51,3 @@ def main(ctx: click.Context, /, **options: Any) -> None:
             stream.reconfigure(encoding="utf-8", errors="replace")
     if ctx.invoked_subcommand is None:
         ctx.invoke(serve.app, **options)
-
-
-for _command in (
-    serve.app,
-    *listings.COMMANDS,
-    *analyses.COMMANDS,
-    *summaries.COMMANDS,
-    report.report,
-):
-    main.add_command(_command)

@@ -1,12 +1,13 @@
 """Options that the commands share, and their translation into the package's arguments."""
 
 import sys
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, cast
 
 import click
 
 from agestd.analysis.direct import DEFAULT_STANDARD
+from agestd.cli.decorators import together
 from agestd.cli.progress import working
 from agestd.cli.quoting import unescape
 from agestd.model.settings import FILLS, MEASURES, METHODS, OPTIONS
@@ -21,16 +22,6 @@ from agestd.reading.rate_series import read_table_or_rates
 from agestd.reading.standard import in_another_file
 
 _BY_NAME = ("columns", "units", "age_labels")
-Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
-
-
-def together(*decorators: Decorator) -> Decorator:
-    def apply(function: Callable[..., Any]) -> Callable[..., Any]:
-        for decorator in reversed(decorators):
-            function = decorator(function)
-        return function
-
-    return apply
 
 
 def _split(pair: str, at_last: bool) -> tuple[str, str]:

@@ -12,11 +12,12 @@ from pathlib import Path
 
 import click
 
-from agestd.cli.options import together
+from agestd.cli.decorators import together
 from agestd.errors import InputError
+from agestd.locations import app_folder
 from agestd.model.limits import DEFAULT_MEMORY, MEMORY_VARIABLE
-from agestd.reading.files.locations import app_folder
-from agestd.samples import DATA_VARIABLE, bundled, from_paths
+
+WARM_UP = "agestd-warm-up"
 
 
 def _megabytes(_: click.Context, __: click.Parameter, text: str) -> float:
@@ -61,6 +62,8 @@ def app(host: str, port: int | None, data: tuple[Path, ...], max_memory: float) 
     from streamlit.web import cli as streamlit
 
     if data:
+        from agestd.samples import DATA_VARIABLE, from_paths
+
         samples, problems = from_paths(data)
         for problem in problems:
             click.echo(problem, err=True)
@@ -74,7 +77,7 @@ def app(host: str, port: int | None, data: tuple[Path, ...], max_memory: float) 
     with suppress(ImportError):
         import_module("streamlit.net_util").get_external_ip = lambda: None  # type: ignore[attr-defined]
     gc.disable()  # importing makes no garbage, and collecting would add a third to its time
-    threading.Thread(target=_warm_up, daemon=True).start()
+    threading.Thread(target=_warm_up, name=WARM_UP, daemon=True).start()
     arguments = [
         "run",
         str(app_folder() / "app.py"),
@@ -89,11 +92,12 @@ def app(host: str, port: int | None, data: tuple[Path, ...], max_memory: float) 
 
 def _warm_up() -> None:
     """Get Home's first picture ready while the browser is still loading Streamlit."""
-    time.sleep(0.5)  # the server opens its port and sends the first files sooner without a rival
+    time.sleep(0.25)  # the server opens its port and sends the first files sooner without a rival
     usual = sys.getswitchinterval()
-    sys.setswitchinterval(1e-4)  # or each file that the browser asks for would wait on this thread
+    sys.setswitchinterval(1e-3)  # or each file that the browser asks for would wait on this thread
     try:
         from agestd.charts.stacks import kinds
+        from agestd.samples import bundled
 
         for kind in kinds():
             _ = kind.spec

@@ -1,28 +1,25 @@
 """What every public function returns."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
-from typing import ClassVar
+from importlib import import_module
 
 import pandas as pd
+
+_WORDS = "agestd.export.summary"  # imported when needed, as it builds on this module
 
 
 class Result(ABC):
     """`to_frame()` gives the numbers, and `notes` says what was done to the data on the way."""
-
-    # Words are made in folders that this one may not import, so the package's top plugs them in.
-    as_text: ClassVar[Callable[["Result"], str]]
-    as_html: ClassVar[Callable[["Result"], str]]
 
     @abstractmethod
     def to_frame(self) -> pd.DataFrame:
         """The group columns followed by the results, as a pandas DataFrame."""
 
     def __repr__(self) -> str:
-        return self.as_text()
+        return str(import_module(_WORDS).as_text(self))
 
     def _repr_html_(self) -> str:
-        return self.as_html()
+        return str(import_module(_WORDS).as_html(self))
 
     def __dir__(self) -> list[str]:
         """Tab completion offers the public interface alone."""

@@ -12,6 +12,7 @@ import pandas as pd
 import pyarrow as pa
 
 from agestd.errors import InputError
+from agestd.locations import sample_files
 from agestd.model import limits
 from agestd.model.table import match_name
 from agestd.reading.context import Context
@@ -19,7 +20,6 @@ from agestd.reading.files import apc_tool, datasets, excel_xml, pc_axis, workboo
 from agestd.reading.files.archives import unpack
 from agestd.reading.files.decoding import to_utf8
 from agestd.reading.files.grid import Sheet, Tab, Tabs, sheet_of
-from agestd.reading.files.locations import sample_files
 from agestd.reading.files.splitting import split
 
 SAMPLE_PREFIX = "sample:"

@@ -5,7 +5,7 @@ from pathlib import Path
 
 def app_folder() -> Path:
     """Inside the package when installed from a wheel, beside it in a checkout."""
-    package = Path(__file__).resolve().parents[2]
+    package = Path(__file__).resolve().parent
     return package / "_app" if (package / "_app").is_dir() else package.parent
 
 
