@@ -53,7 +53,10 @@ def _funnel() -> Layers:
         .mark_area(color=GREY, opacity=0.17)
         .encode(x="expected:Q", y="low:Q", y2="high", detail="limit:N"),
         named.mark_rule(color=GREY, strokeWidth=0.6).encode(**at, x2="edge", y2="y"),
-        rows("groups").mark_rule(color=GREY, opacity=0.5).encode(**at, y2="raw"),
+        rows("groups")
+        .transform_filter("datum.raw != datum.ratio")
+        .mark_rule(color=GREY, opacity=0.5)
+        .encode(**at, y2="raw"),
         rows("groups")
         .mark_point(filled=True, opacity=0.85, size=expr("dot * em"), cursor="pointer")
         .encode(COLOUR, TIP, given(alt.Shape, "shape"), **at),
