@@ -87,8 +87,10 @@ def page(
                 "Present", "present", help="Fills the screen with the finding and the picture."
             )
             kept = st.empty() if not presenting else None
-        top = st.empty()
-        if misfit:
+        top, borrowed = st.empty(), st.empty()
+        if misfit:  # said before the picture is sent, which takes the height that is left
+            with borrowed.container():
+                _explain_sample(misfit, sample)
             view = _borrow(sample, grouping)
         try:
             yield view
@@ -98,9 +100,9 @@ def page(
             display.unsuitable(error, [sample])
             if "chips" in acting and not shown.views:  # the standard may be what does not fit
                 live.show(Live.still([], None, standard_chips(view)), main=False)
-        if visitor.notices or visitor.refusals or misfit:
+        if visitor.notices or visitor.refusals:
             with top.container(gap="xsmall"):
-                _explain(misfit, sample)
+                _tell_news()
         if presenting:
             with st.container(key="leave", width="content"):
                 controls.toggle("Present", "present")
@@ -119,23 +121,25 @@ def _borrow(sample: str, grouping: Grouping) -> View:
         return choose_settings(dataset, (), grouping)
 
 
-def _explain(reason: str, sample: str) -> None:
+def _tell_news() -> None:
     if refusals := state.visitor().refusals:
         st.error("  \n".join(map(display.escape, refusals)), icon=":material/block:")
         refusals.clear()
     if notices := state.visitor().notices:
         st.info("  \n".join(map(display.escape, notices)), icon=":material/link:")
         notices.clear()
-    if reason:
-        title = datasets.samples()[sample].title
-        words, offer = st.columns([6, 1], vertical_alignment="center")
-        with words:
-            st.info(
-                f"{display.escape(reason)} **Shown instead: the sample “{title}”.**",
-                icon=":material/info:",
-            )
-        with offer:
-            datasets.offer_sample(sample, "Switch to it")
+
+
+def _explain_sample(reason: str, sample: str) -> None:
+    title = datasets.samples()[sample].title
+    words, offer = st.columns([6, 1], vertical_alignment="center")
+    with words:
+        st.info(
+            f"{display.escape(reason)} **Shown instead: the sample “{title}”.**",
+            icon=":material/info:",
+        )
+    with offer:
+        datasets.offer_sample(sample, "Switch to it")
 
 
 def lacks_a_pair(table: Table) -> str:
