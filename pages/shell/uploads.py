@@ -34,24 +34,36 @@ def file_drop(
     key = f"{name}.{st.session_state.get('drops', 0)}"
 
     def hand_over() -> None:
+        # One that was already taken and released comes back as a stub with no name.
+        uploads = [upload for upload in st.session_state[key] or () if hasattr(upload, "name")]
+        if uploads:
+            files = [File(upload.name, upload.getvalue()) for upload in uploads]
+            try:
+                with (
+                    display.refusing(),
+                    st.spinner("Reading…", show_time=True),
+                    memory.room_for(files, name == "upload"),
+                ):
+                    receive(files)
+            except Exception:  # a run that Streamlit cuts short is not one, and keeps the files
+                empty()
+                raise
+        empty()
+
+    def empty() -> None:
         if uploads := st.session_state[key]:
             st.session_state["drops"] = st.session_state.get("drops", 0) + 1
-            files = [File(upload.name, upload.getvalue()) for upload in uploads]
             _release([upload.file_id for upload in uploads])
-            with (
-                display.refusing(),
-                st.spinner("Reading…", show_time=True),
-                memory.room_for(files, name == "upload"),
-            ):
-                receive(files)
 
-    st.file_uploader(
+    if st.file_uploader(
         label,
         accept_multiple_files=True,
         key=key,
         on_change=hand_over,
         max_upload_size=most // 10**6,
-    )
+    ):  # a newer run interrupted the reading
+        hand_over()
+        st.rerun()
     if not STAYS_IN_MEMORY:
         display.caption(
             "With this version of the web server, a large upload may pass through its disk."

@@ -79,6 +79,21 @@ def test_a_dropped_connection_keeps_it_all_even_after_the_server_has_let_go(brow
     tab.context.close()
 
 
+def test_an_upload_survives_a_second_run_that_cuts_its_reading_short(browser):
+    tab = browser.new_context().new_page()
+    tab.add_init_script("""WebSocket = class extends WebSocket { send(message) {
+        const copy = message.slice();
+        super.send(message);
+        if (window.twice) setTimeout(() => super.send(copy), 10);
+    } }""")
+    with serving() as server:
+        visit = Visit(browser, server.address + "data", tab=tab)
+        tab.evaluate("window.twice = true")
+        visit.upload(HEADER + A + B + C).sees("area (3)")
+        assert "Traceback" not in visit.main.inner_text()
+    tab.context.close()
+
+
 def test_the_lesson_keeps_its_predictions_until_they_are_too_old(open_page):
     visit = open_page("learn").click("Sweden").sees("Yes, that is it").click("Next")
     reload(visit).sees("2 of 12").click("Back").sees("Yes, that is it")
