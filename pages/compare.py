@@ -1,5 +1,6 @@
 from pages.sections.compare import details, main
-from pages.shell import Done, controls, display, page
+from pages.shell import controls, display, page
+from pages.shell.view import View
 
 SECTIONS = {
     "ages": ("Age by age", details.age_by_age),
@@ -8,16 +9,20 @@ SECTIONS = {
     "working": ("The working, by hand", details.working),
 }
 
-with page("compare", misfit_of=lambda table: table.lack() * (table.holds != {"rate"})) as view:
+
+def body(view: View) -> None:
     if main.summary(view) == "rate":
         details.cautions(view)
         main.adjusted_rates(view)
     else:
         main.other_summary(view)
     if display.presenting():
-        raise Done
+        return
 
     section = controls.tabs("compare", {name: title for name, (title, _) in SECTIONS.items()})
     SECTIONS[section][1](view)
     display.notes(view.rates.notes)
     display.source(view.dataset)
+
+
+page("compare", body, misfit_of=lambda table: table.lack() * (table.holds != {"rate"}))

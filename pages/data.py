@@ -2,8 +2,10 @@ import streamlit as st
 
 from pages.sections.data import entry, review
 from pages.shell import controls, display, page
+from pages.shell.view import View
 
-with page("data", {"data"}) as view:
+
+def body(view: View) -> None:
     with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
         st.title("Data", anchor=False, width="content")
         section = controls.tabs(
@@ -15,3 +17,6 @@ with page("data", {"data"}) as view:
     else:
         entry.upload() if section == "upload" else entry.type_or_paste()
         review.review(view)
+
+
+page("data", body, {"data"})

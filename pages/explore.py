@@ -1,10 +1,12 @@
 from pages.sections.explore import maps, moving, places
-from pages.shell import Done, display, page
+from pages.shell import display, page
 from pages.shell.sidebar import Grouping
+from pages.shell.view import View
 
 ACTING = {"data", "groups", "unit", "chips"}
 
-with page("explore", ACTING, maps.misfit_of, "world", Grouping.MANY) as view:
+
+def body(view: View) -> None:
     places.tour_hint()
     course = moving.course_of(view)
     placing = maps.choose(course.keys)
@@ -12,9 +14,12 @@ with page("explore", ACTING, maps.misfit_of, "world", Grouping.MANY) as view:
     display.cautions(view.rates.notes)
     moving.show(view, course, placing, pair)
     if display.presenting():
-        raise Done
+        return
     places.show(view, course, pair)
     places.tours()
     maps.explain(course.keys, placing)
     display.notes(view.rates.notes)
     display.source(view.dataset)
+
+
+page("explore", body, ACTING, maps.misfit_of, "world", Grouping.MANY)

@@ -3,8 +3,10 @@ import streamlit as st
 from agestd.charts.live.weights import ADJUST, HANDLE, age_pointer, pair_frames
 from pages.shell import controls, display, lacks_a_pair, live, navigation, need_two_groups, page
 from pages.shell.chips import weights_view
+from pages.shell.view import View
 
-with page("home", misfit_of=lacks_a_pair) as view:
+
+def body(view: View) -> None:
     need_two_groups(view)
     one, other = view.comparison.names
     view.reproduce("direct")
@@ -32,3 +34,6 @@ with page("home", misfit_of=lacks_a_pair) as view:
             navigation.link("data", "Use your own data")
         display.receipt(view.rates.notes)
         display.source(view.dataset)
+
+
+page("home", body, misfit_of=lacks_a_pair)

@@ -1,5 +1,6 @@
 from pages.sections.indirect import expected_events, reference
 from pages.shell import controls, page
+from pages.shell.view import View
 
 SECTIONS = {
     "results": "Observed and expected",
@@ -13,7 +14,8 @@ ACTING = {
     "calculator": (),
 }
 
-with page("indirect", ACTING, reference.misfit_of, "nickel") as view:
+
+def body(view: View) -> None:
     section = controls.tabs("indirect", SECTIONS)
     if section == "calculator":
         expected_events.calculator(view)
@@ -21,3 +23,6 @@ with page("indirect", ACTING, reference.misfit_of, "nickel") as view:
         expected_events.direct_or_indirect(view)
     else:
         expected_events.results(view)
+
+
+page("indirect", body, ACTING, reference.misfit_of, "nickel")

@@ -1,9 +1,11 @@
 from pages.sections.learn import exercises, lesson
 from pages.shell import controls, page
+from pages.shell.view import View
 
 SECTIONS = {"lesson": "The lesson", "exercises": "Exercises", "class": "Sheets for a class"}
 
-with page("learn", ()) as view:
+
+def body(view: View) -> None:
     section = controls.tabs("learn", SECTIONS)
     if section == "lesson":
         lesson.show()
@@ -11,3 +13,6 @@ with page("learn", ()) as view:
         exercises.practise()
     else:
         exercises.for_a_class()
+
+
+page("learn", body, ())

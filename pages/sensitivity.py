@@ -1,5 +1,6 @@
 from pages.sections.sensitivity import beyond_standard, choice_of_standard
 from pages.shell import EVERYTHING, controls, page
+from pages.shell.view import View
 
 SECTIONS = {
     "standard": "Does the standard matter?",
@@ -9,7 +10,8 @@ SECTIONS = {
 
 ACTING = {"standard": EVERYTHING, "ages": {"data", "groups", "unit"}, "beyond": EVERYTHING}
 
-with page("sensitivity", ACTING) as view:
+
+def body(view: View) -> None:
     section = controls.tabs("sensitivity", SECTIONS)
     if section == "standard":
         choice_of_standard.show(view)
@@ -17,3 +19,6 @@ with page("sensitivity", ACTING) as view:
         beyond_standard.effect_modification(view)
     else:
         beyond_standard.other_confounders(view)
+
+
+page("sensitivity", body, ACTING)

@@ -1,12 +1,14 @@
 from pages.sections import trends
 from pages.shell import EVERYTHING, controls, display, page
 from pages.shell.sidebar import Grouping
+from pages.shell.view import View
 
 SECTIONS = {"trend": "The trend", "events": "Why events changed", "cohorts": "Period and cohort"}
 
 ACTING = {"trend": EVERYTHING, "events": {"data", "groups"}, "cohorts": {"data", "groups", "unit"}}
 
-with page("trends", ACTING, trends.misfit_of, "denmark", Grouping.OVER_TIME) as view:
+
+def body(view: View) -> None:
     trend = trends.current_trend(view)
     section = controls.tabs("trends", SECTIONS) if trend.rates else "trend"
     if section == "trend":
@@ -19,3 +21,6 @@ with page("trends", ACTING, trends.misfit_of, "denmark", Grouping.OVER_TIME) as 
         if section != "trend":
             display.notes(trend.notes_for([]))
         display.source(view.dataset)
+
+
+page("trends", body, ACTING, trends.misfit_of, "denmark", Grouping.OVER_TIME)

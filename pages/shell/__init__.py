@@ -1,7 +1,6 @@
-"""What every page shares. A page is the body of `with page(name) as view:`."""
+"""What every page shares. A page's script ends in `page(name, body)`."""
 
-from collections.abc import Callable, Collection, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Collection, Mapping
 
 import streamlit as st
 
@@ -21,7 +20,7 @@ from pages.shell import (
 )
 from pages.shell.chips import standard_chips
 from pages.shell.sharing import save_project, share
-from pages.shell.sidebar import Grouping, choose_data, choose_settings
+from pages.shell.sidebar import Grouping, Sidebar, choose_settings, choose_view
 from pages.shell.view import View
 
 # A theme cannot change for one visitor, so this is the one place that restyles Streamlit.
@@ -42,76 +41,92 @@ _PRESENTING = """<style>
 EVERYTHING = frozenset({"data", "groups", "unit", "interval", "chips"})
 
 
-class Done(Exception):
-    """Raised to end a page early while still letting the shell finish."""
-
-
-@contextmanager
 def page(
     name: str,
+    body: Callable[[View], None],
     acting: Collection[str] | Mapping[str, Collection[str]] = EVERYTHING,
     misfit_of: Callable[[Table], str] = Table.lack,
     sample: str = datasets.FIRST_SAMPLE,
     grouping: Grouping = Grouping.USUAL,
-) -> Iterator[View]:
+) -> None:
     """`acting` names the sidebar's controls that act on the page, or on each of its tabs.
 
     If `misfit_of` gives a reason why the data do not suit, the page shows the `sample` instead.
     """
+
+    def choose() -> Sidebar:
+        here = acting[controls.current_tab(name, acting)] if isinstance(acting, Mapping) else acting
+        return choose_view(here, misfit_of, grouping)
+
+    @st.fragment
+    def main_area(just_drawn: list[Sidebar]) -> View:
+        """What is done here runs only this, unless the sidebar would then be out of date."""
+        if just_drawn:
+            sidebar = just_drawn.pop()
+        else:
+            with controls.drawn_if(False):
+                sidebar = choose()
+            if (sidebar.looks, keeping.status()) != state.visitor().sidebar:
+                st.rerun()
+            record.start_main_area()
+        view = _fill(sidebar, body, sample, grouping)
+        state.write_address(name)
+        keeping.keep()
+        memory.attend()
+        record.current().finished = True
+        return view
+
     with navigation.registered():
         st.set_page_config(page_title=f"{navigation.PAGES[name]} · agestd")
+        keeping.listen()
         if keeping.awaited():
             st.html(_USUAL)
             keeping.wait()
             navigation.finish()
         state.read_address()
-        shown, visitor = record.start(name), state.visitor()
-        visitor.borrowing = False
-        datasets.current()  # which sets the defaults
-        if isinstance(acting, Mapping):
-            acting = acting[controls.current_tab(name, acting)]
+        record.start(name)
         presenting = display.presenting()
         st.html(_USUAL + _PRESENTING * presenting)
         with st.sidebar, st.container(gap="xsmall"), controls.drawn_if(not presenting):
-            with controls.drawn_if("data" in acting):
-                dataset = choose_data()
-            # No setting can mend data of the wrong kind, so none is then offered.
-            misfit = misfit_of(dataset.table) if "groups" in acting else ""
-            view = choose_settings(dataset, () if misfit else acting, grouping)
-            sharing = not presenting and st.button(
-                "Share or export", icon=":material/ios_share:", width="stretch"
-            )
-            if not presenting:
-                save_project(name)
-            controls.toggle(
-                "Present", "present", help="Fills the screen with the finding and the picture."
-            )
-            kept = st.empty() if not presenting else None
-        top, borrowed = st.empty(), st.empty()
-        if misfit:  # said before the picture is sent, which takes the height that is left
-            with borrowed.container():
-                _explain_sample(misfit, sample)
-            view = _borrow(sample, grouping)
-        try:
-            yield view
-        except Done:
-            pass
-        except InputError as error:
-            display.unsuitable(error, [sample])
-            if "chips" in acting and not shown.views:  # the standard may be what does not fit
-                live.show(Live.still([], None, standard_chips(view)), main=False)
-        if visitor.notices or visitor.refusals:
-            with top.container(gap="xsmall"):
-                _tell_news()
-        if presenting:
-            with st.container(key="leave", width="content"):
-                controls.toggle("Present", "present")
-        if sharing:
-            share(name, view, shown)
-        state.write_address(name)
-        keeping.keep(kept)
-        memory.attend()
-        shown.finished = True
+            sidebar = choose()
+            sharing = not presenting and _offer_ways_out(name)
+        state.visitor().sidebar = (sidebar.looks, keeping.status())
+        record.close_sidebar()
+        view = main_area([sidebar])
+        if sharing and view:  # there is none after a fault in the page
+            share(name, view, record.current())
+
+
+def _offer_ways_out(name: str) -> bool:
+    """Says whether the visitor wants to share."""
+    sharing = st.button("Share or export", icon=":material/ios_share:", width="stretch")
+    save_project(name)
+    controls.toggle("Present", "present", help="Fills the screen with the finding and the picture.")
+    keeping.say_what_is_kept()
+    return sharing
+
+
+def _fill(sidebar: Sidebar, body: Callable[[View], None], sample: str, grouping: Grouping) -> View:
+    view, visitor = sidebar.view, state.visitor()
+    top, borrowed = st.empty(), st.empty()
+    if sidebar.misfit:  # said before the picture is sent, which takes the height that is left
+        with borrowed.container():
+            _explain_sample(sidebar.misfit, sample)
+        view = _borrow(sample, grouping)
+    try:
+        body(view)
+    except InputError as error:
+        display.unsuitable(error, [sample])
+        # The standard may be what does not fit.
+        if "chips" in sidebar.acting and not record.current().views:
+            live.show(Live.still([], None, standard_chips(view)), main=False)
+    if visitor.notices or visitor.refusals:
+        with top.container(gap="xsmall"):
+            _tell_news()
+    if display.presenting():
+        with st.container(key="leave", width="content"):
+            controls.toggle("Present", "present")
+    return view
 
 
 def _borrow(sample: str, grouping: Grouping) -> View:

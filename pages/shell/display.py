@@ -119,6 +119,7 @@ def file_button(label: str, build: Callable[[], str | bytes], name: str, **extra
             "saver",
             {"name": name, "once": time.time_ns()},
             content.encode() if isinstance(content, str) else content,
+            place=key,
         )
     visitor.wanted = ""
 

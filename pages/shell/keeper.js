@@ -113,11 +113,13 @@ export default function ({ data, setTriggerValue }) {
   if (!window.agestdKeeper) {
     const made = (window.agestdKeeper = { queue: Promise.resolve(), others: new BroadcastChannel(SAVED) });
     made.others.onmessage = () => made.keeps && made.say({ forget: true });
+    const listened = new Promise((resolve) => (made.connect = resolve));
+    made.say = (message) => void listened.then(() => made.trigger("said", message));
     mendHistory(made);
     greetOnReconnecting(made);
   }
   const keeper = window.agestdKeeper;
-  keeper.say = (message) => setTriggerValue("said", message);
+  if (now.listens) return void keeper.connect((keeper.trigger = setTriggerValue));
   Object.assign(keeper, { usual: now.usual, keeps: Boolean(now.kept || now.failed) });
   keeper.queue = keeper.queue.then(() => hear(keeper, now, content));
 }

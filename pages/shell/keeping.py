@@ -7,7 +7,6 @@ from dataclasses import dataclass
 from typing import Any
 
 import streamlit as st
-from streamlit.delta_generator import DeltaGenerator
 
 from agestd.errors import InputError
 from agestd.reading import exact
@@ -28,9 +27,9 @@ _FAILURES = {
 @dataclass
 class _Keeping:
     token: str
+    version: int  # of the belongings, when they were last stamped
     heard: bool = False  # whether the browser had anything
     started: bool = False
-    parts: tuple[Any, ...] = Belongings().parts  # as they were when last stamped
     stamp: str = ""
     sent: str = ""
     failed: str = ""
@@ -39,10 +38,18 @@ class _Keeping:
 
 
 def _current() -> _Keeping:
-    keeping, token = st.session_state.get("keeping"), state.visitor().token
-    if keeping is None or keeping.token != token:
-        keeping = st.session_state["keeping"] = _Keeping(token)
+    keeping, visitor = st.session_state.get("keeping"), state.visitor()
+    if keeping is None or keeping.token != visitor.token:
+        keeping = st.session_state["keeping"] = _Keeping(visitor.token, -1)
+    if keeping.version != visitor.own.version:
+        keeping.version, keeping.failed, keeping.holds = visitor.own.version, "", False
+        keeping.stamp = secrets.token_hex() if visitor.own else ""
     return keeping
+
+
+def listen() -> None:
+    """Outside the main area, since a restarted server ignores whatever comes from there."""
+    unseen.send("keeper", {"listens": True}, hear=_hear, place="ear")
 
 
 def awaited() -> bool:
@@ -117,7 +124,7 @@ def _restore(saved: Mapping[str, Any]) -> None:
     memory.free_earlier(saved["token"])
     if saved["stamp"]:
         projects.restore(File("Your work", base64.b64decode(saved["content"])))
-        keeping.parts, keeping.stamp = visitor.own.parts, exact.checked(saved["stamp"], str)
+        keeping.version, keeping.stamp = visitor.own.version, exact.checked(saved["stamp"], str)
         keeping.sent = keeping.stamp
     visitor.chosen, visitor.steps, visitor.data_version = chosen, steps, int(saved["data_version"])
     # The address has the last word, unless a run without this work has rewritten it.
@@ -135,16 +142,13 @@ def _fail(reason: str) -> None:
 def _tell(content: bytes = b"", **about: Any) -> None:
     keeping = _current()
     about |= {name: getattr(keeping, name) for name in ("heard", "failed", "holds", "forgotten")}
-    unseen.send("keeper", about | {"token": state.visitor().token, "hours": HOURS}, content, _hear)
+    unseen.send("keeper", about | {"token": state.visitor().token, "hours": HOURS}, content)
 
 
-def keep(place: DeltaGenerator | None) -> None:
-    """Send what has changed, and say in `place` what is kept."""
+def keep() -> None:
+    """Send what has changed."""
     keeping, visitor, content = _current(), state.visitor(), b""
     keeping.started = True
-    if any(a is not b for a, b in zip(keeping.parts, visitor.own.parts, strict=True)):
-        keeping.parts, keeping.failed, keeping.holds = visitor.own.parts, "", False
-        keeping.stamp = secrets.token_hex() if visitor.own else ""
     if keeping.stamp and keeping.sent != keeping.stamp and not keeping.failed:
         content = projects.for_the_browser(_MOST_BYTES)
         if len(content) > _MOST_BYTES:
@@ -155,21 +159,28 @@ def keep(place: DeltaGenerator | None) -> None:
         kept = {"stamp": keeping.stamp, "chosen": visitor.chosen, "steps": visitor.steps}
         kept |= {"typed": typed, "data_version": visitor.data_version}
     usual = "" if state.address() else f"?data={datasets.first()}"
-    if place and (kept or keeping.holds):
-        _say_what_is_kept(place)
     _tell(content, kept=None if keeping.failed else kept, usual=usual)
     keeping.sent = keeping.stamp
 
 
-def _say_what_is_kept(place: DeltaGenerator) -> None:
-    with place.container(gap="xxsmall"):
-        if failed := _current().failed:
-            display.caption(f"{_FAILURES[failed]}, so a reload would lose your work.")
-        else:
-            display.caption(
-                f"This browser keeps your files and answers for this tab only, until {HOURS} hours "
-                "after its last use."
-            )
+def status() -> str:
+    """Empty where there is nothing to keep."""
+    keeping = _current()
+    if not (state.visitor().own or keeping.holds or _typed()):
+        return ""
+    if keeping.failed:
+        return f"{_FAILURES[keeping.failed]}, so a reload would lose your work."
+    return (
+        f"This browser keeps your files and answers for this tab only, until {HOURS} hours "
+        "after its last use."
+    )
+
+
+def say_what_is_kept() -> None:
+    if not (words := status()):
+        return
+    with st.container(gap="xxsmall"):
+        display.caption(words)
         st.button(
             "Forget my data",
             on_click=_forget,

@@ -1,8 +1,9 @@
 """The choices that hold on every page."""
 
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 from enum import Enum, auto
+from typing import NamedTuple
 
 import streamlit as st
 
@@ -31,7 +32,33 @@ class Grouping(Enum):
     MANY = auto()  # the finest groups, at a time that the page's own slider sets
 
 
-def choose_data() -> Dataset:
+class Sidebar(NamedTuple):
+    view: View
+    acting: Collection[str]
+    misfit: str  # why the data do not suit the page
+    looks: tuple[object, ...]  # differs whenever the sidebar must be drawn again
+
+
+def choose_view(
+    acting: Collection[str], misfit_of: Callable[[Table], str], grouping: Grouping
+) -> Sidebar:
+    visitor = state.visitor()
+    visitor.borrowing = False
+    with controls.drawn_if("data" in acting):
+        dataset = _choose_data()
+    # No setting can mend data of the wrong kind, so none is then offered.
+    misfit = misfit_of(dataset.table) if "groups" in acting else ""
+    view = choose_settings(dataset, () if misfit else acting, grouping)
+    looks = (
+        *(visitor.own.version, dataset.title, visitor.data_version, acting, misfit, view.settings),
+        grouping is Grouping.OVER_TIME and running_time(view.table),
+        "standard" in acting and view.standard,
+        controls.presenting(),
+    )
+    return Sidebar(view, acting, misfit, looks)
+
+
+def _choose_data() -> Dataset:
     name, dataset = datasets.current()
     titles = {
         key: f"Yours: {d.title}" if key == state.UPLOAD else d.title

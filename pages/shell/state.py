@@ -3,6 +3,7 @@
 import secrets
 from collections.abc import Callable, Collection, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import count
 from typing import TYPE_CHECKING, Any, ParamSpec, TypeVar
 
 import streamlit as st
@@ -71,7 +72,7 @@ _ABOUT_DATA = {
     "map",
 }
 MOST_RESULTS = 18
-_shared = Cache(1000)
+_shared, _versions = Cache(1000), count()
 _STEP = "step"  # in an address, the number under which the private choices are held
 # What a sample that stands in for unsuitable data takes from its own defaults.
 _ABOUT_ROWS = {"by", "where", "keep", "ages", "measure", "fill", "bands", "spread"}
@@ -86,10 +87,15 @@ class Belongings:
     standard: Standard | None = None
     reference: tuple[str, Table] | None = None
     boundaries: "tuple[File, Sequence[Atlas]] | None" = None
+    version: int = field(init=False, compare=False)  # new with each change of a part
+
+    def __setattr__(self, name: str, value: object) -> None:
+        super().__setattr__(name, value)
+        super().__setattr__("version", next(_versions))
 
     @property
     def parts(self) -> tuple[Any, ...]:
-        return tuple(vars(self).values())
+        return (self.upload, self.draft, self.standard, self.reference, self.boundaries)
 
     def __bool__(self) -> bool:
         return any(part is not None for part in self.parts)
@@ -111,6 +117,7 @@ class Visitor:
     notices: list[str] = field(default_factory=list)
     refusals: list[str] = field(default_factory=list)
     steps: list[dict[str, list[str]]] = field(default_factory=list)  # private choices, for Back
+    sidebar: tuple[object, ...] = ()  # as it was last drawn
     wanted: str = ""  # a download that has yet to be handed over
     results: Cache = field(default_factory=lambda: Cache(MOST_RESULTS))
 

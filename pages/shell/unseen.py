@@ -27,8 +27,10 @@ def send(
     about: Mapping[str, Any],
     content: bytes = b"",
     hear: Callable[[Mapping[str, Any]], None] | None = None,
+    place: str = "",
 ) -> None:
-    key = f"unseen-{name}"
+    """A script that is on the page twice needs a `place` to tell the two apart."""
+    key = f"unseen-{name}{place}"
     component = st.components.v2.component(f"agestd_{name}", js=_script(name), isolate_styles=False)
     replies: dict[str, Any] = {}
     if hear:

@@ -31,38 +31,21 @@ def file_drop(
     label: str, name: str, receive: Callable[[Sequence[File]], None], most: int = MAX_BYTES
 ) -> None:
     """An uploader that hands its files over and empties itself, ready for the next."""
-    key = f"{name}.{st.session_state.get('drops', 0)}"
-
-    def hand_over() -> None:
-        # One that was already taken and released comes back as a stub with no name.
-        uploads = [upload for upload in st.session_state[key] or () if hasattr(upload, "name")]
-        if uploads:
-            files = [File(upload.name, upload.getvalue()) for upload in uploads]
-            try:
-                with (
-                    display.refusing(),
-                    st.spinner("Reading…", show_time=True),
-                    memory.room_for(files, name == "upload"),
-                ):
-                    receive(files)
-            except Exception:  # a run that Streamlit cuts short is not one, and keeps the files
-                empty()
-                raise
-        empty()
-
-    def empty() -> None:
-        if uploads := st.session_state[key]:
-            st.session_state["drops"] = st.session_state.get("drops", 0) + 1
-            _release([upload.file_id for upload in uploads])
-
-    if st.file_uploader(
-        label,
-        accept_multiple_files=True,
-        key=key,
-        on_change=hand_over,
-        max_upload_size=most // 10**6,
-    ):  # a newer run interrupted the reading
-        hand_over()
+    drops = st.session_state.get("drops", 0)
+    uploads = st.file_uploader(
+        label, accept_multiple_files=True, key=f"{name}.{drops}", max_upload_size=most // 10**6
+    )
+    if uploads:
+        files = [File(upload.name, upload.getvalue()) for upload in uploads]
+        with (
+            display.refusing(),
+            st.spinner("Reading…", show_time=True),
+            memory.room_for(files, name == "upload"),
+        ):
+            receive(files)
+        # Only now, so that a run which is cut short leaves the files for the next.
+        st.session_state["drops"] = drops + 1
+        _release([upload.file_id for upload in uploads])
         st.rerun()
     if not STAYS_IN_MEMORY:
         display.caption(

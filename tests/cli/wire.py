@@ -23,13 +23,14 @@ def connected(server):
 class Caller:
     def __init__(self, socket, page, query=""):
         self.socket, self.page, self.query = socket, page, query
-        self.widgets, self.fragments = {}, {}
+        self.widgets, self.fragments, self.hashes = {}, {}, {}
         self.run()
 
     def run(self, *changes):
         """Each change is (a widget's label, the field of its state, the value)."""
         request = BackMsg()
         request.rerun_script.page_name, request.rerun_script.query_string = self.page, self.query
+        request.rerun_script.page_script_hash = self.hashes.get(self.page, "")
         for label, kind, value in changes:
             state = request.rerun_script.widget_states.widgets.add(id=self.widgets[label].id)
             request.rerun_script.fragment_id = self.fragments.get(label, "")
@@ -58,6 +59,8 @@ class Caller:
     def _receive(self, message):
         if message.HasField("page_info_changed"):
             self.query = message.page_info_changed.query_string
+        if message.HasField("navigation"):
+            self.hashes[self.page] = message.navigation.page_script_hash
         if message.HasField("new_session"):
             self.session = message.new_session.initialize.session_id
         element = message.delta.new_element
@@ -69,7 +72,8 @@ class Caller:
         elif kind == "bidi_component" and "saver" in part.component_name:
             self.downloaded = part.bytes.partition(b"\n")[2]
         elif kind == "bidi_component" and "live" in part.component_name:
-            self.widgets |= {} if self._views else {"live": part}
+            if not self._views:
+                self.widgets["live"], self.fragments["live"] = part, message.delta.fragment_id
             self._views.append(part.bytes)
         elif kind in ("selectbox", "slider", "button", "text_area", "file_uploader"):
             self.widgets[part.label], self.fragments[part.label] = part, message.delta.fragment_id
