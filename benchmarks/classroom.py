@@ -64,7 +64,8 @@ def spread(times):
     return f"median {statistics.median(times):.3f} s, 95% {p95:.3f} s, longest {max(times):.3f} s"
 
 
-def crowd(server, lone, seed):
+def crowd(server, seed):
+    machine = psutil.cpu_times()
     with ThreadPoolExecutor(VISITORS) as pool:
         process, peak, used = psutil.Process(server.process.pid), 0, []
         visits = [pool.submit(visit, server, n, PAUSE, ARRIVAL, seed) for n in range(VISITORS)]
@@ -79,20 +80,34 @@ def crowd(server, lone, seed):
     print(f"{len(downloads)} downloads, all whole: {spread(downloads)}")
     runs = len(opening) + len(actions) + len(downloads)
     print(f"processor time for each run: {1000 * (used[-1] - used[0]) / runs:.0f} ms")
-    p95 = statistics.quantiles(actions, n=20)[-1]
-    report("95th percentile against a lone visitor's median", p95, lone, 3)
+    stolen = getattr(psutil.cpu_times(), "steal", 0) - getattr(machine, "steal", 0)
+    print(f"and lost to other virtual machines: {1000 * stolen / runs:.0f} ms")
     report("peak memory of the server", peak / 1e6, 1000, 1, "MB")
+    return statistics.quantiles(actions, n=20)[-1]
+
+
+def alone():
+    """On a server of its own, so that the crowd finds nothing worked out. Then once more."""
+    with serving() as server:
+        return [
+            [t for number in range(len(VIEWS)) for t in visit(server, number, 0.2, seed=999)[1]]
+            for _ in range(2)
+        ]
 
 
 def hall():
-    with serving() as server:  # of its own, so that the crowd finds nothing worked out
-        alone = [t for number in range(len(VIEWS)) for t in visit(server, number, 0.2, seed=999)[1]]
-    print(f"a lone visitor: {spread(alone)}")
+    before = alone()
     with serving() as server:
         visit(server, 0, 0)  # the teacher
+        classes = []
         for seed, title in enumerate(("A fresh server", "A second class on the same server")):
             print(title)
-            crowd(server, statistics.median(alone), 1000 * seed)
+            classes.append(crowd(server, 1000 * seed))
+    lone, repeating = (one + other for one, other in zip(before, alone(), strict=True))
+    print(f"a lone visitor, before and after: {spread(lone)}")
+    print(f"one who repeats those actions, so that all is remembered: {spread(repeating)}")
+    for title, p95 in zip(("fresh server", "second class"), classes, strict=True):
+        report(f"{title}: 95th percentile against a lone median", p95, statistics.median(lone), 3)
 
 
 def neighbours():

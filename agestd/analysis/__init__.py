@@ -2,6 +2,7 @@
 
 import textwrap
 from collections.abc import Callable
+from typing import Protocol
 
 from agestd.model.arguments import P, T, public
 from agestd.model.settings import OPTIONS
@@ -16,6 +17,12 @@ _HELP = {
     '"group:NAME" or "own"; a file; or a mapping of age bands to weights.',
     **OPTIONS,
 }
+
+
+class Memo(Protocol):
+    """Makes a call, or recalls its result. The app thus shares work between standards."""
+
+    def __call__(self, make: Callable[P, T], /, *arguments: P.args, **options: P.kwargs) -> T: ...
 
 
 def as_table(data: Data) -> Table:

@@ -3,11 +3,12 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
+from operator import call
 
 import numpy as np
 import pandas as pd
 
-from agestd.analysis import Data, analysis, as_table
+from agestd.analysis import Data, Memo, analysis, as_table
 from agestd.analysis.remedies import remedies
 from agestd.errors import Caution, InputError, amount, counted, listing
 from agestd.methods.binomial import proportion_limits
@@ -84,7 +85,9 @@ def standardized(data: Data, standard: StandardSource, settings: Settings) -> "R
     return standardize(table, find_standard(standard, table), settings)
 
 
-def standardize(table: Table, standard: AnyStandard, settings: Settings) -> "Rates":
+def standardize(
+    table: Table, standard: AnyStandard, settings: Settings, memo: Memo = call
+) -> "Rates":
     if table.holds == {"rate"} and table.rates is not None:
         return _of_rates_alone(table, table.rates, standard, settings)
     table.require_counts()
@@ -92,7 +95,7 @@ def standardize(table: Table, standard: AnyStandard, settings: Settings) -> "Rat
         raise InputError(
             "People can have several events here, so these are rates, not proportions."
         )
-    counts = select(table, settings)
+    counts = memo(select, table, settings)
     if table.standard is not None and standard.id not in (OWN, "custom"):
         counts = counts.noting(
             "The data's own standard column was not used; the standard “own” uses it."

@@ -3,12 +3,13 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from operator import call
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from agestd.analysis import Data, analysis, as_table
+from agestd.analysis import Data, Memo, analysis, as_table
 from agestd.analysis.comparison import Comparison
 from agestd.analysis.direct import DEFAULT_STANDARD, Rates
 from agestd.analysis.pair_scan import PairScan, scannable
@@ -79,14 +80,14 @@ def sensitivity(
         standards = [DEFAULT_STANDARD, *published()]
     several = isinstance(standards, list | tuple) and not isinstance(standards, File)
     sources: Any = standards if several else [standards]
-    return under_standards(table, [find_standard(source, table) for source in sources], settings)
+    if not (found := tuple(find_standard(source, table) for source in sources)):
+        raise InputError("No standard was chosen. Choose at least one.")
+    return under_standards(table, found, settings)
 
 
 def under_standards(
     table: Table, standards: Sequence[AnyStandard], settings: Settings
 ) -> "Sensitivity":
-    if not standards:
-        raise InputError("No standard was chosen. Choose at least one.")
     table.require_counts()
     unmerged = select(table, settings)
     standards = list(dict.fromkeys(standards))
@@ -97,19 +98,25 @@ def under_standards(
     weights /= weights.sum(axis=1, keepdims=True)
     order = np.argsort(np.round(weights @ midpoints(base.strata.bands), 9), kind="stable")
     notes = tuple(note for _, made in fitted for note in made)
-    return Sensitivity(base, tuple(standards[index] for index in order), weights[order], notes)
+    ordered = tuple(standards[index] for index in order)
+    return Sensitivity(base, ordered, weights[order], notes, [*map(base.under, ordered)])
 
 
-def beside_published(table: Table, standard: AnyStandard, settings: Settings) -> "Sensitivity":
+def beside_published(
+    table: Table, standard: AnyStandard, settings: Settings, memo: Memo = call
+) -> "Sensitivity":
     """The published standards and the user's, unless that would coarsen the bands for them all."""
-    known = [published()[DEFAULT_STANDARD], *published().values()]
-    result = under_standards(table, [standard, *known], settings)
-    if (
-        standard in known
-        or result.base.strata.counts.bands == agree_on_bands(result.base.unmerged, known).bands
-    ):
-        return result
-    result = under_standards(table, known, settings)
+    known = (published()[DEFAULT_STANDARD], *published().values())
+    if standard not in known:
+        result = under_standards(table, [standard, *known], settings)
+        if result.base.strata.counts.bands == agree_on_bands(result.base.unmerged, known).bands:
+            return result
+    result = memo(under_standards, table, known, settings)
+    if standard in known:
+        strata = stratify(result.base.strata.counts, standard, settings)
+        if np.array_equal(strata.places, result.base.strata.places):
+            return replace(result, base=Rates(strata, result.base.unmerged))
+        return under_standards(table, [standard, *known], settings)
     note = f"The standard {standard.name} is left out here, since it lacks some of these age bands."
     return replace(result, fitting_notes=(*result.fitting_notes, note))
 
@@ -120,6 +127,7 @@ class Sensitivity(Result):
     standards: tuple[AnyStandard, ...]
     weights: Floats  # standards x strata
     fitting_notes: tuple[str, ...]
+    each: Sequence[Rates]  # on the bands that suit that standard alone
 
     @property
     def names(self) -> list[str]:
@@ -133,11 +141,6 @@ class Sensitivity(Result):
     def mean_ages(self) -> Floats:
         """Within the ages analysed."""
         return self.weights @ midpoints(self.base.strata.bands)
-
-    @cached_property
-    def each(self) -> list[Rates]:
-        """On the bands that suit that standard alone."""
-        return [self.base.under(standard) for standard in self.standards]
 
     @cached_property
     def shown(self) -> Mask:

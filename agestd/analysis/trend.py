@@ -2,10 +2,11 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
+from operator import call
 
 import pandas as pd
 
-from agestd.analysis import Data, analysis
+from agestd.analysis import Data, Memo, analysis
 from agestd.analysis.comparison import Group
 from agestd.analysis.direct import DEFAULT_STANDARD, standardize
 from agestd.analysis.trend_lines import Trend
@@ -115,7 +116,9 @@ def over_time(
     joinpoints: int | None = None,
     period_years: int = 1,
     years: str | None = None,
+    memo: Memo = call,
 ) -> Trend:
+    given = table
     if not table.is_ready_made:
         table.require_counts()
     time = _time_column(table.keys, time or table.time_column)
@@ -135,7 +138,10 @@ def over_time(
     if period_years > 1:
         table = pool_years(filter_rows(table, settings), time, period_years, by)
         settings = replace(settings, where=())
-    rates = standardize(table, standard, replace(settings, by=(*by, time)))
+    # A table that was made just now would never be asked for again.
+    rates = standardize(
+        table, standard, replace(settings, by=(*by, time)), memo if table is given else call
+    )
     variance = rates.total.variance * settings.per**2
     return Trend(
         rates.strata.counts.keys, time, rates.adjusted, variance, settings, joinpoints, rates

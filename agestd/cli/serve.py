@@ -105,5 +105,7 @@ def _warm_up() -> None:
     finally:
         sys.setswitchinterval(usual)
         gc.freeze()
-        gc.set_threshold(20_000)  # cached pictures are millions of objects to look through
+        # Everyone waits during a collection. Young objects are few at a time, and the old ones,
+        # which are mostly cached pictures, are seldom looked through.
+        gc.set_threshold(2000, 5, 150)
         gc.enable()

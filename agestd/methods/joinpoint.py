@@ -137,6 +137,7 @@ class _Partial(NamedTuple):
     fit: Floats  # each candidate's product with what is left of y
     length: Floats  # each candidate's remaining squared length
     basis: Floats  # placings x joinpoints x candidates
+    first: int = 0  # candidates before this one are behind every placing, and are left out
 
 
 class _Search:
@@ -168,7 +169,8 @@ class _Search:
 
     def _extend(self, partial: _Partial) -> Iterator[int]:
         depth, size = partial.basis.shape[1:]
-        allowed = np.arange(size) >= (partial.places[:, -1:] + _STEP if depth else np.zeros((1, 1)))
+        earliest = partial.places[:, -1:] + _STEP if depth else np.zeros((1, 1))
+        allowed = np.arange(partial.first, partial.first + size) >= earliest
         gains = np.divide(
             partial.fit**2,
             partial.length,
@@ -178,25 +180,31 @@ class _Search:
         gains += partial.gain[:, None]
         row, place = np.unravel_index(gains.argmax(), gains.shape)
         if gains[row, place] > self.best[depth + 1][0]:
-            self.best[depth + 1] = (gains[row, place], [*partial.places[row].tolist(), int(place)])
+            best = [*partial.places[row].tolist(), partial.first + int(place)]
+            self.best[depth + 1] = (gains[row, place], best)
         yield int(allowed.sum())
         if depth + 1 == self.most:
             return
-        every_row, every_place = np.nonzero(np.isfinite(gains[:, :-_STEP]))
+        # In order of the next place, so that a batch has as few candidates left as can be.
+        every_place, every_row = np.nonzero(np.isfinite(gains[:, :-_STEP]).T)
         for start in range(0, len(every_row), _BATCH):
             rows, places = every_row[start : start + _BATCH], every_place[start : start + _BATCH]
-            basis, norm = partial.basis[rows], np.sqrt(partial.length[rows, places])[:, None]
+            skipped = int(places[0]) + _STEP
+            first, chosen = partial.first + skipped, partial.first + places
+            basis = partial.basis[rows, :, skipped:]
+            norm = np.sqrt(partial.length[rows, places])[:, None]
             added = (
-                self.products[places]
+                self.products[chosen, first:]
                 - np.einsum("pd,pdc->pc", partial.basis[rows, :, places], basis)
             ) / norm
             yield from self._extend(
                 _Partial(
-                    np.column_stack([partial.places[rows], places]),
+                    np.column_stack([partial.places[rows], chosen]),
                     gains[rows, places],
-                    partial.fit[rows] - added * partial.fit[rows, places][:, None] / norm,
-                    partial.length[rows] - added**2,
+                    partial.fit[rows, skipped:] - added * partial.fit[rows, places][:, None] / norm,
+                    partial.length[rows, skipped:] - added**2,
                     np.concatenate([basis, added[:, None]], axis=1),
+                    first,
                 )
             )
 

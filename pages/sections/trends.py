@@ -42,16 +42,18 @@ def _over(view: View, years: str | None, pooling: int) -> Trend:
         state.recall_one("trend.joinpoints", _JOINPOINTS, "auto"),
         running_time(view.table),
     )
-    settings = (
+    joinpoints = None if fixed == "auto" else int(fixed)
+    return state.computed(
+        over_time,
         view.table,
         view.standard,
         view.settings,
         time,
-        None if fixed == "auto" else int(fixed),
+        joinpoints,
         pooling,
         years,
+        state.computed,
     )
-    return state.remember(("trend", *settings), lambda: over_time(*settings))
 
 
 def _pooling() -> int:

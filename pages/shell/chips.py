@@ -4,7 +4,6 @@ from collections.abc import Callable, Mapping, Sequence
 
 from agestd.analysis.comparison import Comparison
 from agestd.analysis.direct import Rates
-from agestd.analysis.sensitivity import beside_published
 from agestd.analysis.verdict import Verdict
 from agestd.charts.live import Frame, Live
 from agestd.charts.live.controls import Chip, Chips, Choices, Control, Select
@@ -117,10 +116,7 @@ def weights_view(
 
 def _verdict(view: View) -> Finding:
     try:
-        key = ("sensitivity", view.table, view.standard, view.settings)
-        result = state.remember(
-            key, lambda: beside_published(view.table, view.standard, view.settings)
-        )
+        result = view.sensitivity
     except InputError:
         return Finding("Choose another standard to see whether the order holds.")
     verdict = sensitivity_finding(result, Verdict.of(result, *view.pair), view.pair)

@@ -3,7 +3,7 @@
 import base64
 import secrets
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import streamlit as st
@@ -16,7 +16,7 @@ from pages.shell.state import Belongings
 
 HOURS = 12
 _MOST_BYTES = 16_000_000  # as base64, it must fit in one of Streamlit's messages
-_TYPED = ("guess.", "exercise.", "total.", "pasted")  # widgets whose values are the visitor's work
+_TYPED = ("guess.", "exercise.", "total.", "pasted")  # the keys that a browser may bring back
 _FAILURES = {
     "full": "This browser's storage is full",
     "blocked": "This browser blocks storage",
@@ -35,6 +35,7 @@ class _Keeping:
     failed: str = ""
     holds: bool = False  # the browser has work that there was no room for, and must not lose it
     forgotten: int = 0
+    typed: set[str] = field(default_factory=set)  # widgets' keys
 
 
 def _current() -> _Keeping:
@@ -70,14 +71,17 @@ def wait() -> None:
     )
 
 
+def kept(key: str) -> dict[str, Any]:
+    """The arguments that make a widget's value part of the visitor's work."""
+    _current().typed.add(key)
+    return {"key": key, "persist_state": "session"}
+
+
 def _typed() -> dict[str, Any]:
-    values = {
-        str(key): st.session_state[key] for key in st.session_state if str(key).startswith(_TYPED)
-    }
     return {
         key: value
-        for key, value in values.items()
-        if value not in (None, "") and len(str(value)) < 200_000
+        for key in sorted(_current().typed)
+        if (value := st.session_state.get(key)) not in (None, "") and len(str(value)) < 200_000
     }
 
 
@@ -130,6 +134,7 @@ def _restore(saved: Mapping[str, Any]) -> None:
     # The address has the last word, unless a run without this work has rewritten it.
     visitor.touched, visitor.written = keeping.started, {}
     st.session_state.update(typed)
+    keeping.typed |= typed.keys()
 
 
 def _fail(reason: str) -> None:
@@ -154,12 +159,12 @@ def keep() -> None:
         if len(content) > _MOST_BYTES:
             _fail("large")
             st.rerun()
-    kept: dict[str, Any] | None = None
+    work: dict[str, Any] | None = None
     if (typed := _typed()) or visitor.own:
-        kept = {"stamp": keeping.stamp, "chosen": visitor.chosen, "steps": visitor.steps}
-        kept |= {"typed": typed, "data_version": visitor.data_version}
+        work = {"stamp": keeping.stamp, "chosen": visitor.chosen, "steps": visitor.steps}
+        work |= {"typed": typed, "data_version": visitor.data_version}
     usual = "" if state.address() else f"?data={datasets.first()}"
-    _tell(content, kept=None if keeping.failed else kept, usual=usual)
+    _tell(content, kept=None if keeping.failed else work, usual=usual)
     keeping.sent = keeping.stamp
 
 

@@ -23,7 +23,7 @@ CUSTOM, ONE_GROUP = "custom", "group"
 
 
 def group_labels(table: Table, settings: Settings) -> list[str]:
-    return state.remember(("labels", table, settings), lambda: select(table, settings).labels)
+    return state.computed(select, table, settings).labels
 
 
 def standard_options(table: Table) -> dict[str, str]:

@@ -277,6 +277,11 @@ def drawn(make: Callable[P, T], *arguments: P.args, **options: P.kwargs) -> T:
     return remember(key, lambda: make(*arguments, **options), 0.25)
 
 
+def computed(make: Callable[P, T], /, *arguments: P.args, **options: P.kwargs) -> T:
+    """The same for results themselves, which take more room."""
+    return remember((make, *arguments, *options.items()), lambda: make(*arguments, **options))
+
+
 def _frozen(value: Any) -> Hashable:
     if isinstance(value, Mapping):
         return tuple(value.items())

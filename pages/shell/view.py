@@ -8,6 +8,7 @@ import streamlit as st
 
 from agestd.analysis.comparison import Comparison
 from agestd.analysis.direct import Rates, standardize
+from agestd.analysis.sensitivity import Sensitivity, beside_published
 from agestd.charts import PALETTE, colours_for
 from agestd.charts.live.controls import Control, Select, Several
 from agestd.errors import Caution
@@ -42,8 +43,13 @@ class View:
         return self.rates_under(self.settings)
 
     def rates_under(self, settings: Settings) -> Rates:
-        key = ("rates", self.table, self.standard, settings)
-        return state.remember(key, lambda: standardize(self.table, self.standard, settings))
+        return state.computed(standardize, self.table, self.standard, settings, state.computed)
+
+    @property
+    def sensitivity(self) -> Sensitivity:
+        return state.computed(
+            beside_published, self.table, self.standard, self.settings, state.computed
+        )
 
     @cached_property
     def _positions(self) -> dict[str, int]:

@@ -10,6 +10,7 @@ from dataclasses import dataclass, field, replace
 from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any
+from weakref import WeakKeyDictionary
 
 from agestd.charts.live.controls import Chips, Choices, Control, Play, Scrub, Slider, Switch
 from agestd.charts.picture import Kind, Picture, plain
@@ -35,7 +36,8 @@ class Frame:
         if base not in self._written:
             before = base.pictures if base else [None] * len(self.pictures)
             own = {name: value for name, value in vars(self).items() if name != "_written"}
-            self._written[base] = _dumps(own | {"pictures": [*map(_panel, self.pictures, before)]})
+            panels = ",".join(map(_panel, own.pop("pictures"), before))
+            self._written[base] = f'{_dumps(own)[:-1]},"pictures":[{panels}]}}'
         return self._written[base]
 
 
@@ -114,7 +116,19 @@ def _kind(kind: Kind, height: int, width: float) -> str:
     return _dumps({"name": kind.name, "spec": kind.spec, "height": height, "width": width})
 
 
-def _panel(picture: Picture, base: Picture | None) -> dict[str, Any]:
+_whole: WeakKeyDictionary[Picture, str] = WeakKeyDictionary()
+
+
+def _panel(picture: Picture, base: Picture | None) -> str:
+    """A remembered picture may get a new frame in every run, and is still written once."""
+    if base:
+        return _dumps(_changes(picture, base))
+    if picture not in _whole:
+        _whole[picture] = _dumps(_changes(picture, None))
+    return _whole[picture]
+
+
+def _changes(picture: Picture, base: Picture | None) -> dict[str, Any]:
     def changed(now: Mapping[str, Any], before: Mapping[str, Any]) -> dict[str, Any]:
         return {
             name: value

@@ -9,7 +9,7 @@ from agestd.errors import InputError
 from agestd.places.boundaries import is_boundaries
 from agestd.reading.files.sources import File
 from agestd.reading.project import is_project
-from pages.shell import boundaries, datasets, display, draft, navigation, projects, state
+from pages.shell import boundaries, datasets, display, draft, keeping, navigation, projects, state
 from pages.shell.uploads import file_drop
 from pages.shell.view import View
 
@@ -66,9 +66,8 @@ def type_or_paste() -> None:
     with right:
         st.text_area(
             "**Or paste cells** from a spreadsheet, with their column names",
-            key="pasted",
             height=245,
-            persist_state="session",
+            **keeping.kept("pasted"),
         )
         st.button(
             "Use pasted cells",

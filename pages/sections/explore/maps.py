@@ -14,10 +14,14 @@ from pages.shell.uploads import file_drop
 _FEWEST = 7
 
 
+def _finest_keys(table: Table) -> pd.DataFrame:
+    return table.keys[finest_groups(table)].drop_duplicates()
+
+
 def misfit_of(table: Table) -> str:
     if table.lack() and table.holds != {"rate"}:
         return table.lack()
-    keys = table.keys[finest_groups(table)].drop_duplicates()
+    keys = state.drawn(_finest_keys, table)
     few = not len(keys.columns) or (len(keys) < _FEWEST and not boundaries.placing_for(keys))
     return "This page is for data with many groups." * few
 

@@ -1,6 +1,6 @@
 """The main picture: every place, under each choice of weights and at each time."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
@@ -160,38 +160,44 @@ def show(view: View, course: Course, placing: Placing | None, pair: Sequence[int
     if (current := chosen_standard(view.table)) not in USUAL:  # all the frames must be made anew
         standards = {current: standards[current]}
     when, paradox = state.own_name(f"where.{course.column}"), controls.is_on("explore.paradox")
-    lanes: list[Callable[[str], Moment]]
+    lanes: dict[Hashable, Callable[[str], Moment]]
     found: list[Control] = []
     lane = 0
     if shown != "smr":
         make = partial(_of_rates, view, course, pair, shown)
-        lanes = [partial(make, {"crude": "1"}, None)]
-        lanes += [partial(make, {"crude": None, "standard": n}, s) for n, s in standards.items()]
+        lanes = {"crude": partial(make, {"crude": "1"}, None)}
+        lanes |= {
+            (n, s): partial(make, {"crude": None, "standard": n}, s) for n, s in standards.items()
+        }
         found = standard_chips(view, {"crude": None}, [*standards], counted)
         if not (counted and controls.is_on("crude")):
             lane = 1 + [*standards].index(current)
         view.reproduce("compare", against=shown) if shown in AGAINST else view.reproduce("direct")
     else:
         ways = ("As observed", "Smoothed")[: 1 + view.rates.are_counted]
-        lanes = [partial(_of_ratios, view, course, pair, bool(way)) for way in range(len(ways))]
+        lanes = {way: partial(_of_ratios, view, course, pair, way != ways[0]) for way in ways}
         lane = int(controls.is_on("smr.smooth") and view.rates.are_counted)
         chips = [Chip(way, way, frame=index) for index, way in enumerate(ways)]
         found = [Chips("smr.smooth", "Ratios", ways[lane], chips)] if len(ways) > 1 else []
         view.reproduce("indirect", POOLED, ci=None, smooth=bool(lane) or None)
 
+    key = ("explore", course, *pair, shown, paradox, when)
+
+    def over_time(make: Callable[[str], Moment]) -> list[Moment]:
+        return [
+            (m := make(time))._replace(choices={**m.choices, **({when: time} if time else {})})
+            for time in times
+        ]
+
     def build() -> list[Frame]:
         moments = [
-            [
-                (m := make(time))._replace(choices={**m.choices, **({when: time} if time else {})})
-                for time in times
-            ]
-            for make in lanes
+            state.remember((*key, name), partial(over_time, make), 0.25)
+            for name, make in lanes.items()
         ]
         return explore_frames(moments, times, placing, dict(zip(pair, PALETTE, strict=False)))
 
-    key = ("explore", course, placing, *pair, shown, paradox, when, *standards.values())
     try:
-        frames, now = state.remember(key, build, weight=6), course.now(view)
+        frames, now = state.remember((*key, placing, *lanes), build, weight=6), course.now(view)
     except InputError:
         state.forget("explore.show")  # or the page would have no control to get out by
         raise

@@ -33,7 +33,7 @@ def chosen_pair(view: View, labels: Sequence[str]) -> list[int]:
         positions.get(
             str(view.dataset.defaults.get(name)), positions.get(view.rates.labels[group], 0)
         )
-        for name, group in zip("ab", telling_pair(view.rates), strict=True)
+        for name, group in zip("ab", state.drawn(telling_pair, view.rates), strict=True)
     ]
     chosen = (
         positions[state.recall_one(state.own_name(name), positions, labels[index])]

@@ -16,7 +16,7 @@ from agestd.model.table import Table
 from agestd.reading.files.sources import File
 from agestd.reading.standard import GROUP_PREFIX, OWN, in_another_file
 from agestd.samples import Sample
-from pages.shell import controls, datasets, display, state
+from pages.shell import controls, datasets, display, keeping, state
 from pages.shell.standard_choice import group_labels
 from pages.shell.uploads import file_drop
 from pages.shell.view import View
@@ -163,8 +163,7 @@ def ask_for_totals(view: View) -> None:
                     0,
                     None,
                     None,
-                    key=_total_key(view, label),
-                    persist_state="session",
+                    **keeping.kept(_total_key(view, label)),
                 )
 
 

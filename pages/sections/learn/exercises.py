@@ -7,7 +7,7 @@ import streamlit as st
 from agestd.export.worksheets import worksheets
 from agestd.narrative import Finding
 from agestd.teaching.exercises import KINDS, exercise
-from pages.shell import controls, display
+from pages.shell import controls, display, keeping
 
 _HIGHEST_NUMBER, _LARGEST_CLASS = 999_999_999, 500
 
@@ -38,13 +38,9 @@ def practise() -> None:
             display.table(task.table)
     with right:
         if task.choices:
-            given = st.radio(
-                "Your answer", list(task.choices), None, key=key, persist_state="session"
-            )
+            given = st.radio("Your answer", list(task.choices), None, **keeping.kept(key))
         else:
-            given = st.text_input(
-                "Your answer", key=key, persist_state="session", autocomplete="off"
-            )
+            given = st.text_input("Your answer", autocomplete="off", **keeping.kept(key))
             st.button("Check")  # leaving the box is what sends the answer
         if given:
             mark = task.mark(given)

@@ -4,7 +4,7 @@ import streamlit as st
 
 from agestd.narrative import Finding
 from agestd.teaching.lesson import TITLES, step
-from pages.shell import controls, display, live, navigation, state
+from pages.shell import controls, display, keeping, live, navigation, state
 
 _STEPS = {str(number): f"{number}. {title}" for number, title in enumerate(TITLES, 1)}
 
@@ -20,9 +20,8 @@ def show() -> None:
             f"**Predict: {display.escape(current.question)}**",
             current.guesses,
             None,
-            key=f"guess.{number}",
             horizontal=True,
-            persist_state="session",
+            **keeping.kept(f"guess.{number}"),
         )
         if guess is not None:
             verdict = (

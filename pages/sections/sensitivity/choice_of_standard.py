@@ -3,7 +3,7 @@
 import streamlit as st
 
 from agestd.analysis.life import LifeExpectancy, expectancy
-from agestd.analysis.sensitivity import Sensitivity, beside_published
+from agestd.analysis.sensitivity import Sensitivity
 from agestd.analysis.verdict import Verdict
 from agestd.charts.live import Live
 from agestd.charts.measure import life_gap
@@ -41,8 +41,7 @@ DANISH_FLIP: state.Choices = {
 
 
 def show(view: View) -> None:
-    key = ("sensitivity", view.table, view.standard, view.settings)
-    result = state.remember(key, lambda: beside_published(view.table, view.standard, view.settings))
+    result = view.sensitivity
     picked = state.recall_many("standards", result.ids)
     chosen = [index for index, name in enumerate(result.ids) if name in picked or not picked]
     view.reproduce("sensitivity", [standard_argument(standard) for standard in result.standards])

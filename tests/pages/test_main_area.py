@@ -1,0 +1,58 @@
+"""What is done in the main area runs only that, and leaves the page as a whole run would."""
+
+import random
+
+import pytest
+
+from pages.shell import navigation
+from tests.browser.driver import serving
+from tests.cli.wire import Caller, connected
+from tests.pages.harness import run, shown, visit
+
+WIDGETS = ("selectbox", "multiselect", "select_slider", "toggle", "button", "markdown")
+LEAVING = ("Compare", "Simpson", "Sensitivity")  # AppTest would return to the page it was given
+
+
+def sidebar_of(app):
+    return [
+        (
+            kind,
+            getattr(one, "label", ""),
+            getattr(one, "options", ()),
+            kind == "button" or one.value,
+        )
+        for kind in WIDGETS
+        for one in getattr(app.sidebar, kind)
+    ]
+
+
+def act(app, pick):
+    buttons = [
+        button
+        for button in app.main.button
+        if not (button.key or "").startswith("download.") and not button.label.startswith(LEAVING)
+    ]
+    widget = pick.choice([*buttons, *[*app.main.button_group] * 2, *[*app.main.radio] * 4])
+    if widget.type == "button":
+        return run(widget.click())
+    return run(widget.set_value(pick.choice(widget.options)))
+
+
+@pytest.mark.parametrize("page", sorted(navigation.PAGES.keys() - {"home", "explore"}))
+def test_a_whole_run_would_change_nothing(page):
+    pick, app = random.Random(page), visit(page, data="denmark")
+    for _ in range(10):
+        act(app, pick)
+        before = sidebar_of(app), [view.frame.finding for view in shown(app).views]
+        assert (sidebar_of(run(app)), [view.frame.finding for view in shown(app).views]) == before
+
+
+@pytest.mark.slow
+def test_the_sidebar_is_sent_only_when_it_changes():
+    with serving() as server, connected(server) as socket:
+        caller = Caller(socket, "compare")
+        del caller.widgets["Unit"]
+        caller.move({"standard": "segi"})
+        assert "Unit" not in caller.widgets and "standard=segi" in caller.query
+        caller.move({"per": "100"})
+        assert caller.widgets["Unit"].raw_value == "Per 100"
