@@ -66,7 +66,7 @@ def page(
         else:
             with controls.drawn_if(False):
                 sidebar = choose()
-            if (sidebar.looks, keeping.status()) != state.visitor().sidebar:
+            if sidebar.looks != state.visitor().sidebar:
                 st.rerun()
             record.start_main_area()
         view = _fill(sidebar, body, sample, grouping)
@@ -90,7 +90,8 @@ def page(
         with st.sidebar, st.container(gap="xsmall"), controls.drawn_if(not presenting):
             sidebar = choose()
             sharing = not presenting and _offer_ways_out(name)
-        state.visitor().sidebar = (sidebar.looks, keeping.status())
+            keeping.say_what_is_kept()
+        state.visitor().sidebar = sidebar.looks
         record.close_sidebar()
         view = main_area([sidebar])
         if sharing and view:  # there is none after a fault in the page
@@ -102,7 +103,6 @@ def _offer_ways_out(name: str) -> bool:
     sharing = st.button("Share or export", icon=":material/ios_share:", width="stretch")
     save_project(name)
     controls.toggle("Present", "present", help="Fills the screen with the finding and the picture.")
-    keeping.say_what_is_kept()
     return sharing
 
 
@@ -120,6 +120,8 @@ def _fill(sidebar: Sidebar, body: Callable[[View], None], sample: str, grouping:
         # The standard may be what does not fit.
         if "chips" in sidebar.acting and not record.current().views:
             live.show(Live.still([], None, standard_chips(view)), main=False)
+    if keeping.said_is_outdated():
+        st.rerun()
     if visitor.notices or visitor.refusals:
         with top.container(gap="xsmall"):
             _tell_news()

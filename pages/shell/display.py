@@ -187,13 +187,17 @@ def recipe_download(recipe: str) -> None:
     file_button("Save the recipe", lambda: recipe, "recipe.json", help=about)
 
 
-def lasting_editor(name: str, start: pd.DataFrame, alt: str, **extra: Any) -> pd.DataFrame:
+def lasting_editor(
+    name: str, start: pd.DataFrame, alt: str, restored: pd.DataFrame | None = None, **extra: Any
+) -> pd.DataFrame:
     """An editable table whose edits survive leaving it, for as long as `start` stays the same."""
-    key = f"editor.{name}.{hash(start.to_csv())}"
-    saved = st.session_state.setdefault("editors", {})
-    saved_key, shown, latest = saved.get(name, ("", start, start))
-    if key != saved_key:
-        shown = start
+    family, saved = (
+        f"editor.{name}.{hash(start.to_csv())}",
+        st.session_state.setdefault("editors", {}),
+    )
+    key, shown, latest = saved.get(name, ("", start, start))
+    if not key.startswith(family):  # under an old key, the browser would show its old edits
+        key, shown = f"{family}.{time.time_ns()}", start if restored is None else restored
     elif key not in st.session_state:  # Streamlit drops the edits with the widget
         shown = latest.reset_index(drop=True)
     edited = st.data_editor(

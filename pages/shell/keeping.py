@@ -11,12 +11,18 @@ import streamlit as st
 from agestd.errors import InputError
 from agestd.reading import exact
 from agestd.reading.files.sources import File
-from pages.shell import datasets, display, memory, projects, state, unseen
+from pages.shell import controls, datasets, display, memory, projects, state, unseen
 from pages.shell.state import Belongings
 
 HOURS = 12
 _MOST_BYTES = 16_000_000  # as base64, it must fit in one of Streamlit's messages
-_TYPED = ("guess.", "exercise.", "total.", "pasted")  # the keys that a browser may bring back
+_TYPED = (
+    "guess.",
+    "exercise.",
+    "total.",
+    "pasted",
+    "typed",
+)  # the keys that a browser may bring back
 _FAILURES = {
     "full": "This browser's storage is full",
     "blocked": "This browser blocks storage",
@@ -35,6 +41,7 @@ class _Keeping:
     failed: str = ""
     holds: bool = False  # the browser has work that there was no room for, and must not lose it
     forgotten: int = 0
+    said: str = ""  # in the sidebar
     typed: set[str] = field(default_factory=set)  # widgets' keys
 
 
@@ -75,6 +82,12 @@ def kept(key: str) -> dict[str, Any]:
     """The arguments that make a widget's value part of the visitor's work."""
     _current().typed.add(key)
     return {"key": key, "persist_state": "session"}
+
+
+def keep_text(key: str, text: str) -> None:
+    """For work that no one widget holds."""
+    _current().typed.add(key)
+    st.session_state[key] = text
 
 
 def _typed() -> dict[str, Any]:
@@ -134,6 +147,7 @@ def _restore(saved: Mapping[str, Any]) -> None:
     # The address has the last word, unless a run without this work has rewritten it.
     visitor.touched, visitor.written = keeping.started, {}
     st.session_state.update(typed)
+    st.session_state.pop("editors", None)
     keeping.typed |= typed.keys()
 
 
@@ -168,7 +182,7 @@ def keep() -> None:
     keeping.sent = keeping.stamp
 
 
-def status() -> str:
+def _status() -> str:
     """Empty where there is nothing to keep."""
     keeping = _current()
     if not (state.visitor().own or keeping.holds or _typed()):
@@ -181,8 +195,13 @@ def status() -> str:
     )
 
 
+def said_is_outdated() -> bool:
+    return _current().said != _status()
+
+
 def say_what_is_kept() -> None:
-    if not (words := status()):
+    words = _current().said = _status()
+    if not (words and controls.drawing()):
         return
     with st.container(gap="xxsmall"):
         display.caption(words)

@@ -104,6 +104,18 @@ def test_the_lesson_keeps_its_predictions_until_they_are_too_old(open_page):
     reload(visit).sees("Make your prediction")
 
 
+def test_rows_typed_but_not_yet_used_are_kept_until_forgotten(open_page):
+    visit = open_page("data?tab.data=type")
+    grid = visit.main.get_by_test_id("stDataFrame").first
+    grid.dblclick(position={"x": 0.62 * grid.bounding_box()["width"], "y": 52})
+    visit.page.locator("#portal textarea").fill("1012")
+    visit.page.keyboard.press("Enter")
+    expect(visit.page.get_by_text("for this tab only")).to_be_visible()
+    # The template has 399 events, 12 of them in this cell.
+    reload(visit.sees("Type over")).sees("Type over").click("Use this table").sees("1,399 events")
+    visit.click("Forget my data").click("Type or paste").click("Use this table").sees(" 399 events")
+
+
 @pytest.mark.parametrize(
     ("fault", "words"),
     [

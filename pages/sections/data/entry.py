@@ -1,6 +1,8 @@
 """The three ways in: upload, type or paste, and samples."""
 
+import io
 from collections.abc import Sequence
+from contextlib import suppress
 
 import pandas as pd
 import streamlit as st
@@ -54,11 +56,24 @@ def upload() -> None:
         )
 
 
+def _typed_table() -> pd.DataFrame:
+    restored = None
+    with suppress(ValueError):  # there is none, or the browser's copy is damaged
+        text = io.StringIO(str(st.session_state.get("typed", "")))
+        restored = pd.read_csv(text, dtype=str, keep_default_na=False)
+    typed = display.lasting_editor(
+        "typed", TEMPLATE, "Your table of events and population", restored
+    )
+    rows = typed.to_csv(index=False)
+    keeping.keep_text("typed", rows * (rows != TEMPLATE.to_csv(index=False)))
+    return typed
+
+
 def type_or_paste() -> None:
     left, right = st.columns([3, 2], gap="large")
     with left:
         st.markdown("**Type over the made-up rows**, and add more at the bottom.")
-        typed = display.lasting_editor("typed", TEMPLATE, "Your table of events and population")
+        typed = _typed_table()
         # Not a callback, which would run before an edit that came with the click is seen.
         if st.button("Use this table"):
             draft.begin([File(datasets.TYPED, typed)])
