@@ -329,7 +329,8 @@ class Rates(Result):
             remarks[group] = f"No rate: {strata.reason(group)}.{self._bounds_text(group)}"
         few = self.shown & (self.events < FEW_EVENTS) & self.are_counted
         counts, which = np.unique(self.events[few], return_inverse=True)
-        texts = [f"Unreliable: based on only {counted(count, 'event')}." for count in counts]
+        bases = (f"only {counted(count, 'event')}" if count else "no events" for count in counts)
+        texts = [f"Unreliable: based on {basis}." for basis in bases]
         remarks[few] = np.array(texts, dtype=object)[which]
         for group in positions(self._too_low):
             ages = strata.describe(strata.assumed_zero[group])

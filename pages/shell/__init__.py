@@ -64,6 +64,7 @@ def page(
         if just_drawn:
             sidebar = just_drawn.pop()
         else:
+            state.stay()
             with controls.drawn_if(False):
                 sidebar = choose()
             if sidebar.looks != state.visitor().sidebar:
@@ -100,7 +101,9 @@ def page(
 
 def _offer_ways_out(name: str) -> bool:
     """Says whether the visitor wants to share."""
-    sharing = st.button("Share or export", icon=":material/ios_share:", width="stretch")
+    sharing = st.button(
+        "Share or export", icon=":material/ios_share:", width="stretch", on_click=state.stay
+    )
     save_project(name)
     controls.toggle("Present", "present", help="Fills the screen with the finding and the picture.")
     return sharing

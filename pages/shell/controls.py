@@ -39,7 +39,7 @@ def folded(label: str, name: str) -> Iterator[None]:
     if not drawing():
         yield
         return
-    fold = st.expander(label, key=f"fold.{name}", on_change="rerun")
+    fold = st.expander(label, key=f"fold.{name}", on_change=state.stay)
     with drawn_if(bool(fold.open)), fold:
         yield
 

@@ -106,7 +106,12 @@ def file_button(label: str, build: Callable[[], str | bytes], name: str, **extra
     """
     visitor, key = state.visitor(), f"download.{name}.{label}"
     extra.setdefault("icon", ":material/download:")
-    st.button(label, key=key, on_click=setattr, args=(visitor, "wanted", key), **extra)
+
+    def want() -> None:
+        visitor.wanted = key
+        state.stay()
+
+    st.button(label, key=key, on_click=want, **extra)
     if visitor.wanted != key:
         return
     try:

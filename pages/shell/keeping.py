@@ -100,6 +100,8 @@ def _typed() -> dict[str, Any]:
 
 def _hear(message: Mapping[str, Any]) -> None:
     keeping = _current()
+    if keeping.started:
+        state.stay()
     if message.get("failed") in _FAILURES:
         _fail(message["failed"])
     if "forget" in message:  # as was asked in another tab

@@ -94,7 +94,9 @@ def choose_settings(dataset: Dataset, acting: Collection[str], grouping: Groupin
             settings = _more(table, settings, bands, "interval" in acting)
     view = View(dataset, standard, settings, groups)
     editable = controls.drawing() and {"standard", "chips"} & {*acting}
-    if editable and st.button("Edit or upload a standard", type="tertiary", icon=":material/edit:"):
+    if editable and st.button(
+        "Edit or upload a standard", type="tertiary", icon=":material/edit:", on_click=state.stay
+    ):
         edit_standard(view)
     return view
 

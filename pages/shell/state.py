@@ -146,6 +146,11 @@ def _in_address() -> dict[str, list[str]]:
     return {name: st.query_params.get_all(name) for name in st.query_params}
 
 
+def stay() -> None:
+    """For a run that a widget started. Its address may be from before the last one was written."""
+    visitor().touched = True
+
+
 def read_address() -> None:
     """Take on the view in the address: on arrival, and after the browser's Back or Forward."""
     current, given = visitor(), _in_address()

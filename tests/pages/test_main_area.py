@@ -56,3 +56,20 @@ def test_the_sidebar_is_sent_only_when_it_changes():
         assert "Unit" not in caller.widgets and "standard=segi" in caller.query
         caller.move({"per": "100"})
         assert caller.widgets["Unit"].raw_value == "Per 100"
+
+
+@pytest.mark.slow
+def test_a_click_sent_before_the_new_address_arrives_is_not_taken_for_back():
+    with serving() as server:
+        for button in (
+            "Share or export",
+            "Save project",
+            "Edit or upload a standard",
+            "Download CSV",
+        ):
+            with connected(server) as socket:
+                caller = Caller(socket, "compare", "standard=who2000")
+                caller.move({"standard": "us2000"})
+                caller.query = "standard=who2000"
+                caller.run((button, "trigger_value", True))
+                assert caller.query == "standard=us2000", button
