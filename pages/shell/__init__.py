@@ -55,6 +55,8 @@ def page(
     """
 
     def choose() -> Sidebar:
+        state.visitor().borrowing = False
+        datasets.current()  # which sets the defaults, the tab among them
         here = acting[controls.current_tab(name, acting)] if isinstance(acting, Mapping) else acting
         return choose_view(here, misfit_of, grouping)
 

@@ -196,10 +196,8 @@ def lasting_editor(
     name: str, start: pd.DataFrame, alt: str, restored: pd.DataFrame | None = None, **extra: Any
 ) -> pd.DataFrame:
     """An editable table whose edits survive leaving it, for as long as `start` stays the same."""
-    family, saved = (
-        f"editor.{name}.{hash(start.to_csv())}",
-        st.session_state.setdefault("editors", {}),
-    )
+    family = f"editor.{name}.{hash(start.to_csv())}"
+    saved = st.session_state.setdefault("editors", {})
     key, shown, latest = saved.get(name, ("", start, start))
     if not key.startswith(family):  # under an old key, the browser would show its old edits
         key, shown = f"{family}.{time.time_ns()}", start if restored is None else restored

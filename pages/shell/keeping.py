@@ -16,13 +16,7 @@ from pages.shell.state import Belongings
 
 HOURS = 12
 _MOST_BYTES = 16_000_000  # as base64, it must fit in one of Streamlit's messages
-_TYPED = (
-    "guess.",
-    "exercise.",
-    "total.",
-    "pasted",
-    "typed",
-)  # the keys that a browser may bring back
+_TYPED = ("guess.", "exercise.", "total.", "pasted", "typed")  # keys that a browser may bring back
 _FAILURES = {
     "full": "This browser's storage is full",
     "blocked": "This browser blocks storage",

@@ -43,7 +43,6 @@ def choose_view(
     acting: Collection[str], misfit_of: Callable[[Table], str], grouping: Grouping
 ) -> Sidebar:
     visitor = state.visitor()
-    visitor.borrowing = False
     with controls.drawn_if("data" in acting):
         dataset = _choose_data()
     # No setting can mend data of the wrong kind, so none is then offered.

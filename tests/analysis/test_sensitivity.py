@@ -1,14 +1,18 @@
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import assume, given
 from pytest import approx
 from scipy.optimize import linprog
 
 import agestd
+from agestd.analysis.sensitivity import beside_published, under_standards
 from agestd.analysis.verdict import Verdict
 from agestd.methods.reweighting import smallest_move
 from agestd.model.ages import midpoints
+from agestd.model.settings import Settings
 from agestd.narrative.sensitivity import verdict_finding
+from agestd.standards import published
 from tests.support import SAMPLES, frame_of, tables
 
 
@@ -103,3 +107,22 @@ def test_the_dial_reaches_each_mean_age_and_passes_through_the_standard():
 def test_verdicts(events, words):
     result = agestd.sensitivity(frame_of(events, [[100, 100]] * 2, width=40))
     assert words in verdict_finding(Verdict(result, 0, 1)).headline
+
+
+@pytest.mark.parametrize("sample", ["sweden_kazakhstan", "districts", "whickham"])
+def test_work_shared_between_standards_gives_what_each_would_alone(sample):
+    table, settings, done = agestd.read(f"sample:{sample}"), Settings(), {}
+
+    def memo(make, *arguments):
+        key = (make, *arguments)
+        return done[key] if key in done else done.setdefault(key, make(*arguments))
+
+    for standard in published().values():
+        shared = beside_published(table, standard, settings, memo)
+        alone = under_standards(table, [standard, *published().values()], settings)
+        frames = [
+            r.to_frame().set_index(["standard", *table.group_columns]) for r in (shared, alone)
+        ]
+        pd.testing.assert_frame_equal(*frames, check_like=True)
+        assert shared.base.adjusted == pytest.approx(alone.base.adjusted, nan_ok=True)
+    assert len(done) == 1

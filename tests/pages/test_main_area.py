@@ -8,6 +8,7 @@ from pages.shell import navigation
 from tests.browser.driver import serving
 from tests.cli.wire import Caller, connected
 from tests.pages.harness import run, shown, visit
+from tests.support import HEADER, A, B
 
 WIDGETS = ("selectbox", "multiselect", "select_slider", "toggle", "button", "markdown")
 LEAVING = ("Compare", "Simpson", "Sensitivity")  # AppTest would return to the page it was given
@@ -73,3 +74,14 @@ def test_a_click_sent_before_the_new_address_arrives_is_not_taken_for_back():
                 caller.query = "standard=who2000"
                 caller.run((button, "trigger_value", True))
                 assert caller.query == "standard=us2000", button
+
+
+def test_the_sidebar_follows_the_tab_that_new_data_open_on():
+    app = visit(
+        "simpson", upload=HEADER + A + B
+    )  # an upload opens on the scan, a sample on the lab
+    run(app.switch_page("pages/compare.py"))
+    app.session_state["visitor"].defaults = {}
+    assert "Unit" in [
+        box.label for box in run(app.switch_page("pages/simpson.py")).sidebar.selectbox
+    ]
