@@ -58,8 +58,8 @@ class WithWhole(Comparison):
         ratio, gap = overlapping(
             rates.total[one], rates.total[base], covariance, rates.settings.alpha
         )
-        per, apart = rates.settings.per, Comparison(rates, one[sparse], base[sparse], disjoint=True)
-        gap = Contrast(gap.estimate * per, gap.lower * per, gap.upper * per, gap.p_value)
+        apart = Comparison(rates, one[sparse], base[sparse], disjoint=True)
+        gap = gap.times(rates.settings.per)
         return ratio.patched(sparse, apart.ratio), gap.patched(sparse, apart.difference)
 
     @cached_property

@@ -229,8 +229,7 @@ class Comparison(Result):
             settings.alpha,
             settings.is_proportion,
         )
-        scaled = (values * settings.per for values in (found.estimate, found.lower, found.upper))
-        return self._not_for_baseline(Contrast(*scaled, p_value=found.p_value))  # type: ignore[misc]
+        return self._not_for_baseline(found.times(settings.per))
 
     def _not_for_baseline(self, contrast: Contrast) -> Contrast:
         """A group equals itself exactly, so that comparison has no interval."""

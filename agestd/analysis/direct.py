@@ -127,6 +127,11 @@ def _of_rates_alone(
     return Rates(stratify(fitted.noting(Caution(note)), standard, settings), counts)
 
 
+def without_bounds(remark: str) -> str:
+    """For a summary that shares a rate's reasons, but not the figures of `Rates._bounds_text`."""
+    return remark.split(" It lies between")[0].split(" It is at least")[0]
+
+
 def rank_columns(values: Floats, limits: tuple[Floats, Floats]) -> dict[str, Floats]:
     return {"rank": rank_descending(values), "rank_lower": limits[0], "rank_upper": limits[1]}
 

@@ -7,13 +7,13 @@ from functools import cached_property
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtr, ndtri
+from scipy.special import ndtr
 
 from agestd.analysis import Data, analysis, as_table
 from agestd.analysis.claims import Claim
 from agestd.analysis.direct import DEFAULT_STANDARD, Rates, standardized
 from agestd.errors import Caution, InputError, listing, not_among, quoted
-from agestd.methods.contrasts import Contrast
+from agestd.methods.contrasts import Contrast, normal_difference
 from agestd.methods.inequality import Line, excess_events, slope_index
 from agestd.model.arguments import label_from
 from agestd.model.arrays import Floats, Ints, Mask, divide, group_rows, positions
@@ -165,10 +165,7 @@ class Inequality(Result):
         error = np.sqrt(
             np.where(self.known & self.rates.are_counted & (variance > 0), variance, np.nan)
         )
-        margin = -ndtri(self.rates.settings.alpha / 2) * error
-        return Contrast(
-            estimate, estimate - margin, estimate + margin, 2 * ndtr(-np.abs(estimate) / error)
-        )
+        return normal_difference(estimate, error, self.rates.settings.alpha)
 
     @cached_property
     def slope(self) -> Contrast:

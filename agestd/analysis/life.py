@@ -6,13 +6,13 @@ from functools import cached_property
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtr, ndtri
+from scipy.special import ndtri
 
 from agestd.analysis import Data, analysis, as_table
 from agestd.analysis.comparison import Group, paired
 from agestd.analysis.measure import Measure
 from agestd.errors import Caution, InputError, listing
-from agestd.methods.contrasts import Contrast
+from agestd.methods.contrasts import Contrast, normal_difference
 from agestd.methods.life_table import LifeTable, gap_by_age, life_table
 from agestd.model.ages import Band, describe_ages, merge_overlaps
 from agestd.model.arguments import number_from
@@ -202,8 +202,7 @@ class LifeExpectancy(Measure):
         error = np.sqrt(
             np.where(groups == bases, np.nan, self.variance[groups] + self.variance[bases])
         )
-        margin = -ndtri(self.settings.alpha / 2) * error
-        return Contrast(gap, gap - margin, gap + margin, 2 * ndtr(-np.abs(gap) / error))
+        return normal_difference(gap, error, self.settings.alpha)
 
     def gap_by_age(self, groups: Ints, bases: Ints) -> Floats:
         """Not where a small-number rule hides a band, whose rate this would give away."""

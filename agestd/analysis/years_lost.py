@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from agestd.analysis import Data, analysis, as_table
-from agestd.analysis.direct import DEFAULT_STANDARD, Rates, standardize
+from agestd.analysis.direct import DEFAULT_STANDARD, Rates, standardize, without_bounds
 from agestd.analysis.measure import Measure
 from agestd.errors import Caution, InputError, listing
 from agestd.methods.intervals import rate_limits
@@ -167,18 +167,12 @@ class YearsLost(Measure):
 
     @cached_property
     def remarks(self) -> list[str]:
-        # The bounds that follow a reason are those of the death rate.
-        return [
-            text.split(" It lies between")[0].split(" It is at least")[0]
-            for text in self.rates.remarks
-        ]
+        return [*map(without_bounds, self.rates.remarks)]
 
     @cached_property
     def notes(self) -> tuple[str, ...]:
         notes = [
-            Caution(note.split(" It lies between")[0].split(" It is at least")[0], *note.remedies)
-            if isinstance(note, Caution)
-            else note
+            Caution(without_bounds(note), *note.remedies) if isinstance(note, Caution) else note
             for note in self.rates.notes
         ]
         bands = self.rates.strata.counts.bands

@@ -6,7 +6,6 @@ from typing import Any
 import altair as alt
 import numpy as np
 
-from agestd.analysis.against import WithWhole
 from agestd.analysis.comparison import Comparison
 from agestd.analysis.modification import stratum_ratios
 from agestd.charts import GREY, INK
@@ -18,6 +17,7 @@ from agestd.methods.contrasts import Contrast
 from agestd.model import formats
 from agestd.model.arrays import Floats, Ints
 from agestd.narrative import basis
+from agestd.narrative.against import partner
 
 SAME_RATE = "Ratio (1 means the same rate)"
 
@@ -90,7 +90,7 @@ def ratios_to_baseline(comparison: Comparison, colours: Mapping[str, str]) -> Pi
     base = (
         bases.pop()
         if len(bases) == 1
-        else ("the whole" if isinstance(comparison, WithWhole) else "the rest")
+        else partner(comparison)
         if comparison.disjoint
         else "each baseline"
     )

@@ -30,6 +30,11 @@ class Contrast:
         rest = (self.lower, self.upper, self.p_value)
         return Contrast(self.estimate, *(np.where(where, np.nan, values) for values in rest))
 
+    def times(self, factor: float) -> "Contrast":
+        return Contrast(
+            self.estimate * factor, self.lower * factor, self.upper * factor, self.p_value
+        )
+
     def patched(self, where: Mask, other: "Contrast") -> "Contrast":
         """With the `other`, which has an entry for each place that is true, in those places."""
         parts = np.array([*vars(self).values()])
@@ -55,6 +60,11 @@ def rate_ratio(one: WeightedSum, base: WeightedSum, method: str, alpha: float) -
     p_value = np.minimum(1, 2 * np.minimum(p_above, p_below))
     limits = (lower, divide(1, inverse), p_value)
     return Contrast(ratio, *(np.where(np.isnan(ratio), np.nan, values) for values in limits))
+
+
+def normal_difference(estimate: Floats, error: Floats, alpha: float) -> Contrast:
+    margin, p_value = -ndtri(alpha / 2) * error, 2 * ndtr(-np.abs(divide(estimate, error)))
+    return Contrast(estimate, estimate - margin, estimate + margin, p_value)
 
 
 def log_normal_ratio(ratio: Floats, log_error: Floats, alpha: float) -> Contrast:
@@ -128,8 +138,4 @@ def overlapping(
         variance = divide(one.variance, one.rate**2) + divide(base.variance, base.rate**2)
         log_error = np.sqrt(variance - 2 * divide(covariance, one.rate * base.rate))
         error = np.sqrt(one.variance + base.variance - 2 * covariance)
-    margin, p_value = -ndtri(alpha / 2) * error, 2 * ndtr(-np.abs(divide(difference, error)))
-    return (
-        log_normal_ratio(ratio, log_error, alpha),
-        Contrast(difference, difference - margin, difference + margin, p_value),
-    )
+    return log_normal_ratio(ratio, log_error, alpha), normal_difference(difference, error, alpha)

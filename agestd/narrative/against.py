@@ -29,8 +29,7 @@ def against_finding(pairs: Comparison, noun: str = "rate") -> Finding:
     clear, ratios, settings = clear_gaps(pairs), pairs.ratio.estimate, pairs.rates.settings
     detail = (
         f"By their own {settings.level} intervals: {above:,} above (▲), {below:,} below (▼) "
-        "and "
-        f"{placed - above - below:,} not clearly different."
+        f"and {placed - above - below:,} not clearly different."
         + f" Chance alone would mark about {settings.alpha * placed:,.0f}."
         * (settings.alpha * placed >= 1)
     )

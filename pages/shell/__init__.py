@@ -69,9 +69,9 @@ def page(
             state.stay()
             with controls.drawn_if(False):
                 sidebar = choose()
-            if sidebar.looks != state.visitor().sidebar:
+            if sidebar.looks != drawn_looks:
                 st.rerun()
-            record.start_main_area()
+            record.start(name).widgets.update(drawn_widgets)
         view = _fill(sidebar, body, sample, grouping)
         state.write_address(name)
         keeping.keep()
@@ -94,8 +94,7 @@ def page(
             sidebar = choose()
             sharing = not presenting and _offer_ways_out(name)
             keeping.say_what_is_kept()
-        state.visitor().sidebar = sidebar.looks
-        record.close_sidebar()
+        drawn_looks, drawn_widgets = sidebar.looks, frozenset(record.current().widgets)
         view = main_area([sidebar])
         if sharing and view:  # there is none after a fault in the page
             share(name, view, record.current())

@@ -57,12 +57,9 @@ def check_room(needed: int, replaces_data: bool = False) -> None:
     if used + needed > limit:
         raise NoRoom(
             f"The server has no room for this now. It needs about {max(needed / 1e6, 0.1):,.1f} "
-            "MB, and "
-            f"{max(limit - used, 0) / 1e6:,.1f} of its {limit / 1e6:,g} MB are free. Nothing of "
-            "yours "
-            "has changed. "
-            "Try a smaller file or again later, or ask for the app to be started with a larger "
-            "--max-memory."
+            f"MB, and {max(limit - used, 0) / 1e6:,.1f} of its {limit / 1e6:,g} MB are free. "
+            "Nothing of yours has changed. Try a smaller file or again later, or ask for the app "
+            "to be started with a larger --max-memory."
         )
 
 

@@ -17,7 +17,6 @@ class Record:
     page: str
     earlier_widgets: set[str]
     widgets: set[str] = field(default_factory=set)
-    in_sidebar: frozenset[str] = frozenset()  # of the widgets
     items: list[Item] = field(default_factory=list)
     views: list[Live] = field(default_factory=list)
     analysis: str = ""  # Python for it; empty where the page is not about the current data
@@ -38,17 +37,6 @@ def start(page: str) -> Record:
     carried = last.widgets if last and last.page == page and last.finished else set()
     st.session_state["record"] = Record(page, carried)
     return current()
-
-
-def close_sidebar() -> None:
-    current().in_sidebar = frozenset(current().widgets)
-
-
-def start_main_area() -> None:
-    """For a run that leaves the sidebar as it is."""
-    last = current()
-    new = start(last.page)
-    new.in_sidebar, new.widgets = last.in_sidebar, {*last.in_sidebar}
 
 
 def current() -> Record:

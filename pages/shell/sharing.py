@@ -156,8 +156,7 @@ def _what_files_hold(view: View) -> str:
         )
     return held + (
         "Counts by age can be worked out from these, and the workbook lists them. To hold back "
-        "small "
-        "ones, choose a rule under More in the sidebar."
+        "small ones, choose a rule under More in the sidebar."
     )
 
 

@@ -64,7 +64,7 @@ def choose_standard(table: Table, settings: Settings) -> tuple[AnyStandard, list
         choice = GROUP_PREFIX + controls.select("Which group", "standard_group", labels)
     if choice in published():
         return published()[choice], []
-    return state.remember(("standard", table, choice), lambda: find_standard(choice, table)), labels
+    return state.computed(find_standard, choice, table), labels
 
 
 def _weights_frame(view: View) -> pd.DataFrame:

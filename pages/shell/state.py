@@ -117,7 +117,6 @@ class Visitor:
     notices: list[str] = field(default_factory=list)
     refusals: list[str] = field(default_factory=list)
     steps: list[dict[str, list[str]]] = field(default_factory=list)  # private choices, for Back
-    sidebar: tuple[object, ...] = ()  # as it was last drawn
     wanted: str = ""  # a download that has yet to be handed over
     results: Cache = field(default_factory=lambda: Cache(MOST_RESULTS))
 

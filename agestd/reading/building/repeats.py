@@ -54,8 +54,8 @@ def add_repeats(records: Records, context: Context) -> Records:
         values["population"] = sum_by(key, given["events"], len(first))
     context.note(
         f"{quoted(name)} was read as each person's number of events: {amount(np.nansum(people))} "
-        "people had "
-        f"{amount(np.nansum(values['events']))}. The intervals are wider to allow for the repeats."
+        f"people had {amount(np.nansum(values['events']))}. The intervals are wider to allow for "
+        "the repeats."
     )
     roles = {other: role for other, role in records.roles.items() if other != name}
     return replace(replace(records, labels=labels, roles=roles)[first], values=values)

@@ -55,9 +55,7 @@ def ratio_and_difference(view: View) -> None:
     rates, baseline = view.rates, view.pair[1]
     if len(rates.labels) > 2:
         display.text(" ".join(pair_finding(view.comparison, view.noun)))
-    comparison = state.remember(
-        ("compare", rates, baseline), lambda: Comparison.of_all(rates, baseline)
-    )
+    comparison = state.computed(Comparison.of_all, rates, baseline)
     whom, whose = main.marked_against(), rates.labels[baseline]
     if whom and comparison.overlap:
         comparison = state.drawn(against, whom, rates, comparison)
@@ -93,12 +91,11 @@ def inequality(view: View) -> None:
     ):
         display.text(
             "A line of inequality needs counts for three or more groups of different people, "
-            "such "
-            "as fifths of deprivation."
+            "such as fifths of deprivation."
         )
         return
     order = controls.several(
-        ("Pick the groups in order, the most deprived first"), "order", rates.labels
+        "Pick the groups in order, the most deprived first", "order", rates.labels
     )
     if len(order) < FEWEST_GROUPS:
         with st.container(horizontal=True, vertical_alignment="center"):

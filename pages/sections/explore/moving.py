@@ -3,7 +3,7 @@
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import cache, cached_property, partial
 
 import numpy as np
 import pandas as pd
@@ -11,6 +11,7 @@ import pandas as pd
 from agestd.analysis.against import AGAINST, against
 from agestd.analysis.direct import Rates, standardize
 from agestd.analysis.indirect import POOLED, expect
+from agestd.analysis.indirect_ratios import Ratios
 from agestd.analysis.pair_scan import paradoxes_with
 from agestd.charts import PALETTE
 from agestd.charts.live import Frame, Live
@@ -139,9 +140,9 @@ def _of_rates(
 
 
 def _of_ratios(
-    view: View, course: Course, pair: Sequence[int], smoothed: bool, time: str
+    at: Callable[[str], Ratios], course: Course, pair: Sequence[int], smoothed: bool, time: str
 ) -> Moment:
-    ratios = expect(view.table, POOLED, "", course.rates[time].settings)
+    ratios = at(time)
     if not ratios.judged.any():
         raise InputError("No group has a ratio of observed to expected events.")
     among, rows = int(ratios.judged.sum()), course.rows[time]
@@ -175,7 +176,8 @@ def show(view: View, course: Course, placing: Placing | None, pair: Sequence[int
         view.reproduce("compare", against=shown) if shown in AGAINST else view.reproduce("direct")
     else:
         ways = ("As observed", "Smoothed")[: 1 + view.rates.are_counted]
-        lanes = {way: partial(_of_ratios, view, course, pair, way != ways[0]) for way in ways}
+        at = cache(lambda time: expect(view.table, POOLED, "", course.rates[time].settings))
+        lanes = {way: partial(_of_ratios, at, course, pair, way != ways[0]) for way in ways}
         lane = int(controls.is_on("smr.smooth") and view.rates.are_counted)
         chips = [Chip(way, way, frame=index) for index, way in enumerate(ways)]
         found = [Chips("smr.smooth", "Ratios", ways[lane], chips)] if len(ways) > 1 else []

@@ -26,7 +26,7 @@ def all_pairs(view: View) -> None:
     need_two_groups(view)
     rates = view.rates
     with st.spinner("Looking through every pair…"):
-        found = state.remember(("scan", rates), lambda: scan(rates))
+        found = state.computed(scan, rates)
     striking, many = found.striking, found.pairs > 1
     if many and len(striking.groups):
         view = view.opening_on(int(striking.groups[0]), int(striking.baselines[0]), striking.among)
@@ -58,10 +58,7 @@ def why_they_differ(view: View) -> None:
     factors = {"none": "Nothing"} | {name: name for name in view.other_factors}
     factor = state.recall_one("factor", factors, next(iter(view.settings.adjust_for), "none"))
     settings = replace(view.settings, adjust_for=() if factor == "none" else (factor,))
-    rates = state.remember(
-        ("own bands", view.table, settings),
-        lambda: standardize(view.table, FromData("pooled"), settings),
-    )
+    rates = state.computed(standardize, view.table, FromData("pooled"), settings, state.computed)
     split = Decomposition(Comparison.of_pair(rates, *view.pair))
     view.reproduce(
         "decompose", baseline=view.baseline, adjust_for=list(settings.adjust_for) or None
