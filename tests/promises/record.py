@@ -1,6 +1,7 @@
 """Write down what a release offers: `python -m tests.promises.record FOLDER`.
 
-Each `v*` folder was written by the release that it names and is never written again.
+Each folder was written by its release and is never written again: `v1` by commit e5b5de7, and
+`v2` by commit d70919e. The folders count releases, not the versions of stored formats.
 """
 
 import json
@@ -11,14 +12,18 @@ import click
 
 from agestd.cli import main
 from agestd.teaching.exercises import KINDS, exercise
-from tests.promises import program
+from tests.promises import program_v1, program_v2
 
-# The wording of these may improve; every other column is held to its value.
-PROSE = ("note",)
+PROGRAMS = {"v1": program_v1, "v2": program_v2}
 
 
-def frames():
-    return {name: result.to_frame() for name, result in program.results().items()}
+def results(release):
+    """The columns of every result of a release's program, each as a list."""
+    found = {}
+    for name, result in PROGRAMS[release].results().items():
+        frame = json.loads(result.to_frame().to_json(double_precision=15))
+        found[name] = {column: list(cells.values()) for column, cells in frame.items()}
+    return found
 
 
 def flags():
@@ -53,11 +58,7 @@ def _save(path, entries):
 
 if __name__ == "__main__":
     folder = Path(sys.argv[1])
-    results = {name: json.loads(f.to_json(double_precision=15)) for name, f in frames().items()}
-    columns = {
-        name: {column: list(cells.values()) for column, cells in frame.items()}
-        for name, frame in results.items()
-    }
-    _save(folder / "results.json", columns)
+    _save(folder / "results.json", results(folder.name))
     _save(folder / "flags.json", flags())
-    _save(folder / "exercises.json", exercises())
+    if folder.name == "v1":  # later releases must give the same exercises
+        _save(folder / "exercises.json", exercises())
