@@ -1,4 +1,9 @@
-"""The table of docs/validation.md: each published value beside the one agestd gives."""
+"""The table of docs/validation.md: each published value beside the one agestd gives.
+
+Three rows need files that are not distributed. Where those are absent, they read "not rerun".
+"""
+
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -7,14 +12,36 @@ import agestd
 from agestd.analysis.cohorts import cohort_effects
 from agestd.analysis.indirect_ratios import observed_to_expected
 from agestd.methods.smoothing import smooth
-from tests.support import SHARED
 
-PUBLISHED = SHARED / "published"
-SUMMARIES = SHARED / "reference" / "summaries"
+ROOT = Path(__file__).resolve().parent.parent
+PUBLISHED = ROOT / "tests/data/published"
+SUMMARIES = ROOT / "tests/data/reference/summaries"
+UNDISTRIBUTED = ROOT.parent / "shared"
+NOT_RERUN = "not rerun"
+
+
+def rerun(name, compute):
+    """`compute(path)` for a file that is not distributed, or None where it is absent."""
+    path = UNDISTRIBUTED / name
+    return compute(path) if path.is_file() else None
+
+
+def joinpoint_sample(path):
+    frame = agestd.trend(path, joinpoints=3, where={"sex": "Both"}).to_frame()
+    return [*frame["start"][1:], *frame["apc"]]
+
+
+def joinpoint_opioids(path):
+    trend = agestd.trend(path, joinpoints=2, where={"opioid_type": "opioid", "race": "white"})
+    return trend.to_frame().filter(["aapc", "aapc_lower", "aapc_upper"]).iloc[0]
+
+
+def wonder_pancreas(path):
+    return agestd.direct(path, "us2000").to_frame()["adjusted_rate"][:1]
 
 
 def rows():
-    """(What, whose figures, their figures as printed, ours)."""
+    """(What, whose figures, their figures as printed, ours or None if not rerun)."""
     frame = agestd.direct("sample:sweden_kazakhstan", "mean", per=1000).to_frame()
     yield (
         "Kazakhstan and Sweden: crude, then adjusted",
@@ -114,25 +141,17 @@ def rows():
         "27.5362 0.2127 4.9753 263.326",
         [*frame["expected"], *frame["ratio"]],
     )
-    frame = agestd.trend(
-        PUBLISHED / "joinpoint_sample_rates.csv", joinpoints=3, where={"sex": "Both"}
-    ).to_frame()
     yield (
         "Sample data: three joinpoints, four changes",
         "Joinpoint 4.9",
         "1985 1995 1998 0.81 -1.82 1.60 -2.50",
-        [*frame["start"][1:], *frame["apc"]],
+        rerun("published/joinpoint_sample_rates.csv", joinpoint_sample),
     )
-    frame = agestd.trend(
-        PUBLISHED / "joinpoint_opioid_rates.csv",
-        joinpoints=2,
-        where={"opioid_type": "opioid", "race": "white"},
-    ).to_frame()
     yield (
         "US opioid deaths, white: average change, limits",
         "Joinpoint, via M. Kiang",
         "9.233 7.704 10.785",
-        frame.filter(["aapc", "aapc_lower", "aapc_upper"]).iloc[0],
+        rerun("published/joinpoint_opioid_rates.csv", joinpoint_opioids),
     )
     frame = (
         cohort_effects(agestd.trend(PUBLISHED / "holford_prostate_apc.csv"))
@@ -151,14 +170,11 @@ def rows():
         "0.27516 0.1873 0.4042",
         frame.loc["cohort ratio"],
     )
-    frame = agestd.direct(
-        SHARED / "real/wonder/pancreas_age_year_1999-2020.txt", "us2000"
-    ).to_frame()
     yield (
         "Pancreatic cancer, ages 25+, 1999 (see below)",
         "CDC WONDER",
         "16.409",
-        frame["adjusted_rate"][:1],
+        rerun("real/wonder/pancreas_age_year_1999-2020.txt", wonder_pancreas),
     )
     yield from summaries()
 
@@ -220,15 +236,21 @@ def summaries():
     )
 
 
+def rounded_like(figures, values):
+    """The values, each with as many decimals as the published figure in its place."""
+    texts = []
+    for figure, value in zip(figures, values, strict=True):
+        decimals = len(figure.partition(".")[2])
+        texts.append(f"{float(value):.{decimals}f}")
+    return ", ".join(texts)
+
+
 def table():
     lines = ["| Result | Source | Theirs | agestd |", "|---|---|---|---|"]
     for what, source, printed, ours in rows():
         figures = printed.split()
-        rounded = (
-            f"{float(value):.{len(figure.partition('.')[2])}f}"
-            for figure, value in zip(figures, ours, strict=True)
-        )
-        lines.append(f"| {what} | {source} | {', '.join(figures)} | {', '.join(rounded)} |")
+        rounded = NOT_RERUN if ours is None else rounded_like(figures, ours)
+        lines.append(f"| {what} | {source} | {', '.join(figures)} | {rounded} |")
     return "\n".join(lines)
 
 

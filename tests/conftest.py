@@ -18,8 +18,9 @@ settings.load_profile("seeded")
 
 @pytest.fixture(scope="session")
 def shared():
+    """The folder of agencies' own files, which are not in the repository."""
     if not SHARED.is_dir():
-        unavailable("the folder of reference material, ../shared, is absent")
+        unavailable("needs agencies' files that are not distributed, and ../shared is absent")
     return SHARED
 
 

@@ -9,9 +9,11 @@ import pytest
 from hypothesis import strategies as st
 
 import agestd
+from agestd.export.tables import to_csv
 
 ROOT = Path(__file__).resolve().parent.parent
-SHARED = ROOT.parent / "shared"
+DATA = ROOT / "tests" / "data"
+SHARED = ROOT.parent / "shared"  # files that may not be redistributed; see data/README.md
 SAMPLES = ROOT / "sample_data"
 
 # By hand under TWO_BANDS: A is 0.8 × 100 + 0.2 × 3,000 = 680, B is 0.8 × 200 + 0.2 × 2,000 = 560.
@@ -46,6 +48,12 @@ def adjusted(data, standard=TWO_BANDS, **options):
 
 def said(result):
     return " ".join(result.notes)
+
+
+def assert_reads_back_identically(table):
+    again = agestd.read(to_csv(table.to_frame()).encode())
+    pd.testing.assert_frame_equal(again.to_frame(), table.to_frame())
+    assert (again.causes, again.holds) == (table.causes, table.holds)
 
 
 def frame_of(events, population, width=10):

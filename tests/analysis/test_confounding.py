@@ -14,7 +14,7 @@ from agestd.analysis.pair_scan import scan
 from agestd.methods import confounding
 from agestd.teaching.cases import CASES
 from agestd.teaching.lab import PRESETS, City
-from tests.support import SAMPLES, frame_of, tables
+from tests.support import DATA, SAMPLES, frame_of, tables
 
 PARTS = ["age_structure", "other_structure", "rates"]
 
@@ -29,8 +29,8 @@ def test_kitagawa_for_sweden_minus_kazakhstan():
     assert row[PARTS].tolist() == approx([7.6324, 0, -4.5079], abs=5e-5)
 
 
-def test_das_gupta_matches_dasguptr(shared):
-    table = agestd.read(shared / "published/dasgupta_us_deaths.csv", age_numbers="years")
+def test_das_gupta_matches_dasguptr():
+    table = agestd.read(DATA / "published/dasgupta_us_deaths.csv", age_numbers="years")
     row = (
         agestd.decompose(table, baseline=1970, by="year", adjust_for="race_code", per=1000)
         .to_frame()

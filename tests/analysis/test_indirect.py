@@ -9,7 +9,7 @@ import agestd
 from agestd.analysis.indirect_ratios import observed_to_expected
 from agestd.methods.funnel import control_limit, overdispersion
 from agestd.methods.poisson import METHODS
-from tests.support import HEADER, SAMPLES, A, B, said, tables
+from tests.support import DATA, HEADER, SAMPLES, A, B, said, tables
 
 RATES = b'age,"rate per 100,000"\n0-64,100\n65+,1000\n'
 
@@ -25,8 +25,8 @@ def indirect(text, reference=RATES, **options):
     return agestd.indirect(text.encode(), reference, **options).to_frame()
 
 
-def test_openepi(shared):
-    for row in pd.read_csv(shared / "published/openepi_smr.csv").itertuples():
+def test_openepi():
+    for row in pd.read_csv(DATA / "published/openepi_smr.csv").itertuples():
         lower, upper, p = smr(row.observed, row.expected)
         assert [lower, upper] == approx([row.exact_lower, row.exact_upper], rel=3e-4)
         if not np.isnan(row.p_exact):
@@ -50,8 +50,8 @@ def test_at_either_limit_the_p_value_is_alpha(observed, method, end):
     assert smr(observed, smr(observed, 1, method)[end], method)[2] == approx(0.05)
 
 
-def test_florida_from_the_sas_example(shared):
-    table = pd.read_csv(shared / "published/sas_florida_skin_cancer.csv")
+def test_florida_from_the_sas_example():
+    table = pd.read_csv(DATA / "published/sas_florida_skin_cancer.csv")
     reference = table.filter(regex="age|reference")
     row = agestd.indirect(table[["age", "events", "population"]], reference).to_frame().iloc[0]
     assert row[["observed", "expected", "ratio"]].tolist() == approx(
@@ -72,8 +72,8 @@ def test_nickel_refiners_match_popepi():
     assert frame.loc[0, ["lower", "upper"]].tolist() == approx([4.177066, 5.881582], abs=1e-5)
 
 
-def test_a_cohort_with_only_a_total(shared):
-    files = (shared / "inputs/total_only_cohort.csv", shared / "inputs/total_only_reference.csv")
+def test_a_cohort_with_only_a_total():
+    files = (DATA / "inputs/total_only_cohort.csv", DATA / "inputs/total_only_reference.csv")
     row = agestd.indirect(*files, observed=30).to_frame().iloc[0]
     assert row[["expected", "ratio", "lower", "upper", "excess"]].tolist() == approx(
         [20, 1.5, 1.012, 2.141, 10], abs=5e-4

@@ -6,7 +6,7 @@ import pytest
 from pytest import approx
 
 import agestd
-from tests.support import SAMPLES
+from tests.support import DATA, SAMPLES
 
 
 def test_sweden_and_kazakhstan_match_preston_as_worked_by_rodriguez():
@@ -40,8 +40,8 @@ def test_intervals_for_fifth_births_match_asht_and_dsrtest(method, limits):
 
 
 @pytest.mark.parametrize("standard", ["us2000", "own"])
-def test_seer_tutorial(shared, standard):
-    frame = agestd.direct(shared / "published/seer_tutorial.csv", standard).to_frame()
+def test_seer_tutorial(standard):
+    frame = agestd.direct(DATA / "published/seer_tutorial.csv", standard).to_frame()
     assert frame["adjusted_rate"].item() == approx(400.3, abs=0.05)
 
 
@@ -59,9 +59,9 @@ def test_alaska_and_florida_by_age_and_sex_match_sas_stdrate():
 
 
 @pytest.mark.parametrize("method", ["fay-feuer", "tiwari", "mid-p"])
-def test_sparse_areas_match_asht_and_epitools(shared, method):
-    expected = pd.read_csv(shared / "reference/sparse_areas_expected.csv")
-    frame = agestd.direct(shared / "reference/sparse_areas.csv", "esp2013", ci=method).to_frame()
+def test_sparse_areas_match_asht_and_epitools(method):
+    expected = pd.read_csv(DATA / "reference/sparse_areas_expected.csv")
+    frame = agestd.direct(DATA / "reference/sparse_areas.csv", "esp2013", ci=method).to_frame()
     assert frame["area"].tolist() == expected["area"].tolist()
     prefix = method.replace("-", "_")
     np.testing.assert_allclose(

@@ -1,6 +1,6 @@
 """Life expectancy, years lost, inequality, the whole, ranks and smoothing.
 
-Expected values are those of ../shared/reference/summaries, which names the R package behind each.
+Expected values are those of tests/data/reference/summaries. tests/data/README.md has their sources.
 """
 
 import numpy as np
@@ -11,18 +11,17 @@ from pytest import approx
 
 import agestd
 from agestd.methods.smoothing import smooth
-from tests.support import HEADER, TWO_BANDS, A, B, frame_of, read, said, tables
+from tests.support import DATA, HEADER, TWO_BANDS, A, B, frame_of, read, said, tables
 
 C = "C,0-64,9,3000\nC,65+,70,4000\n"
 
 
-@pytest.fixture
-def reference(shared):
-    return lambda name: pd.read_csv(shared / "reference/summaries" / f"{name}.csv")
+def reference(name):
+    return pd.read_csv(DATA / "reference/summaries" / f"{name}.csv")
 
 
 @pytest.mark.parametrize("age", [0, 1, 65, 90])
-def test_life_expectancy_is_phe_indicator_methods(reference, age):
+def test_life_expectancy_is_phe_indicator_methods(age):
     ours = agestd.life_expectancy(reference("life_input"), at=age).to_frame().set_index("group")
     theirs = reference("life_expectancy").query(f"age == {age}").set_index("group")
     for group in ("low", "high", "small"):
@@ -30,12 +29,12 @@ def test_life_expectancy_is_phe_indicator_methods(reference, age):
     assert ours["life_expectancy"][["no_deaths_in_last_band", "under_5000"]].isna().all()
 
 
-def test_a_band_that_would_leave_nobody_is_merged_upwards(reference):
+def test_a_band_that_would_leave_nobody_is_merged_upwards():
     row = agestd.life_expectancy(reference("life_input"), at=85).to_frame().iloc[4]
     assert row["life_expectancy"] == approx((300 + 200) / (135 + 53)) and "merged" in row["note"]
 
 
-def test_the_ages_behind_a_gap_are_arriagas_and_add_up(reference):
+def test_the_ages_behind_a_gap_are_arriagas_and_add_up():
     frame = (
         agestd.life_expectancy(reference("life_input"), baseline="high")
         .to_frame()
@@ -65,7 +64,7 @@ def test_life_expectancy_says_when_the_data_do_not_suit(data, options, words):
     assert words in said(agestd.life_expectancy(data, **options))
 
 
-def test_years_lost_are_epitools(reference):
+def test_years_lost_are_epitools():
     theirs, data = reference("ypll"), reference("life_input")
     for ci, limits in (("fay-feuer", "gamma"), ("dobson", "dobson")):
         ours = agestd.years_lost(data, "own", ci=ci).to_frame().iloc[:3, 1:6]
@@ -94,7 +93,7 @@ def test_years_lost_use_the_datas_own_bands_and_reorder_causes():
         agestd.years_lost(text.encode(), before=70)
 
 
-def test_inequality_is_phe_indicator_methods(reference):
+def test_inequality_is_phe_indicator_methods():
     data, theirs = reference("quintile_input"), reference("sii").iloc[0]
     row = agestd.inequality(data, "own", order=[1, 2, 3, 4, 5]).to_frame().iloc[0]
     assert row[["slope_index", "relative_index"]].tolist() == approx([theirs["sii"], theirs["rii"]])
@@ -128,7 +127,7 @@ def test_a_bad_order_says_why(order, words):
         agestd.inequality(read(HEADER + A + B + C), order=order)
 
 
-def test_against_the_whole_allows_for_the_overlap(reference):
+def test_against_the_whole_allows_for_the_overlap():
     frame = agestd.compare(reference("quintile_input"), "own", against="whole").to_frame()
     assert frame[["ratio", "lower", "upper"]].to_numpy() == approx(
         reference("subregion").iloc[:, 1:].to_numpy()
@@ -176,7 +175,7 @@ def test_ranks_cover_the_true_ones_together(spread):
     assert held >= 55 and (np.mean(widths) < 6) == (spread == 0.3)
 
 
-def test_smoothing_is_spdeps(reference):
+def test_smoothing_is_spdeps():
     for _, case in reference("eb").groupby("case"):
         found = smooth(case["observed"].to_numpy(float), case["expected"].to_numpy(), 0.05)
         assert found.estimate == approx(case["marshall_spdep"].to_numpy())

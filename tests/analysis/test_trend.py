@@ -11,7 +11,7 @@ import agestd
 from agestd.analysis.cohorts import change_in_events, cohort_effects, lexis_table
 from agestd.methods import joinpoint
 from agestd.narrative.trend import trend_finding
-from tests.support import SAMPLES
+from tests.support import DATA, SAMPLES
 
 
 def series(years, events=lambda year: 1000 * 0.98 ** (year - 2000), area="A", ages=("0-64", "65+")):
@@ -153,8 +153,8 @@ def test_growth_ageing_and_risk():
     )
 
 
-def test_holfords_table_matches_ncis_tool(shared):
-    frame = cohort_effects(agestd.trend(shared / "published/holford_prostate_apc.csv")).set_index(
+def test_holfords_table_matches_ncis_tool():
+    frame = cohort_effects(agestd.trend(DATA / "published/holford_prostate_apc.csv")).set_index(
         "effect"
     )
     numbers = ["estimate", "lower", "upper"]

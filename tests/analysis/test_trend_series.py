@@ -10,7 +10,7 @@ from scipy import stats
 import agestd
 from agestd.cli import main
 from agestd.errors import remedies_in
-from tests.support import said
+from tests.support import DATA, said
 
 YEARS = np.arange(2005, 2024)
 NOISE = np.random.default_rng(0).lognormal(0, 0.008, (2, len(YEARS)))
@@ -81,8 +81,8 @@ def test_months_allow_for_their_lengths_and_the_seasons(labels):
     assert len(agestd.trend(table, time="month", years="2020-2021").rows) == 24
 
 
-def test_rates_without_errors(shared):
-    frame = agestd.trend(shared / "cases/typed/rates_by_year_no_se.csv").to_frame()
+def test_rates_without_errors():
+    frame = agestd.trend(DATA / "cases/typed/rates_by_year_no_se.csv").to_frame()
     assert frame["apc"].tolist() == approx([10.12, -9.43], abs=0.005)  # from that folder's index
 
 

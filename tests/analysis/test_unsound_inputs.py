@@ -1,4 +1,4 @@
-"""Expected values are those of ../shared/cases/statistics/index.csv, or by hand."""
+"""Expected values are those of tests/data/cases/statistics/index.csv, or by hand."""
 
 import io
 import zipfile
@@ -15,19 +15,18 @@ from agestd.errors import Caution
 from agestd.export.workbook import workbook
 from agestd.model import formats
 from agestd.narrative.compare import pair_finding
-from tests.support import frame_of, read, said
+from tests.support import DATA, frame_of, read, said
 
 
-@pytest.fixture
-def case(shared):
-    return lambda name: shared / "cases/statistics" / name
+def case(name):
+    return DATA / "cases/statistics" / name
 
 
 def cautions(result):
     return " ".join(note for note in result.notes if isinstance(note, Caution))
 
 
-def test_the_adjusted_column_of_ready_made_rates_is_fitted(case):
+def test_the_adjusted_column_of_ready_made_rates_is_fitted():
     result = agestd.trend(case("ready_rates_standardised.csv"))
     assert result.to_frame()["aapc"][0] == approx(-2.03, abs=0.005)
     assert "“Age-standardised rate”" in said(result)
@@ -35,7 +34,7 @@ def test_the_adjusted_column_of_ready_made_rates_is_fitted(case):
         agestd.trend(b"year,rate A,rate B,se\n2000,5,6,1\n2001,6,7,1\n2002,7,9,1\n")
 
 
-def test_groups_that_cover_different_years(case):
+def test_groups_that_cover_different_years():
     assert "New has no rows for 2010" in cautions(agestd.trend(case("region_joins.csv"), by="none"))
     pooled = agestd.compare(case("pool_missing_year.csv"), by="area", baseline="A")
     assert "B has no rows for 2011 and 2012" in cautions(pooled)
@@ -44,23 +43,23 @@ def test_groups_that_cover_different_years(case):
     assert "B, 2010-2012" in cautions(periods)
 
 
-def test_overlapping_periods(case):
+def test_overlapping_periods():
     with pytest.raises(agestd.InputError, match="count events twice"):
         agestd.direct(case("rolling_flat.csv"), by="none")
     result = agestd.trend(case("rolling_flat.csv"))
     assert "periods overlap" in cautions(result) and len(result.to_frame()) == 1
 
 
-def test_a_provisional_year(case):
+def test_a_provisional_year():
     assert "provisional" in cautions(agestd.trend(case("wonder_partial_year.txt")))
 
 
-def test_hidden_zero_rows_give_no_ratio(case):
+def test_hidden_zero_rows_give_no_ratio():
     frame = agestd.indirect(case("wonder_zero_rows_hidden.txt"), "Big").to_frame()
     assert np.isnan(frame["ratio"].iloc[-1])
 
 
-def test_a_small_number_rule_bends_no_trend_and_covers_each_age(case):
+def test_a_small_number_rule_bends_no_trend_and_covers_each_age():
     hidden = agestd.trend(case("trend_hidden_years.csv"), small_numbers="ons", joinpoints=0)
     assert hidden.to_frame()["apc"].isna().all()
     table = read("age,deaths,population\n0-64,2,10000\n65+,30,1000\n")
@@ -70,7 +69,7 @@ def test_a_small_number_rule_bends_no_trend_and_covers_each_age(case):
     assert b"<f>" not in book.read("xl/worksheets/sheet1.xml")  # they would sum a blanked count
 
 
-def test_a_group_has_one_rate_under_a_standard(case):
+def test_a_group_has_one_rate_under_a_standard():
     result = agestd.sensitivity(case("oldest_bands.csv"))
     for name, rows in result.to_frame().groupby("standard"):
         alone = agestd.direct(case("oldest_bands.csv"), name).to_frame()
@@ -82,7 +81,7 @@ def test_a_group_has_one_rate_under_a_standard(case):
     assert Verdict.of(agestd.sensitivity(case("overlap_ranges.csv")), 0, 1) is None
 
 
-def test_an_infinite_ratio_has_no_finding(case):
+def test_an_infinite_ratio_has_no_finding():
     assert "unchanged" not in agestd.compare(case("zero.csv"), baseline="A").findings
 
 
@@ -118,22 +117,22 @@ def test_years_and_exclusions():
             agestd.trend(series, **options)
 
 
-def test_uneven_shares_of_unknown_age(case):
+def test_uneven_shares_of_unknown_age():
     found = cautions(agestd.compare(case("unknown_age.csv"), baseline="B"))
     assert "25% of the events of A and 0% of the events of B" in found
 
 
-def test_a_gap_that_age_explains(case):
+def test_a_gap_that_age_explains():
     pair = Comparison.of_pair(agestd.direct(case("gap_vanishes.csv")), 0, 1)
     assert "explains all of the crude gap" in pair_finding(pair).detail
 
 
-def test_the_nchs_rule_for_proportions(case):
+def test_the_nchs_rule_for_proportions():
     rates = agestd.direct(case("nchs_prop.csv"), measure="proportion", small_numbers="nchs")
     assert rates.shown.tolist() == [False, True]
 
 
-def test_a_change_of_borders_keeps_its_year(case):
+def test_a_change_of_borders_keeps_its_year():
     table = agestd.read(case("hmd_deaths.txt"), case("hmd_pop_territorial.txt"))
     assert table.levels["Year"] == ["1989", "1990", "1991"]
 

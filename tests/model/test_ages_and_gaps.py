@@ -7,7 +7,7 @@ from pytest import approx
 import agestd
 from agestd.errors import remedies_in
 from agestd.standards import published
-from tests.support import HEADER, A, B, adjusted, direct, read, said
+from tests.support import DATA, HEADER, A, B, adjusted, direct, read, said
 
 ONE = "age,deaths,population\n"
 
@@ -176,10 +176,10 @@ def test_standards_made_from_the_data(standard, young):
     assert adjusted(HEADER + A + B, standard)[0] == approx(young * 100 + (1 - young) * 3000)
 
 
-def test_published_standards_are_the_reference_figures(shared):
+def test_published_standards_are_the_reference_figures():
     import pandas as pd
 
-    totals = pd.read_csv(shared / "standards/index.csv").set_index("standard_id")["total"]
+    totals = pd.read_csv(DATA / "standards/index.csv").set_index("standard_id")["total"]
     assert {name: standard.weights.sum() for name, standard in published().items()} == approx(
         totals.to_dict()
     )

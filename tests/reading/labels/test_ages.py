@@ -6,7 +6,7 @@ from agestd.errors import Question
 from agestd.model.ages import OPEN, Band
 from agestd.reading.context import Context
 from agestd.reading.detecting.ages import Clues, read_ages
-from tests.support import read
+from tests.support import DATA, read
 
 
 def bands(labels, **corrections):
@@ -17,8 +17,8 @@ def bands(labels, **corrections):
     return " ".join(map(str, ages))
 
 
-def test_labels_as_agencies_write_them(shared):
-    with (shared / "reference/age_labels.csv").open(encoding="utf-8") as stream:
+def test_labels_as_agencies_write_them():
+    with (DATA / "reference/age_labels.csv").open(encoding="utf-8") as stream:
         rows = list(csv.DictReader(stream))
     assert len(rows) > 250
     for row in rows:

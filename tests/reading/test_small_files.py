@@ -1,4 +1,4 @@
-"""Each expected value is the one in the `index.csv` beside the file, in ../shared/cases."""
+"""Small made-up files. Expected values are those of the `index.csv` beside them, in tests/data."""
 
 import io
 import shlex
@@ -10,8 +10,8 @@ from pytest import approx
 
 import agestd
 from agestd.cli import main
-from agestd.errors import Caution, Question
-from tests.support import said
+from agestd.errors import Question
+from tests.support import DATA, assert_reads_back_identically, said
 
 STANDARD, TOWNS = "--standard _standard.csv", [710, 870]
 LISTED = f"{STANDARD} --population _population.csv"
@@ -67,15 +67,12 @@ READ = {
     "libraries/mac_finder.zip": (264, 32_000, [0, 45]),
     "libraries/big_other.xlsx": (264, 32_000, [0, 45]),
     "libraries/many.xlsx": (264, 32_000, [0, 45]),
-    "real/dst_FOD207.xlsx dst_BY2.xlsx": (109_190, 11_587_271, [0, 1]),
-    "real/isl_MAN05221.csv.zip isl_MAN02008.csv.zip": (51_193, 7_987_552.5, [0, 1]),
-    "real/istat_pop_2021.xls": (0, 59_236_213, [0, 1]),  # the file's own total
 }
 
 
 @pytest.fixture
-def at(shared, monkeypatch):
-    return lambda folder: monkeypatch.chdir(shared / "cases" / folder)
+def at(monkeypatch):
+    return lambda folder: monkeypatch.chdir(DATA / "cases" / folder)
 
 
 def run(command):
@@ -110,7 +107,7 @@ def test_totals_and_bands(at, names):
     table, (events, population, starts) = agestd.read(*files.split()), READ[names]
     assert table.sums() == approx((events, population))
     assert [band.start for band in table.bands][: len(starts)] == starts
-    assert folder == "real" or "parts add up" not in said(table)
+    assert "parts add up" not in said(table)
 
 
 def test_agency_oddities(at):
@@ -157,40 +154,46 @@ def test_one_question_whose_first_answer_is_right(at, files, options, sums):
 
 
 @pytest.mark.parametrize(
-    ("name", "where", "measure", "total"),
+    ("names", "rates", "mention"),
     [
-        (
-            "nchs_covid_sex_age.csv",
-            "State == 'United States' and group == 'COVID-19'",
-            "events",
-            1_146_774,
-        ),
-        ("census_state_2020-2022.csv", "year == '2022'", "population", 332_200_066),
-        (
-            "phs_stroke.csv",
-            "HBR == 'S92000003' and Diagnosis == 'Cerebrovascular Disease'",
-            "events",
-            43_566,
-        ),
-        ("kosis_pop.csv.gz", "period == '2024.06'", "population", 51_271_480),
+        (["unsorted.csv"], [680], ""),
+        (["empty_group.csv"], [680, None], "population is zero"),
+        (["missing_band.csv"], [680, None], "ages 0–64"),
+        (["suppressed.csv"], [None], "between 600.0 and 672.0"),
+        (["infant_label_overlaps.csv"], [680], "“0-1” was read as under 1"),
+        (["excel_made_dates.csv"], [680], "“4-Jan” as 1–4, “9-May” as 5–9 and “Oct-14” as 10–14"),
+        (["totals_and_unknown.csv"], [680], "3 events of unknown age"),
+        (["split_deaths.csv", "split_population.csv"], [680], "read as thousands"),
+        (["side_by_side.csv"], [680, 560], ""),
+        (["rates_not_counts.csv"], [680], "derived from the rates"),
+        (["aligned_deaths.txt", "aligned_exposures.txt"], [680], ""),
     ],
 )
-@pytest.mark.slow
-def test_real_files(at, name, where, measure, total):
-    at("real")
-    assert agestd.read(name).to_frame().query(where)[measure].sum() == total
-
-
-@pytest.mark.slow
-def test_a_country_beside_most_of_its_regions_gets_a_caution(at):
-    at("real")
-    assert any(
-        "S92000003" in n for n in agestd.read("phs_stroke.csv").notes if isinstance(n, Caution)
+def test_small_tables(names, rates, mention):
+    folder = DATA / "inputs"
+    table = agestd.read(*(folder / name for name in names))
+    result = agestd.direct(
+        table, folder / "standard_two_bands.csv", by=[c for c in table.group_columns if c != "sex"]
     )
+    expected = [float("nan") if rate is None else rate for rate in rates]
+    assert result.to_frame()["adjusted_rate"].tolist() == approx(expected, nan_ok=True)
+    assert mention in said(result)
 
 
-@pytest.mark.slow
-def test_monthly_deaths_with_a_quarterly_population(at):
-    at("real")
-    table = agestd.read("nz_deaths.csv", "nz_erp.csv")
-    assert table.sums()[0] + table.unknown_age.sum() == 457_047
+def test_under_65_only():
+    frame = agestd.direct(
+        DATA / "inputs/under_65_only.csv", DATA / "inputs/standard_three_bands.csv"
+    ).to_frame()
+    assert frame[["adjusted_rate", "ages"]].iloc[0].tolist() == [approx(175), "ages 0–64"]
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "inputs/suppressed.csv",
+        "inputs/totals_and_unknown.csv",
+        "published/sas_alaska_florida.csv",
+    ],
+)
+def test_the_tidy_table_reads_back_identically(name):
+    assert_reads_back_identically(agestd.read(DATA / name))

@@ -1,4 +1,4 @@
-"""Files as agencies saved them, and small tables that trip other tools."""
+"""Files as agencies saved them. Expected values are those of the `index.csv` beside them."""
 
 import csv
 
@@ -7,43 +7,8 @@ import pytest
 from pytest import approx
 
 import agestd
-from agestd.errors import remedies_in
-from agestd.export.tables import to_csv
-from tests.support import said
-
-
-@pytest.mark.parametrize(
-    ("names", "rates", "mention"),
-    [
-        (["unsorted.csv"], [680], ""),
-        (["empty_group.csv"], [680, None], "population is zero"),
-        (["missing_band.csv"], [680, None], "ages 0–64"),
-        (["suppressed.csv"], [None], "between 600.0 and 672.0"),
-        (["infant_label_overlaps.csv"], [680], "“0-1” was read as under 1"),
-        (["excel_made_dates.csv"], [680], "“4-Jan” as 1–4, “9-May” as 5–9 and “Oct-14” as 10–14"),
-        (["totals_and_unknown.csv"], [680], "3 events of unknown age"),
-        (["split_deaths.csv", "split_population.csv"], [680], "read as thousands"),
-        (["side_by_side.csv"], [680, 560], ""),
-        (["rates_not_counts.csv"], [680], "derived from the rates"),
-        (["aligned_deaths.txt", "aligned_exposures.txt"], [680], ""),
-    ],
-)
-def test_small_tables(shared, names, rates, mention):
-    folder = shared / "inputs"
-    table = agestd.read(*(folder / name for name in names))
-    result = agestd.direct(
-        table, folder / "standard_two_bands.csv", by=[c for c in table.group_columns if c != "sex"]
-    )
-    expected = [float("nan") if rate is None else rate for rate in rates]
-    assert result.to_frame()["adjusted_rate"].tolist() == approx(expected, nan_ok=True)
-    assert mention in said(result)
-
-
-def test_under_65_only(shared):
-    frame = agestd.direct(
-        shared / "inputs/under_65_only.csv", shared / "inputs/standard_three_bands.csv"
-    ).to_frame()
-    assert frame[["adjusted_rate", "ages"]].iloc[0].tolist() == [approx(175), "ages 0–64"]
+from agestd.errors import Caution, remedies_in
+from tests.support import assert_reads_back_identically
 
 
 @pytest.mark.slow
@@ -123,9 +88,6 @@ def test_omitted_rows_are_not_zeros_and_one_remedy_makes_the_comparison_fair(sha
 @pytest.mark.parametrize(
     "name",
     [
-        "inputs/suppressed.csv",
-        "inputs/totals_and_unknown.csv",
-        "published/sas_alaska_florida.csv",
         "real/wonder/cancer_2020_sex_hisp_age5_race.txt",
         "real/wonder/year_age_mechanism_totals.txt",
         "real/uscs/mortality_state_year_sex_age.txt",
@@ -136,7 +98,61 @@ def test_omitted_rows_are_not_zeros_and_one_remedy_makes_the_comparison_fair(sha
     ],
 )
 def test_the_tidy_table_reads_back_identically(shared, name):
-    table = agestd.read(shared / name)
-    again = agestd.read(to_csv(table.to_frame()).encode())
-    pd.testing.assert_frame_equal(again.to_frame(), table.to_frame())
-    assert (again.causes, again.holds) == (table.causes, table.holds)
+    assert_reads_back_identically(agestd.read(shared / name))
+
+
+@pytest.fixture
+def among_real_cases(shared, monkeypatch):
+    monkeypatch.chdir(shared / "cases/real")
+
+
+# The first file, then its population; events, population, and the first ages of the first bands.
+READ = {
+    "dst_FOD207.xlsx dst_BY2.xlsx": (109_190, 11_587_271, [0, 1]),
+    "isl_MAN05221.csv.zip isl_MAN02008.csv.zip": (51_193, 7_987_552.5, [0, 1]),
+    "istat_pop_2021.xls": (0, 59_236_213, [0, 1]),  # the file's own total
+}
+
+
+@pytest.mark.parametrize("files", READ)
+def test_totals_and_bands(among_real_cases, files):
+    table, (events, population, starts) = agestd.read(*files.split()), READ[files]
+    assert table.sums() == approx((events, population))
+    assert [band.start for band in table.bands][: len(starts)] == starts
+
+
+@pytest.mark.parametrize(
+    ("name", "where", "measure", "total"),
+    [
+        (
+            "nchs_covid_sex_age.csv",
+            "State == 'United States' and group == 'COVID-19'",
+            "events",
+            1_146_774,
+        ),
+        ("census_state_2020-2022.csv", "year == '2022'", "population", 332_200_066),
+        (
+            "phs_stroke.csv",
+            "HBR == 'S92000003' and Diagnosis == 'Cerebrovascular Disease'",
+            "events",
+            43_566,
+        ),
+        ("kosis_pop.csv.gz", "period == '2024.06'", "population", 51_271_480),
+    ],
+)
+@pytest.mark.slow
+def test_real_files(among_real_cases, name, where, measure, total):
+    assert agestd.read(name).to_frame().query(where)[measure].sum() == total
+
+
+@pytest.mark.slow
+def test_a_country_beside_most_of_its_regions_gets_a_caution(among_real_cases):
+    assert any(
+        "S92000003" in n for n in agestd.read("phs_stroke.csv").notes if isinstance(n, Caution)
+    )
+
+
+@pytest.mark.slow
+def test_monthly_deaths_with_a_quarterly_population(among_real_cases):
+    table = agestd.read("nz_deaths.csv", "nz_erp.csv")
+    assert table.sums()[0] + table.unknown_age.sum() == 457_047
