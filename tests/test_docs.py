@@ -2,6 +2,7 @@
 
 import re
 import shlex
+import shutil
 
 import pytest
 from click.testing import CliRunner
@@ -13,14 +14,30 @@ from agestd.standards import published
 from benchmarks import validation
 from tests.support import ROOT
 
-PAGES = {
-    path.name: path.read_text("utf-8")
-    for path in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]
-}
+DOCS = ROOT / "docs"
+PATHS = [ROOT / "README.md", *sorted(DOCS.glob("*.md"))]
+PAGES = {path.name: path.read_text("utf-8") for path in PATHS}
 
 
 def blocks(text, language):
     return re.findall(rf"^```{language}\n(.*?)^```", text, re.MULTILINE | re.DOTALL)
+
+
+def prose(path):
+    return re.sub(r"^```.*?^```", "", path.read_text("utf-8"), flags=re.MULTILINE | re.DOTALL)
+
+
+def links(path):
+    """The file and the anchor, which may be empty, of each link and picture on a page."""
+    for target in re.findall(r"\]\(([^)]+)\)", prose(path)):
+        file, _, anchor = target.partition("#")
+        yield (path.parent / file).resolve() if file else path, anchor
+
+
+def anchors(path):
+    """As GitHub makes them from headings: lower case, no punctuation, and hyphens for spaces."""
+    headings = re.findall(r"^#+ (.*)$", prose(path), re.MULTILINE)
+    return {re.sub(r"[^\w\- ]", "", heading.lower()).replace(" ", "-") for heading in headings}
 
 
 @pytest.mark.parametrize(
@@ -28,6 +45,7 @@ def blocks(text, language):
 )
 def test_examples(name, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
+    shutil.copytree(DOCS / "examples", tmp_path / "docs" / "examples")
     for file, content in re.findall(r"`(\w+\.csv)`:\n\n```csv\n(.*?)```", PAGES[name], re.DOTALL):
         (tmp_path / file).write_text(content, "utf-8")
     namespace = {}
@@ -44,13 +62,25 @@ def test_examples(name, tmp_path, monkeypatch, capsys):
             assert result.output == shown if shown else result.exit_code == 0, result.output
 
 
-def test_links_between_pages_resolve():
-    for name, text in PAGES.items():
-        for target in re.findall(r"\]\(([^)#]+)", text):
-            assert (ROOT / ("" if name == "README.md" else "docs") / target).exists(), (
-                name,
-                target,
-            )
+@pytest.mark.parametrize("path", PATHS, ids=lambda path: path.name)
+def test_links_pictures_and_anchors_resolve(path):
+    for file, anchor in links(path):
+        assert file.exists()
+        if anchor:
+            assert anchor in anchors(file), file.name
+
+
+def test_every_screenshot_is_shown_and_small():
+    linked = {file for path in PATHS for file, _ in links(path)}
+    for picture in (DOCS / "images").iterdir():
+        assert picture.resolve() in linked
+        assert picture.stat().st_size < 100_000, picture.name
+
+
+def test_the_first_guide_shows_its_file_and_the_readmes_install_command():
+    guide = PAGES["first-ten-minutes.md"]
+    assert blocks(guide, "csv") == [(DOCS / "examples" / "two_towns.csv").read_text("utf-8")]
+    assert blocks(guide, "sh")[0] == blocks(PAGES["README.md"], "sh")[0]
 
 
 def test_every_option_and_standard_is_documented():
