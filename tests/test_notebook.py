@@ -15,7 +15,7 @@ from pytest import approx
 import agestd
 from agestd.model.settings import OPTIONS
 from agestd.reading.context import Corrections
-from tests.promises.program import results
+from tests.promises.program_v1 import results
 from tests.support import HEADER, NAMED_GROUPS, TWO_BANDS, A, B, adjusted, direct
 
 FUNCTIONS = [getattr(agestd, name) for name in agestd.__all__ if name != "InputError"]
