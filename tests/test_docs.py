@@ -92,5 +92,12 @@ def test_every_option_and_standard_is_documented():
         assert [name for name in names if f"`{name}`" not in PAGES[page]] == []
 
 
-def test_the_validation_table_is_current(shared):
+def test_the_validation_rows_that_any_clone_can_rerun_are_current():
+    rows = validation.table().splitlines()
+    rerun = [row for row in rows if validation.NOT_RERUN not in row]
+    assert len(rows) - len(rerun) <= 3
+    assert [row for row in rerun if row not in PAGES["validation.md"].splitlines()] == []
+
+
+def test_the_whole_validation_table_is_current(shared):
     assert validation.table() in PAGES["validation.md"]
