@@ -72,7 +72,7 @@ def _styled(chart: Any) -> alt.LayerChart:
     )
 
 
-def plain(values: Any) -> Any:
+def json_ready(values: Any) -> Any:
     """As JSON holds it, with null for a number that is not finite."""
     if values is None or type(values) in (str, int, bool):
         return values
@@ -91,7 +91,7 @@ def joined(*tables: Columns) -> Columns:
 
 
 def _as_lists(table: Columns) -> dict[str, list[Any]]:
-    given = {name: plain(cells) for name, cells in table.items()}
+    given = {name: json_ready(cells) for name, cells in table.items()}
     length = next((len(cells) for cells in given.values() if isinstance(cells, list)), 1)
     return {
         name: cells if isinstance(cells, list) else [cells] * length
@@ -118,7 +118,9 @@ class Picture:
     def values(self) -> dict[str, Any]:
         every = _AXIS_PARTS | dict(self.params)
         return {
-            name: plain(value) for name, value in every.items() if name not in self.kind.derived
+            name: json_ready(value)
+            for name, value in every.items()
+            if name not in self.kind.derived
         }
 
     def to_altair(self, width: int = 720, titled: bool = True) -> LayerChart:

@@ -1,6 +1,10 @@
-// Hands a file from Python to the browser's downloads, once however often it is drawn.
+// Hands a file from Python to the browser's downloads. unseen.py puts `unpack` in front of this.
 
-export default function ({ data }) {
+/** How long, in milliseconds, the browser is given to start saving. */
+const TIME_TO_SAVE = 60000;
+
+/** Streamlit may call this many times for one file, so `once` identifies the download. */
+export default function save({ data }) {
   const [{ name, once }, content] = unpack(data);
   if (window.agestdSaved === once) return;
   window.agestdSaved = once;
@@ -8,5 +12,5 @@ export default function ({ data }) {
   link.href = URL.createObjectURL(new Blob([content], { type: "application/octet-stream" }));
   link.download = name;
   link.click();
-  setTimeout(() => URL.revokeObjectURL(link.href), 60000);
+  setTimeout(() => URL.revokeObjectURL(link.href), TIME_TO_SAVE);
 }

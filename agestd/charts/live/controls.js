@@ -1,205 +1,197 @@
-// The controls of controls.py. Each gives its node, and `sync` to bring it into line with the view.
-// `choose` is what a click on a mark calls; `move` and `release` are what a drag calls.
+// Draws the controls of controls.py. Each function takes a control and the host, and returns:
+//   node              its element
+//   sync()            brings the element into line with the view
+//   choose(value)     what a click on a mark calls, if the control can be worked that way
+//   move(value), release()    what a drag on a mark calls, likewise
 
-const SEARCHED_ABOVE = 25;
-const optionsOf = (values, labels) => values.map((value, i) => new Option(labels?.[i] ?? value, value));
-const field = (label, input, ...rest) =>
-  make("div", { className: "field" }, make("label", {}, make("span", {}, label), input), ...rest);
+import { make, write } from "./dom.js";
+import { withParams } from "./logic/frames.js";
+import { findOption, toggled } from "./logic/values.js";
+import { scrubControl, sliderControl } from "./sliders.js";
 
-// A list to pick from. A long one is a search box, whose options are made when it is first used.
+/** A list with more options than this becomes a search box. */
+const MOST_LISTED = 25;
+/** How long, in milliseconds, the move between crude and adjusted takes. */
+export const ADJUSTING_TIME = 1600;
+
+function optionElements(values, labels) {
+  return values.map((value, index) => new Option(labels?.[index] ?? value, value));
+}
+
+function labelledField(label, input, ...rest) {
+  const labelled = make("label", {}, make("span", {}, label), input);
+  return make("div", { className: "field" }, labelled, ...rest);
+}
+
+/** The elements for picking one option: a list, or a search box followed by its suggestions. */
 function chooser(control, choose, prompt) {
-  const { options, labels, label } = control;
-  if (options.length <= SEARCHED_ABOVE || labels) {
-    const first = prompt ? [new Option(prompt, "")] : [];
-    const input = make("select", { ariaLabel: label }, ...first, ...optionsOf(options, labels));
-    input.onchange = () => choose(input.value);
-    return [input];
+  if (control.options.length > MOST_LISTED && !control.labels) {
+    return searchBox(control, choose, prompt);
   }
+  const options = optionElements(control.options, control.labels);
+  if (prompt) options.unshift(new Option(prompt, ""));
+  const select = make("select", { ariaLabel: control.label }, ...options);
+  select.onchange = () => choose(select.value);
+  return [select];
+}
+
+/** There may be thousands of options, so their elements are made only on first use. */
+function searchBox(control, choose, prompt) {
+  const { options, label } = control;
   const list = make("datalist", { id: `list-${Math.random().toString(36).slice(2)}` });
   const input = make("input", { list: list.id, placeholder: prompt ?? "Search", ariaLabel: label });
   input.onfocus = () => {
-    if (!list.firstChild) list.append(...optionsOf(options));
-    [input.placeholder, input.value] = [input.value || input.placeholder, ""];
+    if (!list.firstChild) list.append(...optionElements(options));
+    if (input.value) input.placeholder = input.value;
+    input.value = "";
   };
   input.onchange = () => {
-    const typed = input.value.trim().toLowerCase();
-    const found = options.filter((option) => option.toLowerCase().includes(typed));
-    const exact = found.find((option) => option.toLowerCase() === typed);
-    if (exact ?? (typed && found.length === 1)) choose(exact ?? found[0]);
+    const option = findOption(options, input.value);
+    if (option !== null) choose(option);
   };
-  input.onblur = () => (input.value = prompt ? "" : control.value);
+  input.onblur = () => {
+    input.value = prompt ? "" : control.value;
+  };
   return [input, list];
 }
 
-// A real range input. A pointer moves it smoothly; keys, and letting go, move it in steps.
-function range(control, host, { low, high, get, move, release, text }) {
-  const name = control.group && !control.folded ? `${control.group}: ${control.label}` : control.label;
-  const input = make("input", { type: "range", min: low, max: high, step: "any", ariaLabel: name });
-  const output = make("output", { ariaHidden: "true" });
-  const bounded = (value) => move(clamp(value, low, high));
-  let timer;
-  input.onpointerdown = () => (host.held = true);
-  input.oninput = () => bounded(+input.value);
-  input.onchange =
-    input.onpointerup =
-    input.onpointercancel =
-      (event) => {
-        if (!host.held && event.type !== "change") return;
-        host.held = false;
-        release();
-      };
-  input.onkeydown = (event) => {
-    const step = control.step;
-    const keys = { ArrowRight: step, ArrowUp: step, ArrowLeft: -step, ArrowDown: -step };
-    const by = { ...keys, PageUp: 5 * step, PageDown: -5 * step, Home: -1e9, End: 1e9 }[event.key];
-    if (!by) return;
-    event.preventDefault();
-    host.held = true;
-    bounded(+(Math.round((get() + by) / step) * step).toFixed(6));
-    clearTimeout(timer);
-    const done = () => ((host.held = false), release(true));
-    if (event.repeat) timer = setTimeout(done, 200);
-    else done();
+/** A row of buttons of which one is pressed, with a list for the less usual choices. */
+function chipsControl(control, host) {
+  const { chips, more, label } = control;
+
+  function choose(value) {
+    const chip = [...chips, ...more].find((other) => other.value === value);
+    if (!chip) return;
+    control.value = value;
+    if (chip.frame !== null) {
+      host.goTo(host.frameInLaneOf(chip.frame));
+    } else if (chip.params) {
+      host.touched = true;
+      host.glide(withParams(host.shown, chip.params), () => host.send(chip.choices));
+    } else {
+      host.send(chip.choices, { glideToAnswer: true });
+    }
+    host.paint();
+  }
+
+  function isPressed(chip) {
+    if (chip.frame === null) return chip.value === control.value;
+    return host.frameInLaneOf(chip.frame) === host.at;
+  }
+
+  function sync() {
+    for (const [index, chip] of chips.entries()) {
+      buttons[index].ariaPressed = String(isPressed(chip));
+    }
+    for (const list of lists) list.value = "";
+  }
+
+  const buttons = chips.map((chip) =>
+    make("button", { onclick: () => choose(chip.value) }, chip.label),
+  );
+  const listed = {
+    options: more.map((chip) => chip.value),
+    labels: more.map((chip) => chip.label),
+    label: "More standards",
   };
-  const node = make("label", { className: "slider" }, make("span", {}, control.label), output, input);
-  const sync = () => {
-    input.value = get();
-    write(output, (input.ariaValueText = text()));
-  };
-  return { node, sync, move: bounded, release };
+  const lists = more.length ? chooser(listed, choose, "More…") : [];
+  const node = make("div", { className: "chips", role: "group", ariaLabel: label });
+  node.append(make("span", { ariaHidden: "true" }, label), ...buttons, ...lists);
+  return { node, sync, choose };
 }
 
-const CONTROLS = {
-  Chips(control, host) {
-    const every = [...control.chips, ...control.more];
-    const choose = (value) => {
-      const chip = every.find((one) => one.value === value);
-      if (!chip) return;
-      control.value = value;
-      if (chip.frame !== null) host.go(host.along(chip.frame));
-      else if (chip.params) host.glide(host.withParams(chip.params), () => host.send(chip.choices));
-      else host.send(chip.choices, true);
-      host.paint();
-    };
-    const buttons = control.chips.map((chip) =>
-      make("button", { onclick: () => choose(chip.value) }, chip.label),
-    );
-    const values = control.more.map((chip) => chip.value);
-    const labels = control.more.map((chip) => chip.label);
-    const more = values.length
-      ? chooser({ options: values, labels, label: "More standards" }, choose, "More…")
-      : [];
-    const name = make("span", { ariaHidden: "true" }, control.label);
-    const node = make(
-      "div",
-      { className: "chips", role: "group", ariaLabel: control.label },
-      name,
-      ...buttons,
-      ...more,
-    );
-    const sync = () => {
-      const current = (chip) =>
-        chip.frame === null ? chip.value === control.value : host.along(chip.frame) === host.at;
-      control.chips.forEach((chip, i) => (buttons[i].ariaPressed = String(current(chip))));
-      for (const list of more) list.value = "";
-    };
-    return { node, sync, choose };
-  },
+/** A choice of one option. */
+function selectControl(control, host) {
+  const [input, ...suggestions] = chooser(control, choose);
 
-  Select(control, host) {
-    const choose = (value) => host.send({ [control.name]: (control.value = value) });
-    const [input, ...list] = chooser(control, choose);
-    const sync = () => (list.length && input === document.activeElement) || (input.value = control.value);
-    return { node: field(control.label, input, ...list), sync, choose };
-  },
+  function choose(value) {
+    control.value = value;
+    host.send({ [control.name]: value });
+  }
 
-  Several(control, host) {
-    const choose = (value) => {
-      const rest = control.values.filter((one) => one !== value);
-      control.values = rest.length < control.values.length ? rest : [...rest, value];
-      input.value = "";
-      host.send({ [control.name]: control.values });
-    };
-    const [input, ...list] = chooser(control, choose, "Add…");
-    const tags = make("div", { className: "chips" });
-    const tag = (value) =>
-      make("button", { onclick: () => choose(value), ariaLabel: `Remove ${value}` }, `${value} ✕`);
-    let shown;
-    const sync = () => shown !== control.values && tags.replaceChildren(...(shown = control.values).map(tag));
-    return { node: field(control.label, input, ...list, tags), sync, choose };
-  },
+  function sync() {
+    const isSearching = suggestions.length > 0 && input === document.activeElement;
+    if (!isSearching) input.value = control.value;
+  }
 
-  Switch(control, host) {
-    const plays = control.on === null;
-    const node = make(
-      "button",
-      { role: "switch", className: control.large ? "switch large" : "switch" },
-      control.label,
-    );
-    node.onclick = () => {
-      if (plays) host.go(host.at ? 0 : host.goal, 1600);
-      else host.send({ [control.name]: (control.on = !control.on) ? "1" : "0" });
-    };
-    return { node, sync: () => (node.ariaChecked = String(plays ? host.at > 0 : control.on)) };
-  },
+  return { node: labelledField(control.label, input, ...suggestions), sync, choose };
+}
 
-  Button(control, host) {
-    const node = make("button", { onclick: () => host.send({ [control.name]: "1" }) }, control.label);
-    return { node, sync() {} };
-  },
+/** A choice of any number of options, each shown as a button that removes it. */
+function severalControl(control, host) {
+  const [input, ...suggestions] = chooser(control, choose, "Add…");
+  const tags = make("div", { className: "chips" });
+  let shownValues;
 
-  Play(control, host) {
-    const node = make("button", {
-      className: "play",
-      onclick: () => (host.playing ? host.go(host.at, 0) : host.run()),
-    });
-    return { node, sync: () => write(node, host.playing ? "Pause" : control.label) };
-  },
+  function choose(value) {
+    control.values = toggled(control.values, value);
+    input.value = "";
+    host.send({ [control.name]: control.values });
+  }
 
-  Pick(control, host) {
-    const choose = (value) => host.send({ [control.name]: value });
-    return { node: make("span", { hidden: true }), sync() {}, choose };
-  },
+  function tag(value) {
+    const properties = { onclick: () => choose(value), ariaLabel: `Remove ${value}` };
+    return make("button", properties, `${value} ✕`);
+  }
 
-  Scrub(control, host) {
-    const places = host.stops().map((stop) => host.frames[stop].position);
-    const release = (byKey) => {
-      if (!(byKey && control.between.length && host.between)) host.go(host.at, host.between ? 250 : 0);
-    };
-    return range(control, host, {
-      low: places[0],
-      high: places.at(-1),
-      get: () => host.shown.position,
-      move: (position) => host.scrub(position),
-      release,
-      text: () => (host.between && control.between[1]) || host.frames[host.at].label,
-    });
-  },
+  function sync() {
+    if (shownValues === control.values) return;
+    shownValues = control.values;
+    tags.replaceChildren(...shownValues.map(tag));
+  }
 
-  Slider(control, host) {
-    const { param, index, low, high, step, joiner } = control;
-    const whole = () => host.param(param);
-    const get = () => (index === null ? whole() : whole()[index]);
-    const round = (value) => +(Math.round(value / step) * step).toFixed(6);
-    const set = (value) =>
-      host.set(param, index === null ? value : whole().with(index, value), !control.tells);
-    const release = () => {
-      set(round(get()));
-      if (control.tells) return;
-      const values =
-        joiner === "-"
-          ? whole()
-              .map(round)
-              .sort((a, b) => a - b)
-          : [whole()].flat();
-      const stored = joiner ? values.map((value) => +value.toPrecision(5)).join(joiner) : String(get());
-      host.send({ [control.stores || control.name]: stored });
-    };
-    const text = () => control.names?.[round(get()) - low] ?? `${round(get())}${control.suffix}`;
-    const slider = range(control, host, { low, high, get, move: set, release, text });
-    if (!control.tells) return slider;
-    const told = make("p", { className: "told", ariaLive: "polite" });
-    const sync = () => (slider.sync(), write(told, host.param(control.tells)[round(get())] ?? ""));
-    return { ...slider, sync, node: make("div", {}, slider.node, told) };
-  },
+  return { node: labelledField(control.label, input, ...suggestions, tags), sync, choose };
+}
+
+/** A switch for a setting or, if it has no state of its own, between crude and adjusted. */
+function switchControl(control, host) {
+  const adjusts = control.on === null;
+
+  function flip() {
+    if (adjusts) {
+      host.goTo(host.at === 0 ? host.goal : 0, ADJUSTING_TIME);
+    } else {
+      control.on = !control.on;
+      host.send({ [control.name]: control.on ? "1" : "0" });
+    }
+  }
+
+  function sync() {
+    node.ariaChecked = String(adjusts ? host.at > 0 : control.on);
+  }
+
+  const className = control.large ? "switch large" : "switch";
+  const node = make("button", { role: "switch", className, onclick: flip }, control.label);
+  return { node, sync };
+}
+
+function buttonControl(control, host) {
+  const node = make("button", { onclick: () => host.send({ [control.name]: "1" }) }, control.label);
+  return { node, sync() {} };
+}
+
+/** A button that plays through the frames, or pauses. */
+function playControl(control, host) {
+  const onclick = () => (host.playing ? host.settle() : host.play());
+  const node = make("button", { className: "play", onclick });
+  return { node, sync: () => write(node, host.playing ? "Pause" : control.label) };
+}
+
+/** An unseen control, which only a click on a mark works. */
+function pickControl(control, host) {
+  const choose = (value) => host.send({ [control.name]: value });
+  return { node: make("span", { hidden: true }), sync() {}, choose };
+}
+
+/** By the name of the control's class in controls.py. */
+export const CONTROLS = {
+  Button: buttonControl,
+  Chips: chipsControl,
+  Pick: pickControl,
+  Play: playControl,
+  Scrub: scrubControl,
+  Select: selectControl,
+  Several: severalControl,
+  Slider: sliderControl,
+  Switch: switchControl,
 };

@@ -14,7 +14,9 @@ Choices = Mapping[str, str | Sequence[str] | None]
 
 @dataclass(frozen=True)
 class Control:
-    name: str
+    """What all controls have."""
+
+    name: str  # of the setting that it changes
     label: str
     group: str = field(default="", kw_only=True)  # controls that share one stand under that heading
     folded: bool = field(default=False, kw_only=True)
@@ -22,7 +24,7 @@ class Control:
 
 @dataclass(frozen=True)
 class Chip:
-    """It moves to a `frame` or to `params` at once; with neither, it waits for Python."""
+    """One choice among `Chips`. It moves at once to a `frame` or to `params`, if it has either."""
 
     value: str
     label: str
@@ -30,16 +32,24 @@ class Chip:
     frame: int | None = None
     params: Mapping[str, Any] | None = None
 
+    @property
+    def needs_python(self) -> bool:
+        return self.frame is None and not self.params
+
 
 @dataclass(frozen=True)
 class Chips(Control):
+    """A row of buttons, of which one is pressed."""
+
     value: str
     chips: Sequence[Chip]
-    more: Sequence[Chip] = ()  # in a list
+    more: Sequence[Chip] = ()  # less usual choices, in a list after the buttons
 
 
 @dataclass(frozen=True)
 class Select(Control):
+    """A list from which one option is chosen. A long one without `labels` is a search box."""
+
     value: str
     options: Sequence[str]
     labels: Sequence[str] | None = None
@@ -47,29 +57,33 @@ class Select(Control):
 
 @dataclass(frozen=True)
 class Several(Control):
+    """A list from which any number of options are chosen."""
+
     values: Sequence[str]
     options: Sequence[str]
 
 
 @dataclass(frozen=True)
 class Switch(Control):
+    """A switch that turns a setting on or off."""
+
     on: bool | None = None  # None plays from the first frame to the goal, and back
     large: bool = False
 
 
 @dataclass(frozen=True)
 class Button(Control):
-    pass
+    """A button that sets its setting to "1"."""
 
 
 @dataclass(frozen=True)
 class Play(Control):
-    """Runs along the `Scrub`."""
+    """A button that plays through the frames of the `Scrub`."""
 
 
 @dataclass(frozen=True)
 class Pick(Control):
-    """Only marks work it, so a list that makes the same choice must stand beside it."""
+    """An unseen control that clicks on marks work. For the keyboard, put a list beside it."""
 
 
 @dataclass(frozen=True)
@@ -82,7 +96,7 @@ class Scrub(Control):
 
 @dataclass(frozen=True)
 class Slider(Control):
-    """Sets a parameter of the pictures, or one `index` of it."""
+    """A slider that sets a parameter of the pictures, or the element of it at `index`."""
 
     param: str
     low: float
@@ -92,9 +106,10 @@ class Slider(Control):
     suffix: str = ""
     names: Sequence[str] | None = None  # of its values, from `low` up
     axis: str = "x"  # along which its grip is dragged
-    mirrored: bool = False  # on either side of zero
-    grip: str = ""  # by default its name
-    # With a joiner the whole parameter is stored, under `stores`.
+    mirrored: bool = False  # its marks can be dragged on either side of zero
+    grip: str = ""  # the `grip` of the marks that drag it; by default its name
+    # With a `joiner`, all elements of the parameter are joined and stored as the setting `stores`.
+    # A joiner of "-" means a range, whose ends are rounded and put in order.
     stores: str = ""
     joiner: str = ""
     tells: str = ""  # a parameter that has a reading for each value; nothing is then stored

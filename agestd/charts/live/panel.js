@@ -1,124 +1,102 @@
-// One picture: a Vega view that is compiled once, and then given new numbers.
+import { make, write } from "./dom.js";
+import { listenForGestures } from "./gestures.js";
+import { mapValues, rowCount, rowsOf } from "./logic/numbers.js";
 
-const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
-const mapValues = (object, change) =>
-  Object.fromEntries(Object.entries(object).map(([name, value]) => [name, change(value, name)]));
-
-// Text only ever enters the page as text nodes.
-function make(tag, properties = {}, ...children) {
-  const node = document.createElement(tag);
-  for (const [name, value] of Object.entries(properties)) {
-    if (name.includes("-") || name === "list") node.setAttribute(name, value);
-    else node[name] = value;
-  }
-  node.append(...children);
-  return node;
-}
-
-function write(node, text) {
-  if (node.textContent !== text) node.textContent = text;
-}
-
-// Room for the longest of the texts, so that the picture below does not jump.
-function reserve(node, texts) {
-  node.style.minHeight = "";
-  if (new Set(texts).size < 2) return;
-  const now = node.textContent;
-  node.textContent = texts.reduce((a, b) => (b.length > a.length ? b : a));
-  node.style.minHeight = `${node.offsetHeight}px`;
-  node.textContent = now;
-}
-
-// Numbers are interpolated. Anything else, and tables of other lengths, change half way.
-function blend(from, to, t, name = "") {
-  if (from === to || t >= 1) return to;
-  if (typeof from === "number" && typeof to === "number") return from + (to - from) * t;
-  const nearer = t < 0.5 ? from : to;
-  if (!from || !to || typeof to !== "object" || /_ticks|_names|places|^band$/.test(name)) return nearer;
-  if (!Array.isArray(to)) return mapValues(to, (value, key) => blend(from[key], value, t, key));
-  if (from.length !== to.length || typeof to[0] === "string") return nearer;
-  return to.map((value, index) => blend(from[index], value, t));
-}
-
-const lengthOf = (table) => Object.values(table)[0]?.length ?? 0;
-const rowsOf = (table) =>
-  Array.from({ length: lengthOf(table) }, (_, index) => mapValues(table, (cells) => cells[index]));
-
-class Panel {
+/** One picture: a Vega view that is compiled once, and then given new numbers. */
+export class Panel {
   constructor(kind, host) {
-    Object.assign(this, { kind, host, rows: {}, drawn: {} });
+    this.kind = kind;
+    this.host = host;
+    this.view = null; // Vega's, once it is compiled
+    this.starting = null; // the promise of that
+    this.wanted = null; // the picture last asked for
+    this.rows = {}; // the rows that Vega holds, by the name of their table
+    this.drawn = {}; // the tables that those rows came from
+
     this.title = make("strong");
     this.subtitle = make("small");
     this.plot = make("div", { className: "plot", role: "img" });
-    this.node = make("figure", {}, make("figcaption", {}, this.title, this.subtitle), this.plot);
+    this.caption = make("figcaption", {}, this.title, this.subtitle);
+    this.node = make("figure", {}, this.caption, this.plot);
     this.node.style.flexGrow = kind.width;
     this.node.classList.toggle("wide", kind.width > 2);
   }
 
+  /** Compile the chart, and draw the picture that is wanted by then. */
   async start() {
     const [embed] = await Promise.all([this.host.vega, document.fonts.ready]);
+    const holder = make("div");
+    const options = { actions: false, renderer: "svg", defaultStyle: false };
+    const { view } = await embed(holder, this.emptySpec(), options);
+    this.plot.replaceChildren(holder);
+    this.view = view;
+    listenForGestures(this.host, this);
+    await this.show(this.wanted, true);
+    this.node.classList.add("drawn");
+  }
+
+  /** The Vega-Lite specification, with the picture's parameters but no rows yet. */
+  emptySpec() {
     const { spec } = this.kind;
-    const { params, data } = this.wanted;
-    const given = Object.entries(params).map(([name, value]) => ({ name, value }));
-    const whole = {
+    const params = Object.entries(this.wanted.params).map(([name, value]) => ({ name, value }));
+    return {
       ...spec,
       width: 300,
       height: 300,
       background: "transparent",
       config: { ...spec.config, font: getComputedStyle(this.node).fontFamily },
-      datasets: mapValues(data, () => []),
-      params: [...given, ...(spec.params ?? [])],
+      datasets: mapValues(this.wanted.data, () => []),
+      params: [...params, ...(spec.params ?? [])],
     };
-    const holder = make("div");
-    const { view } = await embed(holder, whole, { actions: false, renderer: "svg", defaultStyle: false });
-    this.plot.replaceChildren(holder);
-    this.view = view;
-    listen(this.host, this);
-    await this.show(this.wanted, true);
-    this.node.classList.add("drawn");
   }
 
-  // With `refit` the margins are measured again, which is too slow and jumpy for every frame.
-  async show(wanted, refit = false) {
-    this.wanted = wanted;
-    write(this.title, wanted.title);
-    write(this.subtitle, wanted.subtitle);
-    this.plot.ariaLabel = wanted.alt;
-    const { view } = this;
+  /** Draw a picture. `refit` measures the margins again, which is too slow for every frame. */
+  async show(picture, refit = false) {
+    this.wanted = picture;
+    write(this.title, picture.title);
+    write(this.subtitle, picture.subtitle);
+    this.plot.ariaLabel = picture.alt;
     if (this.node.hidden) return;
-    if (!view) return (this.starting ??= this.start());
-    for (const [name, table] of Object.entries(wanted.data)) this.fill(name, table);
-    for (const [name, value] of Object.entries(wanted.params)) {
+    const { view } = this;
+    if (!view) {
+      this.starting ??= this.start();
+      return this.starting;
+    }
+    for (const [name, table] of Object.entries(picture.data)) this.updateTable(name, table);
+    for (const [name, value] of Object.entries(picture.params)) {
       if (String(view.signal(name)) !== String(value)) view.signal(name, value);
     }
     if (refit) {
-      const { zoom } = this.host;
-      view
-        .width(this.plot.clientWidth / zoom)
-        .height(this.plot.clientHeight / zoom)
-        .resize();
+      view.width(this.plot.clientWidth / this.host.zoom);
+      view.height(this.plot.clientHeight / this.host.zoom);
+      view.resize();
     }
     await view.runAsync();
   }
 
-  fill(name, table) {
-    const [rows, drawn] = [this.rows[name], this.drawn[name]];
+  /** Give Vega the cells that changed, or all the rows if their number did. */
+  updateTable(name, table) {
+    const drawn = this.drawn[name];
     if (table === drawn) return;
-    const change = this.view.changeset();
-    if (rows?.length === lengthOf(table)) {
-      for (const [field, cells] of Object.entries(table)) {
-        if (cells === drawn[field]) continue;
-        cells.forEach((cell, i) => cell !== rows[i][field] && change.modify(rows[i], field, cell));
+    const rows = this.rows[name];
+    const changes = this.view.changeset();
+    if (rows?.length === rowCount(table)) {
+      for (const [field, column] of Object.entries(table)) {
+        if (column === drawn[field]) continue;
+        column.forEach((cell, index) => {
+          if (cell !== rows[index][field]) changes.modify(rows[index], field, cell);
+        });
       }
     } else {
-      change.remove(() => true).insert((this.rows[name] = rowsOf(table)));
+      this.rows[name] = rowsOf(table);
+      changes.remove(() => true).insert(this.rows[name]);
     }
     this.drawn[name] = table;
-    this.view.change(name, change);
+    this.view.change(name, changes);
   }
 
-  // The value on an axis that lies under the pointer.
-  under(event, axis) {
+  /** The value on an axis that lies under the pointer. */
+  valueUnder(event, axis) {
     const toChart = this.plot.querySelector("svg > g").getScreenCTM().inverse();
     const { x, y } = new DOMPoint(event.clientX, event.clientY).matrixTransform(toChart);
     return this.view.scale(axis).invert(axis === "x" ? x : y);
