@@ -35,7 +35,8 @@ __all__ = [
     "years_lost",
 ]
 
-# Each is imported on first use, so that the app's server need not wait for pandas.
+# The module that defines each public name. It is imported on first use, so that `agestd --help` and
+# the app's server need not wait for pandas.
 _MODULES = {
     "compare": "analysis.compare",
     "decompose": "analysis.decompose",
@@ -54,6 +55,7 @@ _MODULES = {
 if not _typing.TYPE_CHECKING:  # or type checkers would accept any name
 
     def __getattr__(name: str) -> object:
+        """Import a public name when it is first asked for."""
         if name not in _MODULES:
             raise AttributeError(f"module 'agestd' has no attribute {name!r}")
         return getattr(_importlib.import_module(f"agestd.{_MODULES[name]}"), name)

@@ -1,6 +1,6 @@
 """The app in Chromium against bare Streamlit pages: drags, chips, reruns and the first chart.
 
-`python -m benchmarks.browser [live] [server] [first]` runs some parts alone.
+`python -m benchmarks.browser [live] [server] [first] [slow]` runs some parts alone.
 """
 
 import statistics
@@ -9,9 +9,11 @@ import tempfile
 import time
 from pathlib import Path
 
+from agestd.locations import app_folder
 from agestd.standards import published
 from benchmarks.common import counties, report
 from tests.browser.driver import Visit, chromium, serving
+from tests.cli.first_visit import MOST_BYTES, first_visit
 
 STANDARDS = [standard.name for standard in published().values()]
 BARE = {
@@ -56,6 +58,7 @@ DRAGS = [
 ]
 RERUNS = ["?adjust=1", "compare", "simpson?tab.simpson=scan", "sensitivity", "trends?data=denmark"]
 DRAG_STEPS = 40
+SLOW_BITS_PER_SECOND = 2e6  # one student's share of a lecture hall's Wi-Fi
 
 
 def bare(folder, name):
@@ -209,12 +212,34 @@ def first_chart(browser, folder):
     )
 
 
+def slow_first_visit(browser):
+    """Home with an empty cache at 2 Mbit/s, beside `streamlit run`, which does not compress."""
+    streamlit_run = (sys.executable, "-m", "streamlit", "run", app_folder() / "app.py")
+    with serving() as ours, serving(command=streamlit_run, port_option="--server.port") as plain:
+        for running in (ours, plain):  # the teacher has opened the page already
+            first_visit(browser, running.address)
+        compressed, uncompressed = [], []
+        for _ in range(3):
+            compressed.append(first_visit(browser, ours.address, SLOW_BITS_PER_SECOND))
+            uncompressed.append(first_visit(browser, plain.address, SLOW_BITS_PER_SECOND))
+    for name, visits in (("agestd", compressed), ("streamlit run app.py", uncompressed)):
+        print(
+            f"a first visit at 2 Mbit/s to {name}: {max(v.bytes for v in visits):,} bytes, "
+            f"first chart after {statistics.median(v.seconds for v in visits):.1f} s"
+        )
+    largest = max(visit.bytes for visit in compressed)
+    report("a first visit's download, against its limit", largest / 1e6, MOST_BYTES / 1e6, 1, "MB")
+
+
 if __name__ == "__main__":
-    parts = sys.argv[1:] or ["first", "live", "server"]
+    parts = sys.argv[1:] or ["first", "slow", "live", "server"]
     with chromium() as found, tempfile.TemporaryDirectory() as temporary:
         if "first" in parts:
             first_chart(found, Path(temporary))
-        with serving() as ours, bare(Path(temporary), "standard") as plain:
-            for part in (live, server):
-                if part.__name__ in parts:
-                    part(found, ours, plain, Path(temporary))
+        if "slow" in parts:
+            slow_first_visit(found)
+        if "live" in parts or "server" in parts:
+            with serving() as ours, bare(Path(temporary), "standard") as plain:
+                for part in (live, server):
+                    if part.__name__ in parts:
+                        part(found, ours, plain, Path(temporary))

@@ -1,10 +1,6 @@
 """The app: one short script per page, `shell` for what they share, `sections` for their parts."""
 
-import threading
-
-from agestd.cli.serve import WARM_UP
+from agestd.cli import warm_up
 
 # Two threads that import the same packages at once can each be handed a half-made module.
-for _thread in threading.enumerate():
-    if _thread.name == WARM_UP:
-        _thread.join()
+warm_up.wait()

@@ -1,11 +1,8 @@
-"""The commands that print a table."""
+"""The commands that read a file, standardize its rates and print a table."""
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from time import monotonic
 from typing import Any
 
 import click
@@ -18,9 +15,11 @@ from agestd.analysis.cohorts import cohort_effects
 from agestd.analysis.comparison import paired
 from agestd.analysis.indirect import Observed, expect
 from agestd.analysis.verdict import Verdict
-from agestd.cli import options
-from agestd.cli.options import options_from, table_from
+from agestd.cli import inputs, options, parsing
+from agestd.cli.help import Heading, command, option
+from agestd.cli.inputs import options_from, table_from
 from agestd.cli.output import emit, on_a_terminal, write
+from agestd.cli.progress import percent_done
 from agestd.errors import InputError, amount
 from agestd.methods import poisson
 from agestd.model.settings import Settings
@@ -30,75 +29,102 @@ from agestd.narrative.summary import BY_AGE, COHORTS, summarize
 from agestd.reading.checking import recipe_of
 from agestd.reading.files.sources import names_a_file
 
-_baseline = click.option(
-    "--baseline", required=True, metavar="GROUP", help='Such as Sweden, or "Male, 2012".'
-)
 
-
-@click.command()
+@command("agestd read sample:sweden_kazakhstan", "agestd read sample:denmark --format csv")
 @options.output
-@click.option(
+@option(
     "--save-recipe",
+    heading=Heading.RECIPES,
     type=click.Path(dir_okay=False, path_type=Path),
     metavar="OUT.json",
     help="Save how the files were read, for use with --recipe.",
 )
 @options.reading
 def read(output: str, save_recipe: Path | None, **arguments: Any) -> None:
-    """Show a file as the tidy table that it is understood to be."""
-    reading = options.reading_from(arguments)
+    """Show how a file is understood, as a table with one row for each group and age band.
+
+    FILE is a path, sample:ID (see `agestd samples`), or - for standard input.
+    """
+    reading = inputs.reading_from(arguments)
     table = table_from(arguments, reading)
     if save_recipe and not reading.plans:
         raise InputError("A project is not read by a recipe. If it has one, unzip its recipe.json.")
     if save_recipe:
-        write(
-            save_recipe,
-            recipe_of(reading).to_json().encode(),
-            [*arguments["files"], *arguments["population"]],
-        )
-    sums = zip(("events", "population"), table.sums(), strict=True)
-    notes = [
-        *table.notes,
-        *(f"Total {name}: {amount(n)}." for name, n in sums if name in table.holds),
-    ]
-    if (lack := table.lack()) and table.standard is None:
+        recipe = recipe_of(reading).to_json().encode()
+        write(save_recipe, recipe, [*arguments["files"], *arguments["population"]])
+    emit(table.to_frame(), _reading_notes(table), output, table)
+
+
+def _reading_notes(table: Table) -> list[str]:
+    """The table's own notes, its totals, and what it lacks for calculating rates."""
+    notes = list(table.notes)
+    for name, total in zip(("events", "population"), table.sums(), strict=True):
+        if name in table.holds:
+            notes.append(f"Total {name}: {amount(total)}.")
+    lack = table.lack()
+    if lack and table.standard is None:
         notes.append(f"{lack} Give the events as FILE and the population with --population.")
-    emit(table.to_frame(), notes, output, table)
+    return notes
 
 
-@click.command()
+@command(
+    "agestd direct sample:sweden_kazakhstan",
+    "agestd direct sample:denmark --standard esp2013 --by sex --where year=2012",
+)
 @options.standard
 @options.interval
-@click.option(
-    "--by-age", is_flag=True, help="Show each band's rate, weight and contribution instead."
+@option(
+    "--by-age",
+    heading=Heading.MORE_RESULTS,
+    is_flag=True,
+    help="Show each age-specific rate, with its weight and contribution, instead.",
 )
-@click.option("--cumulative-risk", is_flag=True, help="Add the cumulative risk from birth to 74.")
-@click.option("--ranks", is_flag=True, help="Add each group's rank, with an interval.")
+@option(
+    "--cumulative-risk",
+    heading=Heading.MORE_RESULTS,
+    is_flag=True,
+    help="Add the cumulative risk from birth to age 74.",
+)
+@option(
+    "--ranks",
+    heading=Heading.MORE_RESULTS,
+    is_flag=True,
+    help="Add each group's rank, with a confidence interval.",
+)
 @options.shared
 def direct(
     standard: str, by_age: bool, cumulative_risk: bool, ranks: bool, output: str, **arguments: Any
 ) -> None:
-    """Crude and directly standardized rates."""
+    """Calculate crude and directly age-standardized rates, with confidence intervals.
+
+    FILE holds events and population by age. It is a path, sample:ID (see `agestd samples`), or -
+    for standard input. Most files need only the common options.
+    """
     rates = agestd.direct(table_from(arguments), standard, ranks=ranks, **options_from(arguments))
-    notes = [*rates.notes]
+    notes = list(rates.notes)
     if by_age:
         emit(age_specific(rates), notes, output, BY_AGE)
-        return
-    risks = risk_to_74(rates) if cumulative_risk else {}
-    if risks and np.isnan(risks["risk_to_74"]).any():
-        notes.append(
-            "A cumulative risk needs a rate at every age from 0 to 74, in bands that end at 74."
-        )
-    about = summarize(rates).needing(*risks) if risks else rates
-    emit(rates.to_frame().assign(**risks), notes, output, about)
+    elif cumulative_risk:
+        risks = risk_to_74(rates)
+        if np.isnan(risks["risk_to_74"]).any():
+            notes.append(
+                "A cumulative risk needs a rate at every age from 0 to 74, in bands that end at 74."
+            )
+        emit(rates.to_frame().assign(**risks), notes, output, summarize(rates).needing(*risks))
+    else:
+        emit(rates.to_frame(), notes, output, rates)
 
 
-@click.command()
-@click.option("--baseline", metavar="GROUP", help='Such as Sweden, or "Male, 2012".')
-@click.option(
+@command(
+    "agestd compare sample:sweden_kazakhstan --baseline Sweden",
+    "agestd compare sample:districts --against rest --standard esp2013",
+)
+@option("--baseline", metavar="GROUP", help=f"The group to compare with, {options.GROUP_EXAMPLE}.")
+@option(
     "--against",
     type=click.Choice(AGAINST),
-    help="All the other groups, or all together. A baseline that includes them can be the whole.",
+    help="Compare each group with all the others, or with all together. A --baseline that "
+    "includes the groups can serve as the whole.",
 )
 @options.standard
 @options.interval
@@ -106,7 +132,10 @@ def direct(
 def compare(
     baseline: str | None, against: str | None, standard: str, output: str, **arguments: Any
 ) -> None:
-    """Ratio and difference of adjusted rates against a baseline."""
+    """Compare age-adjusted rates with a baseline group's, as ratios and differences.
+
+    FILE holds events and population by age, for two or more groups. Give --baseline or --against.
+    """
     if baseline is None and against is None:
         raise click.UsageError("Give --baseline GROUP, or --against rest or whole.")
     result = agestd.compare(
@@ -119,61 +148,101 @@ def compare(
     emit(result.to_frame(), result.notes, output, result)
 
 
-@click.command()
-@_baseline
+@command("agestd decompose sample:sweden_kazakhstan --baseline Sweden")
+@option(
+    "--baseline",
+    required=True,
+    metavar="GROUP",
+    help=f"The group to compare with, {options.GROUP_EXAMPLE}.",
+)
 @options.shared
 def decompose(baseline: str, output: str, **arguments: Any) -> None:
-    """Split each gap in crude rates into age mix and rates."""
+    """Split each gap in crude rates into the parts due to age structure and age-specific rates.
+
+    FILE holds events and population by age, for two or more groups.
+    """
     result = agestd.decompose(table_from(arguments), baseline=baseline, **options_from(arguments))
     emit(result.to_frame(), result.notes, output, result)
 
 
-@click.command()
-@click.option(
+@command(
+    "agestd sensitivity sample:sweden_kazakhstan",
+    "agestd sensitivity sample:districts --standard segi --standard esp2013",
+)
+@option(
     "--standard",
     "standards",
     multiple=True,
     metavar="ID|FILE",
-    help="Repeatable. Default: all the published ones.",
+    help="A standard population to try. Can be repeated. Default: all the published ones.",
 )
-@click.option(
-    "--baseline", metavar="GROUP", help="Also give each group's verdict against this one."
+@option(
+    "--baseline",
+    metavar="GROUP",
+    help="Also say whether each group's comparison with this one depends on the standard.",
 )
 @options.interval
 @options.shared
 def sensitivity(
     standards: tuple[str, ...], baseline: str | None, output: str, **arguments: Any
 ) -> None:
-    """Adjusted rates and ranks under many standards, youngest first."""
+    """Calculate adjusted rates and ranks under many standard populations, youngest first.
+
+    FILE holds events and population by age.
+    """
     result = agestd.sensitivity(
-        table_from(arguments), [*standards] or None, **options_from(arguments)
+        table_from(arguments), list(standards) or None, **options_from(arguments)
     )
-    notes = [*result.notes]
-    pairs = [(0, 1)] if len(result.shown) == 2 and not on_a_terminal(output) else []
+    notes = list(result.notes)
     if baseline is not None:
         pairs = list(zip(*paired(result.base.strata.counts.keys, baseline), strict=True))
-    verdicts = (Verdict.of(result, one, other) for one, other in pairs)
-    notes += [f"{' against '.join(v.names)}. {' '.join(verdict_finding(v))}" for v in verdicts if v]
+    elif len(result.shown) == 2 and not on_a_terminal(output):
+        pairs = [(0, 1)]  # on a terminal, the finding above the table says this already
+    else:
+        pairs = []
+    for group, baseline_group in pairs:
+        verdict = Verdict.of(result, group, baseline_group)
+        if verdict:
+            notes.append(f"{' against '.join(verdict.names)}. {' '.join(verdict_finding(verdict))}")
     emit(result.to_frame(), notes, output, result)
 
 
-@click.command()
-@click.option(
+@command(
+    "agestd indirect sample:districts --reference pooled",
+    "agestd indirect sample:nickel --reference sample:nickel_reference --by cause",
+)
+@option(
     "--reference",
     required=True,
-    metavar="FILE|pooled|own|GROUP",
-    help="Rates or counts by age, all groups pooled, the data's own column, or one group.",
+    metavar="SOURCE",
+    help="Where the reference rates come from: a file of rates or counts by age, pooled (all "
+    "groups together), own (a column of the data), or the name of one group.",
 )
-@click.option(
+@option(
     "--observed",
     multiple=True,
-    callback=options.totals,
+    callback=parsing.observed_totals,
     metavar="[GROUP=]N",
-    help="The total, for a cohort with no events by age.",
+    help="The total of observed events, if FILE has none by age. Repeat it for each group.",
 )
-@click.option("--overdispersed", is_flag=True, help="Widen the funnel's limits for overdispersion.")
-@click.option("--smooth", is_flag=True, help="Add ratios that are pulled towards the mean.")
-@click.option("--ci", type=click.Choice(list(poisson.METHODS)), help="Default: exact.")
+@option(
+    "--overdispersed",
+    heading=Heading.MORE_RESULTS,
+    is_flag=True,
+    help="Widen the funnel plot's limits to allow for overdispersion.",
+)
+@option(
+    "--smooth",
+    heading=Heading.MORE_RESULTS,
+    is_flag=True,
+    help="Add smoothed ratios, which pull small groups towards the mean.",
+)
+@option(
+    "--ci",
+    heading=Heading.INTERVALS,
+    type=click.Choice(list(poisson.METHODS)),
+    help="The method. Default: exact.",
+)
 @options.shared
 def indirect(
     reference: str,
@@ -183,35 +252,69 @@ def indirect(
     output: str,
     **arguments: Any,
 ) -> None:
-    """Observed against expected events: the SMR or SIR."""
+    """Compare observed with expected events: the standardized mortality or incidence ratio.
+
+    FILE holds events and population by age. The expected events behind the SMR or SIR are those
+    that its population would have at the reference rates.
+    """
     source: Table | str = reference
     if names_a_file(reference):
-        table, source = options.tables_from(arguments, reference)
+        table, source = inputs.table_and_reference_from(arguments, reference)
     else:
         table = table_from(arguments)
     given = options_from(arguments)
-    method, settings = given.pop("ci", "exact"), Settings.of(given)
+    method = given.pop("ci", "exact")  # these are not the methods that Settings knows
+    settings = Settings.of(given)
     result = expect(table, source, Path(reference).stem, settings, method, observed, overdispersed)
     result = replace(result, smooths=smooth)
     emit(result.to_frame(), result.notes, output, result)
 
 
-@click.command()
-@click.option("--time", metavar="COLUMN", help="Default: the column of years.")
-@click.option("--joinpoints", type=int, help="Fix their number. Default: chosen by weighted BIC.")
-@click.option(
-    "--period-years", type=click.IntRange(1), default=1, help="Pool this many years at a time."
+@command(
+    "agestd trend sample:denmark",
+    "agestd trend sample:denmark --years 1990-2012 --joinpoints 1 --baseline Women",
 )
-@click.option("--years", metavar="FIRST-LAST", help="Keep only this range, such as 2000-2019.")
-@click.option("--exclude", metavar="YEAR", multiple=True, help="Leave a year out of the fit.")
-@click.option("--baseline", metavar="GROUP", help="Compare each group's average change with its.")
-@options.rate_column
-@click.option(
-    "--cohorts", is_flag=True, help="Show drifts and period and cohort rate ratios instead."
+@option(
+    "--time", metavar="COLUMN", help="The column that holds the time. Default: the one with years."
+)
+@option("--years", metavar="FIRST-LAST", help="Keep only these years, such as 2000-2019.")
+@option(
+    "--baseline",
+    metavar="GROUP",
+    help="Compare each group's average annual percent change with this group's.",
+)
+@option(
+    "--joinpoints",
+    heading=Heading.FIT,
+    type=int,
+    metavar="NUMBER",
+    help="How many times the slope changes. Default: chosen by the weighted BIC.",
+)
+@option(
+    "--period-years",
+    heading=Heading.FIT,
+    type=click.IntRange(1),
+    default=1,
+    metavar="NUMBER",
+    help="Pool this many years at a time.",
+)
+@option(
+    "--exclude",
+    heading=Heading.FIT,
+    metavar="YEAR",
+    multiple=True,
+    help="Leave this year out of the fit. Can be repeated.",
+)
+@option(
+    "--cohorts",
+    heading=Heading.MORE_RESULTS,
+    is_flag=True,
+    help="Show an age-period-cohort analysis instead: drifts, and period and cohort rate ratios.",
 )
 @options.standard
 @options.interval
 @options.shared
+@options.rate_column
 def trend(
     time: str | None,
     joinpoints: int | None,
@@ -225,12 +328,14 @@ def trend(
     output: str,
     **arguments: Any,
 ) -> None:
-    """Annual percent change in the adjusted rate, by segment."""
+    """Calculate the annual percent change in the adjusted rate, by joinpoint regression.
+
+    FILE holds events and population by age and year, or ready-made rates by year.
+    """
     if cohorts and exclude:
         raise click.UsageError("Cohort effects need every year. Use --years instead of --exclude.")
-    data = options.table_or_rates_from(arguments, time, rate_column)
     result = agestd.trend(
-        data,
+        inputs.table_or_rates_from(arguments, time, rate_column),
         standard,
         time=time,
         joinpoints=joinpoints,
@@ -243,27 +348,9 @@ def trend(
     if cohorts:
         emit(cohort_effects(result), result.notes, output, COHORTS)
         return
-    with _progress(len(result.keys)) as report:
+    # The result keeps each line that it has fitted, so fitting them here only adds the progress.
+    with percent_done("Fitting trends", len(result.keys)) as report:
         for group in range(len(result.keys)):
             result.line(group, partial(report, group))
             report(group, 1)
     emit(result.to_frame(), result.notes, output, result)
-
-
-@contextmanager
-def _progress(groups: int) -> Iterator[Callable[[int, float], None]]:
-    """Percent done, on stderr, once the work has taken a second."""
-    due, shown = monotonic() + 1, False
-
-    def report(group: int, share: float) -> None:
-        nonlocal due, shown
-        if monotonic() >= due:
-            click.echo(f"\rFitting trends: {(group + share) / groups:.0%}", nl=False, err=True)
-            due, shown = monotonic() + 1, True
-
-    yield report
-    if shown:
-        click.echo("\rFitting trends: done", err=True)
-
-
-COMMANDS = (read, direct, compare, decompose, sensitivity, indirect, trend)

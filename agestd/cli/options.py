@@ -1,254 +1,299 @@
-"""Options that the commands share, and their translation into the package's arguments."""
-
-import sys
-from collections.abc import Mapping, Sequence
-from typing import Any, cast
+"""The options that several commands share, each with the heading that its help is listed under."""
 
 import click
 
 from agestd.analysis.direct import DEFAULT_STANDARD
-from agestd.cli.decorators import together
-from agestd.cli.progress import working
-from agestd.cli.quoting import unescape
-from agestd.model.settings import FILLS, MEASURES, METHODS, OPTIONS
+from agestd.cli import parsing
+from agestd.cli.help import Heading, option, together
+from agestd.model.settings import FILLS, MEASURES, METHODS
 from agestd.model.small_numbers import RULES
-from agestd.model.table import Table
-from agestd.reading import files_of
-from agestd.reading.checking import CHOICES, load_recipe, read_files
-from agestd.reading.combining.files import Reading
-from agestd.reading.context import ROLES, Corrections
-from agestd.reading.files.sources import File, Source
-from agestd.reading.rate_series import read_table_or_rates
-from agestd.reading.standard import in_another_file
+from agestd.reading.checking import CHOICES
+from agestd.reading.context import ROLES
 
-_BY_NAME = ("columns", "units", "age_labels")
+GROUP_EXAMPLE = 'such as Sweden or "Male, 2012"'
 
-
-def _split(pair: str, at_last: bool) -> tuple[str, str]:
-    pair = unescape(pair)
-    name, equals, value = pair.rpartition("=") if at_last else pair.partition("=")
-    if not equals:
-        raise click.BadParameter(f"write it as NAME=VALUE, not {pair}.")
-    return name.strip(), value.strip()
-
-
-def _mapping(_: click.Context, parameter: click.Parameter, pairs: Sequence[str]) -> dict[str, str]:
-    return dict(
-        _split(pair, at_last=parameter.name not in ("population_where", "count_where"))
-        for pair in pairs
-    )
-
-
-def _filters(_: click.Context, __: click.Parameter, pairs: Sequence[str]) -> dict[str, list[str]]:
-    filters: dict[str, list[str]] = {}
-    for name, value in (_split(pair, at_last=False) for pair in pairs):
-        filters.setdefault(name, []).append(value)
-    return filters
-
-
-def totals(
-    _: click.Context, __: click.Parameter, texts: Sequence[str]
-) -> float | dict[str, float] | None:
-    try:
-        if len(texts) == 1 and "=" not in texts[0]:
-            return float(texts[0])
-        return {
-            name: float(n) for name, n in (_split(text, at_last=True) for text in texts)
-        } or None
-    except ValueError:
-        raise click.BadParameter("give a number, or GROUP=NUMBER for each group.") from None
-
-
-def _ages(_: click.Context, __: click.Parameter, text: str | None) -> list[int] | None:
-    try:
-        return None if text is None else [int(age) for age in text.split(",")]
-    except ValueError:
-        raise click.BadParameter("give the first age of each band, as in 0,15,45,65.") from None
-
-
-output = click.option(
+output = option(
     "--format",
     "output",
     type=click.Choice(["table", "csv", "json"]),
     default="table",
-    help="CSV and JSON keep full precision.",
+    metavar="FORMAT",
+    help="table (the default), csv or json. The last two give every column in full precision.",
 )
-standard = click.option(
+standard = option(
     "--standard",
     default=DEFAULT_STANDARD,
     show_default=True,
     metavar="ID|FILE",
-    help="An id from `agestd standards`, a file, pooled, mean, group:NAME, or own.",
+    help="The standard population: an id from `agestd standards`, a file, pooled (all groups "
+    "together), mean (their average age structure), group:NAME, or own (a column of the data).",
 )
-reading = together(
-    click.argument("files", nargs=-1, required=True, metavar="FILE..."),
-    click.option(
-        "--population", multiple=True, metavar="FILE", help="Population, if in a file of its own."
-    ),
-    click.option("--sheet", help="Sheet of the workbook."),
-    click.option("--population-sheet", help="Sheet of the population workbook."),
-    click.option("--encoding", help="Such as cp1252."),
-    click.option("--separator", help="One character, or tab or space."),
-    click.option("--header-row", type=click.IntRange(1), help="The row of column names."),
-    click.option("--decimal", type=click.Choice(CHOICES["decimal"]), help="The decimal mark."),
-    click.option(
-        "--column",
-        "columns",
-        multiple=True,
-        callback=_mapping,
-        metavar="NAME=ROLE",
-        help=f"Roles: {', '.join(ROLES)}.",
-    ),
-    click.option(
-        "--unit",
-        "units",
-        multiple=True,
-        callback=_mapping,
-        metavar="NAME=UNIT",
-        help="A column's unit: 1000, per 100000, person-months, months.",
-    ),
-    click.option(
-        "--label",
-        "labels",
-        multiple=True,
-        callback=_mapping,
-        metavar="OLD=NEW",
-        help="Rename a group.",
-    ),
-    click.option(
-        "--age-label",
-        "age_labels",
-        multiple=True,
-        callback=_mapping,
-        metavar="LABEL=BAND",
-        help="A band, total, unknown or ignore.",
-    ),
-    click.option(
-        "--age-numbers",
-        type=click.Choice(CHOICES["age_numbers"]),
-        help="What ages like 1 to 18 are.",
-    ),
-    click.option(
-        "--holds", type=click.Choice(CHOICES["holds"]), help="What unnamed counts in FILE are."
-    ),
-    click.option("--rate-per", type=float, help="The unit of the file's rates."),
-    click.option("--population-scale", type=float, help="1000 if the population is in thousands."),
-    click.option("--hidden-max", type=float, help="The largest count that the file hides."),
-    click.option("--dash", type=click.Choice(CHOICES["dash"]), help="What a dash stands for."),
-    click.option("--keep-totals", is_flag=True, help="Keep totals as groups of their own."),
-    click.option(
-        "--population-where",
-        multiple=True,
-        callback=_mapping,
-        metavar="COLUMN=VALUE",
-        help="Which part of the population file to use.",
-    ),
-    click.option(
-        "--count-where",
-        multiple=True,
-        callback=_mapping,
-        metavar="COLUMN=VALUE",
-        help="Who had the event, in a list of people.",
-    ),
-    click.option("--dates", type=click.Choice(CHOICES["dates"]), help="For dates of birth."),
-    click.option(
-        "--skip-hidden", is_flag=True, help="Leave out a workbook's hidden rows and columns."
-    ),
-    click.option(
-        "--estimates", is_flag=True, help="The events are modelled: give no intervals or tests."
-    ),
-    click.option("--recipe", metavar="FILE", help="Read the files as a saved recipe says."),
+interval = option(
+    "--ci",
+    heading=Heading.INTERVALS,
+    type=click.Choice(list(METHODS)),
+    help="The method. Default: fay-feuer for rates, and normal for proportions.",
 )
-analysis = together(
-    click.option(
+rate_column = option(
+    "--rate-column",
+    heading=Heading.MEANING,
+    metavar="COLUMN",
+    help="In a file of ready-made rates with no ages, the column to fit a trend to.",
+)
+
+_selection = together(
+    option(
         "--by",
         multiple=True,
         metavar="COLUMN",
-        help="Repeatable. Default: all group columns; none pools them.",
+        help="Give results for each value of this column, adding up over the other columns. Can "
+        "be repeated. --by none pools everyone. Default: all group columns.",
     ),
-    click.option(
-        "--where", multiple=True, callback=_filters, metavar="COLUMN=VALUE", help="Repeatable."
+    option(
+        "--where",
+        multiple=True,
+        callback=parsing.filters,
+        metavar="COLUMN=VALUE",
+        help="Keep only these rows, such as year=2012. Can be repeated.",
     ),
-    click.option("--ages", metavar="0-74", help="The age range."),
-    click.option(
-        "--per", type=float, default=100_000, show_default=True, help="The unit of the rates."
+    option("--ages", metavar="RANGE", help="Keep only these ages, such as 0-74 or 65+."),
+    option(
+        "--per",
+        type=float,
+        default=100_000,
+        show_default=True,
+        metavar="NUMBER",
+        help="Give rates per this many people or person-years.",
     ),
-    click.option("--confidence-level", type=float, default=0.95, show_default=True),
-    click.option(
+)
+_confidence_level = option(
+    "--confidence-level",
+    heading=Heading.INTERVALS,
+    type=float,
+    default=0.95,
+    show_default=True,
+    metavar="P",
+    help="A number between 0 and 1.",
+)
+_adjustment = together(
+    option(
         "--measure",
-        type=click.Choice(MEASURES),
+        heading=Heading.ADJUSTMENT,
         default="rate",
-        help="proportion for prevalence or risk.",
+        type=click.Choice(MEASURES),
+        help="Use proportion for a prevalence or a risk. Default: rate.",
     ),
-    click.option(
-        "--adjust-for", multiple=True, metavar="COLUMN", help="Adjust for this as well as age."
+    option(
+        "--adjust-for",
+        heading=Heading.ADJUSTMENT,
+        multiple=True,
+        metavar="COLUMN",
+        help="Adjust for this column, such as sex, as well as for age. Can be repeated.",
     ),
-    click.option(
+    option(
         "--bands",
-        callback=_ages,
-        metavar="0,15,65",
-        help="Merge into wider bands that start at these ages.",
-    ),
-    click.option("--fill", type=click.Choice(list(FILLS)), help="Fill hidden or missing counts."),
-    click.option(
-        "--spread-unknown-age", is_flag=True, help="Spread events of unknown age over the ages."
-    ),
-    click.option(
-        "--small-numbers", type=click.Choice(list(RULES)), help="Hide rates by an agency's rule."
+        heading=Heading.ADJUSTMENT,
+        callback=parsing.first_ages,
+        metavar="AGES",
+        help="Merge the ages into wider bands that start at these ages, such as 0,15,65.",
     ),
 )
+_small_counts = together(
+    option(
+        "--fill",
+        heading=Heading.SMALL_COUNTS,
+        type=click.Choice(list(FILLS)),
+        help="Count suppressed and missing events as zero, or put suppressed counts at the middle "
+        "or top of their range. By default such a group gets no rate.",
+    ),
+    option(
+        "--spread-unknown-age",
+        heading=Heading.SMALL_COUNTS,
+        is_flag=True,
+        help="Spread events of unknown age over the age bands.",
+    ),
+    option(
+        "--small-numbers",
+        heading=Heading.SMALL_COUNTS,
+        type=click.Choice(list(RULES)),
+        help="Suppress rates that rest on few events, by this agency's rule.",
+    ),
+)
+analysis = together(_selection, _confidence_level, _adjustment, _small_counts)
+
+_files = together(
+    click.argument("files", nargs=-1, required=True, metavar="FILE..."),
+    option(
+        "--population",
+        multiple=True,
+        metavar="FILE",
+        help="The population, if it is in a file of its own. Can be repeated.",
+    ),
+)
+_layout = together(
+    option("--sheet", heading=Heading.LAYOUT, metavar="NAME", help="The workbook's sheet to read."),
+    option(
+        "--population-sheet",
+        heading=Heading.LAYOUT,
+        metavar="NAME",
+        help="The sheet to read in the population's workbook.",
+    ),
+    option(
+        "--skip-hidden",
+        heading=Heading.LAYOUT,
+        is_flag=True,
+        help="Leave out a workbook's hidden rows and columns.",
+    ),
+    option(
+        "--header-row",
+        heading=Heading.LAYOUT,
+        type=click.IntRange(1),
+        metavar="NUMBER",
+        help="The row that holds the column names.",
+    ),
+    option(
+        "--separator",
+        heading=Heading.LAYOUT,
+        metavar="CHARACTER",
+        help="What separates the columns: one character, or the word tab or space.",
+    ),
+    option(
+        "--decimal",
+        heading=Heading.LAYOUT,
+        type=click.Choice(CHOICES["decimal"]),
+        help="The decimal mark.",
+    ),
+    option(
+        "--encoding",
+        heading=Heading.LAYOUT,
+        metavar="NAME",
+        help="The text encoding, such as cp1252.",
+    ),
+)
+_meaning = together(
+    option(
+        "--column",
+        "columns",
+        heading=Heading.MEANING,
+        multiple=True,
+        callback=parsing.names_to_values,
+        metavar="NAME=ROLE",
+        help="Say what a column holds, such as n=population. Can be repeated. "
+        f"The roles are {', '.join(ROLES)}.",
+    ),
+    option(
+        "--unit",
+        "units",
+        heading=Heading.MEANING,
+        multiple=True,
+        callback=parsing.names_to_values,
+        metavar="NAME=UNIT",
+        help='Give a column\'s unit, such as 1000, "per 100000", person-months, or months for '
+        "ages. Can be repeated.",
+    ),
+    option(
+        "--label",
+        "labels",
+        heading=Heading.MEANING,
+        multiple=True,
+        callback=parsing.names_to_values,
+        metavar="OLD=NEW",
+        help="Rename a group. Can be repeated.",
+    ),
+    option(
+        "--age-label",
+        "age_labels",
+        heading=Heading.MEANING,
+        multiple=True,
+        callback=parsing.names_to_values,
+        metavar="LABEL=BAND",
+        help="Say what an age label means: a band such as 0-4, or total, unknown or ignore. Can "
+        "be repeated.",
+    ),
+    option(
+        "--age-numbers",
+        heading=Heading.MEANING,
+        type=click.Choice(CHOICES["age_numbers"]),
+        help="What ages such as 1 to 18 are: single years, five-year groups, or an agency's codes.",
+    ),
+    option(
+        "--holds",
+        heading=Heading.MEANING,
+        type=click.Choice(CHOICES["holds"]),
+        help="What the numbers in FILE are, if no heading says. cases means one row for each case.",
+    ),
+    option(
+        "--rate-per",
+        heading=Heading.MEANING,
+        type=float,
+        metavar="NUMBER",
+        help="The file's rates are per this many people.",
+    ),
+    option(
+        "--population-scale",
+        heading=Heading.MEANING,
+        type=float,
+        metavar="N",
+        help="Multiply the population by this: 1000 if it is in thousands.",
+    ),
+    option(
+        "--population-where",
+        heading=Heading.MEANING,
+        multiple=True,
+        callback=parsing.columns_to_labels,
+        metavar="COLUMN=VALUE",
+        help="Use this part of the population file, where only that file has the column.",
+    ),
+    option(
+        "--keep-totals",
+        heading=Heading.MEANING,
+        is_flag=True,
+        help="Keep totals as groups of their own.",
+    ),
+    option(
+        "--estimates",
+        heading=Heading.MEANING,
+        is_flag=True,
+        help="The events are modelled estimates, so give no confidence intervals or tests.",
+    ),
+)
+_suppressed_cells = together(
+    option(
+        "--hidden-max",
+        heading=Heading.SMALL_COUNTS,
+        type=float,
+        metavar="NUMBER",
+        help="The largest count that the file suppresses.",
+    ),
+    option(
+        "--dash",
+        heading=Heading.SMALL_COUNTS,
+        type=click.Choice(CHOICES["dash"]),
+        help="What a dash in the file stands for.",
+    ),
+)
+_people = together(
+    option(
+        "--count-where",
+        heading=Heading.PEOPLE,
+        multiple=True,
+        callback=parsing.columns_to_labels,
+        metavar="COLUMN=VALUE",
+        help="The column and value that mark who had the event.",
+    ),
+    option(
+        "--dates",
+        heading=Heading.PEOPLE,
+        type=click.Choice(CHOICES["dates"]),
+        help="How dates of birth are written.",
+    ),
+)
+_recipe = option(
+    "--recipe",
+    heading=Heading.RECIPES,
+    metavar="FILE",
+    help="Read the files by a recipe that the app or `agestd read` saved.",
+)
+reading = together(_files, _layout, _meaning, _suppressed_cells, _people, _recipe)
+
 shared = together(analysis, output, reading)
-rate_column = click.option(
-    "--rate-column", metavar="COLUMN", help="For ready-made rates, the column to fit."
-)
-interval = click.option(
-    "--ci", type=click.Choice(list(METHODS)), help="Default: fay-feuer; normal for proportions."
-)
-
-
-def _given(arguments: Mapping[str, Any], names: Mapping[str, Any]) -> dict[str, Any]:
-    return {
-        n: v for n, v in arguments.items() if n in names and v is not None and v not in ((), {})
-    }
-
-
-def reading_from(arguments: Mapping[str, Any]) -> Reading:
-    given = _given(arguments, Corrections.__annotations__)
-    corrections = {name: value for name, value in given.items() if value is not False}
-    return Reading(cast(Corrections, corrections), load_recipe(arguments["recipe"]))
-
-
-@working("Reading")
-def table_from(arguments: Mapping[str, Any], reading: Reading | None = None) -> Table:
-    population = files_of(list(arguments["population"]))
-    return read_files(_files(arguments), population, reading or reading_from(arguments))
-
-
-@working("Reading")
-def table_or_rates_from(
-    arguments: Mapping[str, Any], time: str | None = None, rate_column: str | None = None
-) -> Table:
-    population = files_of(list(arguments["population"]))
-    return read_table_or_rates(
-        _files(arguments), population, reading_from(arguments), time, rate_column
-    )
-
-
-def _files(arguments: Mapping[str, Any]) -> list[File]:
-    files: list[Source] = [sys.stdin.buffer if name == "-" else name for name in arguments["files"]]
-    return files_of(files)
-
-
-def tables_from(arguments: Mapping[str, Any], reference: str) -> tuple[Table, Table]:
-    """The data and a reference. Corrections that name a column or a label reach both."""
-    main = reading_from(arguments)
-    shared = {n: v for n, v in main.corrections.items() if n in (*_BY_NAME, "rate_per")}
-    other = Reading(cast(Corrections, shared), secondary=True)
-    with in_another_file("reference", _BY_NAME):
-        rates = read_files(files_of(reference), [], other)
-    main.known_elsewhere = {*other.understood.roles, *other.understood.ages}
-    return table_from(arguments, main), rates
-
-
-def options_from(arguments: Mapping[str, Any]) -> dict[str, Any]:
-    return _given(arguments, OPTIONS)

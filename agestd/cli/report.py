@@ -1,5 +1,6 @@
 """The command that writes a report or a workbook."""
 
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, cast
 
@@ -10,9 +11,12 @@ from agestd.analysis.comparison import paired
 from agestd.analysis.direct import Rates
 from agestd.charts import PALETTE
 from agestd.cli import options
+from agestd.cli.help import command, option
+from agestd.cli.inputs import options_from, table_or_rates_from
 from agestd.cli.output import write
 from agestd.cli.progress import working
 from agestd.errors import InputError, listing, quoted
+from agestd.model.table import Table
 from agestd.narrative.direct import telling_pair
 from agestd.places.atlases import own_atlases
 from agestd.places.boundaries import read_boundaries
@@ -21,24 +25,30 @@ from agestd.reading.files.sources import File, load
 from agestd.reading.project import SUFFIX, open_project
 
 
-@click.command()
-@click.option(
+@command(
+    "agestd report sample:sweden_kazakhstan -o report.html",
+    "agestd report sample:districts --standard esp2013 -o districts.xlsx",
+)
+@option(
     "-o",
     "--out",
     required=True,
     type=click.Path(dir_okay=False, path_type=Path),
-    metavar="OUT.html|.xlsx",
+    metavar="FILE",
+    help="The file to write. End its name in .html for a report, or .xlsx for a workbook.",
 )
-@click.option("--baseline", metavar="GROUP", help="Default: the youngest group.")
-@click.option("--title", help="The report's title.")
-@click.option(
-    "--boundaries", metavar="FILE", help="GeoJSON or TopoJSON, for places with no built-in map."
+@option("--baseline", metavar="GROUP", help="The group to compare with. Default: the youngest.")
+@option("--title", help="The report's title.")
+@option(
+    "--boundaries",
+    metavar="FILE",
+    help="A GeoJSON or TopoJSON file, for places that have no built-in map.",
 )
-@options.rate_column
 @options.standard
 @options.interval
 @options.analysis
 @options.reading
+@options.rate_column
 def report(
     out: Path,
     baseline: str | None,
@@ -48,84 +58,128 @@ def report(
     standard: str,
     **arguments: Any,
 ) -> None:
-    """Write a report (.html) or a workbook with live formulas (.xlsx)."""
-    from agestd.export.renderer import CANNOT_DRAW, can_draw
-    from agestd.export.report import report as html_report
-    from agestd.export.report import trend_report, trend_section
-    from agestd.export.workbook import workbook
+    """Write a report with charts (.html), or an Excel workbook with live formulas (.xlsx).
 
+    FILE holds events and population by age. Ready-made rates by year give a report of their trend.
+    """
     if out.suffix.lower() not in (".html", ".htm", ".xlsx"):
         raise InputError(
             f"Cannot tell what to write to {out.name}. End the name in .html or .xlsx."
         )
-    table = options.table_or_rates_from(arguments, None, rate_column)
-    names = listing(Path(name).name for name in arguments["files"])
-    if table.is_ready_made and out.suffix.lower() != ".xlsx":
-        section = trend_section(agestd.trend(table, **options.options_from(arguments)))
-        write(out, trend_report(section, names, title).encode(), arguments["files"])
-        click.echo(f"Wrote {out}", err=True)
-        return
-    rates = agestd.direct(table, standard, **options.options_from(arguments))
-    if out.suffix.lower() == ".xlsx":
-        with working("Writing the workbook"):
-            content = workbook(table, rates)
+    wants_workbook = out.suffix.lower() == ".xlsx"
+    table = table_or_rates_from(arguments, None, rate_column)
+    source = listing(Path(name).name for name in arguments["files"])
+    if table.is_ready_made and not wants_workbook:
+        write(out, _trend_report(table, arguments, source, title), arguments["files"])
     else:
-        pair = _pair(rates, baseline)
-        highlighted = range(len(rates.labels)) if len(rates.labels) <= len(PALETTE) else pair
-        placing = _placing(rates, _boundaries(boundaries, arguments["files"][0]))
-        with working("Writing the report"):
-            heading = title or f"Age-adjusted rates: {names}"
-            content = html_report(
-                table, rates, pair, highlighted, title=heading, source=names, placing=placing
-            ).encode()
-        if not can_draw():
-            click.echo(f"Note: {CANNOT_DRAW}", err=True)
-    write(out, content, [*arguments["files"], *arguments["population"], standard])
-    for note in (*(f"Note: {note}" for note in rates.notes), f"Wrote {out}"):
-        click.echo(note, err=True)
+        rates = agestd.direct(table, standard, **options_from(arguments))
+        if wants_workbook:
+            content = _workbook(table, rates)
+        else:
+            pair = _pair_to_compare(rates, baseline)
+            placing = _placing(rates, _boundary_file(boundaries, arguments["files"][0]))
+            content = _rates_report(table, rates, pair, placing, source, title)
+        write(out, content, [*arguments["files"], *arguments["population"], standard])
+        for note in rates.notes:
+            _print_note(note)
+    click.echo(f"Wrote {out}", err=True)
 
 
-def _boundaries(path: str | None, data: str) -> File | None:
-    if path or not data.lower().endswith(SUFFIX):
-        return load(path) if path else None
-    return open_project(load(data)).boundaries
+# Each writer is imported where it is used, since loading it is slow and --help does not need it.
+def _workbook(table: Table, rates: Rates) -> bytes:
+    from agestd.export.workbook import workbook
+
+    with working("Writing the workbook"):
+        return workbook(table, rates)
 
 
-def _placing(rates: Rates, own: File | None) -> Placing | None:
+def _trend_report(
+    table: Table, arguments: Mapping[str, Any], source: str, title: str | None
+) -> bytes:
+    from agestd.export.report import trend_report, trend_section
+
+    section = trend_section(agestd.trend(table, **options_from(arguments)))
+    return trend_report(section, source, title).encode()
+
+
+def _rates_report(
+    table: Table,
+    rates: Rates,
+    pair: tuple[int, int],
+    placing: Placing | None,
+    source: str,
+    title: str | None,
+) -> bytes:
+    from agestd.export.renderer import CANNOT_DRAW, can_draw
+    from agestd.export.report import report as html_report
+
+    groups = len(rates.labels)
+    highlighted = range(groups) if groups <= len(PALETTE) else pair
+    heading = title or f"Age-adjusted rates: {source}"
+    with working("Writing the report"):
+        html = html_report(
+            table, rates, pair, highlighted, title=heading, source=source, placing=placing
+        )
+    if not can_draw():
+        _print_note(CANNOT_DRAW)
+    return html.encode()
+
+
+def _boundary_file(path: str | None, data_path: str) -> File | None:
+    """The file that --boundaries names, or else the one inside a project."""
+    if path:
+        return load(path)
+    if data_path.lower().endswith(SUFFIX):
+        return open_project(load(data_path)).boundaries
+    return None
+
+
+def _placing(rates: Rates, boundaries: File | None) -> Placing | None:
+    """Match the groups to the areas of a map, and print a note if that is in doubt."""
+    candidates = _possible_placings(rates, boundaries)
+    if candidates and not candidates[0].sure:
+        kinds = listing((placing.atlas.title for placing in candidates), last="or")
+        _print_note(
+            f"The labels could be {kinds}, so there is no map. Name their column after them."
+        )
+    elif candidates and candidates[0].note:
+        _print_note(candidates[0].note)
+    return sure_one(candidates)
+
+
+def _possible_placings(rates: Rates, boundaries: File | None) -> list[Placing]:
+    """The maps that the groups' labels fit: the user's own if given, or else the built-in ones."""
     keys = rates.strata.counts.keys
-    if own is None:
-        found = placings(keys) if len(keys) > 2 else []
-    elif not (
-        found := placings(
-            keys, own_atlases(own.name, read_boundaries(own.name, cast(bytes, own.content)))
-        )
-    ):
-        click.echo(
-            f"Note: There is no map, since no property of the areas in {own.name} equals a label "
+    if boundaries is None:
+        return placings(keys) if len(keys) > 2 else []
+    areas = read_boundaries(boundaries.name, cast(bytes, boundaries.content))
+    candidates = placings(keys, own_atlases(boundaries.name, areas))
+    if not candidates:
+        _print_note(
+            f"There is no map, since no property of the areas in {boundaries.name} equals a label "
             f"such as {quoted(rates.labels[0])}. "
-            "Use the same names or codes in both, and --by for one group in each place.",
-            err=True,
+            "Use the same names or codes in both, and --by for one group in each place."
         )
-    if found and not found[0].sure:
-        kinds = listing((placing.atlas.title for placing in found), last="or")
-        click.echo(
-            f"Note: The labels could be {kinds}, so there is no map. Name their column after them.",
-            err=True,
-        )
-    elif found and found[0].note:
-        click.echo(f"Note: {found[0].note}", err=True)
-    return sure_one(found)
+    return candidates
 
 
-def _pair(rates: Rates, baseline: str | None) -> tuple[int, int]:
-    usual = telling_pair(rates)
+def _pair_to_compare(rates: Rates, baseline: str | None) -> tuple[int, int]:
+    """The indexes of the two groups that the report compares, with the baseline second."""
+    usual_group, usual_baseline = telling_pair(rates)
     if baseline is None:
-        return usual
-    bases = set(paired(rates.strata.counts.keys, baseline)[1].tolist())
-    if len(bases) > 1:
-        examples = listing((rates.labels[index] for index in sorted(bases)), 2, "or")
+        return usual_group, usual_baseline
+    _, baseline_of_each_group = paired(rates.strata.counts.keys, baseline)
+    matches = sorted(set(baseline_of_each_group.tolist()))
+    if len(matches) > 1:
+        examples = listing((rates.labels[index] for index in matches), 2, "or")
         raise InputError(
             f"A report needs one baseline. Filter with --where, or name one in full: {examples}."
         )
-    base = bases.pop()
-    return usual[usual[0] == base], base
+    chosen = matches[0]
+    if chosen == usual_group:
+        return usual_baseline, chosen
+    return usual_group, chosen
+
+
+def _print_note(note: str) -> None:
+    click.echo(f"Note: {note}", err=True)

@@ -1,16 +1,19 @@
 """The installed command, and the server's memory, without a browser."""
 
+import os
+import signal
 import subprocess
 import sys
+import time
 import zipfile
 
 import psutil
 import pytest
+import streamlit
 from click.testing import CliRunner
 from streamlit import net_util
-from streamlit.web import cli as streamlit
 
-from agestd.cli import main
+from agestd.cli import main, warm_up
 from agestd.standards import published
 from pages.shell.state import MOST_RESULTS
 from tests.browser.driver import serving
@@ -48,14 +51,48 @@ def test_the_wheel_installs_one_name_and_serves_the_whole_app_on_loopback(tmp_pa
 
 def test_serving_a_class_asks_no_one_for_this_machines_address(monkeypatch):
     calls = []
+
+    class App:
+        def __init__(self, *_, **__):
+            pass
+
+        def run(self, config):
+            calls.append((config, net_util.get_external_ip()))
+
     monkeypatch.setattr(net_util, "get_external_ip", lambda: "asked")
-    monkeypatch.setattr(
-        streamlit,
-        "main",
-        lambda arguments, **_: calls.append([*arguments, net_util.get_external_ip()]),
-    )
+    monkeypatch.setattr(streamlit, "App", App)
+    # Leave the test's own process as it is.
+    monkeypatch.setattr(warm_up, "start", lambda: None)
+    monkeypatch.setattr(signal, "signal", lambda *_: None)
+    monkeypatch.setattr(sys, "argv", [])
+    monkeypatch.setenv("STREAMLIT_BROWSER_GATHER_USAGE_STATS", "true")
     CliRunner().invoke(main, ["--host", "0.0.0.0"], catch_exceptions=False)
-    assert {"--server.address=0.0.0.0", "--browser.gatherUsageStats=false", None} <= set(calls[0])
+    [(config, public_address)] = calls
+    assert public_address is None
+    assert config["server.address"] == "0.0.0.0" and config["browser.gatherUsageStats"] is False
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(os.name == "nt", reason="needs POSIX signals and scripts")
+@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM])
+def test_the_app_opens_in_a_browser_with_its_own_settings_and_stops_cleanly(stop, tmp_path, capfd):
+    browser, opened = tmp_path / "browser", tmp_path / "opened"
+    browser.write_text(f'#!/bin/sh\necho "$1" > "{opened}.part"; mv "{opened}.part" "{opened}"\n')
+    browser.chmod(0o755)
+    with serving(STREAMLIT_SERVER_HEADLESS="false", BROWSER=str(browser)) as server:
+        with connected(server) as socket:
+            # Streamlit's own limit is 200 MB, and .streamlit/config.toml says 100.
+            widgets = Caller(socket, "data").widgets
+            drop = next(w for label, w in widgets.items() if label.startswith("Events and pop"))
+            assert drop.max_upload_size_mb == 100
+            for _ in range(600):
+                if opened.exists():
+                    break
+                time.sleep(0.1)
+            server.process.send_signal(stop)
+            assert server.process.wait(60) == 0
+        assert opened.read_text().strip() == f"http://127.0.0.1:{server.port}"
+    assert "Traceback" not in capfd.readouterr().err
 
 
 def test_a_visitors_cache_is_bounded():
