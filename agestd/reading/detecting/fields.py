@@ -19,7 +19,7 @@ from agestd.reading.files.numbers import Kind, read_number
 from agestd.reading.labels import cutting
 from agestd.reading.labels.ages import is_band_label, read_label, without_footnote
 from agestd.reading.labels.headings import beside_measure, role_of
-from agestd.reading.labels.units import Said, merged, read_units
+from agestd.reading.labels.units import StatedUnit, merged, read_units
 from agestd.reading.recipe import SECTIONS, Meaning
 
 _SAMPLE = 40
@@ -33,7 +33,7 @@ class Field:
     column: Column
     index: int = SECTIONS - 1  # in the sheet
     own: list[str] = field(default_factory=list)  # the header's cells, as they are
-    sayings: list[Said] = field(default_factory=list)  # one for each cell of the header
+    sayings: list[StatedUnit] = field(default_factory=list)  # one for each cell of the header
     letters: bool = True  # a closing k or m is a multiple
     role: str | None = None
     forced: bool = False
@@ -50,7 +50,7 @@ class Field:
         return " ".join(dict.fromkeys(cell for cell in self.path if cell))
 
     @cached_property
-    def said(self) -> Said:
+    def said(self) -> StatedUnit:
         return merged(self.sayings)
 
     @cached_property
@@ -200,7 +200,7 @@ def _read_headings(fields: Sequence[Field], block: Block) -> None:
         elif own:
             found.path = [next((cell for cell in reversed(own) if cell[:1] not in "("), own[-1])]
         found.sayings = [
-            Said(cell) if cell.isdigit() and among else read_units(cell, letters)
+            StatedUnit(cell) if cell.isdigit() and among else read_units(cell, letters)
             for cell, among in zip(full, listed, strict=True)
         ]
         if full is not own and before is not None:
@@ -231,7 +231,7 @@ def _keep_own_unit(found: Field, own: Sequence[str], before: Field) -> None:
                 if level < named[0] and not role_of(said.rest) and said.scale
                 else ""
             )
-            found.path[level], found.sayings[level] = "", Said("", doubt=doubt)
+            found.path[level], found.sayings[level] = "", StatedUnit("", doubt=doubt)
 
 
 def _spread_over_blocks(cells: list[list[str]]) -> None:

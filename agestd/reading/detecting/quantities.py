@@ -15,7 +15,7 @@ from agestd.reading.detecting.row_kinds import names_the_unit
 from agestd.reading.files.numbers import Kind
 from agestd.reading.labels.headings import beside_measure, measure_in, role_of
 from agestd.reading.labels.statements import Statement
-from agestd.reading.labels.units import Said, merged, read_units
+from agestd.reading.labels.units import StatedUnit, merged, read_units
 from agestd.reading.labels.vocabulary import CAUSES
 
 COUNTS = ("events", "survivors", "population")
@@ -28,7 +28,7 @@ _EVIDENCE_ROWS = 5000
 class Quantity:
     name: str
     role: str
-    said: Said
+    said: StatedUnit
     beside: Callable[[], str]  # its heading without measure and unit
     fields: Sequence[Field]
     rows: Mask | None = None

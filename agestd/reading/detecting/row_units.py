@@ -10,7 +10,7 @@ from agestd.reading.detecting.quantities import COUNTS, Quantity, of_role
 from agestd.reading.detecting.row_kinds import names_the_unit
 from agestd.reading.detecting.unit_answers import answer_for
 from agestd.reading.labels.headings import beside_measure, measures_in, role_of
-from agestd.reading.labels.units import Said, read_units
+from agestd.reading.labels.units import StatedUnit, read_units
 from agestd.reading.recipe import Meaning
 
 _UNIT_HINT = (
@@ -42,7 +42,7 @@ def scale_by_labels(
 
 
 def _scale_rows(
-    field: Field, label: str, said: Said, counts: Sequence[Quantity], context: Context
+    field: Field, label: str, said: StatedUnit, counts: Sequence[Quantity], context: Context
 ) -> None:
     named = measures_in(said.rest) & {q.role for q in counts}
     roles = named or {q.role for q in counts}

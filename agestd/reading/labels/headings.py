@@ -6,7 +6,7 @@ from agestd.model.words import column_kind, fold, plain, words_of
 from agestd.reading.context import MEASURES
 from agestd.reading.labels.ages import read_label
 from agestd.reading.labels.times import PERSON_TIME
-from agestd.reading.labels.units import Said, read_units
+from agestd.reading.labels.units import StatedUnit, read_units
 from agestd.reading.labels.vocabulary import (
     AGE,
     COUNTS,
@@ -30,7 +30,7 @@ _LINKING = {"of", "de", "do", "di", "code", "at", "diagnosis", "dx", "death", "c
 _LINKING |= {"ref", "reference"}
 
 
-def role_of(heading: str, said: Said | None = None) -> str | None:
+def role_of(heading: str, said: StatedUnit | None = None) -> str | None:
     """The role a heading names. "count" is a count of something unstated; "percent" a share."""
     if own := _OWN_NAMES.get(plain(heading).replace(" ", "_")):
         return own

@@ -28,7 +28,9 @@ _STRAY_NUMBER = re.compile(
 _WHERE_UNITS_STAND = r"[(\[]([^()\[\]]*)[)\]]|\b(?:in|en|em|x)\s+([^()\[\]]+)$|,\s*([^,]+)$"
 
 
-class Said(NamedTuple):
+class StatedUnit(NamedTuple):
+    """What a heading or title says about the unit of its numbers."""
+
     rest: str  # the text without the phrases that were understood
     scale: float | None = None  # the 1,000 of "thousands"
     per: float | None = None  # the 1,000 of "per thousand"
@@ -47,19 +49,21 @@ class Said(NamedTuple):
         return bool(self.scale or self.per or self.percent or self.person_time)
 
 
-def merged(cells: Iterable[Said]) -> Said:
+def merged(cells: Iterable[StatedUnit]) -> StatedUnit:
     """A heading of several rows. The lowest says most."""
-    parts = list(cells)[::-1] or [Said("")]
-    said = Said(*(next((v for v in values if v), values[0]) for values in zip(*parts, strict=True)))
+    parts = list(cells)[::-1] or [StatedUnit("")]
+    said = StatedUnit(
+        *(next((v for v in values if v), values[0]) for values in zip(*parts, strict=True))
+    )
     if len({part.scale for part in parts} - {None}) > 1:
         return said._replace(doubt="two units")
     return said
 
 
-def read_units(heading: str, letters: bool = True) -> Said:
+def read_units(heading: str, letters: bool = True) -> StatedUnit:
     """With `letters`, a closing k or m is a multiple rather than a group's name."""
     if heading.lower() in _PLAIN or not heading:
-        return Said(heading)
+        return StatedUnit(heading)
     text = Text(heading)
     list(text.take(rf"{ROUNDING}|(?<=\bn) ?\(%\)"))  # "n (%)" is a count with its share
     per, person_time = amounts.take_base(text), times.take_person_time(text)
@@ -77,7 +81,7 @@ def read_units(heading: str, letters: bool = True) -> Said:
     time = times.take_bare_unit(text)
     leftover, maybe = _leftovers(text)
     rest = re.sub(r"[(\[][\s,;:/.-]*[)\]]|[(\[]\s*$", " ", text.typed)
-    return Said(
+    return StatedUnit(
         " ".join(rest.split()).strip(" ,;:/") if text.changed else heading,
         scales[0] if scales else None,
         per,
