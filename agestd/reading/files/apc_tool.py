@@ -12,12 +12,11 @@ from agestd.reading.files.grid import Tab, Tabs, sheet_of
 
 
 def read(data: bytes, context: Context) -> Tabs:
-    """A row for each age, with a pair of columns, events and population, for each period."""
+    """Read a row for each age, with a pair of columns, events and population, for each period."""
     text = to_utf8(data, context).decode()
-    year, age, width = (
-        int(re.search(rf"(?i){key}[^:\n]*:\W*(\d+)", text)[1])  # type: ignore[index]
-        for key in ("start year", "start age", "interval")
-    )
+    first_year = _number_after("start year", text)
+    first_age = _number_after("start age", text)
+    width = _number_after("interval", text)
     rows = [line.strip().rstrip(",").split(",") for line in re.findall(r"(?m)^\d.*", text)]
     check_grid(sum(map(len, rows)) // 2, 4)
     if len({len(row) for row in rows}) > 1 or len(rows[0]) % 2:
@@ -27,12 +26,18 @@ def read(data: bytes, context: Context) -> Tabs:
         first = start + step * width
         return f"{first}-{first + width - 1}" if width > 1 else str(first)
 
-    frame = pd.DataFrame(
-        [
-            (span(year, period), f"{span(age, place)} years", *row[2 * period : 2 * period + 2])
-            for place, row in enumerate(rows)
-            for period in range(len(row) // 2)
-        ],
-        columns=["period", "age", "events", "person-years"],
-    )
+    records = []
+    for place, row in enumerate(rows):
+        age = f"{span(first_age, place)} years"
+        for period in range(len(row) // 2):
+            events, person_years = row[2 * period : 2 * period + 2]
+            records.append((span(first_year, period), age, events, person_years))
+    frame = pd.DataFrame(records, columns=["period", "age", "events", "person-years"])
     return {"": Tab(partial(sheet_of, frame))}
+
+
+def _number_after(keyword: str, text: str) -> int:
+    found = re.search(rf"(?i){keyword}[^:\n]*:\W*(\d+)", text)
+    if found is None:
+        raise ValueError(f"no {keyword}")
+    return int(found[1])

@@ -1,40 +1,43 @@
-"""Bytes to UTF-8."""
+"""Find a text file's encoding, and convert it to UTF-8."""
 
 import codecs
 import re
 
 from agestd.reading.context import Context
 
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _WESTERN = ("cp1252", "mac_roman", "cp850")
-_OTHERS = ["cp1250", "cp1251", "cp1253", "cp1254", "cp1256", "cp932", "gb18030", "big5", "cp949"]
-_LETTERS = "áàâãäåæçéèêëíîïñóôõöøœúùûüßðþ"
-_LIKELY = re.compile(
-    f"[{_LETTERS}]|(?<![a-z])[{_LETTERS.upper()}]|(?<![A-Za-z])[©£€§°±–—…“‘«†‡](?![a-z])"
+_OTHER_ENCODINGS = [
+    "cp1250",
+    "cp1251",
+    "cp1253",
+    "cp1254",
+    "cp1256",
+    "cp932",
+    "gb18030",
+    "big5",
+    "cp949",
+]
+_ACCENTED = "áàâãäåæçéèêëíîïñóôõöøœúùûüßðþ"
+_LIKELY_IN_WESTERN_TEXT = re.compile(
+    f"[{_ACCENTED}]|(?<![a-z])[{_ACCENTED.upper()}]|(?<![A-Za-z])[©£€§°±–—…“‘«†‡](?![a-z])"
     "|[’\xa0ºª]|[”»](?![A-Za-z])|(?<=[A-Za-z ])[–—](?=[A-Z ])|“"
 )
 
 
 def to_utf8(data: bytes, context: Context) -> bytes:
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
-    if encoding is None and b"\0" in data[:1000]:
-        even, odd = data[:1000:2].count(0), data[1:1000:2].count(0)
-        if max(even, odd) < min(len(data), 1000) / 5 or min(even, odd) > max(even, odd) / 5:
-            raise context.error(
-                "this is not a table that agestd can read. Save it as CSV, xlsx, ods or Parquet."
-            )
-        encoding = "utf-16-be" if even > odd else "utf-16-le"
-    encoding = encoding or context.corrections.get("encoding")
+    """The text as UTF-8, without a byte order mark. An encoding that was guessed is noted."""
+    encoding = _unicode_encoding(data, context) or context.corrections.get("encoding")
     if encoding is None:
         if data.isascii() or _decode(data, "utf-8") is not None:
             return data.removeprefix(codecs.BOM_UTF8)
         _refuse_damaged_utf8(data, context)
-        encoding = _guess(data)
+        encoding = _guess_code_page(data)
         context.note(
             f"The text is not UTF-8 and was read as {encoding}. If names look wrong, set the "
             "encoding."
@@ -49,6 +52,23 @@ def to_utf8(data: bytes, context: Context) -> bytes:
         ) from None
 
 
+def _unicode_encoding(data: bytes, context: Context) -> str | None:
+    """UTF-16 or UTF-32, if a byte order mark or the pattern of zero bytes shows it."""
+    for mark, encoding in _BYTE_ORDER_MARKS:
+        if data.startswith(mark):
+            return encoding
+    start = data[:1000]
+    if b"\0" not in start:
+        return None
+    # Text in UTF-16 has many zero bytes, nearly all at even places or nearly all at odd ones.
+    even, odd = start[::2].count(0), start[1::2].count(0)
+    if max(even, odd) < len(start) / 5 or min(even, odd) > max(even, odd) / 5:
+        raise context.error(
+            "this is not a table that agestd can read. Save it as CSV, xlsx, ods or Parquet."
+        )
+    return "utf-16-be" if even > odd else "utf-16-le"
+
+
 def _decode(data: bytes, encoding: str) -> str | None:
     try:
         return data.decode(encoding)
@@ -57,35 +77,41 @@ def _decode(data: bytes, encoding: str) -> str | None:
 
 
 def _refuse_damaged_utf8(data: bytes, context: Context) -> None:
-    """Reading UTF-8 as a code page because of one stray byte would garble every other name."""
+    """Raise an error for text that is UTF-8 but for a few stray bytes.
+
+    Reading it as a code page would garble every other name.
+    """
     text = data.decode(errors="replace")
     broken = text.count("\ufffd")
-    if len(text) - len(text.encode("ascii", "ignore")) - broken > 3 * broken:
+    not_ascii = len(text) - len(text.encode("ascii", "ignore"))
+    if not_ascii - broken > 3 * broken:
         row = text.count("\n", 0, text.index("\ufffd")) + 1
         raise context.error(
             "a character is damaged. Type that cell again, or set the encoding.", row
         )
 
 
-def _guess(data: bytes) -> str:
+def _guess_code_page(data: bytes) -> str:
     # A table has too little prose for a statistical guess to tell the Western code pages apart,
     # so those are judged by whether their accented letters are ones that the languages use.
-    lines = b"\n".join(
-        dict.fromkeys(re.findall(rb"[^\n\r]{0,40}[\x80-\xff][^\n\r]*", data[:2_000_000]))
-    )
+    not_ascii = re.findall(rb"[^\n\r]{0,40}[\x80-\xff][^\n\r]*", data[:2_000_000])
+    lines = b"\n".join(dict.fromkeys(not_ascii))
     scores = {name: _western_score(_decode(lines, name)) for name in _WESTERN}
     best = max(scores, key=lambda name: scores[name])
     if scores[best] >= 0.9:
         return best
     from charset_normalizer import from_bytes
 
-    match = from_bytes(lines, cp_isolation=[best, *_OTHERS]).best()
-    return match.encoding if match else best if scores[best] else "latin-1"
+    match = from_bytes(lines, cp_isolation=[best, *_OTHER_ENCODINGS]).best()
+    if match:
+        return match.encoding
+    return best if scores[best] > 0 else "latin-1"
 
 
 def _western_score(text: str | None) -> float:
+    """The share of the characters beyond ASCII that a Western language would use there."""
     if text is None or re.search(r"[^\x00-\x7f]{4}", text):
         return 0
     unusual = len(re.findall(r"[^\x00-\x7f]", text))
     common = len(re.findall("[éèáãçóíñäöüß]", text))  # only to break a tie
-    return (len(_LIKELY.findall(text)) + common / 100) / unusual if unusual else 1
+    return (len(_LIKELY_IN_WESTERN_TEXT.findall(text)) + common / 100) / unusual if unusual else 1

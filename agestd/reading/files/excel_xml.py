@@ -2,83 +2,114 @@
 
 import io
 from collections.abc import Iterator
+from dataclasses import dataclass, field
 from functools import partial
 from xml.etree.ElementTree import Element, iterparse
 
 from agestd.model.limits import MAX_COLUMNS, MAX_SHEET_CELLS, check_grid
 from agestd.reading.context import Context
+from agestd.reading.files.formatting import Formatting, NumberFormat, format_from_code, join_runs
 from agestd.reading.files.grid import Tab, Tabs
-from agestd.reading.files.looks import Looks, Shown, shown_by, with_raised
 from agestd.reading.files.numbers import UNCALCULATED
 
 _Row = list[str | float]
-
-
-def _local(name: str) -> str:
-    return name.rpartition("}")[2]
-
-
-def _about(element: Element) -> dict[str, str]:
-    return {_local(key): value for key, value in element.items()}
-
-
-def _runs(element: Element, is_raised: bool = False) -> Iterator[tuple[str, bool]]:
-    yield element.text or "", is_raised
-    for child in element:
-        yield from _runs(child, is_raised or _local(child.tag) == "Sup")
-        yield child.tail or "", is_raised
+_Styles = dict[str, NumberFormat | None]
 
 
 def read(data: bytes, _: Context) -> Tabs:
-    """A row at a time, since a tree of the whole file would take many times its size."""
+    """Read the sheets a row at a time, since a tree of the whole file would be far larger."""
     if b"<!ENTITY" in data:
         raise ValueError("an entity is declared")
     tabs: Tabs = {}
-    styles: dict[str, Shown | None] = {}
-    rows: list[_Row] = []
-    looks, column, width = Looks(), 0, 0
+    styles: _Styles = {}
+    sheet = _Worksheet()
     for _event, element in iterparse(io.BytesIO(data.lstrip())):
-        kind, about = _local(element.tag), _about(element)
-        if kind == "Style" and (style := element.find("{*}NumberFormat")) is not None:
-            styles[about["ID"]] = shown_by(_about(style).get("Format", "").replace("Percent", "0%"))
-        elif kind == "Column":
-            start = int(about.get("Index", column + 1)) - 1
-            column = start + 1 + int(about.get("Span", 0))
-            if about.get("Hidden") == "1":
-                looks.hidden_columns.update(range(start, min(column, MAX_COLUMNS)))
-        elif kind == "Row":
-            number = max(len(rows), int(about.get("Index", 0)) - 1)
-            if cells := _cells(element, number, styles, looks):
-                width = max(width, len(cells))
-            check_grid(number + 1, width, MAX_SHEET_CELLS)
-            rows += [*[[]] * (number - len(rows)), cells]
-            if about.get("Hidden") == "1":
-                looks.hidden_rows.add(number)
+        tag = _without_namespace(element.tag)
+        if tag == "Style":
+            number_format = element.find("{*}NumberFormat")
+            if number_format is not None:
+                code = _attributes(number_format).get("Format", "").replace("Percent", "0%")
+                styles[_attributes(element)["ID"]] = format_from_code(code)
+        elif tag == "Column":
+            sheet.add_column(element)
+        elif tag == "Row":
+            sheet.add_row(element, styles)
             element.clear()
-        elif kind == "Worksheet":
+        elif tag == "Worksheet":
+            name = _attributes(element).get("Name", "")
             hidden = "Hidden" in (element.findtext(".//{*}Visible") or "")
-            tabs[about.get("Name", "")] = Tab(partial(looks.sheet, rows), hidden)
-            rows, looks, column, width = [], Looks(), 0, 0
+            tabs[name] = Tab(partial(sheet.formatting.apply, sheet.rows), hidden)
+            sheet = _Worksheet()
     return tabs
 
 
-def _cells(row: Element, number: int, styles: dict[str, Shown | None], looks: Looks) -> _Row:
-    cells: _Row = []
-    column = 0
-    for cell in row.iterfind("{*}Cell"):
-        about, data = _about(cell), cell.find("{*}Data")
-        column = max(column, int(about.get("Index", 0)) - 1)
-        value: str | float = "" if data is None else with_raised(_runs(data))
-        if data is not None and value and _about(data).get("Type") == "Number":
-            value = float(value)
-        elif data is not None and _about(data).get("Type") == "DateTime":
-            value = str(value)[:10]
-        elif data is None and "Formula" in about:
-            value = UNCALCULATED
-        if value != "":
-            check_grid(1, column + 1)
-            cells += [*[""] * (column - len(cells)), value]
-        if shown := styles.get(about.get("StyleID", "")):
-            looks.formats[number, column] = shown
-        column += 1 + int(about.get("MergeAcross", 0))
-    return cells
+@dataclass
+class _Worksheet:
+    """The part of a sheet that has been read so far. An "Index" attribute counts from 1."""
+
+    rows: list[_Row] = field(default_factory=list)
+    formatting: Formatting = field(default_factory=Formatting)
+    columns_defined: int = 0
+    width: int = 0
+
+    def add_column(self, element: Element) -> None:
+        attributes = _attributes(element)
+        start = int(attributes.get("Index", self.columns_defined + 1)) - 1
+        self.columns_defined = start + 1 + int(attributes.get("Span", 0))
+        if attributes.get("Hidden") == "1":
+            end = min(self.columns_defined, MAX_COLUMNS)
+            self.formatting.hidden_columns.update(range(start, end))
+
+    def add_row(self, element: Element, styles: _Styles) -> None:
+        attributes = _attributes(element)
+        row = max(len(self.rows), int(attributes.get("Index", 0)) - 1)
+        cells = self._cells(element, row, styles)
+        self.width = max(self.width, len(cells))
+        check_grid(row + 1, self.width, MAX_SHEET_CELLS)
+        self.rows += [[]] * (row - len(self.rows))  # blank rows are not written
+        self.rows.append(cells)
+        if attributes.get("Hidden") == "1":
+            self.formatting.hidden_rows.add(row)
+
+    def _cells(self, element: Element, row: int, styles: _Styles) -> _Row:
+        cells: _Row = []
+        column = 0
+        for cell in element.iterfind("{*}Cell"):
+            attributes = _attributes(cell)
+            column = max(column, int(attributes.get("Index", 0)) - 1)
+            value = _value(cell, has_formula="Formula" in attributes)
+            if value != "":
+                check_grid(1, column + 1)
+                cells += [""] * (column - len(cells))
+                cells.append(value)
+            if number_format := styles.get(attributes.get("StyleID", "")):
+                self.formatting.formats[row, column] = number_format
+            column += 1 + int(attributes.get("MergeAcross", 0))
+        return cells
+
+
+def _value(cell: Element, has_formula: bool) -> str | float:
+    data = cell.find("{*}Data")
+    if data is None:
+        return UNCALCULATED if has_formula else ""
+    text = join_runs(_runs(data))
+    kind = _attributes(data).get("Type")
+    if text and kind == "Number":
+        return float(text)
+    return text[:10] if kind == "DateTime" else text
+
+
+def _runs(element: Element, is_superscript: bool = False) -> Iterator[tuple[str, bool]]:
+    """Each stretch of the element's text, and whether it is a superscript."""
+    yield element.text or "", is_superscript
+    for child in element:
+        yield from _runs(child, is_superscript or _without_namespace(child.tag) == "Sup")
+        yield child.tail or "", is_superscript
+
+
+def _without_namespace(name: str) -> str:
+    return name.rpartition("}")[2]
+
+
+def _attributes(element: Element) -> dict[str, str]:
+    return {_without_namespace(key): value for key, value in element.items()}

@@ -19,6 +19,7 @@ from agestd.model.limits import check_grid
 from agestd.reading.files.numbers import Kind, read_number, write_number
 
 _SPACES = " \t\r\n\xa0\u2009\u202f\u200b\ufeff"
+# A number whose point can only be a decimal point, unlike that of 1.234.
 _PLAIN_DECIMAL = r"^(\d{4,15}\.\d+|0\.\d+|\d{1,3}\.(\d{1,2}|\d{4,}))$"
 
 
@@ -42,11 +43,13 @@ class Distinct:
         return len(self.cells)
 
     def texts(self, codes: Ints) -> list[str]:
+        """The cells with these codes, as text."""
         cells = self.cells.take(pa.array(codes)).to_numpy(zero_copy_only=False).tolist()
         return [write_number(cell) for cell in cells] if self.stored else cells
 
     @cached_property
     def numbers(self) -> Numbers:
+        """Each cell read as a number. Plain ones are converted at once, the rest one by one."""
         size = len(self)
         kind, value = np.full(size, Kind.NUMBER, dtype=np.int8), np.zeros(size)
         found = Numbers(kind, value, np.full(size, ""), np.full(size, ""))
@@ -64,55 +67,71 @@ class Distinct:
         return found
 
     @cached_property
-    def _bytes(self) -> Mask:
+    def _has_byte(self) -> Mask:
         """Which bytes occur in any cell."""
         data = self.cells.buffers()[-1]
         return np.bincount(np.frombuffer(data or b"", dtype=np.uint8), minlength=256) > 0
 
     def matches(self, pattern: str, needs: str = "") -> Mask:
-        """If a match `needs` one of some characters, a column without them is not searched."""
-        if self.stored or (needs and not self._bytes[list(needs.encode())].any()):
+        """Which cells contain the regular expression.
+
+        If every match `needs` one of some characters, a column without them is not searched.
+        """
+        if self.stored or (needs and not self._has_byte[list(needs.encode())].any()):
             return np.zeros(len(self), dtype=bool)
         return pc.match_substring_regex(self.cells, pattern).to_numpy(zero_copy_only=False)
 
     @property
     def may_look_alike(self) -> bool:
         """False if no two cells differ only in case, spaces or a closing point."""
-        if self.stored or self._bytes[128:].any():
-            return not self.stored
-        bare = (
-            pc.ascii_lower(self.cells) if self._bytes[ord("A") : ord("Z") + 1].any() else self.cells
-        )
+        if self.stored:
+            return False
+        if self._has_byte[128:].any():  # beyond ASCII, there is no quick way to tell
+            return True
+        bare = self.cells
+        if self._has_byte[ord("A") : ord("Z") + 1].any():
+            bare = pc.ascii_lower(bare)
         for sign in " .":
-            bare = pc.replace_substring(bare, sign, "") if self._bytes[ord(sign)] else bare
+            if self._has_byte[ord(sign)]:
+                bare = pc.replace_substring(bare, sign, "")
         return bare is not self.cells and len(bare.unique()) < len(bare)
 
     def equals(self, text: str) -> Mask:
+        """Which cells are exactly this text."""
         return pc.equal(self.cells, text).to_numpy(zero_copy_only=False)
 
     @cached_property
     def blank(self) -> Mask:
+        """Which cells are empty."""
         return self.numbers.kind == Kind.BLANK if self.stored else self.equals("")
 
 
 class Column:
+    """One column of cells: its distinct cells, and for each row the code of one of them.
+
+    Its `levels` are the distinct texts that its rows use, as in an R factor.
+    """
+
     stored = False  # as numbers, rather than as text
-    _all_in_order = False  # as they are straight after encoding
+    _all_in_order = False  # every distinct cell is used, and they are in order of appearance
 
     def __init__(self, codes: Ints, distinct: Distinct) -> None:
         self.codes, self.distinct = codes, distinct
 
     @classmethod
     def of(cls, cells: Any) -> "Column":
-        """From a list of texts, or an Arrow array of them."""
+        """Make a column from a list of texts, or an Arrow array of them, trimming each."""
         array = pa.array(cells, pa.string()) if isinstance(cells, list | tuple) else cells
-        if encoded_here := not pa.types.is_dictionary(array.type):
-            array = (array.fill_null("") if array.null_count else array).dictionary_encode()
+        encoded_here = not pa.types.is_dictionary(array.type)
+        if encoded_here:
+            if array.null_count:
+                array = array.fill_null("")
+            array = array.dictionary_encode()
         if isinstance(array, pa.ChunkedArray):
             array = array.combine_chunks()
         cells, codes = pc.utf8_trim(array.dictionary, _SPACES), array.indices.to_numpy()
         if not (encoded_here and cells.equals(array.dictionary)):
-            merged = cells.dictionary_encode()
+            merged = cells.dictionary_encode()  # trimming may have made some cells equal
             if len(merged.dictionary) < len(merged):
                 cells, codes = merged.dictionary, merged.indices.to_numpy()[codes]
         column = cls(codes, Distinct(cells))
@@ -121,6 +140,7 @@ class Column:
 
     @classmethod
     def of_series(cls, series: "pd.Series[Any]") -> "Column":
+        """Make a column from a pandas Series, keeping numbers as numbers."""
         if isinstance(series.dtype, pd.StringDtype):
             cells = pa.array(series.array)
             return cls._of_cycle(cells) or cls.of(cells)
@@ -134,16 +154,18 @@ class Column:
 
     @classmethod
     def _of_cycle(cls, cells: Any) -> "Column | None":
-        """In a tidy frame the same ages come round again, and comparing them beats hashing them."""
+        """Encode cells that repeat in a fixed cycle, or return None if they do not.
+
+        In a tidy frame the same ages come round again, and comparing them beats hashing them.
+        """
         if len(cells) < 5000 or cells.null_count:
             return None
         head = cls.of(cells[:250])
         period = int(np.argmax(head.codes[1:] == 0)) + 1
         if period < 2 or not cells[period:].equals(cells[:-period]):
             return None
-        column = cls(
-            np.tile(head.codes[:period], len(cells) // period + 1)[: len(cells)], head.distinct
-        )
+        codes = np.tile(head.codes[:period], len(cells) // period + 1)[: len(cells)]
+        column = cls(codes, head.distinct)
         column._all_in_order = True
         return column
 
@@ -155,12 +177,15 @@ class Column:
         return self if whole else Column(self.codes[rows], self.distinct)
 
     def text(self, row: int) -> str:
+        """The text of one row."""
         return self.distinct.texts(self.codes[row : row + 1])[0]
 
     def texts(self) -> list[str]:
+        """The text of every row."""
         return self.distinct.texts(self.codes)
 
     def as_array(self) -> "pd.api.extensions.ExtensionArray":
+        """The text of every row, as a pandas array."""
         cells = self.distinct.cells
         if self.distinct.stored:
             cells = pa.array(self.distinct.texts(np.arange(len(cells))), pa.string())
@@ -178,6 +203,7 @@ class Column:
 
     @cached_property
     def levels(self) -> list[str]:
+        """The distinct texts in use, in order of first appearance."""
         return self.distinct.texts(self.used)
 
     def sample(self, most: int = 200) -> list[str]:
@@ -195,13 +221,16 @@ class Column:
         return np.array(list(values)).take(position).take(self.codes)
 
     def where(self, test: Callable[[str], bool]) -> Mask:
+        """Which rows have a text that passes the test, which is run once for each level."""
         return self.per_level(map(test, self.levels)).astype(bool)
 
     def relabel(self, change: Callable[[str], str]) -> "Column":
+        """A copy with each text replaced by what `change` makes of it."""
         changed = Column.of([change(level) for level in self.levels])
         return Column(self.per_level(changed.codes), changed.distinct)
 
     def put(self, rows: Mask, text: str) -> "Column":
+        """A copy with this text in these rows."""
         extended = Column.of([*self.levels, text])
         codes = np.where(rows, extended.codes[-1], self.per_level(extended.codes[:-1]))
         return Column(codes, extended.distinct)
@@ -216,15 +245,20 @@ class Column:
 
     @property
     def blank(self) -> Mask:
+        """Which rows are empty."""
         return self.flagged(self.distinct.blank)
 
     @property
     def kinds(self) -> NDArray[np.int8]:
+        """The `Kind` of each row's cell."""
         return self.distinct.numbers.kind.take(self.codes)
 
 
 class Stored(Column):
-    """Numbers that a program stored. Most are counts, which need never be told apart."""
+    """A column of numbers that a program stored as numbers.
+
+    Most are counts, so their distinct cells are found only if something asks for them.
+    """
 
     stored = True
 
@@ -257,6 +291,7 @@ class Stored(Column):
 
 
 def constant(text: str, length: int) -> Column:
+    """A column with the same text in every row."""
     return Column.of([text])[np.zeros(length, dtype=np.int32)]
 
 
@@ -276,23 +311,25 @@ def cell_text(cell: object) -> str:
 
 
 def columns_of(rows: Sequence[Sequence[str]]) -> list[Column]:
+    """Turn rows of text into columns, padding short rows with blanks."""
     return [Column.of(cells) for cells in zip_longest(*rows, fillvalue="")]
 
 
 def rows_of(columns: Sequence[Column], rows: Ints | slice) -> list[list[str]]:
+    """The texts of some rows of these columns."""
     return [list(row) for row in zip(*(column[rows].texts() for column in columns), strict=True)]
 
 
 def as_slice(rows: Ints) -> Ints | slice:
     """Rising rows as a slice where they can be one, since that copies nothing."""
-    return (
-        slice(rows[0], rows[-1] + 1) if len(rows) and rows[-1] - rows[0] == len(rows) - 1 else rows
-    )
+    consecutive = len(rows) > 0 and rows[-1] - rows[0] == len(rows) - 1
+    return slice(rows[0], rows[-1] + 1) if consecutive else rows
 
 
 def column_letters(index: int) -> str:
-    """As a spreadsheet names the column, counting from 0."""
-    return (column_letters(index // 26 - 1) if index >= 26 else "") + chr(65 + index % 26)
+    """A spreadsheet's name for a column: A for 0, AA for 26."""
+    last = chr(ord("A") + index % 26)
+    return last if index < 26 else column_letters(index // 26 - 1) + last
 
 
 @dataclass(frozen=True, eq=False)
@@ -301,7 +338,7 @@ class Sheet:
 
     columns: list[Column]
     names: Sequence[list[str]] = ()  # headings kept apart from the cells, as the rows before 0
-    titles: Sequence[str] = ()  # and so kept
+    titles: Sequence[str] = ()  # likewise kept apart from the cells
     remarks: Sequence[str] = ()  # from comments and sheets of notes, which may be about this table
     descriptions: Sequence[str] = ()  # of each column, in files that label their variables
     hidden_rows: Collection[int] = ()
@@ -313,16 +350,20 @@ class Sheet:
         return len(self.columns[0]) if self.columns else 0
 
     def rows(self, rows: Sequence[int], columns: Sequence[int] | None = None) -> list[list[str]]:
-        """In rising order."""
+        """The texts of these rows, which must be in rising order. Negative rows are `names`."""
         columns = range(len(self.columns)) if columns is None else columns
         named = [[self.names[row][index] for index in columns] for row in rows if row < 0]
         below = np.array([row for row in rows if row >= 0], dtype=int)
-        return named + (rows_of([self.columns[i] for i in columns], below) if len(below) else [])
+        if len(below) == 0:
+            return named
+        return named + rows_of([self.columns[index] for index in columns], below)
 
 
 def sheet_of(frame: pd.DataFrame) -> Sheet:
+    """Make a sheet from a DataFrame. An index that is more than row numbers becomes columns."""
     if any(name is not None for name in frame.index.names) or frame.index.dtype.kind not in "iu":
-        frame = frame.reset_index(names=[n or "" for n in frame.index.names], allow_duplicates=True)
+        names = [name or "" for name in frame.index.names]
+        frame = frame.reset_index(names=names, allow_duplicates=True)
     check_grid(*frame.shape)
     levels = map(frame.columns.get_level_values, range(frame.columns.nlevels))
     return Sheet(

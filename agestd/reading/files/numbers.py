@@ -9,6 +9,8 @@ from agestd.model.words import fold, phrases
 
 
 class Kind(IntEnum):
+    """What a cell holds. HIDDEN is a suppressed count. From MISSING on, each stands for a number."""
+
     BLANK = 0
     TEXT = 1
     MISSING = 2
@@ -19,13 +21,12 @@ class Kind(IntEnum):
 
 
 class Number(NamedTuple):
-    """`mark` is the decimal mark that the spelling proves. `doubt` is the mark in 1.234 or 1,234,
-    where `value` is the reading as thousands. For a hidden count `value` is its upper bound."""
+    """One cell, read as a number."""
 
     kind: Kind
-    value: float = math.nan
-    mark: str = ""
-    doubt: str = ""
+    value: float = math.nan  # of a suppressed count, its upper bound
+    mark: str = ""  # the decimal mark that the spelling proves, if any
+    doubt: str = ""  # the mark in 1.234 or 1,234, whose `value` is then the reading as thousands
 
 
 _MISSING = phrases(
@@ -39,6 +40,7 @@ _HIDDEN = phrases(
     "[c], (c), (s), (d), : c, :c, : @c, np, n.p., secret, geheim, suprimido"
 )
 _BELOW = re.compile(r"(<=|≤|<|less than|fewer than|under)\s*(\d{1,3})")
+# A footnote sign, quality flag or unit after the digits.
 _FLAG = re.compile(
     r"(?<=\d)(\s+([bdefinprsuz]{1,3}|py(rs?)?|person.years|people|deaths|cases)|[abepr]|\s*[*†‡§⁰¹²³⁴⁵⁶⁷⁸⁹⁾˒]+\)?"
     r"|\s*[(\[](note )?\d+([.,]\d+)? ?%?[)\]]|\s*[(\[]([a-z]{1,3}|unreliable|\*)[)\]])$"
@@ -46,6 +48,7 @@ _FLAG = re.compile(
 _PLAINLY_TEXT = re.compile(r"[A-Za-z]{1,4}\d+|\d+(-\d+|\+)")  # a shortcut for codes and bands
 _SPACED = re.compile(r"\d{1,3}([ '’_]\d{3})+([.,]\d+)?")
 _DOUBTFUL = re.compile(r"[1-9]\d{0,2}([.,])\d{3}")
+# Ways to write a number, each with the decimal mark that it proves.
 _FORMS = (
     (re.compile(r"\d+(e[+-]?\d+)?"), ""),
     (re.compile(r"(\d*\.\d+|\d+\.)(e[+-]?\d+)?|[1-9]\d{0,2}(,\d{2,3})*,\d{3}(\.\d+)?"), "."),
@@ -54,6 +57,7 @@ _FORMS = (
 
 
 def read_number(cell: str) -> Number:
+    """Read a cell as a number, or as a sign for a missing or suppressed one, or else as text."""
     if not cell:
         return Number(Kind.BLANK)
     if len(cell) > 40 or _PLAINLY_TEXT.fullmatch(cell):
@@ -68,7 +72,14 @@ def read_number(cell: str) -> Number:
     if text in _HIDDEN:
         return Number(Kind.HIDDEN)
     if below := _BELOW.fullmatch(text):
-        return Number(Kind.HIDDEN, max(0, int(below[2]) - (below[1] not in ("<=", "≤"))))
+        limit = int(below[2])
+        largest = limit if below[1] in ("<=", "≤") else limit - 1
+        return Number(Kind.HIDDEN, max(0, largest))
+    return _read_digits(text)
+
+
+def _read_digits(text: str) -> Number:
+    """Read digits with any sign, percent sign, thousands separators and decimal mark."""
     kind = Kind.PERCENT if text.endswith("%") else Kind.NUMBER
     sign = -1 if text.startswith("-") else 1
     text = re.sub(r"^[+±-]|\s*%$", "", text)
@@ -78,9 +89,8 @@ def read_number(cell: str) -> Number:
         return Number(kind, sign * float(text.replace(doubtful[1], "")), doubt=doubtful[1])
     for form, mark in _FORMS:
         if form.fullmatch(text):
-            digits = (
-                text.replace(".", "").replace(",", ".") if mark == "," else text.replace(",", "")
-            )
+            thousands = "." if mark == "," else ","
+            digits = text.replace(thousands, "").replace(",", ".")
             return Number(kind, sign * float(digits), mark)
     return Number(Kind.TEXT)
 

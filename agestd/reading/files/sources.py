@@ -26,6 +26,8 @@ SAMPLE_PREFIX = "sample:"
 
 
 class File(NamedTuple):
+    """A file's bytes or a DataFrame, with the name to use in messages, which may be empty."""
+
     name: str
     content: bytes | pd.DataFrame
 
@@ -37,32 +39,43 @@ class ArrowTable(Protocol):
 
 
 Source = str | os.PathLike[str] | bytes | pd.DataFrame | ArrowTable | IO[Any] | File
-_FORMATS: tuple[tuple[bytes, str, Callable[[bytes, Context], Tabs]], ...] = (
-    (rb"PK\x03\x04|\xd0\xcf\x11\xe0", "workbook", workbooks.read),
-    (rb".{0,400}<(\w+:)?Workbook\b.*office:spreadsheet", "workbook", excel_xml.read),
-    (rb"(?i).{0,4}Title:.*Start Year:.*Start Age:.*Interval", "file", apc_tool.read),
-    (rb"PAR1", "Parquet file", datasets.parquet),
-    (rb"<stata_dta>|[\x66-\x73][\x01\x02]\x01", "Stata file", datasets.stata),
-    (rb"\$FL[23]", "SPSS file", datasets.spss),
-    (rb"\0{12}\xc2\xea\x81\x60|HEADER RECORD\*{7}LIB", "SAS file", datasets.sas),
-    (rb"RD[XA][23]\n|X\n\0\0\0[\x02\x03]|A\n[23]\n", "R file", datasets.r),
-    (
+
+
+class _Format(NamedTuple):
+    first_bytes: bytes  # a regular expression
+    kind: str  # what to call the file in a message
+    read: Callable[[bytes, Context], Tabs]
+
+
+_FORMATS = (
+    _Format(rb"PK\x03\x04|\xd0\xcf\x11\xe0", "workbook", workbooks.read),
+    _Format(rb".{0,400}<(\w+:)?Workbook\b.*office:spreadsheet", "workbook", excel_xml.read),
+    _Format(rb"(?i).{0,4}Title:.*Start Year:.*Start Age:.*Interval", "file", apc_tool.read),
+    _Format(rb"PAR1", "Parquet file", datasets.read_parquet),
+    _Format(rb"<stata_dta>|[\x66-\x73][\x01\x02]\x01", "Stata file", datasets.read_stata),
+    _Format(rb"\$FL[23]", "SPSS file", datasets.read_spss),
+    _Format(rb"\0{12}\xc2\xea\x81\x60|HEADER RECORD\*{7}LIB", "SAS file", datasets.read_sas),
+    _Format(rb"RD[XA][23]\n|X\n\0\0\0[\x02\x03]|A\n[23]\n", "R file", datasets.read_r),
+    _Format(
         rb"(\xef\xbb\xbf)?\s*(CHARSET|AXIS-VERSION|CODEPAGE|MATRIX|DECIMALS)=",
         "PC-Axis file",
         pc_axis.read,
     ),
 )
+_NOT_A_TABLE = re.compile(
+    rb"(\xef\xbb\xbf)?\s*(%PDF|<(!doctype|html|\?xml|table)|[\[{]\s*[\[{\"])", re.IGNORECASE
+)
 
 
 def names_a_file(text: str) -> bool:
-    """As against a label. A path that does not exist counts if it ends like a file's name."""
+    """Whether text is a path and not a label. One that ends like a file's name need not exist."""
     exists = os.path.isfile(text)  # noqa: PTH113 (unlike Path.is_file, it never raises)
-    return (
-        exists or text.startswith(SAMPLE_PREFIX) or re.search(r"\.[A-Za-z]{3,7}$", text) is not None
-    )
+    has_extension = re.search(r"\.[A-Za-z]{3,7}$", text) is not None
+    return exists or has_extension or text.startswith(SAMPLE_PREFIX)
 
 
 def load(source: Source) -> File:
+    """Fetch the content of any kind of source. A file is read only to just past the size limit."""
     if isinstance(source, File):
         return source
     if isinstance(source, bytes | pd.DataFrame):
@@ -71,13 +84,7 @@ def load(source: Source) -> File:
         files = sample_files()
         source = files[match_name("sample", source.removeprefix(SAMPLE_PREFIX), list(files))]
     if isinstance(source, str | os.PathLike):
-        path = Path(source)
-        try:
-            with path.open("rb") as stream:
-                return File(path.name, stream.read(limits.MAX_BYTES + 1))
-        except (OSError, ValueError) as error:
-            reason = getattr(error, "strerror", None) or "not a file name"
-            raise InputError(f"Cannot open {str(path)[:200]}: {reason}. Check the path.") from None
+        return _from_path(Path(source))
     if hasattr(source, "collect_schema") and hasattr(source, "collect"):  # a lazy polars frame
         source = source.collect()  # type: ignore[operator]
     if hasattr(source, "__arrow_c_stream__"):
@@ -91,6 +98,15 @@ def load(source: Source) -> File:
     return File(name, content.encode() if isinstance(content, str) else content)
 
 
+def _from_path(path: Path) -> File:
+    try:
+        with path.open("rb") as stream:
+            return File(path.name, stream.read(limits.MAX_BYTES + 1))
+    except (OSError, ValueError) as error:
+        reason = getattr(error, "strerror", None) or "not a file name"
+        raise InputError(f"Cannot open {str(path)[:200]}: {reason}. Check the path.") from None
+
+
 def _from_arrow(table: pa.Table) -> pd.DataFrame:
     # pandas cannot take polars' categories as they are.
     columns = [
@@ -101,6 +117,7 @@ def _from_arrow(table: pa.Table) -> pd.DataFrame:
 
 
 def open_sheets(content: bytes | pd.DataFrame, context: Context) -> Tabs:
+    """List the sheets of a file, or of all the files in an archive, ready to be opened."""
     if isinstance(content, pd.DataFrame):
         return {"": Tab(partial(sheet_of, content))}
     limits.check_megabytes(len(content), limits.MAX_BYTES)
@@ -109,26 +126,26 @@ def open_sheets(content: bytes | pd.DataFrame, context: Context) -> Tabs:
     tabs: Tabs = {}
     for member, data in members.items():
         for name, tab in _tabs(data, context).items():
-            tabs[" ".join(filter(None, (member, name)))] = tab
+            label = f"{member} {name}" if member and name else member or name
+            tabs[label] = tab
     return tabs
 
 
 def _tabs(data: bytes, context: Context) -> Tabs:
-    for start, kind, reader in _FORMATS:
-        if re.match(start, data[:2000], re.DOTALL):
+    """The sheets of one file. Whatever is of no known format is taken for text."""
+    for first_bytes, kind, reader in _FORMATS:
+        if re.match(first_bytes, data[:2000], re.DOTALL):
             with _damage_reported(kind, context):
                 tabs = reader(data, context)
             return {
                 name: Tab(_damage_reported_in(tab.open, kind, context), tab.hidden)
                 for name, tab in tabs.items()
             }
-    return {"": Tab(partial(_text, data, context))}
+    return {"": Tab(partial(_sheet_of_text, data, context))}
 
 
-def _text(data: bytes, context: Context) -> Sheet:
-    if re.match(
-        rb"(\xef\xbb\xbf)?\s*(%PDF|<(!doctype|html|\?xml|table)|[\[{]\s*[\[{\"])", data[:99], re.I
-    ):
+def _sheet_of_text(data: bytes, context: Context) -> Sheet:
+    if _NOT_A_TABLE.match(data[:99]):
         raise context.error(
             "this is a PDF, web page, XML or JSON file. Save the table as CSV or xlsx, or paste "
             "its cells."
@@ -137,17 +154,18 @@ def _text(data: bytes, context: Context) -> Sheet:
 
 
 def _damage_reported_in(
-    open_: Callable[[], Sheet], kind: str, context: Context
+    open_sheet: Callable[[], Sheet], kind: str, context: Context
 ) -> Callable[[], Sheet]:
     def guarded() -> Sheet:
         with _damage_reported(kind, context):
-            return open_()
+            return open_sheet()
 
     return guarded
 
 
 @contextmanager
 def _damage_reported(kind: str, context: Context) -> Iterator[None]:
+    """Turn any failure of a parser into a message about the file."""
     try:
         yield
     except (InputError, KeyboardInterrupt, SystemExit):

@@ -1,7 +1,7 @@
-"""xlsx, xls and ods. Calamine gives the values, and a module for each format their looks.
+"""xlsx, xls and ods. Calamine gives the values, and a module for each format their formatting.
 
 Calamine fills the whole rectangle up to the farthest cell, so one stray or repeated cell in a tiny
-file could take all the memory there is. The looks come first, and measure each sheet.
+file could take all the memory there is. The formatting is read first, which measures each sheet.
 """
 
 import io
@@ -12,34 +12,40 @@ from functools import partial
 from agestd.model import limits
 from agestd.reading.context import Context
 from agestd.reading.files import ods, xls, xlsx
+from agestd.reading.files.formatting import Formatting
 from agestd.reading.files.grid import Sheet, Tab, Tabs
-from agestd.reading.files.looks import Looks
 
 
 def read(data: bytes, context: Context) -> Tabs:
+    """List a workbook's sheets. Each is read only when it is opened."""
     from python_calamine import CalamineWorkbook, SheetVisibleEnum
 
-    looks_of: Callable[[str], Looks]
+    formatting_of = _formatting_reader(data, context)
+    book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+
+    def open_sheet(name: str) -> Sheet:
+        formatting = formatting_of(name)
+        cells = book.get_sheet_by_name(name)
+        limits.check_grid(cells.total_height, cells.total_width, limits.MAX_SHEET_CELLS)
+        return formatting.apply(cells.to_python(skip_empty_area=False))
+
+    return {
+        sheet.name: Tab(partial(open_sheet, sheet.name), sheet.visible != SheetVisibleEnum.Visible)
+        for sheet in book.sheets_metadata
+    }
+
+
+def _formatting_reader(data: bytes, context: Context) -> Callable[[str], Formatting]:
+    """A function from a sheet's name to its formatting, for this kind of workbook."""
     if not data.startswith(b"PK"):  # an xls sheet cannot exceed 65,536 x 256
-        looks_of = xls.looks(data)
-    elif "content.xml" in (archive := zipfile.ZipFile(io.BytesIO(data))).namelist():
-        looks_of = ods.looks(archive)
-    elif "xl/workbook.bin" in archive.namelist():
+        return xls.read_formatting(data)
+    archive = zipfile.ZipFile(io.BytesIO(data))
+    if "content.xml" in archive.namelist():
+        return ods.read_formatting(archive)
+    if "xl/workbook.bin" in archive.namelist():
         context.caution(
             "The number formats and hidden rows of an xlsb file are not read. If it has any, save "
             "it as xlsx."
         )
-        looks_of = lambda _: Looks()  # noqa: E731
-    else:
-        looks_of = xlsx.Book(archive).looks
-    book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-
-    def sheet(name: str) -> Sheet:
-        looks, cells = looks_of(name), book.get_sheet_by_name(name)
-        limits.check_grid(cells.total_height, cells.total_width, limits.MAX_SHEET_CELLS)
-        return looks.sheet(cells.to_python(skip_empty_area=False))
-
-    return {
-        about.name: Tab(partial(sheet, about.name), about.visible != SheetVisibleEnum.Visible)
-        for about in book.sheets_metadata
-    }
+        return lambda _: Formatting()
+    return xlsx.Book(archive).formatting

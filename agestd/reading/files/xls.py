@@ -1,15 +1,18 @@
-"""The looks of an xls file."""
+"""The formatting of an xls file: number formats, superscripts, and hidden rows and columns."""
 
 import io
 from collections.abc import Callable
+from functools import partial
 from itertools import pairwise
+from typing import Any
 
-from agestd.reading.files.looks import Looks, shown_by, with_raised
+from agestd.reading.files.formatting import Formatting, NumberFormat, format_from_code, join_runs
 
 _SUPERSCRIPT = 1
 
 
-def looks(data: bytes) -> Callable[[str], Looks]:
+def read_formatting(data: bytes) -> Callable[[str], Formatting]:
+    """Open the workbook, and return a function from a sheet's name to its formatting."""
     import xlrd
 
     book = xlrd.open_workbook(
@@ -20,29 +23,32 @@ def looks(data: bytes) -> Callable[[str], Looks]:
         ignore_workbook_corruption=True,
         logfile=io.StringIO(),
     )
-    styles = {
-        number: shown
-        for number, style in enumerate(book.xf_list)
-        if (code := book.format_map.get(style.format_key))
-        and (shown := shown_by(code.format_str or ""))
-    }
+    styles = {}
+    for number, style in enumerate(book.xf_list):
+        code = book.format_map.get(style.format_key)
+        number_format = format_from_code(code.format_str or "") if code else None
+        if number_format:
+            styles[number] = number_format
+    return partial(_sheet_formatting, book, styles)
 
-    def of_sheet(name: str) -> Looks:
-        sheet = book.sheet_by_name(name)
-        found = Looks(
-            hidden_rows={row for row, about in sheet.rowinfo_map.items() if about.hidden},
-            hidden_columns={column for column, about in sheet.colinfo_map.items() if about.hidden},
-        )
-        for row in range(sheet.nrows if styles else 0):
+
+def _sheet_formatting(book: Any, styles: dict[int, NumberFormat], name: str) -> Formatting:
+    sheet = book.sheet_by_name(name)
+    formatting = Formatting(
+        hidden_rows={row for row, about in sheet.rowinfo_map.items() if about.hidden},
+        hidden_columns={column for column, about in sheet.colinfo_map.items() if about.hidden},
+    )
+    if styles:
+        for row in range(sheet.nrows):
             for column in range(sheet.row_len(row)):
-                if shown := styles.get(sheet.cell_xf_index(row, column)):
-                    found.formats[row, column] = shown
-        for place, runs in sheet.rich_text_runlist_map.items():
-            text = str(sheet.cell_value(*place))
-            up = {start: book.font_list[font].escapement == _SUPERSCRIPT for start, font in runs}
-            edges = pairwise(sorted({0, *up, len(text)}))
-            found.texts[place] = with_raised((text[a:b], up.get(a, False)) for a, b in edges)
-        book.unload_sheet(name)
-        return found
-
-    return of_sheet
+                if number_format := styles.get(sheet.cell_xf_index(row, column)):
+                    formatting.formats[row, column] = number_format
+    for place, runs in sheet.rich_text_runlist_map.items():
+        text = str(sheet.cell_value(*place))
+        raised = {start: book.font_list[font].escapement == _SUPERSCRIPT for start, font in runs}
+        edges = pairwise(sorted({0, *raised, len(text)}))
+        formatting.texts[place] = join_runs(
+            (text[start:end], raised.get(start, False)) for start, end in edges
+        )
+    book.unload_sheet(name)
+    return formatting
