@@ -124,15 +124,17 @@ def read(
     0         0      65    10.0      9500.0
     1        65    <NA>    30.0       500.0
     """
-    given = {
-        name: value for name, value in locals().items() if value is not None and value is not False
-    }
-    corrections = {name: given[name] for name in Corrections.__annotations__ if name in given}
+    arguments = dict(locals())
+    corrections = {}
+    for name in Corrections.__annotations__:
+        if arguments[name] is not None and arguments[name] is not False:
+            corrections[name] = arguments[name]
     reading = Reading(cast(Corrections, corrections), load_recipe(recipe))
     return read_files(files_of(source), files_of(population), reading)
 
 
 def files_of(sources: Sources | None) -> list[File]:
+    """Load one source, a list of them, or none."""
     if sources is None:
         return []
     several: Any = sources if type(sources) in (list, tuple) else [sources]

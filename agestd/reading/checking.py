@@ -1,26 +1,27 @@
 """Around a reading: check what the user gave before it, and what came of it afterwards."""
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, cast
 
 import numpy as np
 
-from agestd.errors import Caution, InputError, Question, not_among, quoted
+from agestd.errors import Caution, InputError, not_among, quoted
 from agestd.model.arguments import label_from, number_from
 from agestd.model.limits import MAX_BYTES, check_megabytes
 from agestd.model.seasons import PART_OF_YEAR
 from agestd.model.table import ESTIMATES_COLUMN, Table, match_name
 from agestd.model.words import is_part_of_year
 from agestd.reading.combining.files import Reading
-from agestd.reading.context import DATES, HOLDS, MEASURES, Context, Corrections, Understood
+from agestd.reading.context import DATES, HOLDS, MEASURES, Context, Corrections
 from agestd.reading.detecting.age_codes import AGE_NUMBERS
 from agestd.reading.files.sources import File, load
 from agestd.reading.project import is_project, open_project, table_in
 from agestd.reading.receipt import receipt
 from agestd.reading.recipe import Recipe, parse_recipe
 
+# The corrections that take one of a few values.
 CHOICES = {
     "decimal": (".", ","),
     "age_numbers": tuple(AGE_NUMBERS),
@@ -28,6 +29,8 @@ CHOICES = {
     "dash": ("zero", "missing"),
     "dates": tuple(DATES),
 }
+_NUMBERS = ("rate_per", "population_scale", "hidden_max", "header_row")
+_TEXTS = ("sheet", "population_sheet", "encoding", "separator")
 _MAPPINGS = ("columns", "units", "labels", "age_labels", "population_where", "count_where")
 # What these say is in a recipe's plans; the other corrections are saved as they are.
 _PLANNED = {
@@ -40,71 +43,98 @@ _PLANNED = {
     "population_scale",
     "count_where",
 }
-_VERY_OLD, _MOST_PER_PERSON = 85, 5
+_VERY_OLD = 85
+_MOST_PER_PERSON = 5  # events
 
 
 def load_recipe(source: str | os.PathLike[str] | bytes | Mapping[str, Any] | None) -> Recipe | None:
-    if source is None or isinstance(source, Mapping):
-        return None if source is None else parse_recipe(source)
-    is_json = isinstance(source, str) and source.lstrip().startswith("{")
-    content = cast(str, source).encode() if is_json else load(source).content
+    """Read a recipe from its path, its JSON as text or bytes, or that JSON already parsed."""
+    if source is None:
+        return None
+    if isinstance(source, Mapping):
+        return parse_recipe(source)
+    if isinstance(source, str) and source.lstrip().startswith("{"):
+        return parse_recipe(source.encode())
+    content = load(source).content
     return parse_recipe(content if isinstance(content, bytes) else b"")
 
 
 def recipe_of(reading: Reading) -> Recipe:
+    """The recipe that would repeat a finished reading on files of the same layout."""
     options = {name: value for name, value in reading.corrections.items() if name not in _PLANNED}
+    units = reading.corrections.get("units", {})
     for plan in reading.plans:  # the unit of ages is no part of a plan, and new labels will need it
-        for name in (use.name for use in plan.using("age", "age_from")):
-            units = reading.corrections.get("units", {})
-            if unit := units.get(name, units.get("age")):
+        for use in plan.using("age", "age_from"):
+            if unit := units.get(use.name, units.get("age")):
                 options["units"] = {"age": unit}
     return Recipe(reading.plans, options)
 
 
 def read_files(files: Sequence[File], population: Sequence[File], reading: Reading) -> Table:
+    """Check the user's corrections, read the files, and add the notes about the whole table."""
     asked = reading.corrections
     if reading.recipe:
-        reading.corrections = reading.joint.corrections = cast(
-            Corrections, {**reading.recipe.options, **asked}
-        )
-    _check(reading.corrections)
+        combined = cast(Corrections, {**reading.recipe.options, **asked})
+        reading.corrections = reading.joint.corrections = combined
+    _check_corrections(reading.corrections)
     if not files:
         raise InputError("No file was given. Give one with events and population by age.")
     everything = [*files, *population]
-    if project := next(filter(is_project, everything), None):
-        return _of_project(project, alone=len(everything) == 1 and not (asked or reading.recipe))
-    check_megabytes(
-        sum(len(f.content) for f in everything if isinstance(f.content, bytes)), MAX_BYTES
-    )
-    table = reading.table(files, population)
-    if doubter := next((p.context for p in reading.pieces if p.context.doubtful), None):
-        trial = replace(reading, decimal_marks=".,", understood=Understood(), pieces=[], _tables=[])
-        table = _settle_doubt(table, trial.table(files, population), doubter)
+    for file in everything:
+        if is_project(file):
+            alone = len(everything) == 1 and not asked and not reading.recipe
+            return _table_of_project(file, alone)
+    size = sum(len(file.content) for file in everything if isinstance(file.content, bytes))
+    check_megabytes(size, MAX_BYTES)
+    table = _read_settling_decimals(files, population, reading)
     if not reading.secondary:
         _refuse_unused(asked, reading)
-    notes = [receipt(table, reading.plans, [file.name for file in everything]), *table.notes]
+    names = [file.name for file in everything]
+    notes = (receipt(table, reading.plans, names), *table.notes, *_cautions(table, reading))
+    return replace(table, notes=notes, estimates=_holds_estimates(reading))
+
+
+def _read_settling_decimals(
+    files: Sequence[File], population: Sequence[File], reading: Reading
+) -> Table:
+    """Read the files, and read them a second way if a number like 1.234 is ambiguous."""
+    table = reading.table(files, population)
+    for piece in reading.pieces:
+        example = piece.context.ambiguous_number
+        if example is not None:
+            as_decimals = reading.with_decimal_marks(".,").table(files, population)
+            return _choose_decimals(table, as_decimals, example, piece.context)
+    return table
+
+
+def _cautions(table: Table, reading: Reading) -> list[Caution]:
+    cautions = []
     if table.seasons and "events" in table.holds and not table.person_time:
         part = quoted(max(table.seasons, key=is_part_of_year))
-        notes.append(
+        cautions.append(
             Caution(f"A rate for one {part} {PART_OF_YEAR}. Add them up for a yearly rate.")
         )
     if not _plausible(table):
-        notes.append(Caution(_cannot_be(table, reading)))
-    marked = any(
-        use.name.lower() == ESTIMATES_COLUMN for plan in reading.plans for use in plan.columns
-    )
-    estimates = marked or bool(reading.corrections.get("estimates"))
-    return replace(table, notes=tuple(notes), estimates=estimates)
+        cautions.append(Caution(_describe_implausible(table, reading)))
+    return cautions
 
 
-def _of_project(file: File, alone: bool) -> Table:
+def _holds_estimates(reading: Reading) -> bool:
+    """Whether the user, or a column of the tidy table, says that the events are modelled."""
+    names = [use.name.lower() for plan in reading.plans for use in plan.columns]
+    return ESTIMATES_COLUMN in names or bool(reading.corrections.get("estimates"))
+
+
+def _table_of_project(file: File, alone: bool) -> Table:
     if not alone:
         raise InputError(
             f"{file.name or 'A project'} holds a finished table. Give it alone, with no other "
             "file, recipe or correction."
         )
-    table = table_in(project := open_project(file), file)
-    if not (project.standard or project.view.keys() - {"data"}):
+    project = open_project(file)
+    table = table_in(project, file)
+    has_settings = bool(project.view.keys() - {"data"})
+    if project.standard is None and not has_settings:
         return table
     note = (
         "Only the project's table was opened, not its filters or standard. Give the project as the "
@@ -113,99 +143,100 @@ def _of_project(file: File, alone: bool) -> Table:
     return replace(table, notes=(*table.notes, note))
 
 
-def _check(corrections: Corrections) -> None:
-    given: dict[str, object] = dict(corrections)
-    for name in given.keys() - Corrections.__annotations__.keys():
-        raise not_among("option of a recipe called", name, Corrections.__annotations__)
+def _check_corrections(corrections: Corrections) -> None:
+    """Refuse values that cannot be right, and turn names and labels into text in place."""
+    given = cast(dict[str, object], corrections)
+    for name in given:
+        if name not in Corrections.__annotations__:
+            raise not_among("option of a recipe called", name, Corrections.__annotations__)
     for name, choices in CHOICES.items():
         if name in given and given[name] not in choices:
             raise not_among(f"choice of {name} called", given[name], choices)
-    for name in ("rate_per", "population_scale", "hidden_max", "header_row"):
-        if not 0 < number_from(given.get(name, 1), name) < 1e12:
+    for name in _NUMBERS:
+        if name in given and not 0 < number_from(given[name], name) < 1e12:
             raise InputError(f"{name} is {given[name]}. Give a number above zero.")
-    for name in given.keys() & {*_MAPPINGS}:
-        if not isinstance(pairs := given[name], Mapping):
+    for name in _MAPPINGS:
+        if name not in given:
+            continue
+        pairs = given[name]
+        if not isinstance(pairs, Mapping):
             raise InputError(f"{name} takes names with their values, as a mapping.")
-        corrections[name] = {label_from(k): label_from(v) for k, v in pairs.items()}  # type: ignore[literal-required]
-    for name in given.keys() & {"sheet", "population_sheet", "encoding", "separator"}:
-        corrections[name] = str(given[name])  # type: ignore[literal-required]
+        given[name] = {label_from(key): label_from(value) for key, value in pairs.items()}
+    for name in _TEXTS:
+        if name in given:
+            given[name] = str(given[name])
 
 
 def _refuse_unused(asked: Corrections, reading: Reading) -> None:
-    """A correction that names nothing is a slip, unless it is meant for another file."""
+    """Refuse a correction that names nothing in the files, unless it is meant for another file."""
     understood = reading.understood
-    labels = [label for plan in reading.plans for use in plan.columns for label in use.meanings]
+    columns = list(understood.roles)
+    row_labels = []
+    for plan in reading.plans:
+        row_labels += [label for use in plan.columns for label in use.meanings]
 
-    def named(option: str, also: Sequence[str] = ()) -> list[str]:
+    def names_in(option: str, other_than: Collection[str] = ()) -> list[str]:
         names = map(str, cast(Mapping[str, object], asked.get(option, {})))
-        return [name for name in names if name not in (*reading.known_elsewhere, *also)]
+        return [name for name in names if name not in (*reading.known_elsewhere, *other_than)]
 
-    for name in named("columns"):
-        match_name("column", name, list(understood.roles))
-    for name in named("units", [*MEASURES, "age", *labels]):
-        match_name("column", name, list(understood.roles))
-    for label in named("age_labels", list(understood.ages)):
-        raise not_among("age label", label, understood.ages)
-    for label in named("labels", list(understood.labels)):
+    for name in [*names_in("columns"), *names_in("units", [*MEASURES, "age", *row_labels])]:
+        match_name("column", name, columns)  # raises unless there is such a column
+    if unknown := names_in("age_labels", understood.ages):
+        raise not_among("age label", unknown[0], understood.ages)
+    if unknown := names_in("labels", understood.labels):
         raise InputError(
-            f"There is no group labelled {quoted(label)} to rename. Check its spelling."
+            f"There is no group labelled {quoted(unknown[0])} to rename. Check its spelling."
         )
 
 
 def _plausible(table: Table) -> bool:
+    """False if some age band has more events than its people could have had."""
     if table.rates is not None:
         return not (table.rates > _MOST_PER_PERSON).any()
     if not table.holds >= {"events", "population"}:
         return True
+    events, people = table.cells.events, table.cells.population
+    more_events = events > people
+    if not more_events.any():
+        return True
     # Among the very old, a year's deaths can outnumber those alive at mid-year.
     young = np.array([band.start < _VERY_OLD or band.is_named for band in table.bands])
-    events, people = table.cells.events, table.cells.population
-    if not (over := events > people).any():
-        return True
-    return not (
-        over & (people > 0) & (young | ((events > _MOST_PER_PERSON * people) & (events > 100)))
-    ).any()
+    far_more = (events > _MOST_PER_PERSON * people) & (events > 100)
+    return not (more_events & (people > 0) & (young | far_more)).any()
 
 
-def _cannot_be(table: Table, reading: Reading) -> str:
-    def name(role: str) -> str:
-        return next(
-            (f" {quoted(use.name)}" for plan in reading.plans for use in plan.using(role)), ""
-        )
+def _describe_implausible(table: Table, reading: Reading) -> str:
+    def with_heading(noun: str, role: str) -> str:
+        uses = [use for plan in reading.plans for use in plan.using(role)]
+        return f"{noun} {quoted(uses[0].name)}" if uses else noun
 
-    if name("rate") or table.rates is not None:
-        return (
-            "Some rates come to more events than people. Check the unit of the "
-            f"rates{name('rate')}."
-        )
+    if table.rates is not None or any(plan.using("rate") for plan in reading.plans):
+        rates = with_heading("rates", "rate")
+        return f"Some rates come to more events than people. Check the unit of the {rates}."
+    population, events = with_heading("population", "population"), with_heading("events", "events")
     return (
-        "Some age bands have more events than people. Check the units: the "
-        f"population{name('population')} "
-        f"may be in thousands or percent, the events{name('events')} may be rates, or the two may "
-        "be swapped."
+        f"Some age bands have more events than people. Check the units: the {population} may be "
+        f"in thousands or percent, the {events} may be rates, or the two may be swapped."
     )
 
 
-def _settle_doubt(as_thousands: Table, as_decimals: Table, context: Context) -> Table:
+def _choose_decimals(
+    as_thousands: Table, as_decimals: Table, example: str, context: Context
+) -> Table:
     """Choose between the readings of numbers like 1.234, or ask when both make sense."""
-    example = context.doubtful
     mark = "." if "." in example else ","
-    fine = (_plausible(as_thousands), _plausible(as_decimals))
-    if fine[0] != fine[1]:
-        decimal, reason = fine[1], "otherwise there would be more events than people"
+    decimals_plausible = _plausible(as_decimals)
+    if decimals_plausible != _plausible(as_thousands):
+        is_decimal, reason = decimals_plausible, "otherwise there would be more events than people"
     elif context.comma_separated:
-        decimal, reason = mark == ".", "as usual in a comma-separated file"
+        is_decimal, reason = mark == ".", "as usual in a comma-separated file"
     else:
-        raise Question(
-            context.locate(
-                f"is {quoted(example)} a number in the thousands, or one with three decimals?"
-            ),
+        raise context.question(
+            f"is {quoted(example)} a number in the thousands, or one with three decimals?",
             "decimal",
             {"In the thousands": "," if mark == "." else ".", "Three decimals": mark},
         )
-    table = as_decimals if decimal else as_thousands
-    note = (
-        f"Numbers like {quoted(example)} were read as {'decimals' if decimal else 'thousands'}: "
-        f"{reason}."
-    )
+    table = as_decimals if is_decimal else as_thousands
+    read_as = "decimals" if is_decimal else "thousands"
+    note = f"Numbers like {quoted(example)} were read as {read_as}: {reason}."
     return replace(table, notes=(*table.notes, note))

@@ -6,6 +6,7 @@ from typing import TypedDict
 
 from agestd.errors import Caution, InputError, Question
 
+# What a column can be, each with the words that the app shows for it.
 ROLES = {
     "age": "Age",
     "age_from": "First age of the band",
@@ -34,6 +35,7 @@ ROLES = {
 AGE_ROLES = ("age", "age_from", "age_to")
 LABEL_ROLES = ("group", "cause", "sum", "repeats")
 MEASURES = ("events", "survivors", "population", "rate", "reference", "standard")
+# What a file's counts can be, when it does not name them.
 HOLDS = {
     "events": "Events (deaths or cases)",
     "population": "Population",
@@ -72,20 +74,23 @@ class Corrections(TypedDict, total=False):
 
 @dataclass
 class Understood:
-    """Filled in as reading goes, so it can be shown and corrected even when reading stops."""
+    """What the reader made of the files, so far.
 
-    roles: dict[str, str] = field(default_factory=dict)
-    ages: dict[str, str] = field(default_factory=dict)
+    It is filled in as reading goes, so it can be shown and corrected even when reading stops.
+    """
+
+    roles: dict[str, str] = field(default_factory=dict)  # by the column's name
+    ages: dict[str, str] = field(default_factory=dict)  # what each age label means
     labels: set[str] = field(default_factory=set)  # that were renamed as asked
-    sheets: list[str] = field(default_factory=list)
-    sheet: str = ""
+    sheets: list[str] = field(default_factory=list)  # of a workbook that has several
+    sheet: str = ""  # the first that was used
 
 
 @dataclass
 class Context:
-    """The reading of one table."""
+    """What is known about one table while it is read, and the notes and problems found."""
 
-    name: str
+    name: str  # of the file and sheet, for messages
     corrections: Corrections
     understood: Understood = field(default_factory=Understood)
     notes: list[str] = field(default_factory=list)
@@ -93,35 +98,43 @@ class Context:
     assume: str | None = None  # what unnamed counts are, when the caller knows
     partnered: bool = False  # another file came with this one
     secondary: bool = False  # a reference or a standard, rather than the data
-    decimal_marks: str | None = None  # marks taken as decimal in a number like 1.234, on trial
-    doubtful: str = ""  # the first such number that the file itself does not explain
+    decimal_marks: str = ""  # the marks taken as decimal in a number like 1.234, on trial
+    ambiguous_number: str | None = None  # the first such number that the file does not explain
     comma_separated: bool = False
 
     def note(self, text: str) -> None:
+        """Tell the user something, once."""
         if text not in self.notes:
             self.notes.append(text)
 
     def caution(self, text: str) -> None:
+        """Tell the user something that could change a conclusion."""
         self.note(Caution(text))
 
     def locate(self, text: str, *rows: int) -> str:
-        place = " and ".join(str(row) for row in sorted(set(rows)))
-        place = place and f"row{'s' if len(set(rows)) > 1 else ''} {place}"
-        where = ", ".join(part for part in (self.name, place) if part)
-        if not self.name:
-            where = where.capitalize()
-        return f"{where}: {text}" if where else text[0].upper() + text[1:]
+        """Make a sentence of the text, with the file's name and these rows in front."""
+        places = [self.name] if self.name else []
+        numbers = [str(row) for row in sorted(set(rows))]
+        if numbers:
+            noun = "rows" if len(numbers) > 1 else "row"
+            places.append(f"{noun} {' and '.join(numbers)}")
+        sentence = f"{', '.join(places)}: {text}" if places else text
+        return sentence if self.name else sentence[0].upper() + sentence[1:]
 
     def error(self, text: str, *rows: int) -> InputError:
+        """An error about these rows, for the caller to raise."""
         return InputError(self.locate(text, *rows))
 
     def question(
         self, text: str, option: str, choices: Mapping[str, object], *rows: int
     ) -> Question:
+        """A question that one of the `choices` for `option` settles, for the caller to raise."""
         return Question(self.locate(text, *rows), option, choices)
 
     def report(self, text: str, *rows: int) -> None:
+        """Record an error and go on, so that the user gets all the problems at once."""
         self.problems.append(self.error(text, *rows))
 
     def ask(self, text: str, option: str, choices: Mapping[str, object], *rows: int) -> None:
+        """Record a question and go on."""
         self.problems.append(self.question(text, option, choices, *rows))

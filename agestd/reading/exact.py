@@ -1,6 +1,6 @@
 """Tables and standards as plain data that read back exactly, with no detection.
 
-What is not as it was written raises ValueError or the like.
+Reading data that have been altered raises ValueError, or another of Python's own errors.
 """
 
 import io
@@ -22,150 +22,188 @@ from agestd.model.table import READY_MADE, Table
 from agestd.model.words import fold
 
 T = TypeVar("T")
-_COUNTS, _BESIDE = (
-    ("events", "population", "headroom"),
-    ("rates", "standard", "reference", "errors"),
-)
+_IN_CELLS = ("events", "population", "headroom", "gaps", "repeats")
+_BESIDE = ("rates", "standard", "reference", "errors")
 _FLAGS = ("omits_small_counts", "person_time", "estimates")
 _NOTES: dict[str, type[str]] = {"note": str, "caution": Caution, "receipt": Receipt}
 _HOLDS = {"events", "population", "rate", READY_MADE}
 
 
 def checked(value: Any, kind: type[T]) -> T:
+    """The value, provided that it is of this type."""
     if not isinstance(value, kind):
         raise ValueError
     return value
 
 
 def texts(values: Any) -> list[str]:
+    """The values, provided that they are a list of strings."""
     return [checked(value, str) for value in checked(values, list)]
 
 
-def _write_bands(bands: Sequence[Band]) -> list[Any]:
-    return [
-        str(b) if b.is_named else [float(b.start), None if b.is_open else float(b.end)]
-        for b in bands
-    ]
+def _write_band(band: Band) -> str | list[float | None]:
+    if band.is_named:
+        return str(band)
+    return [float(band.start), None if band.is_open else float(band.end)]
+
+
+def _read_age(given: Any) -> float:
+    if given is None:
+        return OPEN
+    return int(given) if given % 1 == 0 else given
 
 
 def _read_band(given: Any) -> Band:
     if isinstance(given, str):
         names = given.split(" to ")
         return Band(NAMED_AGES[fold(names[0])], NAMED_AGES[fold(names[-1])] + 1)
-    start, end = (OPEN if age is None else int(age) if age % 1 == 0 else age for age in given)
+    start, end = map(_read_age, given)
     if not 0 <= start < end or start > OLDEST:
-        raise ValueError
+        raise ValueError("not an age band")
     return Band(start, end)
 
 
 def _read_bands(given: Any) -> tuple[Band, ...]:
     bands = tuple(map(_read_band, given))
-    if not bands or [*bands] != sorted(set(bands)):
-        raise ValueError
+    if not bands or list(bands) != sorted(set(bands)):
+        raise ValueError("the bands are not in order")
     return bands
 
 
 def _read_keys(given: Mapping[str, Any], length: int) -> pd.DataFrame:
     columns = {name: pd.array(texts(labels), "str") for name, labels in given.items()}
     keys = pd.DataFrame(columns, index=pd.RangeIndex(length))
-    if not length or (keys.duplicated().any() if columns else length > 1):
-        raise ValueError
+    repeated = keys.duplicated().any() if columns else length > 1
+    if length == 0 or repeated:
+        raise ValueError("the groups are missing or repeated")
     return keys
 
 
 def _write_note(note: str) -> dict[str, Any]:
-    kind = next(name for name, made in _NOTES.items() if type(note) is made)
-    return {kind: note} | ({"remedies": note.remedies} if isinstance(note, Caution) else {})
+    kind = next(name for name, note_type in _NOTES.items() if type(note) is note_type)
+    written: dict[str, Any] = {kind: note}
+    if isinstance(note, Caution):
+        written["remedies"] = note.remedies
+    return written
 
 
 def _read_note(given: Mapping[str, Any]) -> str:
     (kind,) = given.keys() & _NOTES.keys()
-    remedies = (
-        Remedy(
-            checked(label, str), checked(option, str), tuple(texts(values)), checked(column, str)
-        )
-        for label, option, values, column in given.get("remedies", ())
-    )
+    remedies = map(_read_remedy, given.get("remedies", ()))
     return _NOTES[kind](checked(given[kind], str), *remedies)
 
 
+def _read_remedy(given: Any) -> Remedy:
+    label, option, values, column = given
+    return Remedy(
+        checked(label, str), checked(option, str), tuple(texts(values)), checked(column, str)
+    )
+
+
 def write_table(table: Table) -> tuple[dict[str, Any], bytes]:
-    """Its description, and a CSV with a row for each series and band."""
+    """A table as a description to save as JSON, and a CSV with a row for each series and band."""
     about = {
         "groups": {name: table.keys[name].tolist() for name in table.group_columns},
-        "bands": _write_bands(table.bands),
+        "bands": list(map(_write_band, table.bands)),
         "unknown_age": table.unknown_age.tolist(),
         "holds": sorted(table.holds),
         "causes": table.causes,
         "totals": dict(table.totals),
-        "notes": [*map(_write_note, table.notes)],
+        "notes": list(map(_write_note, table.notes)),
         **{name: bool(getattr(table, name)) for name in _FLAGS},
     }
     arrays = table.cells.arrays | {name: getattr(table, name) for name in _BESIDE}
+    columns = {name: array.ravel() for name, array in arrays.items() if array is not None}
     stream = io.BytesIO()
-    csv.write_csv(pa.table({n: a.ravel() for n, a in arrays.items() if a is not None}), stream)
+    csv.write_csv(pa.table(columns), stream)
     return about, stream.getvalue()
 
 
 def read_table(about: Mapping[str, Any], content: bytes) -> Table:
-    bands, unknown = _read_bands(about["bands"]), np.array(about["unknown_age"], dtype=float)
-    limits.check_cells(*(shape := (len(unknown), len(bands))))
-    numbers = csv.ConvertOptions(
-        column_types=dict.fromkeys([*_COUNTS, "gaps", "repeats", *_BESIDE], pa.float64())
-    )
-    read = csv.read_csv(io.BytesIO(content), convert_options=numbers)
-    arrays: dict[str, Floats] = {
-        name: read[name].to_numpy().reshape(shape).copy() for name in read.column_names
-    }
-    events, population, headroom, gaps = (arrays.pop(name) for name in (*_COUNTS, "gaps"))
-    repeats = arrays.pop("repeats", None)
-    keys, holds = _read_keys(about["groups"], len(unknown)), frozenset(texts(about["holds"]))
+    """Read back what `write_table` wrote, checking that it is still a possible table."""
+    bands = _read_bands(about["bands"])
+    unknown_age = np.array(about["unknown_age"], dtype=float)
+    limits.check_cells(len(unknown_age), len(bands))
+    if unknown_age.ndim != 1 or not _are_counts(unknown_age):
+        raise ValueError("impossible events of unknown age")
+    arrays = _read_arrays(content, (len(unknown_age), len(bands)))
+    cells = _cells_from(arrays)
+    if _counts_an_age_twice(bands, cells):
+        raise ValueError("the bands of a series overlap")
+    keys = _read_keys(about["groups"], len(unknown_age))
     causes, totals = tuple(texts(about["causes"])), checked(about["totals"], dict)
-    needed = {"rates", "errors"} if READY_MADE in holds else {"rates"} if "rate" in holds else set()
-    sound = (
-        unknown.ndim == 1
-        and all(
-            np.isfinite(counts).all() and (counts >= 0).all()
-            for counts in (events, population, unknown)
-        )
-        and (headroom >= 0).all()
-        and (repeats is None or (repeats >= 0).all())
-        and np.isin(gaps, range(16)).all()
-        and not any((values < 0).any() for values in arrays.values())
-        and holds <= _HOLDS
-        and needed <= arrays.keys() <= {*_BESIDE}
-        and {*causes, *totals} <= {*keys.columns}
-    )
-    cells = Cells(events, population, headroom, gaps.astype(np.uint8), repeats) if sound else None
-    if cells is None or _overlap(bands, cells):
-        raise ValueError
-    rest: dict[str, Any] = arrays | {name: checked(about[name], bool) for name in _FLAGS}
+    if not {*causes, *totals} <= set(keys.columns):
+        raise ValueError("no such group column")
+    holds = frozenset(texts(about["holds"]))
+    beside: dict[str, Any] = {name: arrays[name] for name in arrays if name not in _IN_CELLS}
+    if not holds <= _HOLDS or not _arrays_needed(holds) <= beside.keys() <= set(_BESIDE):
+        raise ValueError("the columns are not those that the table is said to hold")
+    flags: dict[str, Any] = {name: checked(about[name], bool) for name in _FLAGS}
     notes = tuple(map(_read_note, about["notes"]))
-    return Table(keys, bands, cells, unknown, holds, notes, causes, totals, **rest)
+    return Table(keys, bands, cells, unknown_age, holds, notes, causes, totals, **beside, **flags)
 
 
-def _overlap(bands: Sequence[Band], cells: Cells) -> bool:
-    """Whether some series counts an age twice."""
+def _read_arrays(content: bytes, shape: tuple[int, int]) -> dict[str, Floats]:
+    as_numbers = csv.ConvertOptions(
+        column_types=dict.fromkeys([*_IN_CELLS, *_BESIDE], pa.float64())
+    )
+    columns = csv.read_csv(io.BytesIO(content), convert_options=as_numbers)
+    arrays = {name: columns[name].to_numpy().reshape(shape).copy() for name in columns.column_names}
+    if any((values < 0).any() for values in arrays.values()):
+        raise ValueError("a negative number")
+    return arrays
+
+
+def _cells_from(arrays: Mapping[str, Floats]) -> Cells:
+    events, population, headroom = arrays["events"], arrays["population"], arrays["headroom"]
+    gaps, repeats = arrays["gaps"], arrays.get("repeats")
+    possible = (
+        _are_counts(events)
+        and _are_counts(population)
+        and not np.isnan(headroom).any()
+        and (repeats is None or not np.isnan(repeats).any())
+        and np.isin(gaps, range(16)).all()  # any combination of the four flags
+    )
+    if not possible:
+        raise ValueError("impossible counts")
+    return Cells(events, population, headroom, gaps.astype(np.uint8), repeats)
+
+
+def _are_counts(values: Floats) -> bool:
+    return bool(np.isfinite(values).all() and (values >= 0).all())
+
+
+def _arrays_needed(holds: frozenset[str]) -> set[str]:
+    if READY_MADE in holds:
+        return {"rates", "errors"}
+    return {"rates"} if "rate" in holds else set()
+
+
+def _counts_an_age_twice(bands: Sequence[Band], cells: Cells) -> bool:
     starts, ends = np.array(bands).T
-    reached = np.maximum.accumulate(np.where(present := ~cells.has(ABSENT), ends, 0), axis=1)
+    present = ~cells.has(ABSENT)
+    reached = np.maximum.accumulate(np.where(present, ends, 0), axis=1)
     return bool((present[:, 1:] & (reached[:, :-1] > starts[1:])).any())
 
 
 def write_standard(standard: Standard) -> dict[str, Any]:
+    """A standard population as a description to save as JSON."""
     return {
         "name": standard.name,
         "citation": standard.citation,
-        "bands": _write_bands(standard.bands),
+        "bands": list(map(_write_band, standard.bands)),
         "layers": {name: standard.layers[name].tolist() for name in standard.layers.columns},
         "weights": standard.by_layer.tolist(),
     }
 
 
 def read_standard(about: Mapping[str, Any]) -> Standard:
+    """Read back what `write_standard` wrote, checking that the weights can be used."""
     bands, weights = _read_bands(about["bands"]), np.array(about["weights"], dtype=float)
-    fits = weights.shape[1:] == (len(merge_overlaps(bands)),) == (len(bands),)
-    if not (fits and weights.min() >= 0 and 0 < weights.sum() < np.inf):
-        raise ValueError
+    if weights.shape[1:] != (len(bands),) or len(merge_overlaps(bands)) < len(bands):
+        raise ValueError("the weights do not fit the bands")
+    if not (weights.min() >= 0 and 0 < weights.sum() < np.inf):
+        raise ValueError("impossible weights")
     name, citation = texts([about["name"], about["citation"]])
     layers = _read_keys(about["layers"], len(weights))
     return Standard("custom", name, bands, weights, layers, citation=citation)

@@ -17,56 +17,74 @@ from agestd.model.table import Table
 from agestd.reading import exact
 from agestd.reading.files.sources import File
 
-FORMAT, VERSION, SUFFIX = "agestd project", 1, ".agestd"
-_INDEX, _RECIPE, _BOUNDARIES = "project.json", "recipe.json", "boundaries.json"
+FORMAT = "agestd project"
+VERSION = 1
+SUFFIX = ".agestd"
+# The members of the zip file.
+_INDEX = "project.json"
+_TABLE = "table.csv"
+_REFERENCE = "reference.csv"
+_RECIPE = "recipe.json"
+_BOUNDARIES = "boundaries.json"
+_ZIP_HEADER_BYTES = 30  # before the name of the first member
 _TEXTS = ("title", "sample", "page")
 
 
 @dataclass(frozen=True, eq=False)
 class Project:
+    """A user's work: the table, the files brought with it, and the settings chosen."""
+
     table: Table | None = None
     title: str = ""
     sample: str = ""  # the id of the bundled sample that the table is
     recipe: str = ""
     standard: Standard | None = None
-    reference: tuple[str, Table] | None = None
+    reference: tuple[str, Table] | None = None  # the reference rates' name and table
     boundaries: File | None = None
     page: str = ""
     view: Mapping[str, list[str]] = field(default_factory=dict)  # settings, as in an address
 
     def to_bytes(self, beside: Mapping[str, bytes] | None = None) -> bytes:
+        """The project's file. `beside` gives any further members to put in it, by name."""
         index: dict[str, Any] = {"format": FORMAT, "version": VERSION, "view": dict(self.view)}
         index |= {name: getattr(self, name) for name in _TEXTS}
-        members = {_RECIPE: self.recipe.encode()} if self.recipe else {}
+        members = {}
+        if self.recipe:
+            members[_RECIPE] = self.recipe.encode()
         if self.table is not None:
-            index["table"], members["table.csv"] = exact.write_table(self.table)
+            index["table"], members[_TABLE] = exact.write_table(self.table)
         if self.reference:
-            about, members["reference.csv"] = exact.write_table(self.reference[1])
-            index["reference"] = {"name": self.reference[0], **about}
+            name, rates = self.reference
+            about, members[_REFERENCE] = exact.write_table(rates)
+            index["reference"] = {"name": name, **about}
         if self.standard:
             index["standard"] = exact.write_standard(self.standard)
         if self.boundaries and isinstance(self.boundaries.content, bytes):
-            index["boundaries"], members[_BOUNDARIES] = (
-                self.boundaries.name,
-                self.boundaries.content,
-            )
-        listed = json.dumps(index, ensure_ascii=False, allow_nan=False).encode()
-        stream = io.BytesIO()
-        with zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED, compresslevel=3) as archive:
-            for name, content in {_INDEX: listed, **members, **(beside or {})}.items():
-                archive.writestr(name, content)
-        return stream.getvalue()
+            index["boundaries"] = self.boundaries.name
+            members[_BOUNDARIES] = self.boundaries.content
+        index_json = json.dumps(index, ensure_ascii=False, allow_nan=False).encode()
+        return _zipped({_INDEX: index_json, **members, **(beside or {})})
+
+
+def _zipped(members: Mapping[str, bytes]) -> bytes:
+    stream = io.BytesIO()
+    with zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED, compresslevel=3) as archive:
+        for name, content in members.items():
+            archive.writestr(name, content)
+    return stream.getvalue()
 
 
 def is_project(file: File) -> bool:
-    """By its name, or by its first member, which even a file that was cut short still has."""
+    """Whether a file is a project, by its name or its first member, even if it was cut short."""
     content = file.content if isinstance(file.content, bytes) else b""
-    by_content = content.startswith(b"PK") and content[30:].startswith(_INDEX.encode())
+    by_content = content.startswith(b"PK") and content.startswith(
+        _INDEX.encode(), _ZIP_HEADER_BYTES
+    )
     return by_content or file.name.lower().endswith(SUFFIX)
 
 
 def open_project(file: File) -> Project:
-    """Whole, or not at all."""
+    """Read a whole project, or raise InputError if any part of it cannot be read."""
     name = file.name or "The project"
     try:
         assert isinstance(file.content, bytes)
@@ -82,7 +100,7 @@ def open_project(file: File) -> Project:
                 f"It is of version {index['version']}, and this agestd reads up to {VERSION}. "
                 "Upgrade agestd."
             )
-        return _from(index, archive)
+        return _read_parts(index, archive)
     except InputError as error:
         raise InputError(f"{name} cannot be opened. {error}") from None
     except Exception:  # zip, JSON and CSV each fail in their own ways
@@ -92,12 +110,12 @@ def open_project(file: File) -> Project:
         ) from None
 
 
-def _from(index: Mapping[str, Any], archive: zipfile.ZipFile) -> Project:
+def _read_parts(index: Mapping[str, Any], archive: zipfile.ZipFile) -> Project:
     parts: dict[str, Any] = {name: exact.checked(index.get(name, ""), str) for name in _TEXTS}
     if "table" in index:
-        parts["table"] = exact.read_table(index["table"], archive.read("table.csv"))
+        parts["table"] = exact.read_table(index["table"], archive.read(_TABLE))
     if about := index.get("reference"):
-        rates = exact.read_table(about, archive.read("reference.csv"))
+        rates = exact.read_table(about, archive.read(_REFERENCE))
         parts["reference"] = (exact.checked(about["name"], str), rates)
     if "standard" in index:
         parts["standard"] = exact.read_standard(index["standard"])
@@ -112,6 +130,7 @@ def _from(index: Mapping[str, Any], archive: zipfile.ZipFile) -> Project:
 
 
 def table_in(project: Project, file: File) -> Table:
+    """The project's table, or an error that names the file if it has none."""
     if project.table is None:
         raise InputError(
             f"{file.name or 'The project'} holds no table. Save it again from the app."

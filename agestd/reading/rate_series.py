@@ -2,16 +2,18 @@
 
 import re
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from agestd.errors import Caution, InputError, NoAges, Question, Receipt, listing, quoted, together
+from agestd.errors import Caution, InputError, NoAges, Receipt, listing, quoted, together
 from agestd.model.ages import Band
+from agestd.model.arrays import Floats
 from agestd.model.cells import Cells
 from agestd.model.table import READY_MADE, Table, match_name
 from agestd.model.words import column_kind, is_total, kind_of, plain
-from agestd.reading.building.values import Numeric, decimal_marks, read_values
+from agestd.reading.building.values import NumericColumn, decimal_marks, read_values
 from agestd.reading.checking import read_files
 from agestd.reading.combining.files import Reading
 from agestd.reading.context import Context
@@ -22,13 +24,22 @@ from agestd.reading.labels.cutting import tidy_label
 from agestd.reading.labels.headings import names_a_label
 from agestd.reading.project import is_project
 
-_ADJUSTED = r"adj|standardi[sz]|\b([ew]?as[mi]?r|dsr|aar)\b"
-_RATE = re.compile(rf"\brate\b|{_ADJUSTED}")
+_Z_95 = 1.959964  # standard errors from an estimate to either limit of its 95% interval
+# Words in headings.
+_ADJUSTED = re.compile(r"adj|standardi[sz]|\b([ew]?as[mi]?r|dsr|aar)\b")
+_RATE = re.compile(rf"\brate\b|{_ADJUSTED.pattern}")
 _CRUDE = re.compile(r"\b(crude|unadj\w*|unstandardi\w*|(non|not) (age )?(adj|standardi)\w*)")
 _LIMIT = re.compile(r"\b(lower|upper|ci|[lu]c[li]|[lu]l|confidence)\b")
-_ASIDE = re.compile(r"\b(ci|confidence|interval|limits?)\b")
-_PEOPLE = re.compile(r"\b(standard|std) pop|\b(relative|at least|at most)\b")
+_INTERVAL = re.compile(r"\b(ci|confidence|interval|limits?)\b")
+_NOT_A_RATE = re.compile(r"\b(standard|std) pop|\b(relative|at least|at most)\b")
 _ERROR = re.compile(r"(?<!relative )\b(se|stderr|(standard|std) (error|err)|variance)\b")
+
+
+class _RateColumns(NamedTuple):
+    """The column of rates, and what the file says about their precision."""
+
+    rate: Field
+    precision: list[Field]  # none, a standard error or variance, or two confidence limits
 
 
 def read_table_or_rates(
@@ -38,25 +49,32 @@ def read_table_or_rates(
     time: str | None,
     wanted: str | None,
 ) -> Table:
-    """One file with no ages may hold ready-made rates."""
-    alone = len(files) == 1 and not population and not is_project(files[0])
+    """Read a table by age as usual, or else ready-made rates from a lone file without ages.
+
+    `time` and `wanted` name the columns of times and of rates, if the user has chosen them.
+    """
+    if len(files) != 1 or population or is_project(files[0]):
+        return read_files(files, population, reading)
     try:
         table = read_files(files, population, reading)
-    except NoAges:
-        if not alone or not (rates := _read_rates(files[0], time, wanted)):
+    except InputError as error:
+        read = _read_rates if isinstance(error, NoAges) else _rates_with_limits
+        rates = read(files[0], time, wanted)
+        if rates is None:
             raise
         return rates
-    except InputError:
-        if not alone or not (rates := _with_limits(files[0], time, wanted)):
-            raise
-        return rates
-    return (
-        _with_limits(files[0], time, wanted) if alone and table.holds == {"rate"} else None
-    ) or table
+    if table.holds == {"rate"}:
+        rates = _rates_with_limits(files[0], time, wanted)
+        if rates is not None:
+            return rates
+    return table
 
 
-def _with_limits(file: File, time: str | None, wanted: str | None) -> Table | None:
-    """Columns called lower and upper pass for ages, unless each group has one row a year."""
+def _rates_with_limits(file: File, time: str | None, wanted: str | None) -> Table | None:
+    """Read rates whose columns "lower" and "upper" could pass for ages.
+
+    They are confidence limits only if each group has one row a year. Otherwise this gives None.
+    """
     try:
         rates = _read_rates(file, time, wanted)
     except InputError:
@@ -68,127 +86,151 @@ def _with_limits(file: File, time: str | None, wanted: str | None) -> Table | No
 
 
 def _read_rates(file: File, time: str | None, wanted: str | None) -> Table | None:
-    """None if the file has no column of rates. `wanted` names that column."""
+    """A table of ready-made rates, or None if the file has no column of rates or none of times."""
     context = Context(file.name, {}, decimal_marks=".")
     sheet = next(iter(open_sheets(file.content, context).values())).open()
     block = locate(sheet, Region(range(len(sheet.columns)), range(len(sheet))), context)
     fields = fields_of(block, context)
-    numeric = {field.name: field for field in fields if field.numeric}
-    errors = [f for f in numeric.values() if _ERROR.search(plain(f.name))]
-    limits = [f for f in numeric.values() if _LIMIT.search(plain(f.name)) and f not in errors]
-    rates = [
-        f
-        for f in numeric.values()
-        if f not in (*errors, *limits)
-        and _RATE.search(plain(f.name))
-        and not _PEOPLE.search(plain(f.name))
-    ]
-    if wanted is not None:
-        rates = [numeric[match_name("column of numbers", wanted, list(numeric))]]
-    if not rates:
+    found = _find_rate_columns(fields, wanted, context)
+    if found is None:
         return None
-    if len(likely := _adjusted(rates)) > 1:
-        names = listing((quoted(field.name) for field in likely), last="or")
-        text = context.locate(f"the rates could be in {names}. Which is to be fitted?")
-        raise Question(text, "rate_column", {field.name: field.name for field in likely})
-    rate = likely[0]
-    rivals = [field for field in numeric.values() if _RATE.search(plain(field.name))]
-    rivals = [field for field in rivals if field not in (rate, *errors, *limits)]
-    precision = _belonging(errors, rate, rivals, fields, 1) or _belonging(
-        limits, rate, rivals, fields, 2
-    )
-    others = [
-        f for f in fields if f not in (rate, *precision) and not plain(f.name).endswith(" code")
+    keys = _labels(fields, found, time, len(block.rows), context)
+    dated = [name for name in keys.columns if name == time or column_kind(name) == "time"]
+    keep = ~keys[dated].map(is_total).any(axis=1).to_numpy()
+    rows = block.rows + 1
+    columns = [
+        NumericColumn(field.name, None, field.column) for field in (found.rate, *found.precision)
     ]
-    labels = [
-        f
-        for f in others
-        if f.name == time
-        or names_a_label(f.name)
-        or (
-            not f.numeric
-            and f.named_role != "ignore"
-            and f.sample
-            and not _ASIDE.search(plain(f.name))
-        )
+    marks = decimal_marks(columns, rows, context)
+    rates, *precision = [
+        read_values(column, rows, marks, None, context).numbers[keep, None] for column in columns
     ]
-    complete_labels(labels, others, context)
-    columns = [Numeric(field.name, None, field.column) for field in (rate, *precision)]
-    marks = decimal_marks(columns, block.rows + 1, context)
-    frame = pd.DataFrame(
-        {field.name: field.column.relabel(tidy_label).texts() for field in labels},
-        index=range(len(block.rows)),
-    )
-    dated = [name for name in frame.columns if name == time or column_kind(name) == "time"]
-    totals = frame[dated].map(is_total).any(axis=1)
-    values, *spread = (
-        read_values(field, block.rows + 1, marks, None, context)[0][~totals.to_numpy(), None]
-        for field in columns
-    )
     if context.problems:
         raise together(context.problems)
-    if not dated and not any(
-        kind_of(name, frame[name].unique()) == "time" for name in frame.columns
-    ):
+    if not dated and not any(kind_of(name, keys[name].unique()) == "time" for name in keys.columns):
         return None
-    error = (
-        np.abs(spread[1] - spread[0]) / (2 * 1.959964)
-        if spread[1:]
-        else [*spread, values * np.nan][0]
-    )
-    if len(precision) == 1 and "variance" in plain(precision[0].name):
-        error = np.sqrt(error)
     return Table(
-        frame[~totals].reset_index(drop=True),
+        keys[keep].reset_index(drop=True),
         (Band(0, np.inf),),
-        Cells.absent(values.shape).map(np.zeros_like),
-        np.zeros(len(values)),
+        Cells.absent(rates.shape).map(np.zeros_like),
+        np.zeros(len(rates)),
         frozenset({READY_MADE}),
-        _notes(rate, precision),
-        rates=values,
-        errors=error,
+        _notes(found),
+        rates=rates,
+        errors=_standard_errors(found, precision, rates.shape),
     )
 
 
-def _adjusted(fields: list[Field]) -> list[Field]:
-    """Those that are called adjusted, or else those not called crude."""
-    uncrude = [field for field in fields if not _CRUDE.search(plain(field.name))] or fields
-    return [field for field in uncrude if re.search(_ADJUSTED, plain(field.name))] or uncrude
+def _says(field: Field, words: re.Pattern[str]) -> bool:
+    """Whether a column's heading has one of these words."""
+    return words.search(plain(field.name)) is not None
 
 
-def _belonging(
-    found: list[Field], rate: Field, rivals: list[Field], fields: list[Field], needed: int
-) -> list[Field]:
-    """The errors or limits of this rate: those that name it, or else those that follow it."""
-
-    def owner(field: Field) -> Field:
-        words, place = set(plain(field.name).split()), fields.index(field)
-        return max(
-            (rate, *rivals),
-            key=lambda other: (
-                len(words & set(plain(other.name).split()) - {"rate"}),
-                fields.index(other) < place,
-                -abs(fields.index(other) - place),
-            ),
+def _find_rate_columns(
+    fields: list[Field], wanted: str | None, context: Context
+) -> _RateColumns | None:
+    numeric = {field.name: field for field in fields if field.numeric}
+    errors, limits, rates = [], [], []
+    for field in numeric.values():
+        if _says(field, _ERROR):
+            errors.append(field)
+        elif _says(field, _LIMIT):
+            limits.append(field)
+        elif _says(field, _RATE):
+            rates.append(field)
+    if wanted is None:
+        candidates = _likeliest_adjusted([rate for rate in rates if not _says(rate, _NOT_A_RATE)])
+    else:
+        candidates = [numeric[match_name("column of numbers", wanted, list(numeric))]]
+    if not candidates:
+        return None
+    if len(candidates) > 1:
+        names = listing((quoted(field.name) for field in candidates), last="or")
+        raise context.question(
+            f"the rates could be in {names}. Which is to be fitted?",
+            "rate_column",
+            {field.name: field.name for field in candidates},
         )
+    rate = candidates[0]
+    rivals = [field for field in rates if field is not rate]
+    own_error = _belonging_to(rate, errors, 1, rivals, fields)
+    return _RateColumns(rate, own_error or _belonging_to(rate, limits, 2, rivals, fields))
 
+
+def _likeliest_adjusted(rates: list[Field]) -> list[Field]:
+    """Those that are called adjusted, or else those not called crude, or else all."""
+    not_crude = [field for field in rates if not _says(field, _CRUDE)] or rates
+    return [field for field in not_crude if _says(field, _ADJUSTED)] or not_crude
+
+
+def _belonging_to(
+    rate: Field, found: list[Field], needed: int, rivals: list[Field], fields: list[Field]
+) -> list[Field]:
+    """Those of the errors or limits `found` that are this rate's, if there are `needed` of them."""
     # A lone one that does not say "crude" is the adjusted rate's, wherever it stands.
-    lone = len(found) == needed and not any(_CRUDE.search(plain(f.name)) for f in (*found, rate))
-    crude_rivals = all(_CRUDE.search(plain(field.name)) for field in rivals)
-    own = found if lone and crude_rivals else [field for field in found if owner(field) is rate]
+    lone = len(found) == needed and not any(_says(field, _CRUDE) for field in (*found, rate))
+    if lone and all(_says(rival, _CRUDE) for rival in rivals):
+        return found
+    own = [field for field in found if _owner(field, [rate, *rivals], fields) is rate]
     return own if len(own) == needed else []
 
 
-def _notes(rate: Field, precision: list[Field]) -> tuple[str, ...]:
-    names = listing(quoted(field.name) for field in precision)
-    source = ("", f" Standard errors: {names}.", f" Limits, taken as 95%: {names}.")[len(precision)]
-    notes = [
-        Receipt(f"Rates: {quoted(rate.name)}.{source}"),
-        "The file's own rates were used as they are.",
+def _owner(field: Field, rates: list[Field], fields: list[Field]) -> Field:
+    """The rate that an error or limit names, or else the nearest, by preference on its left."""
+    words, place = set(plain(field.name).split()) - {"rate"}, fields.index(field)
+
+    def claim(rate: Field) -> tuple[int, bool, int]:
+        shared_words = len(words & set(plain(rate.name).split()))
+        return shared_words, fields.index(rate) < place, -abs(fields.index(rate) - place)
+
+    return max(rates, key=claim)
+
+
+def _labels(
+    fields: list[Field], found: _RateColumns, time: str | None, length: int, context: Context
+) -> pd.DataFrame:
+    """The columns that say which group and time each rate is for."""
+    numbers = (found.rate, *found.precision)
+    others = [
+        field
+        for field in fields
+        if field not in numbers and not plain(field.name).endswith(" code")
     ]
+    labels = [field for field in others if field.name == time or _is_label(field)]
+    complete_labels(labels, others, context)
+    texts = {field.name: field.column.relabel(tidy_label).texts() for field in labels}
+    return pd.DataFrame(texts, index=range(length))
+
+
+def _is_label(field: Field) -> bool:
+    if names_a_label(field.name):
+        return True
+    has_text = not field.numeric and bool(field.sample)
+    return has_text and field.named_role != "ignore" and not _says(field, _INTERVAL)
+
+
+def _standard_errors(found: _RateColumns, given: list[Floats], shape: tuple[int, ...]) -> Floats:
+    """From the numbers in the columns of precision. They are NaN if there are no such columns."""
+    if not given:
+        return np.full(shape, np.nan)
+    if len(given) == 2:
+        return np.abs(given[1] - given[0]) / (2 * _Z_95)
+    is_variance = "variance" in plain(found.precision[0].name)
+    return np.sqrt(given[0]) if is_variance else given[0]
+
+
+def _notes(found: _RateColumns) -> tuple[str, ...]:
+    rate, precision = found
+    names = listing(quoted(field.name) for field in precision)
+    read = f"Rates: {quoted(rate.name)}."
+    if len(precision) == 1:
+        read += f" Standard errors: {names}."
+    elif len(precision) == 2:
+        read += f" Limits, taken as 95%: {names}."
+    notes = [Receipt(read), "The file's own rates were used as they are."]
     if not precision:
         notes.append("There are no standard errors, so every time has the same weight.")
-    if not re.search(_ADJUSTED, plain(rate.name)) or _CRUDE.search(plain(rate.name)):
+    if not _says(rate, _ADJUSTED) or _says(rate, _CRUDE):
         notes.append(
             Caution(
                 f"{quoted(rate.name)} is not said to be adjusted for age. If it is crude, its "

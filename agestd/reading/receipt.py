@@ -1,6 +1,6 @@
 """One line, in the file's own headings, that says what was read as what."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 from agestd.errors import Receipt, amount, listing, quoted
 from agestd.model.table import ESTIMATES_COLUMN, Table
@@ -8,77 +8,107 @@ from agestd.reading.context import LABEL_ROLES
 from agestd.reading.recipe import Plan
 
 _TITLES = {
-    "events": "Events",
-    "rate": "Rates",
-    "population": "Population",
+    "events": "Events:",
+    "rate": "Rates:",
+    "population": "Population:",
     "survivors": "Population: the events plus",
-    "standard": "Standard",
-    "reference": "Reference rates",
+    "standard": "Standard:",
+    "reference": "Reference rates:",
 }
 
 
 def receipt(table: Table, plans: Sequence[Plan], files: Sequence[str]) -> Receipt:
-    sums = dict(zip(("events", "population"), table.sums(), strict=True))
-    sums["survivors"] = sums["population"]
-    parts = []
+    """Name the columns of each measure, the ages, the groups, and the columns not used."""
+    sentences = _measures(table, plans, files)
+    first, last = table.bands[0], table.bands[-1]
+    sentences.append(f"Ages: {first} to {last}." if len(table.bands) > 1 else f"Ages: {first}.")
+    if table.group_columns:
+        sentences.append(f"Groups: {listing(map(quoted, _groups(table)), 4)}.")
+    if unused := _unused_columns(table, plans):
+        sentences.append(f"Not used: {listing(dict.fromkeys(map(quoted, unused)))}.")
+    words = " ".join(sentences).split()  # a heading may have a line break in it
+    return Receipt(" ".join(words))
+
+
+def _measures(table: Table, plans: Sequence[Plan], files: Sequence[str]) -> list[str]:
+    """A sentence for each measure: its columns, its files if there are several, and its total."""
+    events, population = table.sums()
+    totals = {"events": events, "population": population, "survivors": population}
+    sentences = []
     for role, title in _TITLES.items():
-        found = [(plan, text) for plan in plans for text in _sources(plan, role, len(files))]
-        if found:
-            names = listing(dict.fromkeys(text for _, text in found), 2)
-            used = dict.fromkeys(filter(None, (files[plan.file - 1] for plan, _ in found)))
-            place = f" in {listing(used, 2)}" if used and len(files) > 1 else ""
-            total = f" ({amount(sums[role])})" if role in sums else ""
-            parts.append(f"{title}{':' * (':' not in title)} {names}{place}{total}.")
-    bands = table.bands
-    parts.append(f"Ages: {bands[0]}{f' to {bands[-1]}' * (len(bands) > 1)}.")
-    if groups := table.group_columns:
-        # A column that the reader named itself is better known by its labels.
-        told = table.levels["group"] if groups == ["group"] and len(table.keys) < 50 else groups
-        parts.append(f"Groups: {listing(map(quoted, told), 4)}.")
-    uses = [use for plan in plans for use in plan.columns]
-    unused = [
-        use
-        for use in uses
-        if use.role == "ignore" and any(use.heading) and use.name != ESTIMATES_COLUMN
-    ]
-    unused += [
-        u
-        for u in uses
-        if u.role in LABEL_ROLES and not _all_have_numbers(plans) and u.name not in groups
-    ]
-    if unused:
-        parts.append(f"Not used: {listing(dict.fromkeys(quoted(use.name) for use in unused))}.")
-    return Receipt(" ".join(" ".join(parts).split()))
+        sources, file_names = [], []
+        for plan in plans:
+            found = _sources(plan, role, len(files))
+            sources += found
+            if found and files[plan.file - 1]:
+                file_names.append(files[plan.file - 1])
+        if not sources:
+            continue
+        sentence = f"{title} {listing(dict.fromkeys(sources), 2)}"
+        if file_names and len(files) > 1:
+            sentence += f" in {listing(dict.fromkeys(file_names), 2)}"
+        if role in totals:
+            sentence += f" ({amount(totals[role])})"
+        sentences.append(f"{sentence}.")
+    return sentences
 
 
-def _all_have_numbers(plans: Sequence[Plan]) -> bool:
-    return all(plan.using(*_TITLES, "value") and not plan.using("outcome") for plan in plans)
+def _groups(table: Table) -> list[str]:
+    """The group columns. One that the reader named itself is better known by its labels."""
+    if table.group_columns == ["group"] and len(table.keys) < 50:
+        return table.levels["group"]
+    return table.group_columns
 
 
-def _sources(plan: Plan, role: str, files: int) -> Iterator[str]:
-    named = [(use.name, use.scale) for use in plan.using(role)]
-    named += [
-        (label, m.scale)
-        for use in plan.using("measure")
-        for label, m in use.meanings.items()
-        if m.role == role
-    ]
-    if len(named) > 3 and len({scale for _, scale in named}) == 1:
-        yield f"{quoted(named[0][0])} to {quoted(named[-1][0])}{_unit(role, named[0][1])}"
-    else:
-        yield from (f"{quoted(name)}{_unit(role, scale)}" for name, scale in named)
-    if plan.using("outcome") or not plan.using(*_TITLES, "value"):
-        outcomes = [
-            f"rows with {quoted(u.name)} = {listing(u.keep, last='or')}"
-            for u in plan.using("outcome")
-        ]
-        if role == "events":
-            yield next(iter(outcomes), "one for each row")
-        elif role == "population" and outcomes and files == 1 and not named:
-            yield next((quoted(use.name) for use in plan.using("value")), "one for each row")
+def _unused_columns(table: Table, plans: Sequence[Plan]) -> list[str]:
+    ignored = [use for plan in plans for use in plan.using("ignore")]
+    names = [use.name for use in ignored if any(use.heading) and use.name != ESTIMATES_COLUMN]
+    if any(map(_lists_people, plans)):  # such a list is not split by all of its labels
+        labels = [use.name for plan in plans for use in plan.using(*LABEL_ROLES)]
+        names += [name for name in labels if name not in table.group_columns]
+    return names
 
 
-def _unit(role: str, scale: float) -> str:
+def _lists_people(plan: Plan) -> bool:
+    """Whether the rows are cases or people, rather than counts."""
+    return bool(plan.using("outcome")) or not plan.using(*_TITLES, "value")
+
+
+def _sources(plan: Plan, role: str, files: int) -> list[str]:
+    """Where one table has this measure: its headings or row labels, or the rows themselves."""
+    sources = _headings(plan, role)
+    if not _lists_people(plan):
+        return sources
+    outcomes, tallies = plan.using("outcome"), plan.using("value")
+    if role == "events" and outcomes:
+        values = listing(outcomes[0].keep, last="or")
+        sources.append(f"rows with {quoted(outcomes[0].name)} = {values}")
+    elif role == "events":
+        sources.append("one for each row")
+    elif role == "population" and outcomes and files == 1 and not sources:
+        sources.append(quoted(tallies[0].name) if tallies else "one for each row")
+    return sources
+
+
+def _headings(plan: Plan, role: str) -> list[str]:
+    """Each heading or row label of the measure with its unit; of many, the first and the last."""
+    names = [use.name for use in plan.using(role)]
+    scales = [use.scale for use in plan.using(role)]
+    for use in plan.using("measure"):
+        for label, meaning in use.meanings.items():
+            if meaning.role == role:
+                names.append(label)
+                scales.append(meaning.scale)
+    if len(names) > 3 and len(set(scales)) == 1:
+        return [f"{quoted(names[0])} to {_with_unit(names[-1], role, scales[0])}"]
+    return [_with_unit(name, role, scale) for name, scale in zip(names, scales, strict=True)]
+
+
+def _with_unit(name: str, role: str, scale: float) -> str:
     if role in ("rate", "reference"):
-        return f" per {1 / scale:,.10g}"
-    return "" if scale == 1 else f" × {scale:,.10g}" if scale > 1 else f" ÷ {1 / scale:,.6g}"
+        return f"{quoted(name)} per {1 / scale:,.10g}"
+    if scale > 1:
+        return f"{quoted(name)} × {scale:,.10g}"
+    if scale < 1:
+        return f"{quoted(name)} ÷ {1 / scale:,.6g}"
+    return quoted(name)

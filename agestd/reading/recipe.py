@@ -6,13 +6,14 @@ Detection proposes one, and building follows one. Rows and columns count from 1.
 import json
 import math
 from collections.abc import Mapping
-from dataclasses import MISSING, dataclass, field, fields, is_dataclass
+from dataclasses import MISSING, Field, dataclass, field, fields, is_dataclass
 from typing import Any, get_args, get_origin, get_type_hints
 
 from agestd.errors import InputError, quoted
 from agestd.reading.context import MEASURES, ROLES
 
-FORMAT, VERSION = "agestd recipe", 1
+FORMAT = "agestd recipe"
+VERSION = 1
 AGE = ""  # the key of the age among a column's labels, which no column's name can be
 FILLED = "filled"  # in an outcome's `keep`: any cell that is not blank
 SECTIONS = 0  # the column made of the headings between blocks of rows
@@ -30,7 +31,10 @@ class Meaning:
 
 @dataclass(frozen=True)
 class Use:
-    """One column. A number times `scale` is people, events, or a rate per person and year."""
+    """How one column is used.
+
+    A number times `scale` is people, events, or a rate per person and year.
+    """
 
     column: int
     name: str
@@ -49,7 +53,7 @@ class Use:
 
 @dataclass(frozen=True)
 class Plan:
-    """One table."""
+    """Where one table is in its file, and how to read each of its columns."""
 
     first_row: int
     last_row: int
@@ -76,37 +80,47 @@ class Plan:
     below: str = ""
 
     def using(self, *roles: str) -> list[Use]:
+        """The columns that have one of these roles."""
         return [use for use in self.columns if use.role in roles]
 
 
 @dataclass(frozen=True)
 class Recipe:
+    """The plans of all the tables that make up one reading."""
+
     tables: list[Plan]
     options: dict[str, Any] = field(default_factory=dict)  # corrections that no plan records
 
     def to_json(self) -> str:
+        """The text of a recipe's file."""
         content = {"format": FORMAT, "version": VERSION, **_saved(self)}
         return json.dumps(content, ensure_ascii=False, indent=1) + "\n"
 
 
 def _saved(value: Any) -> Any:
-    """Without the entries that have their default."""
+    """The value as JSON's own types, without the fields that have their default."""
     if is_dataclass(value):
-        usual = {
-            f.name: f.default if f.default_factory is MISSING else f.default_factory()
-            for f in fields(value)
-        }
-        return {name: _saved(item) for name, item in vars(value).items() if item != usual[name]}
+        defaults = {each.name: _default_of(each) for each in fields(value)}
+        return {name: _saved(item) for name, item in vars(value).items() if item != defaults[name]}
     if isinstance(value, Mapping):
         return {name: _saved(item) for name, item in value.items()}
-    return [*map(_saved, value)] if isinstance(value, list) else value
+    if isinstance(value, list):
+        return [_saved(item) for item in value]
+    return value
+
+
+def _default_of(declared: Field[Any]) -> Any:
+    """A field's default, or MISSING if it has none."""
+    return declared.default if declared.default_factory is MISSING else declared.default_factory()
 
 
 def is_recipe(content: object) -> bool:
+    """Whether a file's content starts as a recipe does."""
     return isinstance(content, bytes) and f'"{FORMAT}"'.encode() in content[:200]
 
 
 def parse_recipe(content: bytes | Mapping[str, Any]) -> Recipe:
+    """Read a recipe's JSON, raising InputError if it is damaged or of a later version."""
     remedy = "Save it again from the Data page, or with agestd read --save-recipe."
     try:
         saved = content if isinstance(content, Mapping) else json.loads(content[:_MOST_BYTES])
@@ -130,31 +144,47 @@ def parse_recipe(content: bytes | Mapping[str, Any]) -> Recipe:
 
 
 def _loaded(kind: Any, value: Any, where: str) -> Any:
-    shape = dict if is_dataclass(kind) else get_origin(kind) or kind
+    """Turn a value from JSON into the type `kind`, checking it against the type's annotations."""
     if kind is Any:
         return value
-    allowed: Any = int | float if shape is float else shape
+    json_type = dict if is_dataclass(kind) else get_origin(kind) or kind
+    allowed: Any = int | float if json_type is float else json_type
     if not isinstance(value, allowed):
         raise ValueError(f"{where} cannot be {quoted(value)}")
     if is_dataclass(kind):
-        hints = get_type_hints(kind)
-        needed = {f.name for f in fields(kind) if f.default is f.default_factory}
-        if odd := (value.keys() - hints.keys()) | (needed - value.keys()):
-            raise ValueError(f"{quoted(min(odd))} is unknown or missing in {where}")
-        return kind(**{n: _loaded(hints[n], v, quoted(n)) for n, v in value.items()})  # type: ignore[operator]
-    if shape is list:
-        return [_loaded(get_args(kind)[0], item, where) for item in value]
-    if shape is dict:
-        return {name: _loaded(get_args(kind)[1], item, where) for name, item in value.items()}
+        return _loaded_dataclass(kind, value, where)
+    if json_type is list:
+        (item_kind,) = get_args(kind)
+        return [_loaded(item_kind, item, where) for item in value]
+    if json_type is dict:
+        _, item_kind = get_args(kind)
+        return {name: _loaded(item_kind, item, where) for name, item in value.items()}
     return value
+
+
+def _loaded_dataclass(kind: Any, entries: Mapping[str, Any], where: str) -> Any:
+    hints = get_type_hints(kind)
+    required = {each.name for each in fields(kind) if _default_of(each) is MISSING}
+    unknown, missing = entries.keys() - hints.keys(), required - entries.keys()
+    if unknown or missing:
+        raise ValueError(f"{quoted(min(unknown | missing))} is unknown or missing in {where}")
+    loaded = {name: _loaded(hints[name], item, quoted(name)) for name, item in entries.items()}
+    return kind(**loaded)
 
 
 def _check(recipe: Recipe) -> None:
     if not recipe.tables or not all(plan.columns for plan in recipe.tables):
         raise ValueError("it has no table")
-    for use in (use for plan in recipe.tables for use in plan.columns):
-        meant = {meaning.role for meaning in use.meanings.values()}
-        if use.role not in ROLES or not meant <= {*MEASURES, "ignore"} or use.column < 0:
-            raise ValueError(f"{quoted(use.name)} has a role or place that does not exist")
-        if not all(0 < part.scale < math.inf for part in (use, *use.meanings.values())):  # type: ignore[attr-defined]
-            raise ValueError(f"the scale of {quoted(use.name)} is not above zero")
+    for plan in recipe.tables:
+        for use in plan.columns:
+            _check_use(use)
+
+
+def _check_use(use: Use) -> None:
+    meanings = use.meanings.values()
+    known_meanings = all(meaning.role in (*MEASURES, "ignore") for meaning in meanings)
+    if use.role not in ROLES or not known_meanings or use.column < 0:
+        raise ValueError(f"{quoted(use.name)} has a role or place that does not exist")
+    scales = [use.scale, *(meaning.scale for meaning in meanings)]
+    if not all(0 < scale < math.inf for scale in scales):
+        raise ValueError(f"the scale of {quoted(use.name)} is not above zero")

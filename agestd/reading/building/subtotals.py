@@ -1,91 +1,23 @@
-"""Find totals that no label announces: a band or a group that is the sum of others."""
+"""Find totals that no label announces: a group that is the sum of other groups."""
 
 import re
-from collections.abc import Callable, Sequence
-from dataclasses import replace
-from functools import partial
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from agestd.errors import listing, quoted
-from agestd.model.ages import Band, merge_overlaps
-from agestd.model.arrays import Ints, Mask, any_of, sum_by
-from agestd.model.cells import ABSENT, HIDDEN, NO_EVENTS, NO_POPULATION, Cells
+from agestd.model.arrays import Floats, Ints, sum_by
+from agestd.model.cells import Cells
 from agestd.model.table import Table
 from agestd.model.words import sexes_of
 from agestd.reading.context import Context
 
-_TOO_LARGE_FOR_CHANCE = 1000
-_FEW, _NEARLY = 4, (0.85, 1.01)
-
-
-def resolve_overlaps(table: Table, rows: Ints, context: Context) -> Table:
-    """Drop bands that are sums of finer ones in the same series; refuse any other overlap.
-
-    `rows` gives the file's row of each cell.
-    """
-    bands, cells = table.bands, table.cells
-    if len(merge_overlaps(bands)) == len(bands):
-        return table
-    present = ~cells.has(ABSENT)
-    blank = cells.has(NO_EVENTS) & cells.has(NO_POPULATION)
-    patterns, which = np.unique(np.hstack([present, blank & present]), axis=0, return_inverse=True)
-    dropped: set[Band] = set()
-    for number, pattern in enumerate(patterns):
-        series = np.flatnonzero(which.ravel() == number)
-        live = sorted(np.flatnonzero(pattern[: len(bands)]).tolist(), key=lambda i: bands[i].years)
-        empty = {i for i in live if pattern[len(bands) + i]}
-        gone = {
-            i for i in empty if any(bands[i].overlaps(bands[j]) for j in live if j not in empty)
-        }
-        kept: list[int] = []
-        for index in (i for i in live if i not in gone):
-            parts = [i for i in kept if bands[i].overlaps(bands[index])]
-            if not parts:
-                kept.append(index)
-                continue
-            if index in empty:
-                gone.add(index)
-                continue
-            if merge_overlaps((bands[i] for i in parts), touching=True) == [bands[index]]:
-                fits = _adds_up(cells[series], index, parts)
-                gone.add(index)
-                dropped.add(bands[index])
-            elif all(bands[index].holds(bands[i]) for i in parts) and empty & gone:
-                fits = np.ones(len(series), dtype=bool)  # the finer bands are only partly given
-                gone.update(parts)
-                kept = [*(i for i in kept if i not in parts), index]
-            else:
-                fits = np.zeros(len(series), dtype=bool)
-            if not fits.all():
-                gone.add(index)
-                context.report(
-                    f"the age bands {bands[parts[0]]} and {bands[index]} overlap, and neither is "
-                    "a subtotal that adds up. Correct one, so that each age is counted once.",
-                    *rows[series[fits.argmin()], [parts[0], index]].tolist(),
-                )
-        cells[np.ix_(series, np.array(sorted(gone), dtype=int))] = Cells.absent(
-            (len(series), len(gone))
-        )
-    if dropped:
-        context.note(f"Left out ages {listing(sorted(dropped))}: they are sums of finer bands.")
-    used = any_of(~cells.has(ABSENT), 0)
-    return replace(
-        table,
-        bands=tuple(band for band, there in zip(bands, used, strict=True) if there),
-        cells=cells[:, used],
-        **table.beside_counts(lambda values: values[:, used]),
-    )
-
-
-def _adds_up(cells: Cells, whole: int, parts: Sequence[int]) -> Mask:
-    fits = np.ones(len(cells.events), dtype=bool)
-    for values, gaps in ((cells.events, NO_EVENTS | HIDDEN), (cells.population, NO_POPULATION)):
-        unsure = cells.has(gaps)[:, [whole, *parts]].any(axis=1)
-        fits &= unsure | np.isclose(values[:, parts].sum(axis=1), values[:, whole], rtol=5e-3)
-    return fits
+_TOO_LARGE_FOR_CHANCE = 1000  # events; fewer can equal a sum of others by coincidence
+_FEW_GROUPS = 4
+# Parts that come to this share of a larger group are nearly all of it.
+_LEAST_SHARE, _GREATEST_SHARE = 0.85, 1.01
 
 
 def drop_summed_groups(table: Table, context: Context) -> Table:
@@ -95,99 +27,117 @@ def drop_summed_groups(table: Table, context: Context) -> Table:
     for name in table.group_columns:
         if len(table.keys) < 3:
             break
-        lone = len(table.group_columns) == 1
-        codes, labels = (
-            (np.arange(len(table.keys)), table.keys[name].array)
-            if lone
-            else pd.factorize(table.keys[name])
-        )
+        codes, labels = _levels_of(table, name)
         if len(labels) < 3 or name in table.totals or table.rates is not None:
             continue
-        by_events = name in table.causes or "population" not in table.holds
-        found, doubtful = _sums_among(
-            table.cells, codes, by_events, partial(_is_likely_a_sum, labels)
-        )
-        if doubtful:
-            names = listing(quoted(labels[index]) for index in sorted(doubtful))
+        events_only = name in table.causes or "population" not in table.holds
+        search = _SumSearch(table.cells, codes, labels, events_only)
+        search.among_neighbours()
+        search.among_all_others()
+        if doubtful := search.doubtful - search.sums:
+            names = listing(quoted(labels[level]) for level in sorted(doubtful))
             context.caution(
-                f"{names} could be the sum of other rows, or a copy at another scale, and "
-                "was kept. "
-                "If it is a total, leave it out before adding groups up."
+                f"{names} could be the sum of other rows, or a copy at another scale, and was "
+                "kept. If it is a total, leave it out before adding groups up."
             )
-        if found:
-            names = listing(quoted(labels[index]) for index in sorted(found))
+        if search.sums:
+            names = listing(quoted(labels[level]) for level in sorted(search.sums))
             context.note(f"Left out {names}: each is the sum of other rows at every age.")
-            table = table.take(~np.isin(codes, list(found)))
+            table = table.take(~np.isin(codes, list(search.sums)))
     return table
 
 
-def _is_likely_a_sum(labels: Any, index: int) -> bool:
-    if len(labels) == 3 and len(sexes := sexes_of(labels)) == 2:
-        return labels[index] not in sexes
-    return re.match(r"(?i)(all|whole|entire|hele|hela|toda?|tout) ", labels[index]) is not None
+def _levels_of(table: Table, name: str) -> tuple[Ints, Any]:
+    """Each series' level in a group column, and the array of the levels' labels."""
+    if len(table.group_columns) == 1:  # then every label is distinct already
+        return np.arange(len(table.keys)), table.keys[name].array
+    return pd.factorize(table.keys[name])
 
 
-def _sums_among(
-    cells: Cells, codes: Ints, by_events: bool, likely: Callable[[int], bool]
-) -> tuple[set[int], set[int]]:
-    """The levels, numbered as in `codes`, that are sums of other levels, and those that may be.
+class _SumSearch:
+    """A search of one column's levels for those that are `sums` of others, or `doubtful`."""
 
-    Less is asked of a level whose label makes it `likely` to be one.
-    """
-    measures = [cells.events] if by_events else [cells.population, cells.events]
-    # One number per level that adds as its counts do, so that runs can be looked up, not tried.
-    mixer = (
-        np.arange(1, len(measures) * cells.events.shape[1] + 1).reshape(len(measures), -1) ** 3
-        % 997
-        + 1
-    )
-    mixed = sum(
-        values @ weights.astype(float) for values, weights in zip(measures, mixer, strict=True)
-    )
-    sizes = np.rint(sum_by(codes, mixed, 0) * 100)
-    found: set[int] = set()
-    doubtful: set[int] = set()
+    def __init__(self, cells: Cells, codes: Ints, labels: Any, events_only: bool) -> None:
+        self.codes, self.labels, self.events_only = codes, labels, events_only
+        self.measures = [cells.events] if events_only else [cells.population, cells.events]
+        self.checksums = _checksums(self.measures, codes)
+        self.sums: set[int] = set()
+        self.doubtful: set[int] = set()
 
-    def is_sum(index: int, parts: Sequence[int]) -> bool:
-        if len(parts) < 2 or not sizes[index]:
+    def among_neighbours(self) -> None:
+        """Find each level that is the sum of a run of levels just above it, or just below."""
+        downwards = np.arange(len(self.checksums))
+        for order in (downwards, downwards[::-1]):
+            checksums = self.checksums[order]
+            if not self.sums and not _any_equals_a_run(checksums):
+                continue
+            parts: list[int] = []
+            running = 0.0
+            parts_at_running = {0.0: 0}  # how many parts had been passed at each running total
+            for level, checksum in zip(order.tolist(), checksums.tolist(), strict=True):
+                if level in self.sums:
+                    continue
+                start = parts_at_running.get(running - checksum)
+                if start is not None and self._confirm(level, parts[start:]):
+                    continue
+                parts.append(level)
+                running += checksum
+                parts_at_running.setdefault(running, len(parts))
+
+    def among_all_others(self) -> None:
+        """See whether the largest level that is left is the sum of all the rest, or nearly."""
+        rest = np.delete(np.arange(len(self.checksums)), list(self.sums))
+        largest = int(rest[self.checksums[rest].argmax()])
+        own, together = self.checksums[largest], self.checksums[rest].sum()
+        if 2 * own == together and self._confirm(largest, rest[rest != largest].tolist()):
+            return
+        others_share = together / (own or 1) - 1
+        if len(rest) > _FEW_GROUPS and _LEAST_SHARE < others_share < _GREATEST_SHARE:
+            # A country beside its regions, some of which are missing or suppressed.
+            whole = self.measures[0][self.codes == largest].sum(axis=0)
+            others = self.measures[0][np.isin(self.codes, rest)].sum(axis=0) - whole
+            if ((others >= _LEAST_SHARE * whole) & (others <= _GREATEST_SHARE * whole)).all():
+                self.doubtful.add(largest)
+
+    def _confirm(self, level: int, parts: Sequence[int]) -> bool:
+        """Check a match of checksums age by age, and record the verdict. True if it is a sum."""
+        if len(parts) < 2 or self.checksums[level] == 0:
             return False
-        whole = np.hstack([values[codes == index].sum(axis=0) for values in measures])
-        rows = np.hstack([values[np.isin(codes, parts)] for values in measures])
-        if not np.allclose(rows.sum(axis=0), whole, rtol=1e-9) or (
-            by_events and not likely(index) and whole.sum() < _TOO_LARGE_FOR_CHANCE
-        ):
+        whole = np.hstack([values[self.codes == level].sum(axis=0) for values in self.measures])
+        rows = np.hstack([values[np.isin(self.codes, parts)] for values in self.measures])
+        if not np.allclose(rows.sum(axis=0), whole, rtol=1e-9):
             return False
-        # Copies of one table at several scales add up too, without being parts of a whole.
-        if likely(index) or np.linalg.matrix_rank(rows) > 1:
-            return True
-        doubtful.add(index)
-        return False
+        if not self._is_named_like_a_sum(level):
+            if self.events_only and whole.sum() < _TOO_LARGE_FOR_CHANCE:
+                return False
+            # Copies of one table at several scales add up too, without being parts of a whole.
+            if np.linalg.matrix_rank(rows) <= 1:
+                self.doubtful.add(level)
+                return False
+        self.sums.add(level)
+        return True
 
-    for order in (np.arange(len(sizes)), np.arange(len(sizes))[::-1]):
-        before = np.cumsum(sizes[order]) - sizes[order]
-        wanted = np.sort(before - sizes[order])  # sorted, they are found much faster
-        if not found and not (before[np.searchsorted(before, wanted)] == wanted).any():
-            continue
-        leaves: list[int] = []
-        running, reached = 0.0, {0.0: 0}
-        for index, size in zip(order.tolist(), sizes[order].tolist(), strict=True):
-            start = reached.get(running - size)
-            if index in found or (start is not None and is_sum(index, leaves[start:])):
-                found.add(index)
-            else:
-                leaves.append(index)
-                running += size
-                reached.setdefault(running, len(leaves))
-    rest = np.delete(np.arange(len(sizes)), list(found))
-    largest = int(rest[sizes[rest].argmax()])
-    if 2 * sizes[largest] == sizes[rest].sum() and is_sum(largest, rest[rest != largest].tolist()):
-        found.add(largest)
-    elif (
-        len(rest) > _FEW and _NEARLY[0] < sizes[rest].sum() / (sizes[largest] or 1) - 1 < _NEARLY[1]
-    ):
-        # A country beside its regions, some of which are missing or hidden.
-        whole = measures[0][codes == largest].sum(axis=0)
-        others = measures[0][np.isin(codes, rest)].sum(axis=0) - whole
-        if ((others >= _NEARLY[0] * whole) & (others <= _NEARLY[1] * whole)).all():
-            doubtful.add(largest)
-    return found, doubtful - found
+    def _is_named_like_a_sum(self, level: int) -> bool:
+        """True of a third label beside two sexes, and of one such as "Whole country"."""
+        label = self.labels[level]
+        if len(self.labels) == 3:
+            sexes = sexes_of(self.labels)
+            if len(sexes) == 2:
+                return label not in sexes
+        return re.match(r"(?i)(all|whole|entire|hele|hela|toda?|tout) ", label) is not None
+
+
+def _checksums(measures: Sequence[Floats], codes: Ints) -> Floats:
+    """One number per level that adds as its counts do, so that runs can be looked up, not tried."""
+    bands = measures[0].shape[1]
+    places = np.arange(1, len(measures) * bands + 1).reshape(len(measures), -1)
+    weights = (places**3 % 997 + 1).astype(float)  # arbitrary, but unlike from band to band
+    weighted = sum(values @ own for values, own in zip(measures, weights, strict=True))
+    return np.rint(sum_by(codes, weighted, 0) * 100)
+
+
+def _any_equals_a_run(checksums: Floats) -> bool:
+    """A quick test of whether any number is the sum of some that come just before it."""
+    before = np.cumsum(checksums) - checksums
+    wanted = np.sort(before - checksums)  # sorted, they are found much faster
+    return bool((before[np.searchsorted(before, wanted)] == wanted).any())

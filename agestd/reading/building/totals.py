@@ -1,188 +1,240 @@
 """Check rows labelled as totals against their parts, and take them out."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
 from agestd.errors import amount, counted
 from agestd.model.arrays import Ints, Mask, combine_codes, sum_by
 from agestd.model.words import TOTAL_HINT, TOTAL_LETTERS, is_part_of_year, is_total, kind_of, plain
-from agestd.reading.building.records import Records
+from agestd.reading.building.age_rows import ALL_AGES, UNKNOWN_AGE
+from agestd.reading.building.records import Grouping, Records
 from agestd.reading.context import Context
 
-_ROUNDING = 1e-3
-_MANY_PARTS_MISSING = 0.9
+_ROUNDING = 1e-3  # the share by which a total may differ from its parts
+_MANY_PARTS_MISSING = 0.9  # parts that come to less than this share cannot replace their total
+
+
+class _Mismatch(NamedTuple):
+    """A total that disagrees with its parts."""
+
+    row: int
+    problem: str
 
 
 @dataclass(frozen=True)
 class Totals:
+    """What to do with the records that are totals."""
+
     drop: Mask
-    kept: dict[str, str]  # column -> the total that stays as a group of its own
-    confirmed: set[str]  # columns whose listed parts add up exactly, so that nothing is omitted
     unassigned: Mask  # all-ages totals whose events are not given by age
+    # For each column, the label of the total that stays as a group of its own.
+    kept: dict[str, str] = field(default_factory=dict)
+    # Columns whose listed parts add up exactly, so that nothing is omitted.
+    confirmed: set[str] = field(default_factory=set)
 
 
 def check_totals(
-    records: Records,
-    all_ages: Mask,
-    unknown_age: Mask,
-    repeats: Mask,
-    causes: Sequence[str],
-    context: Context,
+    records: Records, band: Ints, redundant: Mask, causes: Sequence[str], context: Context
 ) -> Totals:
-    """`repeats` are rows for ages that other rows cover too."""
-    flags = {}
+    """Find the totals over ages or groups, compare them with their parts, and note the outcome.
+
+    `redundant` marks the records for ages that other records cover too.
+    """
+    all_ages = band == ALL_AGES
+    totals = Totals(drop=all_ages.copy(), unassigned=np.zeros(len(records), dtype=bool))
+    total_rows = _rows_labelled_total(records, all_ages)
+    if not total_rows and not all_ages.any():
+        return totals
+    for name, rows in list(total_rows.items()):
+        wanted = context.corrections.get("keep_totals") or _parts_fall_short(
+            records, name, rows, name in causes
+        )
+        if wanted and not all_ages[rows].all():
+            del total_rows[name]
+            _keep_as_a_group(name, records.labels[name][rows].levels, totals, context)
+    mismatches = _drop_totals(records, band, total_rows, redundant, causes, totals)
+    if len(total_rows) > 1:
+        _drop_totals_within_totals(records, total_rows, totals)
+    _report(int(totals.drop.sum()), mismatches, context)
+    return totals
+
+
+def _rows_labelled_total(records: Records, all_ages: Mask) -> dict[str, Mask]:
+    """For each column that has a label for a total, the records with that label."""
+    found = {}
     for name, column in records.labels.items():
         of_sex = len(column.used) < 6 and kind_of(name, column.levels) == "sex"
-        totals = {
-            label for label in column.matching(TOTAL_HINT, TOTAL_LETTERS) if is_total(label, of_sex)
+        labels = {
+            label
+            for label in column.matching(TOTAL_HINT, TOTAL_LETTERS)
+            if is_total(label, of_sex) and not _only_named_total(records, name, label)
         }
-        totals = {label for label in totals if not _only_named_total(records, name, label)}
-        if (
-            all_ages.any()
-            and "(blank)" in column.levels
-            and all_ages[column.where("(blank)".__eq__)].all()
-        ):
-            totals.add("(blank)")  # a sum row with no label at all
-        if totals and len(column.used) > 1:
-            flags[name] = column.where(totals.__contains__)
-    result = Totals(all_ages.copy(), {}, set(), np.zeros(len(records), dtype=bool))
-    if not flags and not all_ages.any():
-        return result
-    for name, flagged in list(flags.items()):
-        levels = records.labels[name][flagged].levels
-        wanted = context.corrections.get("keep_totals") or _parts_fall_short(
-            records, name, flagged, name in causes
-        )
-        if wanted and not all_ages[flagged].all():
-            del flags[name]
-            if len(levels) == 1:
-                result.kept[name] = levels[0]
-                context.note(
-                    f"{name} = {levels[0]} stays as a group of its own and is never added to its "
-                    "parts."
-                )
-
-    patterns, examples = combine_codes(
-        (f.astype(np.int8) for f in (all_ages, *flags.values())), len(records)
-    )
-    is_part = ~np.logical_or.reduce([all_ages, *flags.values()])
-    wrong: list[tuple[int, str]] = []
-    for pattern, example in enumerate(examples):
-        if is_part[example]:
-            continue
-        summed = [name for name, flagged in flags.items() if flagged[example]]
-        others = [name for name in records.labels if name not in summed]
-        here = patterns == pattern
-        series = records.number(others)[0]
-        # A total with nothing under it is all the file says about those people, so it stays.
-        here &= sum_by(series, is_part, series.max() + 1)[series] > 0
-        result.drop[here] = True
-        key = series if all_ages[example] else records.number(others, with_age=True)[0]
-        found, exact = _compare(
-            records,
-            key,
-            here,
-            is_part & ~(repeats & all_ages[example]),
-            unknown_age,
-            [c for c in causes if c in summed],
-        )
-        wrong += found
-        if exact and here.any():
-            result.confirmed.update(summed)
-        if all_ages[example] and not summed and "events" in records.values:
-            events = records.values["events"]
-            stated = ~np.isnan(events) | ~np.isnan(records.values.get("hidden", events))
-            alone = here & (sum_by(series, is_part & stated, series.max() + 1)[series] == 0)
-            result.unassigned[alone] = True
-    for name, flagged in flags.items() if len(flags) > 1 else ():
-        # Among the rows of a total that stays, both sexes together are still a total.
-        if (flagged & ~result.drop).any():
-            series = records.number([other for other in records.labels if other != name])[0]
-            parts = sum_by(series, ~(flagged | result.drop), series.max() + 1)
-            result.drop[flagged & (parts[series] > 0)] = True
-    _report(int(result.drop.sum()), wrong, context)
-    return result
+        has_blank = all_ages.any() and "(blank)" in column.levels
+        if has_blank and all_ages[column.among(["(blank)"])].all():
+            labels.add("(blank)")  # a sum row with no label at all
+        if labels and len(column.used) > 1:
+            found[name] = column.among(labels)
+    return found
 
 
 def _only_named_total(records: Records, name: str, label: str) -> bool:
     """True of "Total tumours" where the numbers show it to be one group like the others."""
-    first, *rest = plain(label).split() or [""]
-    if first != "total" or not rest or is_total(" ".join(["all", *rest])):
+    words = plain(label).split()
+    if len(words) < 2 or words[0] != "total" or is_total(" ".join(["all", *words[1:]])):
         return False
-    column, values = records.labels[name], np.nan_to_num(next(iter(records.values.values())))
+    column = records.labels[name]
     if "rate" in records.values:
         return kind_of(name, column.levels) == "cause"
-    sums = sum_by(column.codes, values, len(column.distinct))
-    others = [
-        code for code, text in zip(column.used, column.levels, strict=True) if not is_total(text)
-    ]
-    return bool(sums[column.used[column.levels.index(label)]] < sums[others].max(initial=0))
+    sums = sum_by(column.codes, np.nan_to_num(records.first_measure), len(column.distinct))
+    codes = dict(zip(column.levels, column.used, strict=True))
+    others = [code for text, code in codes.items() if not is_total(text)]
+    return bool(sums[codes[label]] < sums[others].max(initial=0))
 
 
-def _parts_fall_short(records: Records, name: str, flagged: Mask, is_cause: bool) -> bool:
+def _parts_fall_short(records: Records, name: str, is_sum: Mask, is_cause: bool) -> bool:
     """True of "All causes" beside two causes or nested ones, or "Persons" beside men alone."""
-    nested = is_cause and not is_part_of_year(name)
-    is_cause = is_cause or "population" not in records.values
-    values = records.values.get("events" if is_cause else "population")
-    if values is None or len(records.labels[name][flagged].used) > 1:
+    by_events = is_cause or "population" not in records.values
+    values = records.values.get("events" if by_events else "population")
+    if values is None or len(records.labels[name][is_sum].used) > 1:
         return False
-    key = records.number([other for other in records.labels if other != name], with_age=True)[0]
-    size = key.max() + 1
-    shared = (sum_by(key, flagged, size) > 0) & (sum_by(key, ~flagged, size) > 0)
-    shared &= sum_by(key, np.isnan(values), size) == 0
-    parts, total = values[shared[key] & ~flagged].sum(), values[shared[key] & flagged].sum()
-    return bool(
-        parts < _MANY_PARTS_MISSING * total or (nested and _MANY_PARTS_MISSING * parts > total)
-    )
+    cells = records.group_without([name], with_age=True)
+    comparable = cells.any(is_sum) & cells.any(~is_sum) & ~cells.any(np.isnan(values))
+    parts, total = values[comparable & ~is_sum].sum(), values[comparable & is_sum].sum()
+    may_nest = is_cause and not is_part_of_year(name)
+    too_few = parts < _MANY_PARTS_MISSING * total
+    too_many = may_nest and _MANY_PARTS_MISSING * parts > total
+    return bool(too_few or too_many)
+
+
+def _keep_as_a_group(name: str, labels: Sequence[str], totals: Totals, context: Context) -> None:
+    if len(labels) == 1:
+        totals.kept[name] = labels[0]
+        context.note(
+            f"{name} = {labels[0]} stays as a group of its own and is never added to its parts."
+        )
+
+
+def _drop_totals(
+    records: Records,
+    band: Ints,
+    total_rows: Mapping[str, Mask],
+    redundant: Mask,
+    causes: Sequence[str],
+    totals: Totals,
+) -> list[_Mismatch]:
+    """Mark in `totals` each total that has parts, and return those that disagree with them.
+
+    Each kind of total is taken in turn: over ages, over the sexes, over both, and so on.
+    """
+    all_ages, unknown_age = band == ALL_AGES, band == UNKNOWN_AGE
+    masks = [all_ages, *total_rows.values()]
+    kinds, examples = combine_codes((mask.astype(np.int8) for mask in masks), len(records))
+    is_part = ~np.logical_or.reduce(masks)
+    mismatches = []
+    for kind, example in enumerate(examples):
+        if is_part[example]:
+            continue
+        over_ages = all_ages[example]
+        summed = [name for name, rows in total_rows.items() if rows[example]]
+        series = records.group_without(summed)
+        # A total with nothing under it is all the file says about those people, so it stays.
+        these = (kinds == kind) & series.any(is_part)
+        totals.drop[these] = True
+        found, exact = _compare(
+            records,
+            series if over_ages else records.group_without(summed, with_age=True),
+            these,
+            is_part & ~redundant if over_ages else is_part,
+            unknown_age,
+            [cause for cause in causes if cause in summed],
+        )
+        mismatches += found
+        if exact and these.any():
+            totals.confirmed.update(summed)
+        if over_ages and not summed and "events" in records.values:
+            totals.unassigned[these & ~series.any(is_part & _has_events(records))] = True
+    return mismatches
+
+
+def _has_events(records: Records) -> Mask:
+    """Which records give a count of events, even a suppressed one."""
+    stated = ~np.isnan(records.values["events"])
+    if "hidden" in records.values:
+        stated |= ~np.isnan(records.values["hidden"])
+    return stated
+
+
+def _drop_totals_within_totals(
+    records: Records, total_rows: Mapping[str, Mask], totals: Totals
+) -> None:
+    """Among the rows of a total that stays, both sexes together are still a total."""
+    for name, rows in total_rows.items():
+        if (rows & ~totals.drop).any():
+            has_parts = records.group_without([name]).any(~(rows | totals.drop))
+            totals.drop[rows & has_parts] = True
 
 
 def _compare(
-    records: Records, key: Ints, totals: Mask, parts: Mask, unknown_age: Mask, causes: Sequence[str]
-) -> tuple[list[tuple[int, str]], bool]:
-    """The totals that disagree with their parts, and whether all events agree exactly."""
-    size, wrong, exact = key.max() + 1, [], False
+    records: Records,
+    groups: Grouping,
+    totals: Mask,
+    parts: Mask,
+    unknown_age: Mask,
+    causes: Sequence[str],
+) -> tuple[list[_Mismatch], bool]:
+    """The totals that disagree with the parts in their group, and whether all events agree exactly.
+
+    A total may or may not include the unknown ages, and may exceed parts of which some are missing.
+    """
+    mismatches, exact = [], False
     for measure in ("events", "population", "standard"):
-        if (values := records.values.get(measure)) is None:
+        values = records.values.get(measure)
+        if values is None:
             continue
-        counted_parts = parts
+        added = parts
         if causes and measure == "population":
-            people = records.number([n for n in records.labels if n not in causes], with_age=True)[
-                0
-            ]
-            once = np.unique(people[parts], return_index=True)[1]
-            counted_parts = np.isin(np.arange(len(records)), np.flatnonzero(parts)[once])
-        known = np.nan_to_num(values) * counted_parts
-        high, low = sum_by(key, known, size)[key], sum_by(key, known * ~unknown_age, size)[key]
-        partial = sum_by(key, np.isnan(values) & counted_parts & ~unknown_age, size)[key] > 0
+            added = _once_for_all_causes(records, parts, causes)
+        known = np.where(added, np.nan_to_num(values), 0)
+        of_any_age = groups.sum(known)[groups.codes]
+        of_known_age = groups.sum(np.where(unknown_age, 0, known))[groups.codes]
+        some_missing = groups.any(np.isnan(values) & added & ~unknown_age)
         slack = _ROUNDING * values
-        agrees = (np.abs(values - high) <= slack) | (np.abs(values - low) <= slack)
-        agrees |= np.isnan(values) | (partial & (values >= low))
-        wrong += [
-            (
-                int(records.rows[i]),
-                f"gives {amount(values[i])} as the {measure} but its parts add up to "
-                f"{amount(high[i])}",
+        agrees = (np.abs(values - of_any_age) <= slack) | (np.abs(values - of_known_age) <= slack)
+        agrees |= np.isnan(values) | (some_missing & (values >= of_known_age))
+        for index in np.flatnonzero(totals & ~agrees):
+            problem = (
+                f"gives {amount(values[index])} as the {measure} but its parts add up to "
+                f"{amount(of_any_age[index])}"
             )
-            for i in np.flatnonzero(totals & ~agrees)
-        ]
+            mismatches.append(_Mismatch(int(records.rows[index]), problem))
         if measure == "events":
-            exact = bool((values == high)[totals].all())
-    return wrong, exact
+            exact = bool((values == of_any_age)[totals].all())
+    return mismatches, exact
 
 
-def _report(cells: int, wrong: Sequence[tuple[int, str]], context: Context) -> None:
-    if not cells:
+def _once_for_all_causes(records: Records, parts: Mask, causes: Sequence[str]) -> Mask:
+    """Of the parts that repeat one population for each cause, only the first."""
+    people = records.group_without(causes, with_age=True).codes
+    _, first = np.unique(people[parts], return_index=True)
+    once = np.zeros(len(records), dtype=bool)
+    once[np.flatnonzero(parts)[first]] = True
+    return once
+
+
+def _report(dropped: int, mismatches: Sequence[_Mismatch], context: Context) -> None:
+    if dropped == 0:
         return
-    left_out = f"Left out {counted(cells, 'total')}, so that nothing is counted twice."
-    if not wrong:
+    left_out = f"Left out {counted(dropped, 'total')}, so that nothing is counted twice."
+    if not mismatches:
         context.note(f"{left_out} None disagrees with its parts by over 0.1%.")
         return
-    row, problem = min(wrong)
-    more = len({row for row, _ in wrong}) - 1
+    first = min(mismatches)
+    more = len({mismatch.row for mismatch in mismatches}) - 1
     others = f", and so with {counted(more, 'other row')}" if more else ""
     context.caution(
-        f"{left_out} Row {row} {problem}{others}. "
+        f"{left_out} Row {first.row} {first.problem}{others}. "
         "The parts were used; check whether rows are missing."
     )

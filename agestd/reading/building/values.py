@@ -1,4 +1,4 @@
-"""Turn columns of cells into counts, keeping zero, missing and hidden apart."""
+"""Turn columns of cells into counts, keeping zero, missing and suppressed apart."""
 
 import math
 import re
@@ -6,147 +6,208 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from agestd.errors import counted, listing, quoted
+from agestd.errors import listing, quoted
 from agestd.model.arrays import Floats, Ints, Mask
 from agestd.reading.context import Context
 from agestd.reading.files.grid import Column, Stored
 from agestd.reading.files.numbers import UNCALCULATED, Kind
 
-WONDER_HIDDEN_MAX = 9
+_WONDER_HIDDEN_MAX = 9  # CDC WONDER writes "Suppressed" for counts up to this
 _LARGEST, _SMALLEST = 1e15, 1e-15
+_OTHERS_SHOWN = 5
 
 
-class Numeric(NamedTuple):
+class NumericColumn(NamedTuple):
+    """A column whose cells are to be read as numbers."""
+
     name: str
     role: str | None
     column: Column
-    in_shares: bool = False
+    scaled: bool = False  # it has a unit, so its cells may be percentages
 
 
-def decimal_marks(fields: Sequence[Numeric], rows: Ints, context: Context) -> str:
-    """The marks that are decimal in a number like 1.234. Other numbers show it for themselves."""
-    proof: dict[str, tuple[int, str]] = {}
-    doubtful = ""
-    for field in fields:
-        column = field.column
-        if column.stored:
-            continue
-        numbers = column.distinct.numbers
+class Values(NamedTuple):
+    """The numbers of one column."""
+
+    numbers: Floats  # NaN where missing or suppressed
+    upper_bounds: Floats | None  # of suppressed counts, NaN elsewhere; None if there are none
+
+
+class _Example(NamedTuple):
+    """A cell that shows which decimal mark the file uses."""
+
+    row: int
+    text: str
+
+
+def decimal_marks(fields: Sequence[NumericColumn], rows: Ints, context: Context) -> str:
+    """The marks that are decimal in a number like 1.234: one, both or neither of "." and ",".
+
+    Other numbers show their mark for themselves. If nothing settles it, the first ambiguous number
+    is recorded in the context, and the marks on trial there are returned.
+    """
+    columns = [field.column for field in fields if not field.column.stored]
+    proven: dict[str, _Example] = {}
+    ambiguous = None
+    for column in columns:
         for mark in ".,":
-            if (proving := numbers.mark == mark).any() and (hit := proving[column.codes]).any():
-                proof.setdefault(mark, (int(rows[hit.argmax()]), column.text(int(hit.argmax()))))
-        if (numbers.doubt != "").any() and len(
-            unsure := column.used[numbers.doubt[column.used] != ""]
-        ):
-            doubtful = doubtful or column.distinct.texts(unsure[:1])[0]
-            # Beside 950, the zero of 1.200 would not have been written if it were a decimal.
-            zero_ended = unsure[numbers.value[unsure] % 10 == 0]
-            plain = column.distinct.matches(r"^[1-9]\d{0,2}$")[column.used].any()
-            if len(zero_ended) and plain and not proof:
-                other = "," if numbers.doubt[zero_ended[0]] == "." else "."
-                row = int((column.codes == zero_ended[0]).argmax())
-                proof[other] = (int(rows[row]), column.text(row))
+            proves = column.flagged(column.distinct.numbers.mark == mark)
+            if proves.any():
+                proven.setdefault(mark, _first_example(column, proves, rows))
+        codes = _ambiguous_cells(column)
+        if len(codes) > 0:
+            ambiguous = ambiguous or column.distinct.texts(codes[:1])[0]
+            if not proven:
+                proven = _proof_by_trailing_zero(column, codes, rows)
     given = context.corrections.get("decimal")
-    if len(proof) > 1 and given is None:
-        (row, text), (other_row, other_text) = proof.values()
-        context.ask(
-            f"{quoted(text)} and {quoted(other_text)} use different decimal marks. Write all "
-            "numbers one way, or say which mark is decimal in a number like 1.234.",
-            "decimal",
-            {"The point": ".", "The comma": ","},
-            row,
-            other_row,
-        )
-    if given or proof:
-        return given or next(iter(proof))
-    context.doubtful = context.doubtful or doubtful
-    return context.decimal_marks or ""
+    if given:
+        return given
+    if len(proven) > 1:
+        _ask_for_the_mark(list(proven.values()), context)
+    if proven:
+        return next(iter(proven))
+    context.ambiguous_number = context.ambiguous_number or ambiguous
+    return context.decimal_marks
+
+
+def _first_example(column: Column, found: Mask, rows: Ints) -> _Example:
+    first = int(found.argmax())
+    return _Example(int(rows[first]), column.text(first))
+
+
+def _ambiguous_cells(column: Column) -> Ints:
+    """The codes of the column's cells that are written like 1.234 or 1,234."""
+    ambiguous = column.distinct.numbers.doubt != ""
+    if not ambiguous.any():
+        return np.arange(0)
+    return column.used[ambiguous[column.used]]
+
+
+def _proof_by_trailing_zero(column: Column, ambiguous: Ints, rows: Ints) -> dict[str, _Example]:
+    """Beside 950, the zero of 1.200 would not have been written if it were a decimal."""
+    numbers = column.distinct.numbers
+    zero_ended = ambiguous[numbers.value[ambiguous] % 10 == 0]
+    has_small_integers = column.distinct.matches(r"^[1-9]\d{0,2}$")[column.used].any()
+    if len(zero_ended) == 0 or not has_small_integers:
+        return {}
+    decimal = "," if numbers.doubt[zero_ended[0]] == "." else "."
+    return {decimal: _first_example(column, column.codes == zero_ended[0], rows)}
+
+
+def _ask_for_the_mark(examples: Sequence[_Example], context: Context) -> None:
+    one, other = examples
+    context.ask(
+        f"{quoted(one.text)} and {quoted(other.text)} use different decimal marks. Write all "
+        "numbers one way, or say which mark is decimal in a number like 1.234.",
+        "decimal",
+        {"The point": ".", "The comma": ","},
+        one.row,
+        other.row,
+    )
 
 
 def read_values(
-    field: Numeric,
+    field: NumericColumn,
     rows: Ints,
     marks: str,
     hidden_max: float | None,
     context: Context,
     needed: Mask | slice = slice(None),
-) -> tuple[Floats, Floats | None]:
-    """Each cell's number or NaN, and if any count is hidden, each one's upper bound or NaN."""
-    if isinstance(field.column, Stored) and _all_possible(field.column.values):
-        return field.column.values, None
-    column, numbers = field.column, field.column.distinct.numbers
-    kind, value = numbers.kind.copy(), numbers.value.copy()
-    if field.role == "events":  # some agencies write a hidden count as its range
-        ranges = np.flatnonzero(column.distinct.matches(r"^[01] ?(-|–|to) ?\d\d?$"))
-        kind[ranges] = Kind.HIDDEN
-        value[ranges] = [int(re.split(r"\D+", text)[1]) for text in column.distinct.texts(ranges)]
-    if field.role == "events_at_most":  # the tidy table's way to say that no bound is known
-        unbounded = column.distinct.matches(r"(?i)^inf$")
-        kind[unbounded], value[unbounded] = Kind.NUMBER, math.inf
-    for mark in marks:
-        value[numbers.doubt == mark] /= 1000
+) -> Values:
+    """Read each cell's number, and report the cells among those `needed` that cannot be one."""
+    column = field.column
+    if isinstance(column, Stored) and _all_possible(column.values):
+        return Values(column.values, None)
+    # Until the last lines, each array has one entry for each distinct cell.
+    kind, value = _kinds_and_values(field, marks)
     used = np.zeros(len(kind), dtype=bool)
     used[column.codes[needed]] = True
-    counts_people = field.role in ("events", "survivors", "population") and not field.in_shares
-    for bad, problem in (
-        (
-            kind == Kind.TEXT,
-            "is not a number. Type the number, or leave the cell blank if it is unknown.",
-        ),
-        ((kind == Kind.PERCENT) & counts_people, "is a percentage. Give the count itself."),
-        (
-            value < 0,
-            "is negative. Counts cannot be; correct it, or leave it blank if it is unknown.",
-        ),
-        (
-            ((value > _LARGEST) & (field.role != "events_at_most"))
-            | ((value > 0) & (value < _SMALLEST)),
-            "is not a possible count. Correct it.",
-        ),
-    ):
+    for problem, bad in _problems(field, kind, value).items():
         if (bad & used).any():
-            first, *more = np.flatnonzero((bad & used)[column.codes]).tolist()
-            others = [f"{quoted(column.text(row))} in row {rows[row]}" for row in more[:5]]
-            others += [f"{len(more) - 5:,} more"] * (len(more) > 5)
-            context.report(
-                f"{quoted(column.text(first))} in column {quoted(field.name)} {problem}"
-                + f" The same goes for {listing(others, 6)}." * bool(more),
-                int(rows[first]),
-            )
+            _report_cells(field, column.flagged(bad & used), problem, rows, context)
             value[bad] = 1  # so that reading can go on
-
-    if (used & (kind == Kind.DASH)).any():
+    dash = kind == Kind.DASH
+    if (dash & used).any():
         missing = context.corrections.get("dash") == "missing"
-        value[kind == Kind.DASH] = np.nan if missing else 0
+        value[dash] = np.nan if missing else 0
         context.note(f"A dash in place of a number was read as {'missing' if missing else 'zero'}.")
-    hidden = kind == Kind.HIDDEN
-    bound = np.where(hidden, value, np.nan)
-    if (unstated := hidden & np.isnan(bound) & used).any():
-        by_name = np.where(column.distinct.matches("(?i)^suppressed$"), WONDER_HIDDEN_MAX, math.inf)
-        bound[unstated] = by_name[unstated] if hidden_max is None else hidden_max
-    value[hidden] = np.nan
-    return value.take(column.codes), bound.take(column.codes) if (hidden & used).any() else None
+    suppressed = kind == Kind.HIDDEN
+    bound = np.where(suppressed, value, np.nan)
+    unstated = suppressed & np.isnan(bound) & used
+    if unstated.any():
+        bound[unstated] = _usual_bounds(column)[unstated] if hidden_max is None else hidden_max
+    value[suppressed] = np.nan
+    upper_bounds = bound.take(column.codes) if (suppressed & used).any() else None
+    return Values(value.take(column.codes), upper_bounds)
 
 
 def _all_possible(values: Floats) -> bool:
     return not ((values > _LARGEST) | ((values < _SMALLEST) & (values != 0))).any()
 
 
-def report_uncalculated(field: Numeric, needed: Mask, rows: Ints, context: Context) -> None:
+def _kinds_and_values(field: NumericColumn, marks: str) -> tuple[NDArray[np.int8], Floats]:
+    """What each distinct cell holds, given the column's role and the file's decimal marks."""
+    distinct = field.column.distinct
+    kind, value = distinct.numbers.kind.copy(), distinct.numbers.value.copy()
+    if field.role == "events":  # some agencies write a suppressed count as its range
+        ranges = np.flatnonzero(distinct.matches(r"^[01] ?(-|–|to) ?\d\d?$"))
+        kind[ranges] = Kind.HIDDEN
+        value[ranges] = [int(re.split(r"\D+", text)[1]) for text in distinct.texts(ranges)]
+    if field.role == "events_at_most":  # the tidy table's way to say that no bound is known
+        unbounded = distinct.matches(r"(?i)^inf$")
+        kind[unbounded], value[unbounded] = Kind.NUMBER, math.inf
+    for mark in marks:
+        value[distinct.numbers.doubt == mark] /= 1000
+    return kind, value
+
+
+def _problems(field: NumericColumn, kind: NDArray[np.int8], value: Floats) -> dict[str, Mask]:
+    """Each thing that can be wrong with a cell, and the distinct cells that it is wrong with."""
+    counts_people = field.role in ("events", "survivors", "population") and not field.scaled
+    text = kind == Kind.TEXT
+    percentage = (kind == Kind.PERCENT) & counts_people
+    negative = value < 0
+    impossible = (value > 0) & (value < _SMALLEST)
+    if field.role != "events_at_most":
+        impossible |= value > _LARGEST
+    return {
+        "is not a number. Type the number, or leave the cell blank if it is unknown.": text,
+        "is a percentage. Give the count itself.": percentage,
+        "is negative. Counts cannot be; correct it, or leave it blank if it is unknown.": negative,
+        "is not a possible count. Correct it.": impossible,
+    }
+
+
+def _report_cells(
+    field: NumericColumn, bad: Mask, problem: str, rows: Ints, context: Context
+) -> None:
     column = field.column
-    if (
-        not column.stored
-        and (found := column.flagged(column.distinct.equals(UNCALCULATED)) & needed).any()
-    ):
+    first, *more = np.flatnonzero(bad).tolist()
+    text = f"{quoted(column.text(first))} in column {quoted(field.name)} {problem}"
+    if more:
+        others = [f"{quoted(column.text(at))} in row {rows[at]}" for at in more[:_OTHERS_SHOWN]]
+        if len(more) > _OTHERS_SHOWN:
+            others.append(f"{len(more) - _OTHERS_SHOWN:,} more")
+        text += f" The same goes for {listing(others, _OTHERS_SHOWN + 1)}."
+    context.report(text, int(rows[first]))
+
+
+def _usual_bounds(column: Column) -> Floats:
+    """The largest count that each distinct cell may hide, where nobody has said."""
+    return np.where(column.distinct.matches("(?i)^suppressed$"), _WONDER_HIDDEN_MAX, math.inf)
+
+
+def report_uncalculated(field: NumericColumn, needed: Mask, rows: Ints, context: Context) -> None:
+    """Report formulas that have no saved value, which would otherwise pass for missing counts."""
+    column = field.column
+    if column.stored:
+        return
+    found = column.flagged(column.distinct.equals(UNCALCULATED)) & needed
+    if found.any():
         context.report(
             f"the formulas in {quoted(field.name)} were never calculated, so they have no saved "
             "values. Open the workbook in a spreadsheet program and save it again.",
             int(rows[found.argmax()]),
         )
-
-
-def describe_hidden(bounds: Floats) -> str:
-    hidden = bounds[~np.isnan(bounds)]
-    limit = f"at most {hidden.max():g} each" if np.isfinite(hidden).all() else "of unstated size"
-    return f"The file hides {counted(len(hidden), 'count')}, taken to be {limit} and never as zero."

@@ -1,5 +1,6 @@
 """Count a list with one row per case into the bands and groups of a population."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -7,7 +8,7 @@ import pandas as pd
 
 from agestd.errors import counted, listing, quoted
 from agestd.model.ages import Band, merge_overlaps
-from agestd.model.arrays import group_rows, sum_by
+from agestd.model.arrays import Floats, Ints, group_rows, sum_by
 from agestd.model.cells import NO_POPULATION, Cells
 from agestd.model.limits import check_cells
 from agestd.model.matching import canonical_levels, pair_columns, year_of
@@ -16,7 +17,7 @@ from agestd.model.words import column_kind, kind_of, plain
 from agestd.reading.building.records import Records
 from agestd.reading.combining.joining import join
 from agestd.reading.context import Context
-from agestd.reading.labels.age_columns import parse_age
+from agestd.reading.labels.age_columns import Age, parse_age
 from agestd.reading.recipe import Plan
 
 
@@ -25,99 +26,148 @@ def count_cases(cases: Records, plan: Plan, population: Table | None, context: C
 
     Without one, a list that says who had the event is its own population.
     """
-    is_case = np.ones(len(cases), dtype=bool) if cases.is_case is None else cases.is_case
     own_population = cases.is_case is not None and population is None
-    sizes = np.ones(len(cases)) if cases.sizes is None else cases.sizes
-    tallied = bool(plan.using("value"))
-    if tallied:
-        context.note(
-            f"Each row stands for as many people as {quoted(plan.using('value')[0].name)} says."
-        )
+    tallied = bool(plan.using("value"))  # a column says how many people each row stands for
+    _note_what_a_row_is(cases, plan, own_population, context)
+    keys = _group_labels(cases, population, own_population, tallied, context)
+    ages = [parse_age(text, plan.ages[text]) for text in cases.age.levels]
+    bands = _bands_for(ages, population, own_population, context)
+    series, first = group_rows(keys, keys.columns)
+    check_cells(len(first), len(bands))
+    tally = _Tally(cases, series[: len(cases)], len(first), ages, bands)
+    events, unknown_age = tally.add_up(_events_per_row(cases, tallied))
+    if unknown_age.any():
+        context.caution(f"Left out {counted(unknown_age.sum(), 'case')} of unknown age.")
+    shape = events.shape
+    table = Table(
+        keys.iloc[first].reset_index(drop=True).astype("str"),
+        tuple(bands),
+        Cells(events, np.zeros(shape), np.zeros(shape), np.full(shape, NO_POPULATION)),
+        unknown_age,
+        frozenset({"events"}),
+        causes=tuple(name for name, role in cases.roles.items() if role == "cause"),
+    )
+    if own_population:
+        people, _ = tally.add_up(_people_per_row(cases))
+        return _with_people(table, people, plan.person_time)
+    return table if population is None else join(table, population, context)
+
+
+def _people_per_row(cases: Records) -> Floats:
+    """The people, or the time at risk, that each row stands for."""
+    return np.ones(len(cases)) if cases.sizes is None else cases.sizes
+
+
+def _events_per_row(cases: Records, tallied: bool) -> Floats:
+    events = _people_per_row(cases) if tallied else np.ones(len(cases))
+    return events if cases.is_case is None else np.where(cases.is_case, events, 0)
+
+
+def _group_labels(
+    cases: Records, population: Table | None, own_population: bool, tallied: bool, context: Context
+) -> pd.DataFrame:
+    """A row of labels for each case, and below them one for each of the population's groups."""
+    labels, dated = _labels_with_years(cases)
+    pairs = {} if population is None else pair_columns(labels, population.keys)
+    columns = _columns_to_split_by(cases, list(pairs), dated)
+    if own_population:
+        candidates = [name for name in labels.columns if name not in (*columns, *dated)]
+        columns += [name for name in candidates if _makes_groups(cases, name, tallied)]
+    if unused := [name for name in cases.labels if name not in columns]:
+        context.note(f"Cases were not split by {listing(map(quoted, unused))}.")
+    if population is None:
+        return labels[columns]
+    return _with_caseless_groups(labels[columns], population, pairs, context)
+
+
+class _Tally:
+    """Adds up a number given for each case, by series and age band."""
+
+    def __init__(
+        self, cases: Records, series: Ints, size: int, ages: Sequence[Age], bands: Sequence[Band]
+    ) -> None:
+        self.shape = (size, len(bands) + 1)  # the last column is for cases of unknown age
+        columns = cases.age.per_level(_band_holding(age, bands) for age in ages)
+        self.places = series * self.shape[1] + columns
+        self.wanted = cases.age.per_level(age not in ("ignore", "total") for age in ages)
+
+    def add_up(self, numbers: Floats) -> tuple[Floats, Floats]:
+        """The sums by series and band, and those of unknown age by series."""
+        size = self.shape[0] * self.shape[1]
+        sums = sum_by(self.places, np.where(self.wanted, numbers, 0), size).reshape(self.shape)
+        return sums[:, :-1], sums[:, -1]
+
+
+def _band_holding(age: Age, bands: Sequence[Band]) -> int:
+    """The index of the age's band, or one past the last if it has none."""
+    if isinstance(age, Band):
+        for index, band in enumerate(bands):
+            if band.holds(age):
+                return index
+    return len(bands)
+
+
+def _note_what_a_row_is(cases: Records, plan: Plan, own_population: bool, context: Context) -> None:
+    rows = counted(len(cases), "row")
+    if tallies := plan.using("value"):
+        context.note(f"Each row stands for as many people as {quoted(tallies[0].name)} says.")
     elif own_population and cases.sizes is not None:
         context.caution("All of each person's time at risk was counted at the one age given.")
     elif own_population:
-        context.caution(
-            f"Each of the {counted(len(cases), 'row')} was counted as one person at risk."
-        )
+        context.caution(f"Each of the {rows} was counted as one person at risk.")
     elif cases.is_case is None:
-        context.note(f"Each of the {counted(len(cases), 'row')} was counted as one case.")
+        context.note(f"Each of the {rows} was counted as one case.")
     else:
-        context.note(f"Counted {is_case.sum():,} of the {counted(len(cases), 'row')} as cases.")
-    ages = [parse_age(text, plan.ages[text]) for text in cases.age.levels]
+        context.note(f"Counted {cases.is_case.sum():,} of the {rows} as cases.")
+
+
+def _labels_with_years(cases: Records) -> tuple[pd.DataFrame, list[str]]:
+    """The labels, with dates cut to years and no dates of birth; and the columns of years."""
+    texts, dated = {}, []
+    for name, column in cases.labels.items():
+        if kind_of(name, column.sample()) != "time":
+            texts[name] = column.texts()
+        elif not {"birth", "dob"} & set(plain(name).split()):
+            texts[name] = column.relabel(year_of).texts()
+            dated.append(name)
+    return pd.DataFrame(texts, index=range(len(cases))), dated
+
+
+def _columns_to_split_by(cases: Records, paired: list[str], dated: list[str]) -> list[str]:
+    """Those that the population has too, those that the user chose, and one of years."""
+    chosen = [name for name, role in cases.roles.items() if role != "sum"]
+    columns = list(dict.fromkeys([*paired, *chosen]))
+    if not set(dated) & {*columns, *cases.roles}:
+        columns += dated[:1]
+    return columns
+
+
+def _makes_groups(people: Records, name: str, tallied: bool) -> bool:
+    """Whether a column sorts a list of people into groups, unlike an identifier or a remark."""
+    describes_people = tallied or column_kind(name) in ("sex", "place", "people")
+    return describes_people and 1 < len(people.labels[name].used) <= len(people) / 2
+
+
+def _bands_for(
+    ages: Sequence[Age], population: Table | None, own_population: bool, context: Context
+) -> list[Band]:
+    """The finest bands that hold both the cases' ages and the population's."""
     bands = [age for age in ages if isinstance(age, Band)]
     if own_population and bands and all(band.years == 1 for band in bands):
         # Every age has a band, empty or not, so that they can be merged into a standard's.
         top = int(max(bands).start)
         bands = [*(Band(age, age + 1) for age in range(top)), Band(top)]
-    labels = pd.DataFrame(
-        {name: column.texts() for name, column in cases.labels.items()}, index=range(len(cases))
-    )
-    dated = [name for name in cases.labels if kind_of(name, cases.labels[name].sample()) == "time"]
-    labels = labels.drop(
-        columns=[name for name in dated if {"birth", "dob"} & set(plain(name).split())]
-    )
-    dated = [name for name in dated if name in labels]
-    for name in dated:
-        labels[name] = cases.labels[name].relabel(year_of).texts()
-
-    pairs = {} if population is None else pair_columns(labels, population.keys)
-    columns = list(
-        dict.fromkeys([*pairs, *(n for n, role in cases.roles.items() if role != "sum")])
-    )
-    if not set(dated) & {*columns, *cases.roles}:
-        columns += dated[:1]
-    if own_population:
-        columns += [
-            n
-            for n, c in cases.labels.items()
-            if n in labels
-            and n not in columns
-            and n not in dated
-            and (tallied or column_kind(n) in ("sex", "place", "people"))
-            and 1 < len(c.used) <= len(cases) / 2
-        ]
-    if unused := [name for name in cases.labels if name not in columns]:
-        context.note(f"Cases were not split by {listing(map(quoted, unused))}.")
-    keys = labels[columns]
     if population is not None:
         bands += population.bands
-        keys = _with_caseless_groups(keys, population, pairs, context)
     if not bands:
         raise context.error("no case has an age. Fill in the ages, in years.")
-    bands = merge_overlaps(bands)
-    series, first = group_rows(keys, columns)
-    check_cells(len(first), len(bands))
-    width = len(bands) + 1  # the last place is for cases of unknown age
-    places = [
-        next((i for i, b in enumerate(bands) if isinstance(age, Band) and b.holds(age)), width - 1)
-        for age in ages
-    ]
-    place = series[: len(cases)] * width + cases.age.per_level(places)
-    wanted = cases.age.per_level(age not in ("ignore", "total") for age in ages)
-    counts = sum_by(
-        place, (wanted & is_case) * (sizes if tallied else 1), len(first) * width
-    ).reshape(-1, width)
-    events, unknown = counts[:, :-1], counts[:, -1]
-    if unknown.any():
-        context.caution(f"Left out {counted(unknown.sum(), 'case')} of unknown age.")
-    table = Table(
-        keys.iloc[first].reset_index(drop=True).astype("str"),
-        tuple(bands),
-        Cells(events, 0 * events, 0 * events, np.full(events.shape, NO_POPULATION)),
-        unknown,
-        frozenset({"events"}),
-        causes=tuple(name for name, role in cases.roles.items() if role == "cause"),
-    )
-    if own_population:
-        people = sum_by(place, wanted * sizes, len(first) * width).reshape(-1, width)[:, :-1]
-        cells = Cells(events, people, 0 * events, np.zeros(events.shape, dtype=np.uint8))
-        return replace(
-            table,
-            cells=cells,
-            holds=frozenset({"events", "population"}),
-            person_time=plan.person_time,
-        )
-    return table if population is None else join(table, population, context)
+    return merge_overlaps(bands)
+
+
+def _with_people(events: Table, people: Floats, person_time: bool) -> Table:
+    cells = replace(events.cells, population=people, gaps=np.zeros(people.shape, dtype=np.uint8))
+    holds = frozenset({"events", "population"})
+    return replace(events, cells=cells, holds=holds, person_time=person_time)
 
 
 def _with_caseless_groups(

@@ -8,17 +8,13 @@ from pathlib import Path
 
 from agestd.errors import InputError, Question, listing, quoted, together
 from agestd.model.table import Table, match_name
-from agestd.reading.building.records import Records
 from agestd.reading.combining import choosing
-from agestd.reading.combining.cases import count_cases
-from agestd.reading.combining.choosing import Failed, Holding
-from agestd.reading.combining.joining import join
+from agestd.reading.combining.choosing import Holding, UnreadableTables
+from agestd.reading.combining.merging import merge
 from agestd.reading.combining.pieces import Piece, pieces_by_recipe, pieces_of
-from agestd.reading.combining.stacking import stack
 from agestd.reading.combining.years import on_one_span
 from agestd.reading.context import Context, Corrections, Understood
 from agestd.reading.detecting import outside
-from agestd.reading.detecting.fields import unique_name
 from agestd.reading.detecting.pointing import Mark, make_a_table
 from agestd.reading.detecting.refitting import misfit
 from agestd.reading.files.grid import Sheet, Tabs
@@ -34,110 +30,120 @@ class Reading:
 
     corrections: Corrections
     recipe: Recipe | None = None
-    marks: Sequence[Mark] = ()
-    secondary: bool = False
-    decimal_marks: str = ""
+    marks: Sequence[Mark] = ()  # the cells that the user pointed at
+    secondary: bool = False  # a reference or a standard, rather than the data
+    decimal_marks: str = ""  # the marks taken as decimal in a number like 1.234, on trial
     understood: Understood = field(default_factory=Understood)
     pieces: list[Piece] = field(default_factory=list)  # in use, each plan with its file and sheet
     known_elsewhere: Collection[str] = ()  # names in the command's other files
     on_open: Callable[[int, str, Sheet], None] | None = None  # given a file's number and a sheet
-    joint: Context = field(init=False)
-    _choices: dict[int, list[str]] = field(default_factory=dict)  # notes on each file's sheets
+    joint: Context = field(init=False)  # for the notes and errors that concern no single table
+    _sheet_notes: dict[int, list[str]] = field(default_factory=dict)  # notes on each file's sheets
     _files: Sequence[File] = ()
-    _tables: list[Piece] = field(default_factory=list)  # all that the files hold
+    _all_pieces: list[Piece] = field(default_factory=list)  # all that the files hold
 
     def __post_init__(self) -> None:
         self.joint = Context("", self.corrections, self.understood)
 
     @property
     def plans(self) -> list[Plan]:
+        """The plan of each table in use."""
         return [piece.plan for piece in self.pieces if piece.plan]
 
     def table(self, files: Sequence[File], population: Sequence[File]) -> Table:
+        """Read the files, and any that were given as the population, into one table."""
         self._files = [*files, *population]
-        if self.recipe and (needed := max(plan.file for plan in self.recipe.tables)) != len(
-            self._files
-        ):
-            raise misfit(
-                self.joint, f"it reads {needed} file{'s' * (needed > 1)}, not {len(self._files)}"
-            )
+        self._check_recipe_fits()
         if population:
             roles = ["events"] * len(files) + ["population"] * len(population)
-            found = self._each(dict(enumerate(roles, 1)))
-            if any("population" in holding.holds for holding in found[len(roles)]):
-                found = {n: [_only(h, roles[n - 1]) for h in held] for n, held in found.items()}
-            holdings = [holding for held in found.values() for holding in held]
+            holdings = self._read_in_roles(roles)
         else:
-            holdings = self._unassigned()
-        table = _combine(on_one_span(holdings, self.joint), self.joint)
-        table, standards = choosing.with_own_standard(table, self._tables, self.joint)
-        self._learn([piece for piece in standards if piece not in self.pieces])
+            holdings = self._read_without_roles()
+        table = merge(on_one_span(holdings, self.joint), self.joint)
+        table, standard = choosing.with_own_standard(table, self._all_pieces, self.joint)
+        if standard is not None and standard not in self.pieces:
+            self._record([standard])
         if not table.holds:
-            raise (
-                holdings[0]
-                .pieces[0]
-                .context.error(
-                    "the file holds only the weights of a standard population. Use it as the "
-                    "standard, "
-                    "and give a file of events and population as the data."
-                )
+            context = holdings[0].pieces[0].context
+            raise context.error(
+                "the file holds only the weights of a standard population. Use it as the "
+                "standard, and give a file of events and population as the data."
             )
-        named = len({piece.context.name for piece in self.pieces}) > 1
-        notes = [
-            type(note)(f"{piece.context.name}: {note}") if named and piece.context.name else note
-            for piece in self.pieces
-            for note in piece.context.notes
-        ]
-        return replace(
-            table,
-            notes=tuple(
-                dict.fromkeys([*chain(*self._choices.values()), *notes, *self.joint.notes])
-            ),
-        )
+        return replace(table, notes=self._notes())
 
     def standard(self, file: File) -> Holding:
+        """Read one file as a standard population."""
         self._files = [file]
-        return self._holdings(1, "standard")[0]
+        return self._read_file(1, "standard")[0]
 
-    def _each(self, assumed: dict[int, str | None]) -> dict[int, list[Holding]]:
-        """All the files' problems come at once."""
-        found, errors = {}, []
-        for number, assume in assumed.items():
+    def with_decimal_marks(self, marks: str) -> "Reading":
+        """A second attempt, which takes these marks as decimal in a number like 1.234."""
+        return replace(
+            self, decimal_marks=marks, understood=Understood(), pieces=[], _all_pieces=[]
+        )
+
+    def _check_recipe_fits(self) -> None:
+        if self.recipe is None:
+            return
+        needed = max(plan.file for plan in self.recipe.tables)
+        if needed != len(self._files):
+            noun = "files" if needed > 1 else "file"
+            raise misfit(self.joint, f"it reads {needed} {noun}, not {len(self._files)}")
+
+    def _notes(self) -> tuple[str, ...]:
+        """Every note once. Where there are several sources, each note names its own."""
+        notes = list(chain(*self._sheet_notes.values()))
+        several_sources = len({piece.context.name for piece in self.pieces}) > 1
+        for piece in self.pieces:
+            own = piece.context.notes
+            notes += _naming(piece.context.name, own) if several_sources else own
+        return tuple(dict.fromkeys([*notes, *self.joint.notes]))
+
+    def _read_in_roles(self, roles: Sequence[str]) -> list[Holding]:
+        """Read each file as "events" or "population", and raise all their problems at once."""
+        found, errors = [], []
+        for number, role in enumerate(roles, 1):
             try:
-                found[number] = self._holdings(number, assume)
+                found.append(self._read_file(number, role))
             except InputError as error:
                 errors.append(error)
         if errors:
             raise together(errors)
-        return found
+        has_population = any("population" in holding.holds for holding in found[-1])
+        holdings = []
+        for role, of_file in zip(roles, found, strict=True):
+            for holding in of_file:
+                holdings.append(_only(holding, role) if has_population else holding)
+        return holdings
 
-    def _unassigned(self) -> list[Holding]:
-        """Files given together. Those that do not say what they count are told by the others."""
-        holdings, silent, errors = [], [], []
+    def _read_without_roles(self) -> list[Holding]:
+        """Read files given together. Of two, one that names no measure has what the other lacks."""
+        holdings, unnamed, errors = [], [], []
         for number in range(1, len(self._files) + 1):
             try:
-                holdings += self._holdings(number, None)
+                holdings += self._read_file(number, None)
             except InputError as error:
-                unnamed = isinstance(error, Question) and error.option == "holds"
-                if unnamed and len(self._files) == 2:
-                    silent.append(number)
+                names_no_measure = isinstance(error, Question) and error.option == "holds"
+                if names_no_measure and len(self._files) == 2:
+                    unnamed.append(number)
                 else:
                     errors.append(error)
         if errors:
             raise together(errors)
-        if len(silent) == 2:
-            sizes = [_size(self._holdings(number, "events")[0]) for number in silent]
-            holdings = self._holdings(silent.pop(sizes[1] > sizes[0]), "population")
+        if len(unnamed) == 2:
+            larger = max(unnamed, key=lambda number: _size(self._read_file(number, "events")[0]))
+            unnamed.remove(larger)
+            holdings = self._read_file(larger, "population")
             holdings[0].pieces[0].context.caution(
                 "Took this file as the population, as its numbers are the larger."
             )
-        for number in silent:
-            holdings += self._holdings(
-                number, "events" if holdings[0].holds == {"population"} else "population"
-            )
+        for number in unnamed:
+            lacking = "events" if holdings[0].holds == {"population"} else "population"
+            holdings += self._read_file(number, lacking)
         return holdings
 
     def _context(self, name: str, assume: str | None, like: Context | None = None) -> Context:
+        """A context for one file or table. That of a table is `like` its file's to begin with."""
         corrections = self.corrections.copy()
         if assume == "population":
             for option in ("holds", "header_row", "count_where"):
@@ -150,10 +156,11 @@ class Reading:
             partnered=len(self._files) > 1,
             secondary=self.secondary,
             decimal_marks=self.decimal_marks,
-            comma_separated=bool(like and like.comma_separated),
+            comma_separated=like is not None and like.comma_separated,
         )
 
-    def _holdings(self, number: int, assume: str | None) -> list[Holding]:
+    def _read_file(self, number: int, assume: str | None) -> list[Holding]:
+        """Read the file with this number, taking any unnamed counts to be what `assume` says."""
         file = self._files[number - 1]
         opening = self._context(file.name, assume)
         tabs = open_sheets(file.content, opening)
@@ -161,54 +168,58 @@ class Reading:
             self.understood.sheets = list(tabs)
         plans = [plan for plan in self.recipe.tables if plan.file == number] if self.recipe else []
         marks = [mark for mark in self.marks if mark.file == number]
-        pieces: list[Piece] = []
-        notes = outside.notes_in(tabs)
-        for name in self._sheets_to_read(tabs, plans, marks, assume, opening):
-            label = f"{file.name} (sheet {name})".strip() if len(tabs) > 1 else file.name
-            new_context = partial(self._context, label, assume, opening)
-            own_plans = [plan for plan in plans if plan.sheet == name] or plans
-            try:
-                sheet = outside.with_names(tabs[name].open(), name, file.name, notes)
-                if self.on_open:
-                    self.on_open(number, name, sheet)
-                found = (
-                    pieces_by_recipe(sheet, own_plans, new_context)
-                    if plans
-                    else pieces_of(sheet, [m for m in marks if m.sheet == name], new_context)
-                )
-            except InputError as error:
-                found = [Piece(replace(new_context(), problems=[error]))]
-            pieces += [
-                replace(p, sheet=name, plan=p.plan and replace(p.plan, file=number, sheet=name))
-                for p in found
-            ]
+        pieces = self._read_sheets(number, tabs, plans, marks, opening)
         if not pieces:
             raise opening.error("the workbook has no sheets. Save the table again.")
-        for earlier in (self.pieces, self._tables):  # from an attempt under another assumption
-            earlier[:] = [p for p in earlier if p.plan and p.plan.file != number]
-        self._tables += pieces
+        self._forget_file(number)
+        self._all_pieces += pieces
         try:
-            groups = choosing.choose(pieces, assume, bool(plans) or make_a_table(marks))
-        except Failed as failure:
-            self._learn(failure.pieces)
+            groups = choosing.choose(pieces, assume, use_all=bool(plans) or make_a_table(marks))
+        except UnreadableTables as failure:
+            self._record(failure.pieces)
             raise failure.error from None
         used = [piece for group in groups for piece in group]
-        self._learn(used)
-        choice = Context("", {})
-        spare = [p for p in pieces if p in used or not isinstance(p.content, Table) or p.holds]
-        choosing.note_the_choice(used, spare, len(tabs), choice)
-        if hidden := [
-            quoted(name)
-            for name, tab in tabs.items()
-            if tab.hidden and name not in {p.sheet for p in used}
-        ]:
-            choice.note(f"Did not read the hidden sheet {listing(hidden)}.")
-        self._choices[number] = [
-            type(n)(f"{file.name}: {n}") if len(self._files) > 1 and file.name else n
-            for n in choice.notes
-        ]
+        self._record(used)
+        notes = _notes_on_sheets(used, pieces, tabs)
+        self._sheet_notes[number] = _naming(file.name, notes) if len(self._files) > 1 else notes
         stem = Path(file.name).stem or "table"
         return [choosing.holding_of(stem, group, self.joint) for group in groups]
+
+    def _read_sheets(
+        self,
+        number: int,
+        tabs: Tabs,
+        plans: Sequence[Plan],
+        marks: Sequence[Mark],
+        opening: Context,
+    ) -> list[Piece]:
+        """Every table in the sheets of one file, found by its plans, its marks or detection."""
+        file_name, assume = opening.name, opening.assume
+        remarks = outside.notes_in(tabs)
+        pieces = []
+        for name in self._sheets_to_read(tabs, plans, marks, assume, opening):
+            label = f"{file_name} (sheet {name})".strip() if len(tabs) > 1 else file_name
+            new_context = partial(self._context, label, assume, opening)
+            try:
+                sheet = outside.with_names(tabs[name].open(), name, file_name, remarks)
+                if self.on_open:
+                    self.on_open(number, name, sheet)
+                if plans:
+                    own_plans = [plan for plan in plans if plan.sheet == name] or plans
+                    found = pieces_by_recipe(sheet, own_plans, new_context)
+                else:
+                    own_marks = [mark for mark in marks if mark.sheet == name]
+                    found = pieces_of(sheet, own_marks, new_context)
+            except InputError as error:
+                found = [Piece(replace(new_context(), problems=[error]))]
+            for piece in found:
+                pieces.append(replace(piece, sheet=name).with_plan_at(file=number, sheet=name))
+        return pieces
+
+    def _forget_file(self, number: int) -> None:
+        """Drop the tables left from reading this file under another assumption."""
+        for pieces in (self.pieces, self._all_pieces):
+            pieces[:] = [piece for piece in pieces if piece.plan and piece.plan.file != number]
 
     def _sheets_to_read(
         self,
@@ -218,11 +229,16 @@ class Reading:
         assume: str | None,
         context: Context,
     ) -> list[str]:
+        """The sheet that was asked for, those marked or in the recipe, or else all visible ones."""
         chosen = self.corrections.get("population_sheet" if assume == "population" else "sheet")
         if chosen is not None and "" not in tabs:
             return [match_name("sheet", chosen, list(tabs))]
         if make_a_table(marks):
-            return [name for name in tabs if make_a_table([m for m in marks if m.sheet == name])]
+            return [
+                name
+                for name in tabs
+                if make_a_table([mark for mark in marks if mark.sheet == name])
+            ]
         visible = [name for name, tab in tabs.items() if not tab.hidden] or list(tabs)
         if wanted := list(dict.fromkeys(plan.sheet for plan in plans)):
             if len(wanted) == len(visible) == 1:
@@ -240,7 +256,8 @@ class Reading:
             )
         return visible
 
-    def _learn(self, pieces: Sequence[Piece]) -> None:
+    def _record(self, pieces: Sequence[Piece]) -> None:
+        """Add these tables to those in use, with what was understood of them."""
         self.pieces += dict.fromkeys(pieces)
         for piece in pieces:
             self.understood.roles |= piece.context.understood.roles
@@ -249,55 +266,33 @@ class Reading:
         self.understood.sheet = self.pieces[0].sheet if self.pieces else ""
 
 
+def _notes_on_sheets(used: Sequence[Piece], pieces: Sequence[Piece], tabs: Tabs) -> list[str]:
+    """Notes on which of a file's sheets and tables were read."""
+    context = Context("", {})
+    choosing.note_the_choice(used, pieces, len(tabs), context)
+    read = {piece.sheet for piece in used}
+    hidden = [quoted(name) for name, tab in tabs.items() if tab.hidden and name not in read]
+    if hidden:
+        context.note(f"Did not read the hidden sheet {listing(hidden)}.")
+    return context.notes
+
+
+def _naming(source: str, notes: list[str]) -> list[str]:
+    """Put the source's name, if it has one, before each note. A caution stays a caution."""
+    if not source:
+        return notes
+    return [type(note)(f"{source}: {note}") for note in notes]
+
+
 def _size(holding: Holding) -> float:
-    return (
-        sum(holding.content.sums()) if isinstance(holding.content, Table) else len(holding.content)
-    )
+    """The sum of its counts, or the length of a list of cases."""
+    if isinstance(holding.content, Table):
+        return sum(holding.content.sums())
+    return len(holding.content)
 
 
 def _only(holding: Holding, measure: str) -> Holding:
-    """A file that holds both is used for just the part it was given for."""
-    if not holding.whole or not isinstance(holding.content, Table):
+    """Use a file that holds both events and population for just the part it was given for."""
+    if not holding.is_complete or not isinstance(holding.content, Table):
         return holding
     return replace(holding, content=replace(holding.content, holds=frozenset({measure})))
-
-
-def _combine(holdings: Sequence[Holding], context: Context) -> Table:
-    kinds: dict[frozenset[str], dict[str, Table]] = {}
-    cases = [holding for holding in holdings if isinstance(holding.content, Records)]
-    for holding in holdings:
-        if isinstance(holding.content, Table):
-            tables = kinds.setdefault(holding.holds, {})
-            tables[unique_name(holding.name, tables)] = holding.content
-    people = kinds.pop(frozenset({"population"}), None)
-    if len(kinds) > 1 or people:
-        kinds.pop(frozenset(), None)  # a standard that came with the data
-    counted = next(iter(kinds.values()), None)
-    if len(kinds) + len(cases) > 1 or (people and any(holding.whole for holding in holdings)):
-        held = listing(
-            f"{h.name} holds {listing(sorted(h.holds)) or 'a standard'}" for h in holdings
-        )
-        raise InputError(
-            f"These files do not go together: {held}. Give files that each hold events and "
-            "population, or files of events with files of population."
-        )
-    if counted and people and len(counted) == len(people) > 1:
-        counted, people = _named_by_difference(counted), _named_by_difference(people)
-    population = stack(people) if people else None
-    for listed in cases:
-        piece = listed.pieces[0]
-        if isinstance(listed.content, Records) and piece.plan:
-            return count_cases(listed.content, piece.plan, population, piece.context)
-    if counted and population is not None:
-        return join(stack(counted), population, context)
-    return stack(counted or people or {})
-
-
-def _named_by_difference(tables: dict[str, Table]) -> dict[str, Table]:
-    """deaths_north and deaths_south become north and south, to meet their populations."""
-    words = [name.replace("_", " ").replace("-", " ").split() for name in tables]
-    common = set.intersection(*map(set, words))
-    names = [" ".join(word for word in name if word not in common) for name in words]
-    return (
-        dict(zip(names, tables.values(), strict=True)) if len(set(names)) == len(names) else tables
-    )

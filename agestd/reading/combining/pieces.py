@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -27,86 +28,124 @@ NewContext = Callable[[], Context]
 
 @dataclass(frozen=True, eq=False)
 class Piece:
-    """A table, a list of cases waiting for a population, or the reason that there is neither."""
+    """One table found in a sheet, as far as it could be read.
+
+    Its content is a table, a list of cases that waits for a population, or None if reading failed.
+    """
 
     context: Context
     plan: Plan | None = None
     content: Table | Records | None = None
     sheet: str = ""
-    where: str = ""  # among the sheet's tables
+    where: str | None = None  # its place in words, if the sheet has other tables
+
+    @property
+    def table(self) -> Table | None:
+        """The content, if it is a table."""
+        return self.content if isinstance(self.content, Table) else None
 
     @property
     def holds(self) -> frozenset[str]:
-        if self.content is None:
-            return frozenset()
-        return self.content.holds if isinstance(self.content, Table) else frozenset({"cases"})
+        """Its measures, such as "events", or "cases" for a list of cases."""
+        return frozenset() if self.content is None else measures_in(self.content)
 
     @property
-    def whole(self) -> bool:
+    def is_complete(self) -> bool:
+        """Whether it has both events and population."""
         return self.holds >= {"events", "population"}
 
     @property
     def problem(self) -> InputError | None:
+        """All that is wrong with it, as one error."""
         return together(self.context.problems) if self.context.problems else None
+
+    def with_plan_at(self, **location: Any) -> "Piece":
+        """Record the table's file, sheet or place in its plan, if it has one."""
+        return self if self.plan is None else replace(self, plan=replace(self.plan, **location))
+
+
+class _Located(NamedTuple):
+    """The cells of one table, or None if it has no body, and the context to read them in."""
+
+    block: Block | None
+    context: Context
+
+
+def measures_in(content: Table | Records) -> frozenset[str]:
+    """The measures that a table holds, or "cases" for a list of cases."""
+    return content.holds if isinstance(content, Table) else frozenset({"cases"})
 
 
 def pieces_of(sheet: Sheet, marks: Sequence[Mark], new_context: NewContext) -> list[Piece]:
-    found = _blocks(sheet, marks, new_context)
+    """Find and read the tables of a sheet, guided by any cells that the user marked."""
+    found = _locate_tables(sheet, marks, new_context)
     pieces = []
     for place, (block, context) in enumerate(found, 1):
         if block is None:
             pieces.append(Piece(context))
             continue
-        top = min([*block.header_rows, block.rows[0]])
-        where = f"the table from {column_letters(block.indexes[0])}{top + 1}"
         piece = _read(partial(plan_of, block, context), sheet, context)
-        if piece.plan:
-            place = refitting.place_of(piece.plan, sheet) if block.pointed else place
-            piece = replace(piece, plan=replace(piece.plan, place=place))
-        pieces.append(replace(piece, where=where if len(found) > 1 else ""))
+        if piece.plan and block.pointed:
+            place = refitting.place_of(piece.plan, sheet)
+        piece = piece.with_plan_at(place=place)
+        if len(found) > 1:
+            piece = replace(piece, where=f"the table from {_first_cell(block)}")
+        pieces.append(piece)
     return pieces
 
 
+def _first_cell(block: Block) -> str:
+    top = min([*block.header_rows, block.rows[0]])
+    return f"{column_letters(block.indexes[0])}{top + 1}"
+
+
 def pieces_by_recipe(sheet: Sheet, plans: Sequence[Plan], new_context: NewContext) -> list[Piece]:
-    found = [] if plans[0].pointed else _blocks(sheet, (), new_context)
-    blocks = [block for block, _ in found]
+    """Read the tables of a sheet by saved plans, each fitted to where its cells are now."""
+    found = [] if plans[0].pointed else _locate_tables(sheet, (), new_context)
+    blocks = [located.block for located in found]
     pieces = []
     for plan in plans:
-        context = found[plan.place - 1][1] if 0 < plan.place <= len(found) else new_context()
+        context = found[plan.place - 1].context if 0 < plan.place <= len(found) else new_context()
         piece = _read(partial(refitting.refit, plan, sheet, blocks, context), sheet, context)
-        pieces.append(replace(piece, plan=piece.plan and replace(piece.plan, place=plan.place)))
-    if (spare := len(found) - len(plans)) > 0:
+        pieces.append(piece.with_plan_at(place=plan.place))
+    unread = len(found) - len(plans)
+    if unread > 0:
         pieces[0].context.caution(
-            f"The recipe does not read {counted(spare, 'other table')} of this sheet."
+            f"The recipe does not read {counted(unread, 'other table')} of this sheet."
         )
     return pieces
 
 
-def _blocks(
-    sheet: Sheet, marks: Sequence[Mark], new_context: NewContext
-) -> list[tuple[Block | None, Context]]:
+def _locate_tables(sheet: Sheet, marks: Sequence[Mark], new_context: NewContext) -> list[_Located]:
     if pointing.make_a_table(marks):
-        blocks = pointing.pointed_blocks(sheet, marks, new_context())
-        return [(_mind_hidden_rows(block, context := new_context()), context) for block in blocks]
-    located: dict[int, Block] = {}
+        return _pointed_tables(sheet, marks, new_context)
     regions = find_regions(sheet, new_context())
     contexts = [new_context() for _ in regions]
+    blocks: dict[int, Block] = {}
     for place, (region, context) in enumerate(zip(regions, contexts, strict=True)):
         try:
-            located[place] = _mind_hidden_rows(
-                pointing.corrected(locate(sheet, region, context), marks), context
-            )
+            block = pointing.corrected(locate(sheet, region, context), marks)
+            blocks[place] = _mind_hidden_rows(block, context)
         except InputError as error:
             context.problems.append(error)
-    located = dict(zip(located, share_surroundings(list(located.values())), strict=True))
-    return [(located.get(place), context) for place, context in enumerate(contexts)]
+    blocks = dict(zip(blocks, share_surroundings(list(blocks.values())), strict=True))
+    return [_Located(blocks.get(place), context) for place, context in enumerate(contexts)]
+
+
+def _pointed_tables(sheet: Sheet, marks: Sequence[Mark], new_context: NewContext) -> list[_Located]:
+    found = []
+    for block in pointing.pointed_blocks(sheet, marks, new_context()):
+        context = new_context()
+        found.append(_Located(_mind_hidden_rows(block, context), context))
+    return found
 
 
 def _mind_hidden_rows(block: Block, context: Context) -> Block:
-    if (
-        not block.sheet.hidden_rows
-        or not (hidden := np.isin(block.rows, list(block.sheet.hidden_rows))).any()
-    ):
+    """Leave out the rows that the workbook hides if the user asked for that, or warn of them."""
+    if not block.sheet.hidden_rows:
+        return block
+    hidden = np.isin(block.rows, list(block.sheet.hidden_rows))
+    if not hidden.any():
         return block
     rows = f"{counted(hidden.sum(), 'row')} that the workbook hides or filters out"
     if context.corrections.get("skip_hidden") and not hidden.all():
@@ -117,27 +156,30 @@ def _mind_hidden_rows(block: Block, context: Context) -> Block:
 
 
 def _read(make_plan: Callable[[], Plan], sheet: Sheet, context: Context) -> Piece:
+    """Make a plan and follow it. An error is kept in the context, as other tables may do."""
     plan = None
     try:
         plan = make_plan()
         content = _follow(plan, sheet, context)
     except InputError as error:
-        # Once something is wrong, what follows from the stand-ins for it is no news.
-        context.problems += [] if plan and context.problems else [error]
+        # After a problem, building goes on with stand-in values, whose own errors are no news.
+        if plan is None or not context.problems:
+            context.problems.append(error)
         return Piece(context, plan)
     return Piece(context, plan, content)
 
 
 def _follow(plan: Plan, sheet: Sheet, context: Context) -> Table | Records:
     parts = records_of(plan, sheet, context)
-    if not parts[0].values and len(parts[0]):
-        return parts[0]
-    if not len(parts[0]):
+    if len(parts[0]) == 0:
         raise context.error("no rows of data are left. Leave fewer of them out.")
+    if not parts[0].values:  # a list of cases
+        return parts[0]
     tables = [build(part, plan, context) for part in parts]
     counts = [table for table in tables if table.holds] or tables[:1]
     table = join(counts[0], counts[-1], context) if len(counts) > 1 else counts[0]
-    for side in tables if len(tables) > 1 else ():
-        for name in ("standard", "reference"):
-            table = with_side_column(table, side, name, context)
+    if len(tables) > 1:
+        for side in tables:
+            table = with_side_column(table, side, "standard", context)
+            table = with_side_column(table, side, "reference", context)
     return counts_from_rates(table, context)

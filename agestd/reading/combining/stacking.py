@@ -2,11 +2,12 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from agestd.model.ages import merge_overlaps
+from agestd.model.ages import Band, merge_overlaps
 from agestd.model.cells import ABSENT, Cells
 from agestd.model.limits import check_cells
 from agestd.model.table import Table
@@ -15,77 +16,100 @@ from agestd.reading.building.subtotals import drop_summed_groups
 from agestd.reading.context import Context
 from agestd.reading.detecting.fields import unique_name
 
-_ALL = "(all)"
+_ALL = "(all)"  # the label of a table in a column that it does not have
+_COLUMN_FOR_KIND: dict[str | None, str] = {"sex": "sex", "time": "year"}
 
 
 def stack(tables: Mapping[str, Table], column: str = "file") -> Table:
-    """Where the tables' own columns do not tell them apart, their names become a column."""
+    """Put tables one under another. If their columns do not tell them apart, their names do."""
     first, *others = tables.values()
     if not others:
         return first
-    names = {plain(name): name for table in (*others, first) for name in table.group_columns}
-    frames = [table.keys.rename(columns=lambda n: names[plain(n)]) for table in tables.values()]
-    keys = pd.concat(frames, ignore_index=True).fillna(_ALL).astype("str")
-    unalike = column == "file" and len({tuple(f.columns) for f in frames}) > 1
-    if not len(keys.columns) or keys.duplicated().any() or unalike:
-        source = np.repeat(list(tables), [len(frame) for frame in frames])
-        keys.insert(0, unique_name(column, list(keys.columns)), source)
+    # "Sex" and "sex" are one column, spelt as in the first table.
+    spelling = {plain(name): name for table in (*others, first) for name in table.group_columns}
+    keys = _stacked_keys(tables, spelling, column)
     bands = sorted({band for table in tables.values() for band in table.bands})
     check_cells(len(keys), len(bands))
-    cells, start = Cells.absent((len(keys), len(bands))), 0
-    beside = first.beside_counts(lambda _: np.full(cells.events.shape, np.nan))
+    cells, beside_counts = _stacked_arrays(list(tables.values()), bands)
+    causes: list[str] = []
+    totals: dict[str, str] = {}
     for table in tables.values():
-        place = slice(start, start + len(table.keys)), [bands.index(b) for b in table.bands]
-        cells[place] = table.cells
-        for name, values in table.beside_counts(lambda values: values).items():
-            if values is None:
-                beside[name] = None
-            elif beside[name] is not None:
-                beside[name][place] = values
-        start += len(table.keys)
+        causes += [spelling[plain(name)] for name in table.causes]
+        totals |= {spelling[plain(name)]: label for name, label in table.totals.items()}
     return replace(
         first,
         keys=keys,
         bands=tuple(bands),
         cells=cells,
         unknown_age=np.concatenate([table.unknown_age for table in tables.values()]),
-        causes=tuple(dict.fromkeys(names[plain(n)] for t in tables.values() for n in t.causes)),
-        totals={names[plain(n)]: v for t in tables.values() for n, v in t.totals.items()},
+        causes=tuple(dict.fromkeys(causes)),
+        totals=totals,
         omits_small_counts=any(table.omits_small_counts for table in tables.values()),
-        **beside,
+        **beside_counts,
     )
 
 
+def _stacked_keys(
+    tables: Mapping[str, Table], spelling: Mapping[str, str], column: str
+) -> pd.DataFrame:
+    frames = [
+        table.keys.rename(columns=lambda name: spelling[plain(name)]) for table in tables.values()
+    ]
+    keys = pd.concat(frames, ignore_index=True).fillna(_ALL).astype("str")
+    files_differ = column == "file" and len({tuple(frame.columns) for frame in frames}) > 1
+    if len(keys.columns) == 0 or keys.duplicated().any() or files_differ:
+        source = np.repeat(list(tables), [len(frame) for frame in frames])
+        keys.insert(0, unique_name(column, list(keys.columns)), source)
+    return keys
+
+
+def _stacked_arrays(tables: Sequence[Table], bands: list[Band]) -> tuple[Cells, dict[str, Any]]:
+    """The cells, and those of the arrays beside them, such as rates, that every table has."""
+    shape = (sum(len(table.keys) for table in tables), len(bands))
+    cells = Cells.absent(shape)
+    beside_counts = tables[0].beside_counts(lambda _: np.full(shape, np.nan))
+    start = 0
+    for table in tables:
+        rows = slice(start, start + len(table.keys))
+        columns = [bands.index(band) for band in table.bands]
+        cells[rows, columns] = table.cells
+        for name, stacked in beside_counts.items():
+            values = getattr(table, name)
+            if values is None:
+                beside_counts[name] = None
+            elif stacked is not None:
+                stacked[rows, columns] = values
+        start = rows.stop
+    return cells, beside_counts
+
+
 def stack_parts(tables: Sequence[Table], names: Sequence[str], context: Context) -> Table:
-    """The tables of one file. One may be the total of the others, or go on with their ages."""
+    """Stack the tables of one file. One may be the total of the others, or go on with the ages."""
     if len(tables) == 1:
         return tables[0]
-    if len({*names, ""}) <= 2 and _continue_each_other(tables):
-        return _side_to_side(
-            stack({str(n): table for n, table in enumerate(tables)}, "part"), tables[0]
-        )
+    one_name_at_most = len({name for name in names if name}) <= 1
+    if one_name_at_most and _continue_each_other(tables):
+        return _side_by_side(tables)
+    renamed = context.corrections.get("labels", {})
     named: dict[str, Table] = {}
     for number, (name, part) in enumerate(zip(names, tables, strict=True), 1):
-        named[
-            unique_name(
-                context.corrections.get("labels", {}).get(name, name) or f"Table {number}", named
-            )
-        ] = part
+        label = renamed.get(name, name) or f"Table {number}"
+        named[unique_name(label, named)] = part
         context.understood.labels.add(name)
-    table = stack(named, {"sex": "sex", "time": "year"}.get(kind_of("", named) or "", "group"))
+    table = stack(named, _COLUMN_FOR_KIND.get(kind_of("", named), "group"))
     for column, labels in table.levels.items():
         totals = [label for label in labels if label == _ALL or is_total(label)]
-        if len(totals) == 1 < len(labels) and column not in table.totals:
+        if len(totals) == 1 and len(labels) > 1 and column not in table.totals:
             table = _without_total(table, column, totals[0], context)
     return drop_summed_groups(table, context)
 
 
 def _without_total(table: Table, column: str, label: str, context: Context) -> Table:
+    """Leave out a total that its parts add up to. Any other stays, marked as a total."""
     rows = (table.keys[column] == label).to_numpy()
     size = table.cells.population if "population" in table.holds else table.cells.events
-    if context.corrections.get("keep_totals") or not np.isclose(
-        size[~rows].sum(), size[rows].sum(), rtol=0.01
-    ):
+    adds_up = np.isclose(size[~rows].sum(), size[rows].sum(), rtol=0.01)
+    if context.corrections.get("keep_totals") or not adds_up:
         context.note(
             f"{column} = {label} stays as a group of its own and is never added to its parts."
         )
@@ -95,21 +119,24 @@ def _without_total(table: Table, column: str, label: str, context: Context) -> T
 
 
 def _continue_each_other(tables: Sequence[Table]) -> bool:
+    """Whether the tables have the same groups, and each has different ages."""
     bands = [band for table in tables for band in table.bands]
-    return len(merge_overlaps(bands)) == len(bands) and all(
-        t.keys.equals(tables[0].keys) for t in tables
-    )
+    if len(merge_overlaps(bands)) < len(bands):
+        return False
+    return all(table.keys.equals(tables[0].keys) for table in tables)
 
 
-def _side_to_side(stacked: Table, first: Table) -> Table:
-    """One row for each group, from the parts that each hold some of its ages."""
-    groups, count = len(first.keys), len(stacked.bands)
-    parts = (~stacked.cells.has(ABSENT)).reshape(-1, groups, count).argmax(axis=0)
-    place = parts * groups + np.arange(groups)[:, None], np.arange(count)
+def _side_by_side(tables: Sequence[Table]) -> Table:
+    """One row for each group, from tables that each hold some of its ages."""
+    stacked = stack({str(number): table for number, table in enumerate(tables)}, "part")
+    groups, bands = len(tables[0].keys), len(stacked.bands)
+    table_of_cell = (~stacked.cells.has(ABSENT)).reshape(-1, groups, bands).argmax(axis=0)
+    rows = table_of_cell * groups + np.arange(groups)[:, None]
+    columns = np.arange(bands)
     return replace(
         stacked,
-        keys=first.keys,
-        cells=stacked.cells[place],
+        keys=tables[0].keys,
+        cells=stacked.cells[rows, columns],
         unknown_age=stacked.unknown_age.reshape(-1, groups).sum(axis=0),
-        **stacked.beside_counts(lambda values: values[place]),
+        **stacked.beside_counts(lambda values: values[rows, columns]),
     )

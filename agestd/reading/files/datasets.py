@@ -19,7 +19,8 @@ def read_parquet(data: bytes, _: Context) -> Tabs:
 
     metadata = pyarrow.parquet.read_metadata(io.BytesIO(data))
     limits.check_grid(metadata.num_rows, metadata.num_columns)
-    size = sum(metadata.row_group(i).total_byte_size for i in range(metadata.num_row_groups))
+    row_groups = map(metadata.row_group, range(metadata.num_row_groups))
+    size = sum(group.total_byte_size for group in row_groups)
     limits.check_megabytes(size, limits.MAX_UNPACKED_BYTES, " when unpacked")
     return {"": Tab(partial(sheet_of, pd.read_parquet(io.BytesIO(data))))}
 

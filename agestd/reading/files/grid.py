@@ -224,6 +224,10 @@ class Column:
         """Which rows have a text that passes the test, which is run once for each level."""
         return self.per_level(map(test, self.levels)).astype(bool)
 
+    def among(self, texts: Collection[str]) -> Mask:
+        """Which rows have one of these texts."""
+        return self.where(texts.__contains__)
+
     def relabel(self, change: Callable[[str], str]) -> "Column":
         """A copy with each text replaced by what `change` makes of it."""
         changed = Column.of([change(level) for level in self.levels])

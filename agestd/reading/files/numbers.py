@@ -9,7 +9,7 @@ from agestd.model.words import fold, phrases
 
 
 class Kind(IntEnum):
-    """What a cell holds. HIDDEN is a suppressed count. From MISSING on, each stands for a number."""
+    """What a cell holds. HIDDEN is a suppressed count. All from MISSING on stand for numbers."""
 
     BLANK = 0
     TEXT = 1
