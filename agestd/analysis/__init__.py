@@ -1,5 +1,6 @@
-"""The questions that can be asked of a table. Each joins data, settings and methods in a result."""
+"""The analyses. Each applies statistical methods to a table and returns a result."""
 
+import inspect
 import textwrap
 from collections.abc import Callable
 from typing import Protocol
@@ -20,23 +21,30 @@ _HELP = {
 
 
 class Memo(Protocol):
-    """Makes a call, or recalls its result. The app thus shares work between standards."""
+    """Calls a function, or returns its cached result, so that the app can reuse work."""
 
     def __call__(self, make: Callable[P, T], /, *arguments: P.args, **options: P.kwargs) -> T: ...
 
 
 def as_table(data: Data) -> Table:
+    """Return the data as a table, reading them first if they are not one already."""
     return data if isinstance(data, Table) else read(data)
 
 
 def analysis(function: Callable[P, T]) -> Callable[P, T]:
-    """A public analysis. Its docstring describes its own keywords, and gains the shared ones."""
-    own = {line.strip() for line in (function.__doc__ or "").splitlines()}
-    code = function.__code__
-    shared = {
-        name: f"{name}\n{textwrap.indent(_HELP[name], '    ')}"
-        for name in code.co_varnames[: code.co_argcount + code.co_kwonlyargcount]
-        if name in _HELP and name not in own
-    }
-    first = [shared.pop(name) for name in ("data", "standard") if name in shared]
-    return public(function, {"data": "\n".join(first), "options": "\n".join(shared.values())})
+    """Mark a function as a public analysis, and complete its docstring.
+
+    The docstring's {data} and {options} are replaced by the help for the arguments that all
+    analyses share, apart from any that the docstring describes itself.
+    """
+    docstring_lines = {line.strip() for line in (function.__doc__ or "").splitlines()}
+    data_help, options_help = [], []
+    for name in inspect.signature(function).parameters:
+        if name not in _HELP or name in docstring_lines:
+            continue
+        entry = f"{name}\n{textwrap.indent(_HELP[name], '    ')}"
+        if name in ("data", "standard"):
+            data_help.append(entry)
+        else:
+            options_help.append(entry)
+    return public(function, {"data": "\n".join(data_help), "options": "\n".join(options_help)})

@@ -1,11 +1,11 @@
-"""Each group against the whole that it is part of, or against the rest of that."""
+"""Compare each group with the whole that it is part of, or with the rest of that whole."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
-from agestd.analysis.comparison import Comparison
+from agestd.analysis.comparison import Comparison, Nesting
 from agestd.analysis.direct import Rates
 from agestd.analysis.nesting import listed_whole, with_wholes
 from agestd.errors import not_among
@@ -14,72 +14,104 @@ from agestd.methods.mantel_haenszel import CommonRatio
 from agestd.model.arrays import Floats, Mask, any_of
 
 AGAINST = ("rest", "whole")
-_FEWEST = 10  # events, for normal theory
+_FEWEST_EVENTS = 10  # for the normal approximation
 
 
 def against(what: str, rates: Rates, given: Comparison | None = None) -> Comparison:
-    """The whole is the `given` pairs' baseline, a group that holds the others, or their sum."""
+    """Compare each group with the "whole", or with the "rest" of it.
+
+    The whole is the baseline of the `given` pairs. Failing that it is a group in the data that
+    includes the others, and failing that their sum.
+    """
     if what not in AGAINST:
         raise not_among("comparison against", what, AGAINST)
     if given is None and (whole := listed_whole(rates)):
         given = Comparison.of(rates, whole)
     if given is None:
         pairs = Comparison(*with_wholes(rates))
-        nested = ~any_of(pairs.rates.strata.cells.gaps[pairs.groups], 1)
-        up: Mask = np.zeros_like(nested)
+        in_the_sum = ~any_of(pairs.rates.strata.cells.gaps[pairs.groups], 1)
+        nesting = Nesting(nested=in_the_sum, group_is_whole=np.zeros_like(in_the_sum))
     else:
-        pairs, (nested, up) = given, given.nesting()
+        pairs, nesting = given, given.nesting()
     if what == "rest":
-        return replace(pairs.less_parts(nested, up), marked=True)
-    return WithWhole(pairs.rates, pairs.groups, pairs.baselines, pairs.among, True, True, nested)
+        return replace(pairs.against_remainders(nesting), marked=True)
+    return WithWhole(
+        pairs.rates,
+        pairs.groups,
+        pairs.baselines,
+        pairs.among,
+        disjoint=True,
+        marked=True,
+        nested=nesting.nested,
+    )
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class WithWhole(Comparison):
+    """Groups compared with a whole that includes them, allowing for the events they share."""
+
     nested: Mask | None = None  # the pairs that share events
 
     @cached_property
-    def _sparse(self) -> Mask:
-        """These are taken as independent, which errs on the wide side."""
+    def _treated_as_independent(self) -> Mask:
+        """The pairs that do not overlap, or have few events. This errs towards wide intervals."""
         events = self.rates.total.events
-        few = np.minimum(events[self.groups], events[self.baselines]) < _FEWEST
-        return few | ~np.asarray(self.nested)
+        sparse = np.minimum(events[self.groups], events[self.baselines]) < _FEWEST_EVENTS
+        return sparse | ~np.asarray(self.nested)
+
+    def _covariance(self) -> Floats:
+        """The covariance of each pair's adjusted rates, which comes from the part's events."""
+        rates, strata = self.rates, self.rates.strata
+        groups, baselines = self.groups, self.baselines
+        parts = np.where(rates.population[groups] < rates.population[baselines], groups, baselines)
+        shared_variance = strata.cells.variance[parts]
+        if rates.settings.is_proportion:
+            shared_variance = shared_variance * (1 - np.nan_to_num(strata.rates[parts]))
+        steps = strata.steps(strata.weights)
+        return (steps[groups] * steps[baselines] * shared_variance).sum(axis=1)
 
     @cached_property
-    def _contrasts(self) -> tuple[Contrast, Contrast]:
-        rates, strata, sparse = self.rates, self.rates.strata, self._sparse
-        steps, spread = strata.steps(strata.weights), strata.cells.variance
-        one, base = self.groups, self.baselines
-        smaller = np.where(rates.population[one] < rates.population[base], one, base)
-        shared = spread[smaller]
-        if rates.settings.is_proportion:
-            shared = shared * (1 - np.nan_to_num(strata.rates[smaller]))
-        covariance = (steps[one] * steps[base] * shared).sum(axis=1)
-        ratio, gap = overlapping(
-            rates.total[one], rates.total[base], covariance, rates.settings.alpha
+    def _ratio_and_difference(self) -> tuple[Contrast, Contrast]:
+        total, settings = self.rates.total, self.rates.settings
+        ratio, difference = overlapping(
+            total[self.groups], total[self.baselines], self._covariance(), settings.alpha
         )
-        apart = Comparison(rates, one[sparse], base[sparse], disjoint=True)
-        gap = gap.times(rates.settings.per)
-        return ratio.patched(sparse, apart.ratio), gap.patched(sparse, apart.difference)
+        independent = self._treated_as_independent
+        ordinary = Comparison(
+            self.rates, self.groups[independent], self.baselines[independent], disjoint=True
+        )
+        return (
+            ratio.patched(independent, ordinary.ratio),
+            difference.times(settings.per).patched(independent, ordinary.difference),
+        )
 
     @cached_property
     def ratio(self) -> Contrast:
-        return self._not_for_baseline(self._contrasts[0])
+        ratio, _ = self._ratio_and_difference
+        return self._drop_meaningless_intervals(ratio)
 
     @cached_property
     def difference(self) -> Contrast:
-        return self._not_for_baseline(self._contrasts[1])
+        _, difference = self._ratio_and_difference
+        return self._drop_meaningless_intervals(difference)
 
     @cached_property
     def tested_p_values(self) -> Floats:
-        """Far out in the tails, normal theory needs many events."""
+        """The p-values that decide a claim. Very small normal ones need many events to hold."""
         return self._no_less_than_fays(self.ratio.p_value)
 
     @cached_property
     def common_ratio(self) -> CommonRatio:
-        """Mantel and Haenszel's method is for separate groups."""
-        blank = np.full(len(self.groups), np.nan)
-        return CommonRatio(Contrast(*[blank] * 4), *[blank] * 5)
+        """NaN throughout, since the Mantel–Haenszel method is for groups that do not overlap."""
+        missing = np.full(len(self.groups), np.nan)
+        return CommonRatio(
+            ratio=Contrast(missing, missing, missing, missing),
+            statistic=missing,
+            degrees=missing,
+            p_value=missing,
+            thin_share=missing,
+            cautious_p_value=missing,
+        )
 
     def pick(self, index: int, among: int = 1) -> "WithWhole":
         return replace(super().pick(index, among), nested=np.asarray(self.nested)[[index]])
@@ -91,6 +123,6 @@ class WithWhole(Comparison):
     @property
     def interval(self) -> str:
         return (
-            f"{self.rates.settings.level} {self.ratio_method}; under {_FEWEST} events, "
+            f"{self.rates.settings.level} {self.ratio_method}; under {_FEWEST_EVENTS} events, "
             f"{super().ratio_method} without that"
         )

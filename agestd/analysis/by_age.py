@@ -1,4 +1,4 @@
-"""The detail behind adjusted rates: each band's rate, the working, and the cumulative risk."""
+"""The detail behind adjusted rates: age-specific rates, weights and the cumulative risk."""
 
 from collections.abc import Sequence
 
@@ -16,17 +16,22 @@ LIFETIME = Band(0, 75)
 
 
 def age_specific(rates: Rates, groups: Sequence[int] | Ints | None = None) -> pd.DataFrame:
-    """One row per group and stratum, with the arithmetic of the direct method."""
+    """The working of the direct method, with one row for each group and stratum."""
     strata = rates.strata
     chosen = np.arange(len(rates.labels)) if groups is None else np.asarray(groups, dtype=int)
     cells, specific = strata.cells[chosen], rates.specific[chosen]
-    withheld = np.isnan(specific) & ~strata.unknown[chosen]
-    events = np.where(cells.has(ABSENT | HIDDEN | NO_EVENTS) | withheld, np.nan, cells.events)
-    population = np.where(cells.has(ABSENT | NO_POPULATION), np.nan, cells.population)
-    if strata.counts.rates_only:
-        events = population = np.full(events.shape, np.nan)
-    countable = np.where(np.isnan(specific) | (cells.population == 0), np.nan, events)
-    lower, upper = rates.simple_limits(countable / cells.clustering(), strata.effective(chosen)[1])
+    rates_only = strata.counts.rates_only
+    suppressed = np.isnan(specific) & ~strata.unknown[chosen]
+    no_events = cells.has(ABSENT | HIDDEN | NO_EVENTS) | suppressed | rates_only
+    no_population = cells.has(ABSENT | NO_POPULATION) | rates_only
+    events = np.where(no_events, np.nan, cells.events)
+    population = np.where(no_population, np.nan, cells.population)
+
+    no_interval = np.isnan(specific) | (cells.population == 0)
+    effective_events = np.where(no_interval, np.nan, events) / cells.clustering()
+    _, effective_exposure = strata.effective(chosen)
+    lower, upper = rates.simple_limits(effective_events, effective_exposure)
+
     weights = np.broadcast_to(strata.weights, specific.shape)
     columns = {
         "age": np.tile(strata.names, len(chosen)),
@@ -44,24 +49,28 @@ def age_specific(rates: Rates, groups: Sequence[int] | Ints | None = None) -> pd
 
 
 def risk_to_74(rates: Rates, alpha: float | None = None) -> dict[str, Floats]:
-    """Cumulative risk from birth to 74, as a proportion; NaN unless those ages are all known."""
-    counts, settings = rates.unmerged, rates.settings
-    inside = np.array([LIFETIME.holds(band) for band in counts.bands])
-    counts = counts.keep_bands(inside)
-    columns = np.full((3, len(rates.labels)), np.nan)
-    first_events = not settings.is_proportion and counts.cells.repeats is None
-    if merge_overlaps(counts.bands, touching=True) == [LIFETIME] and first_events:
-        cells = counts.cells
+    """The cumulative risk from birth to 74, as a proportion, with its confidence limits.
+
+    It is NaN for a group unless the rate at each of those ages is known.
+    """
+    settings = rates.settings
+    in_lifetime = np.array([LIFETIME.holds(band) for band in rates.unmerged.bands])
+    counts = rates.unmerged.keep_bands(in_lifetime)
+    cells = counts.cells
+    risk, lower, upper = np.full((3, len(rates.labels)), np.nan)
+    covers_lifetime = merge_overlaps(counts.bands, touching=True) == [LIFETIME]
+    counts_first_events = not settings.is_proportion and cells.repeats is None
+    if covers_lifetime and counts_first_events:
         population = cells.population.sum(axis=1) / counts.inflation[:, None]
         known = ~cells.gaps.any(axis=(1, 2)) & population.all(axis=1) & ~rates.withheld
-        years = np.array([band.years for band in counts.bands], dtype=float)
-        columns[:, known] = cumulative_risk(
+        widths = np.array([band.years for band in counts.bands], dtype=float)
+        risk[known], lower[known], upper[known] = cumulative_risk(
             cells.events.sum(axis=1)[known],
             population[known],
-            years,
+            widths,
             settings.ci,
             alpha or settings.alpha,
         )
     if not counts.are_counted:
-        columns[1:] = np.nan
-    return dict(zip(("risk_to_74", "risk_lower", "risk_upper"), columns, strict=True))
+        lower[:] = upper[:] = np.nan
+    return {"risk_to_74": risk, "risk_lower": lower, "risk_upper": upper}

@@ -1,6 +1,7 @@
-"""What a headline may assert. Each claim answers for any picking, and is worded afterwards.
+"""The significance tests that decide what a headline may claim. `narrative/` words it.
 
-`benchmarks/false_alarms.py` measures how often they stand when nothing is there.
+A claim chosen from many, such as the highest area, is corrected for multiple comparisons.
+`benchmarks/false_alarms.py` measures how often each claim is made when there is no real effect.
 """
 
 from typing import Literal, NamedTuple
@@ -20,90 +21,111 @@ Kind = Literal["different", "ends", "varied", "outlier", "rising", "falling", "d
 
 
 class Claim(NamedTuple):
+    """What a test supports. The kind is "nothing" unless the result is significant."""
+
     kind: Kind
-    p_value: float = np.nan  # after allowing for the picking; NaN where nothing can be tested
+    p_value: float = np.nan  # corrected for multiple comparisons; NaN if there was no test
 
     @classmethod
     def of(cls, kind: Kind, p_value: float, alpha: float) -> "Claim":
+        """A claim of this kind if the p-value is below alpha, and otherwise of nothing."""
         return cls(kind if p_value < alpha else "nothing", float(np.minimum(p_value, 1)))
 
     @property
     def stands(self) -> bool:
+        """Whether the result is statistically significant."""
         return self.kind != "nothing"
 
     @property
     def could_be_chance(self) -> bool:
-        """False also where there are no counts, and so no way to tell."""
+        """Whether a test was made and was not significant. Without counts there is no test."""
         return not self.stands and not np.isnan(self.p_value)
 
 
 def gap(pair: Comparison) -> Claim:
-    """The first pair's adjusted rates differ. A part is tested against the rest of its whole."""
+    """Test whether the first pair's adjusted rates differ.
+
+    The p-value is corrected for the number of pairs from which this one was chosen. A group that is
+    part of the other is tested against the rest of it.
+    """
     return Claim.of("different", pair.tested_p_values[0] * pair.among, pair.rates.settings.alpha)
 
 
 def crude_gap(pair: Comparison) -> Claim:
+    """Test whether the first pair's crude rates differ."""
     return Claim.of("different", pair.crude_contrast.p_value[0], pair.rates.settings.alpha)
 
 
 def variation_with_age(pair: Comparison) -> Claim:
+    """Test whether the first pair's rate ratio varies with age (effect modification)."""
     return Claim.of("varied", pair.common_ratio.cautious_p_value[0], pair.rates.settings.alpha)
 
 
 def clear_gaps(pairs: Comparison) -> Mask:
-    """Those of many comparisons that stand together."""
+    """The pairs whose adjusted rates differ, after Bonferroni's correction for all the pairs."""
     p_values = pairs.tested_p_values
-    return p_values * (~np.isnan(p_values)).sum() < pairs.rates.settings.alpha
+    tests = (~np.isnan(p_values)).sum()
+    return p_values * tests < pairs.rates.settings.alpha
 
 
 def spread(rates: Rates) -> Claim:
-    """The highest and the lowest differ; or failing that, the groups vary. Each gets half of α."""
-    known, strata, alpha = np.flatnonzero(rates.shown), rates.strata, rates.settings.alpha
+    """Test whether the highest and lowest rates differ, or else whether the groups vary at all.
+
+    Each of the two tests gets half of alpha.
+    """
     if not rates.are_counted:
         return Claim("nothing")
-    ends = Comparison.of_pair(
-        rates, *(int(f(rates.adjusted)) for f in (np.nanargmax, np.nanargmin))
-    )
-    claim = Claim.of("ends", ends.tested_p_values[0] * len(known) * (len(known) - 1), alpha)
+    strata, alpha = rates.strata, rates.settings.alpha
+    groups = np.flatnonzero(rates.shown)
+    highest, lowest = int(np.nanargmax(rates.adjusted)), int(np.nanargmin(rates.adjusted))
+    extremes = Comparison.of_pair(rates, highest, lowest)
+    # There are n(n − 1)/2 pairs, and half of alpha doubles the correction.
+    claim = Claim.of("ends", extremes.tested_p_values[0] * len(groups) * (len(groups) - 1), alpha)
     if claim.stands:
         return claim
-    shrunk = strata.cells[known].clustering(axis=0)
+    clustering = strata.cells[groups].clustering(axis=0)
     p_value = heterogeneity.p_value(
-        strata.cells.events[known] / shrunk,
-        strata.exposure[known] / shrunk,
-        strata.steps(strata.weights)[known] * shrunk,
+        strata.cells.events[groups] / clustering,
+        strata.exposure[groups] / clustering,
+        strata.steps(strata.weights)[groups] * clustering,
         rates.settings.is_proportion,
     )
     return Claim.of("varied", 2 * p_value, alpha)
 
 
 def departure(ratios: Ratios, group: int, among: int = 1) -> Claim:
-    """A group differs from what was expected of it."""
+    """Test whether a group's SMR differs from 1, if it was chosen from `among` groups."""
     p_values = ratios.funnel_p_values if among > 1 else ratios.tested_p_values(ratios.ratio.p_value)
     return Claim.of("different", p_values[group] * among, ratios.settings.alpha)
 
 
 def outliers(ratios: Ratios) -> Claim:
-    """One group is too far out for chance; or failing that, too many are outside the funnel."""
+    """Test whether any SMR is an outlier, or else whether too many lie outside the 95% funnel.
+
+    Each of the two tests gets half of alpha.
+    """
     p_values, alpha = ratios.funnel_p_values[ratios.judged], ratios.settings.alpha
     claim = Claim.of("outlier", 2 * p_values.min() * len(p_values), alpha)
     # A widened funnel was made to hold 95% of them, and a noisy reference moves them all at once.
     if claim.stands or ratios.overdispersed or ratios.reference_is_noisy.any():
         return claim
-    outside = int((p_values < 2 * LIMITS["95%"]).sum())
-    return Claim.of("varied", 2 * bdtrc(outside - 1, len(p_values), 2 * LIMITS["95%"]), alpha)
+    chance_outside = 2 * LIMITS["95%"]
+    outside = int((p_values < chance_outside).sum())
+    binomial_p_value = bdtrc(outside - 1, len(p_values), chance_outside)
+    return Claim.of("varied", 2 * binomial_p_value, alpha)
 
 
 def apart(found: Measure) -> Claim:
-    """By the ranks' limits, the highest and the lowest differ; or failing that, some two do."""
-    best, worst = found.rank_limits
-    if np.isnan(best).all():
+    """Test whether the highest and lowest figures differ, or else whether any two do.
+
+    The ranks' simultaneous confidence limits decide, so the p-value is given only as alpha or 1.
+    """
+    best_rank, worst_rank = found.rank_limits
+    if np.isnan(best_rank).all():
         return Claim("nothing")
-    high, low, alpha = (
-        np.nanargmax(found.adjusted),
-        np.nanargmin(found.adjusted),
-        found.settings.alpha,
-    )
-    if worst[high] < found.shown.sum() and best[low] > 1:
-        return Claim("ends", alpha)
-    return Claim("varied", alpha) if np.nanmax(best) > 1 else Claim("nothing", 1)
+    highest, lowest = np.nanargmax(found.adjusted), np.nanargmin(found.adjusted)
+    if worst_rank[highest] < found.shown.sum() and best_rank[lowest] > 1:
+        return Claim("ends", found.settings.alpha)
+    if np.nanmax(best_rank) > 1:
+        return Claim("varied", found.settings.alpha)
+    return Claim("nothing", 1)

@@ -3,9 +3,10 @@
 from collections.abc import Iterable
 
 from agestd.analysis import Data, analysis
-from agestd.analysis.against import against as against_the
-from agestd.analysis.comparison import Comparison, Group
+from agestd.analysis.against import against as compare_against
+from agestd.analysis.comparison import Comparison
 from agestd.analysis.direct import DEFAULT_STANDARD, standardized
+from agestd.analysis.groups import Group
 from agestd.model.settings import Columns, Filters, Settings
 from agestd.reading.standard import StandardSource
 
@@ -61,5 +62,7 @@ def compare(
     if baseline is None and against is None:
         raise TypeError('compare() needs a baseline, or against="rest" or "whole".')
     rates = standardized(data, standard, settings)
-    pairs = None if baseline is None else Comparison.of(rates, baseline)
-    return pairs if pairs and not against else against_the(str(against), rates, pairs)
+    if baseline is None:
+        return compare_against(str(against), rates)
+    pairs = Comparison.of(rates, baseline)
+    return compare_against(str(against), rates, pairs) if against else pairs

@@ -8,8 +8,9 @@ import numpy as np
 import pandas as pd
 
 from agestd.analysis import Data, analysis, as_table
-from agestd.analysis.comparison import Comparison, Group
+from agestd.analysis.comparison import Comparison
 from agestd.analysis.direct import standardized
+from agestd.analysis.groups import Group
 from agestd.errors import listing
 from agestd.methods.decompose import cross_classified, das_gupta
 from agestd.model.arrays import Floats, divide
@@ -70,46 +71,52 @@ def decompose(
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Decomposition(Result):
+    """Each pair's crude difference, split into parts due to structure and to the rates."""
+
     comparison: Comparison
 
     @property
     def factor(self) -> str:
+        """The name of what is adjusted for besides age; empty if there is nothing."""
         return listing(self.comparison.rates.strata.counts.layers.columns)
 
     @cached_property
     def by_band(self) -> dict[str, Floats]:
         """Each part as pairs x bands, in the chosen unit; NaN for a pair with an unknown rate."""
-        pairs, rates = self.comparison, self.comparison.rates
+        groups, baselines = self.comparison.groups, self.comparison.baselines
+        rates = self.comparison.rates
         strata = rates.strata
-        peopled = rates.shown & strata.cells.population.all(axis=1) & ~np.isnan(rates.crude)
-        shares = np.where(
-            peopled[:, None], divide(strata.cells.population, rates.population[:, None]), np.nan
-        )
+        usable = rates.shown & strata.cells.population.all(axis=1) & ~np.isnan(rates.crude)
+        shares = divide(strata.cells.population, rates.population[:, None])
+        shares = np.where(usable[:, None], shares, np.nan)
         specific = strata.rates * rates.settings.per
-        one, base = (
-            [values[rows] for values in (shares, specific)]
-            for rows in (pairs.groups, pairs.baselines)
-        )
         if self.factor:
             layers = np.array(strata.layers)
-            parts = cross_classified(
-                (one[0], base[0]),
-                (one[1], base[1]),
-                strata.in_band @ strata.in_band.T,
-                layers[:, None] == layers,
+            due_to_age, due_to_factor, due_to_rates = cross_classified(
+                shares=(shares[groups], shares[baselines]),
+                rates=(specific[groups], specific[baselines]),
+                same_age=strata.in_band @ strata.in_band.T,
+                same_layer=layers[:, None] == layers,
             )
         else:
-            by_age, by_rates = das_gupta(one, base)
-            parts = [by_age, 0 * np.abs(by_age), by_rates]
-        names = ("age_structure", "other_structure", "rates")
-        return {name: part @ strata.in_band for name, part in zip(names, parts, strict=True)}
+            due_to_age, due_to_rates = das_gupta(
+                [shares[groups], specific[groups]], [shares[baselines], specific[baselines]]
+            )
+            due_to_factor = np.where(np.isfinite(due_to_age), 0.0, np.nan)
+        return {
+            "age_structure": due_to_age @ strata.in_band,
+            "other_structure": due_to_factor @ strata.in_band,
+            "rates": due_to_rates @ strata.in_band,
+        }
 
     @property
     def parts(self) -> dict[str, Floats]:
+        """Each part for each pair, summed over the age bands."""
         return {name: values.sum(axis=1) for name, values in self.by_band.items()}
 
     @property
     def crude_difference(self) -> Floats:
+        """Each group's crude rate minus its baseline's, which the parts add up to."""
         pairs = self.comparison
         return pairs.rates.crude[pairs.groups] - pairs.rates.crude[pairs.baselines]
 

@@ -9,17 +9,16 @@ import numpy as np
 import pandas as pd
 
 from agestd.analysis import Data, Memo, analysis, as_table
-from agestd.analysis.remedies import remedies
-from agestd.errors import Caution, InputError, amount, counted, listing
+from agestd.analysis.direct_notes import rate_notes, rate_remarks
+from agestd.errors import Caution, InputError
 from agestd.methods.binomial import proportion_limits
 from agestd.methods.intervals import rate_limits
 from agestd.methods.poisson import count_limits
 from agestd.methods.ranks import rank_limits
 from agestd.methods.small_numbers import hides
 from agestd.methods.weighted import WeightedSum, weighted_sum
-from agestd.model import formats
 from agestd.model.ages import describe_ages
-from agestd.model.arrays import Floats, Ints, Mask, divide, positions, rank_descending
+from agestd.model.arrays import Floats, Ints, Mask, any_of, divide, rank_descending
 from agestd.model.cells import ABSENT, HIDDEN, Cells
 from agestd.model.counts import Counts, select
 from agestd.model.result import Result
@@ -81,15 +80,52 @@ def direct(
 
 
 def standardized(data: Data, standard: StandardSource, settings: Settings) -> "Rates":
+    """Read the data and look up the standard population, then standardize."""
     table = as_table(data)
     return standardize(table, find_standard(standard, table), settings)
+
+
+def _standardize_rates_alone(
+    table: Table, rates: Floats, standard: AnyStandard, settings: Settings
+) -> "Rates":
+    """Standardize age-specific rates that come without a population.
+
+    Σ weight × rate needs no population, so long as no rates have to be merged. Each rate is
+    treated as the events of one person, so a population above 1 shows that some were merged.
+    """
+    known = ~np.isnan(rates)
+    cells = Cells(
+        events=np.nan_to_num(rates),
+        population=known.astype(float),
+        headroom=np.zeros(rates.shape),
+        gaps=np.where(known, 0, ABSENT),
+    )
+    counts = replace(select(replace(table, cells=cells), settings), rates_only=True)
+    fitted = agree_on_bands(counts, [standard])
+    merged = (fitted.cells.population > 1).any() or _adds_up_causes(table, counts, settings)
+    if merged or isinstance(standard, FromData) or settings.small_numbers or settings.fill:
+        raise InputError(
+            "The data hold only rates, which cannot be pooled, merged into wider bands or made "
+            "into a standard. Use a standard with bands as fine as theirs, or add the file with "
+            "the population by age."
+        )
+    note = "The data hold rates and no population, so there is no crude rate and no interval."
+    return Rates(stratify(fitted.noting(Caution(note)), standard, settings), counts)
+
+
+def _adds_up_causes(table: Table, counts: Counts, settings: Settings) -> bool:
+    """Whether several causes were added together, which leaves the population unchanged."""
+    filtered = [table.column(name) for name, _ in settings.where]
+    kept_apart = {*counts.keys, *counts.layers, *filtered}
+    return any(len(table.levels[cause]) > 1 and cause not in kept_apart for cause in table.causes)
 
 
 def standardize(
     table: Table, standard: AnyStandard, settings: Settings, memo: Memo = call
 ) -> "Rates":
+    """Directly standardize each group of a table to a standard population."""
     if table.holds == {"rate"} and table.rates is not None:
-        return _of_rates_alone(table, table.rates, standard, settings)
+        return _standardize_rates_alone(table, table.rates, standard, settings)
     table.require_counts()
     if settings.is_proportion and table.cells.repeats is not None:
         raise InputError(
@@ -103,42 +139,13 @@ def standardize(
     return Rates(stratify(agree_on_bands(counts, [standard]), standard, settings), counts)
 
 
-def _of_rates_alone(
-    table: Table, rates: Floats, standard: AnyStandard, settings: Settings
-) -> "Rates":
-    """Σ weight × rate needs no population, so long as no rates have to be merged."""
-    known = ~np.isnan(rates)
-    cells = Cells(np.nan_to_num(rates), known * 1.0, np.zeros(rates.shape), ~known * ABSENT)
-    counts = replace(select(replace(table, cells=cells), settings), rates_only=True)
-    fitted = agree_on_bands(counts, [standard])
-    merged = (fitted.cells.population > 1).any() or any(
-        len(table.levels[c]) > 1
-        and c not in {*counts.keys, *counts.layers, *map(table.column, dict(settings.where))}
-        for c in table.causes
-    )
-    if merged or isinstance(standard, FromData) or settings.small_numbers or settings.fill:
-        raise InputError(
-            "The data hold only rates, which cannot be pooled, merged into wider bands or "
-            "made into "
-            "a standard. Use a standard with bands as fine as theirs, or add the file with the "
-            "population by age."
-        )
-    note = "The data hold rates and no population, so there is no crude rate and no interval."
-    return Rates(stratify(fitted.noting(Caution(note)), standard, settings), counts)
-
-
-def without_bounds(remark: str) -> str:
-    """For a summary that shares a rate's reasons, but not the figures of `Rates._bounds_text`."""
-    return remark.split(" It lies between")[0].split(" It is at least")[0]
-
-
-def rank_columns(values: Floats, limits: tuple[Floats, Floats]) -> dict[str, Floats]:
-    return {"rank": rank_descending(values), "rank_lower": limits[0], "rank_upper": limits[1]}
-
-
 @dataclass(frozen=True, eq=False, repr=False)
 class Rates(Result):
-    """Arrays have one entry per group, in the chosen unit; NaN where there is nothing to show."""
+    """The result of direct standardization: each group's crude and adjusted rate.
+
+    Arrays have one entry per group. Rates are in the chosen unit, and NaN where there is none to
+    show.
+    """
 
     strata: Strata
     unmerged: Counts  # before bands were merged to fit the standard
@@ -154,23 +161,29 @@ class Rates(Result):
 
     @property
     def ages(self) -> str:
+        """The age range that the rates cover, in words."""
         return describe_ages(self.strata.bands)
 
     @property
     def method(self) -> str:
-        return (PROPORTION_METHODS if self.settings.is_proportion else METHODS)[self.settings.ci]
+        """The name of the confidence interval's method."""
+        names = PROPORTION_METHODS if self.settings.is_proportion else METHODS
+        return names[self.settings.ci]
 
     def under(self, standard: AnyStandard) -> "Rates":
-        """The same counts under another standard, on the bands that suit it."""
+        """Standardize the same counts to another standard, on the age bands that suit it."""
         counts = self.unmerged
         return Rates(stratify(agree_on_bands(counts, [standard]), standard, self.settings), counts)
 
     @cached_property
-    def _rule(self) -> Rule:
-        return RULES.get(self.settings.small_numbers or "", Rule("", 0))
+    def small_number_rule(self) -> Rule:
+        """The agency's rule for suppressing rates, or else a rule that suppresses nothing."""
+        if self.settings.small_numbers is None:
+            return Rule(name="", adjusted=0)
+        return RULES[self.settings.small_numbers]
 
     @cached_property
-    def _before_hiding(self) -> WeightedSum:
+    def _unsuppressed_total(self) -> WeightedSum:
         strata = self.strata
         people = strata.cells.population if self.settings.is_proportion else None
         return weighted_sum(
@@ -178,217 +191,190 @@ class Rates(Result):
         ).only(strata.complete)
 
     @cached_property
-    def _hidden_for(self) -> dict[str, Mask]:
-        return hides(self._rule, self._before_hiding, self.population, self.settings.is_proportion)
+    def _unsuppressed_events(self) -> Floats:
+        return self.strata.cells.events.sum(axis=1)
+
+    @cached_property
+    def suppression_grounds(self) -> dict[str, Mask]:
+        """Each ground on which the small-number rule suppresses a rate, with the groups it hits."""
+        return hides(
+            self.small_number_rule,
+            self._unsuppressed_total,
+            self.population,
+            self.settings.is_proportion,
+        )
+
+    def _no_values(self) -> Floats:
+        return np.full(len(self.strata.complete), np.nan)
+
+    @cached_property
+    def unclipped_limits(self) -> tuple[Floats, Floats]:
+        """The confidence limits per person as the method gives them, which may be negative."""
+        settings = self.settings
+        return rate_limits(self.total, settings.ci, settings.alpha, settings.is_proportion)
+
+    def _fay_feuer_limits(self, alpha: float) -> tuple[Floats, Floats]:
+        """Only these limits hold on few events when alpha is very small, as it is for ranks."""
+        return self._clip_and_scale(*rate_limits(self.total, "fay-feuer", alpha))
+
+    def _clip_and_scale(self, lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
+        """Keep limits per person within the possible range, and put them in the chosen unit."""
+        if not self.are_counted:
+            return np.full(lower.shape, np.nan), np.full(upper.shape, np.nan)
+        highest = 1 if self.settings.is_proportion else None
+        per = self.settings.per
+        return np.clip(lower, 0, highest) * per, np.clip(upper, 0, highest) * per
 
     @cached_property
     def withheld(self) -> Mask:
-        """Groups whose adjusted rate an agency's rule hides."""
-        few = self._events < self._rule.adjusted
-        return np.logical_or.reduce([few, *self._hidden_for.values()])
+        """The groups whose adjusted rate the small-number rule suppresses."""
+        too_few = self._unsuppressed_events < self.small_number_rule.adjusted
+        return np.logical_or.reduce([too_few, *self.suppression_grounds.values()])
 
     @cached_property
     def shown(self) -> Mask:
+        """The groups that have an adjusted rate: their data are complete and not suppressed."""
         return self.strata.complete & ~self.withheld
 
     @cached_property
     def total(self) -> WeightedSum:
-        """Per person."""
-        total = self._before_hiding.only(self.shown)
-        return replace(total, variance=total.variance * self._by_chance)
-
-    @property
-    def _counted(self) -> float:
-        """1, or NaN where the data hold no counts."""
-        return np.nan if self.strata.counts.rates_only else 1
+        """The adjusted rates per person, with their variances."""
+        total = self._unsuppressed_total.only(self.shown)
+        if self.are_counted:
+            return total
+        return replace(total, variance=self._no_values())
 
     @property
     def are_counted(self) -> bool:
+        """Whether the events are real counts. Only then are there confidence intervals."""
         return self.strata.counts.are_counted
-
-    @property
-    def _by_chance(self) -> float:
-        """1, or NaN where no interval applies."""
-        return 1 if self.are_counted else np.nan
-
-    @cached_property
-    def _events(self) -> Floats:
-        return self.strata.cells.events.sum(axis=1)
 
     @cached_property
     def events(self) -> Floats:
-        return np.where(self._events < self._rule.count, np.nan, self._events) * self._counted
+        """Each group's events; NaN where they are suppressed, or the data hold only rates."""
+        if self.strata.counts.rates_only:
+            return self._no_values()
+        suppressed = self._unsuppressed_events < self.small_number_rule.count
+        return np.where(suppressed, np.nan, self._unsuppressed_events)
 
     @property
     def thin(self) -> Mask:
-        """Groups for which the direct method gives an unreliable rate, or none."""
-        return ~self.shown | ~((self.events >= FEW_EVENTS) | self.strata.counts.estimates)
+        """The groups that have no adjusted rate, or one that rests on too few events."""
+        enough_events = (self.events >= FEW_EVENTS) | self.strata.counts.estimates
+        return ~self.shown | ~enough_events
 
     @cached_property
     def population(self) -> Floats:
-        return self.strata.cells.population.sum(axis=1) * self._counted
+        """Each group's population or person-years; NaN where the data hold only rates."""
+        if self.strata.counts.rates_only:
+            return self._no_values()
+        return self.strata.cells.population.sum(axis=1)
 
     @cached_property
     def crude(self) -> Floats:
+        """The crude rates: all events over the whole population."""
         strata = self.strata
-        gaps = strata.cells.gaps
-        whole = ~(gaps.any() and gaps.any(axis=1)) & (self.population > 0)
+        has_rate = (self.population > 0) & (self.events >= self.small_number_rule.crude)
+        if strata.cells.gaps.any():  # quicker than asking of each group
+            has_rate &= ~any_of(strata.cells.gaps, 1)
         rate = divide(self.events, strata.exposure.sum(axis=1)) * self.settings.per
-        return np.where(whole & (self.events >= self._rule.crude), rate, np.nan)
+        return np.where(has_rate, rate, np.nan)
 
     @cached_property
     def crude_limits(self) -> tuple[Floats, Floats]:
+        """The lower and upper confidence limits of the crude rates."""
         events = np.where(np.isnan(self.crude), np.nan, self.events)
-        shrunk = self.strata.cells.clustering(axis=1)
-        return self.simple_limits(events / shrunk, self.strata.exposure.sum(axis=1) / shrunk)
+        exposure = self.strata.exposure.sum(axis=1)
+        clustering = self.strata.cells.clustering(axis=1)
+        return self.simple_limits(events / clustering, exposure / clustering)
 
     def simple_limits(self, events: Floats, exposure: Floats) -> tuple[Floats, Floats]:
         """Exact limits of unadjusted rates: Poisson, or Clopper–Pearson for proportions."""
-        alpha, events = self.settings.alpha, events * self._by_chance
+        if not self.are_counted:
+            return np.full(events.shape, np.nan), np.full(events.shape, np.nan)
+        alpha = self.settings.alpha
         if self.settings.is_proportion:
             lower, upper = proportion_limits(events, exposure, alpha)
         else:
-            lower, upper = (divide(limit, exposure) for limit in count_limits(events, alpha))
+            fewest, most = count_limits(events, alpha)
+            lower, upper = divide(fewest, exposure), divide(most, exposure)
         return lower * self.settings.per, upper * self.settings.per
 
     @cached_property
     def adjusted(self) -> Floats:
+        """The directly standardized rates."""
         return self.total.rate * self.settings.per
 
     @cached_property
-    def _uncut_limits(self) -> tuple[Floats, Floats]:
-        settings = self.settings
-        return rate_limits(self.total, settings.ci, settings.alpha, settings.is_proportion)
-
-    @cached_property
     def limits(self) -> tuple[Floats, Floats]:
-        return self._cut(self._uncut_limits)
+        """The lower and upper confidence limits of the adjusted rates."""
+        return self._clip_and_scale(*self.unclipped_limits)
 
     def limits_of(self, groups: Ints) -> tuple[Floats, Floats]:
-        """For a few groups, without working out all the others."""
+        """The confidence limits of a few groups, without working out all the others."""
         settings = self.settings
-        return self._cut(
-            rate_limits(self.total[groups], settings.ci, settings.alpha, settings.is_proportion)
+        return self._clip_and_scale(
+            *rate_limits(self.total[groups], settings.ci, settings.alpha, settings.is_proportion)
         )
-
-    def safe_limits(self, alpha: float) -> tuple[Floats, Floats]:
-        """For tests far out in the tails, where only Fay and Feuer's limits hold on few events."""
-        return self._cut(rate_limits(self.total, "fay-feuer", alpha))
 
     @cached_property
     def rank_limits(self) -> tuple[Floats, Floats]:
-        return rank_limits(self.adjusted, self.safe_limits, self.settings.alpha)
-
-    def _cut(self, limits: tuple[Floats, Floats]) -> tuple[Floats, Floats]:
-        top = 1 if self.settings.is_proportion else None
-        lower, upper = (
-            np.clip(limit, 0, top) * self.settings.per * self._by_chance for limit in limits
-        )
-        return lower, upper
+        """Simultaneous confidence limits of the groups' ranks, where 1 is the highest rate."""
+        return rank_limits(self.adjusted, self._fay_feuer_limits, self.settings.alpha)
 
     @cached_property
     def rank_changes(self) -> Floats:
-        """Places climbed towards the highest by adjusting, among groups with an adjusted rate."""
+        """How many places each group rises from the crude ranking to the adjusted one."""
         crude = np.where(self.shown, self.crude, np.nan)
         return rank_descending(crude) - rank_descending(self.adjusted)
 
     @cached_property
     def bounds(self) -> tuple[Floats, Floats]:
-        """The least and the most the adjusted rate can be when only hidden counts are unknown."""
+        """The least and the most that an adjusted rate can be, if only suppressed counts lack."""
         strata, cells = self.strata, self.strata.cells
+        least, most = self._no_values(), self._no_values()
         if not strata.faults:
-            return np.full(len(self.shown), np.nan), np.full(len(self.shown), np.nan)
-        only_hidden = (cells.gaps == HIDDEN) & (cells.population > 0)
-        bounded = ~strata.complete & ~(strata.unknown & ~only_hidden).any(axis=1) & ~self.withheld
-        low, high = np.full((2, len(bounded)), np.nan)
+            return least, most
+        only_suppressed = (cells.gaps == HIDDEN) & (cells.population > 0)
+        has_other_gaps = (strata.unknown & ~only_suppressed).any(axis=1)
+        bounded = ~strata.complete & ~has_other_gaps & ~self.withheld
         if bounded.any():
             steps = strata.steps(strata.weights)[bounded] * self.settings.per
-            low[bounded] = (steps * cells.events[bounded]).sum(axis=1)
-            high[bounded] = low[bounded] + (steps * cells.headroom[bounded]).sum(axis=1)
-        return low, high
+            least[bounded] = (steps * cells.events[bounded]).sum(axis=1)
+            most[bounded] = least[bounded] + (steps * cells.headroom[bounded]).sum(axis=1)
+        return least, most
 
     @cached_property
     def specific(self) -> Floats:
-        """Groups x strata. Withheld with the group's adjusted rate, which they would give away."""
-        hidden = self.withheld[:, None] | (self.strata.cells.events < self._rule.crude)
-        return np.where(hidden, np.nan, self.strata.rates * self.settings.per)
+        """The age-specific rates, as groups x strata.
+
+        They are suppressed along with their group's adjusted rate, which they would give away.
+        """
+        too_few = self.strata.cells.events < self.small_number_rule.crude
+        suppressed = self.withheld[:, None] | too_few
+        return np.where(suppressed, np.nan, self.strata.rates * self.settings.per)
 
     @cached_property
     def hides_some_ages(self) -> bool:
-        """Of a group that has a rate. Its rates under several standards would give them away."""
+        """Whether any group that has an adjusted rate has a suppressed age-specific rate.
+
+        Its adjusted rates under several standards would give that one away.
+        """
         return bool((np.isnan(self.specific) & self.shown[:, None]).any())
 
     @cached_property
-    def _too_low(self) -> Mask:
-        assumed = self.strata.assumed_zero
-        return self.shown & (assumed.any() and assumed.any(axis=1))
-
-    @cached_property
     def remarks(self) -> list[str]:
-        """What to know about each group's rate, or why it has none."""
-        strata, (lower, _) = self.strata, self._uncut_limits
-        remarks = np.full(len(self.shown), "", dtype=object)
-        for ground, hidden in reversed(self._hidden_for.items()):
-            remarks[hidden] = f"Hidden by the {self._rule.name} rule: {ground}."
-        for group in positions(~strata.complete):
-            remarks[group] = f"No rate: {strata.reason(group)}.{self._bounds_text(group)}"
-        few = self.shown & (self.events < FEW_EVENTS) & self.are_counted
-        counts, which = np.unique(self.events[few], return_inverse=True)
-        bases = (f"only {counted(count, 'event')}" if count else "no events" for count in counts)
-        texts = [f"Unreliable: based on {basis}." for basis in bases]
-        remarks[few] = np.array(texts, dtype=object)[which]
-        for group in positions(self._too_low):
-            ages = strata.describe(strata.assumed_zero[group])
-            remarks[group] += f" Probably too low: the rate at {ages} was taken as zero."
-        remarks[self.shown & np.isnan(lower) & self.are_counted] += (
-            f" The {self.method} method gives no interval here."
-        )
-        remarks[lower < 0] += " The lower limit was negative and was cut at zero."
-        return [*map(str.lstrip, remarks.tolist())]
-
-    def _bounds_text(self, group: int) -> str:
-        low, high = (float(bound[group]) for bound in self.bounds)
-        if np.isnan(low):
-            return ""
-        if np.isinf(high):
-            return f" It is at least {formats.number(low)}."
-        hidden = amount(self.strata.cells.headroom[group].sum())
-        return (
-            f" It lies between {formats.number(low)} and {formats.number(high)}, for 0 to "
-            f"{hidden} hidden events."
-        )
+        """For each group, what to know about its adjusted rate, or why it has none."""
+        return rate_remarks(self, with_bounds=True)
 
     @cached_property
     def notes(self) -> tuple[str, ...]:
-        notes, labels = list(self.strata.notes), np.array(self.labels, dtype=object)
-        if (lacking := ~self.strata.complete).any():
-            first = int(lacking.argmax())
-            example = f"{labels[first]}: " if lacking.sum() > 1 else ""
-            notes.append(
-                Caution(
-                    f"No adjusted rate for {listing(labels[lacking], 3)} "
-                    f"({example}{self.strata.reason(first)}"
-                    f").{self._bounds_text(first) if not example else ''}",
-                    *remedies(self.strata),
-                )
-            )
-        if (low := self._too_low).any():
-            notes.append(
-                Caution(
-                    "Ages with no data count as a rate of zero, as asked, so "
-                    f"{listing(labels[low], 3)} may be too low."
-                )
-            )
-        if (hidden := self.withheld & self.strata.complete).any():
-            notes.append(
-                f"The {self._rule.name} rule hides the adjusted rate of "
-                f"{listing(labels[hidden], 3)}."
-            )
-        return tuple(notes)
+        """What was done to the data, and warnings about the rates."""
+        return rate_notes(self, with_bounds=True)
 
     def to_frame(self) -> pd.DataFrame:
         settings = self.settings
-        columns = {
+        columns: dict[str, object] = {
             "events": self.events,
             "population": self.population,
             "crude_rate": self.crude,
@@ -400,8 +386,11 @@ class Rates(Result):
             "rate_at_least": self.bounds[0],
             "rate_at_most": self.bounds[1],
         }
-        ranks = rank_columns(self.adjusted, self.rank_limits) if self.with_ranks else {}
-        return with_keys(self.strata.counts.keys, columns | self.basis() | ranks)
+        columns |= self.basis()
+        if self.with_ranks:
+            columns["rank"] = rank_descending(self.adjusted)
+            columns["rank_lower"], columns["rank_upper"] = self.rank_limits
+        return with_keys(self.strata.counts.keys, columns)
 
     def basis(self) -> dict[str, object]:
         """The columns that say what a rate means, so that a saved table explains itself."""

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from agestd.analysis import Data, analysis, as_table
-from agestd.analysis.comparison import resolve_group
+from agestd.analysis.groups import resolve_group
 from agestd.analysis.indirect_ratios import POOLED_NAME, Ratios
 from agestd.analysis.indirect_reference import columns_to_match, from_groups, from_table
 from agestd.errors import InputError, listing, not_among

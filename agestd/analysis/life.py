@@ -9,7 +9,8 @@ import pandas as pd
 from scipy.special import ndtri
 
 from agestd.analysis import Data, analysis, as_table
-from agestd.analysis.comparison import Group, paired
+from agestd.analysis.comparison import paired
+from agestd.analysis.groups import Group
 from agestd.analysis.measure import Measure
 from agestd.errors import Caution, InputError, listing
 from agestd.methods.contrasts import Contrast, normal_difference
@@ -289,7 +290,7 @@ class LifeExpectancy(Measure):
         return tuple(notes)
 
     def to_frame(self) -> pd.DataFrame:
-        columns = self._figures() | {
+        columns = self._estimate_columns() | {
             "se": np.sqrt(self.variance),
             "note": self.remarks,
             "at_age": self.at,

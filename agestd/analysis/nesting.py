@@ -10,110 +10,142 @@ from agestd.analysis.direct import Rates
 from agestd.errors import Caution, InputError, listing
 from agestd.model.arrays import Floats, Ints, Mask, all_of, divide, group_rows, sum_by
 from agestd.model.cells import Cells
+from agestd.model.table import Table
 from agestd.model.wholes import wholes_in
 
 
 def can_hold(rates: Rates, wholes: Ints, parts: Ints) -> Mask:
-    """At every age the one has no fewer events or people, and it has some people more."""
-    big, small = rates.strata.cells[wholes], rates.strata.cells[parts]
-    within = (big.events >= small.events - 1e-6) & (big.population >= small.population)
-    more = (big.population > small.population).any(axis=1)
-    return all_of(within, 1) & more & (not rates.strata.counts.rates_only)
+    """Whether the counts allow each of `wholes` to include its partner in `parts`.
+
+    It must have at least as many events and people at every age, and more people at some age.
+    """
+    if rates.strata.counts.rates_only:
+        return np.zeros(len(wholes), dtype=bool)
+    whole, part = rates.strata.cells[wholes], rates.strata.cells[parts]
+    fits = (whole.events >= part.events - 1e-6) & (whole.population >= part.population)
+    is_larger = (whole.population > part.population).any(axis=1)
+    return all_of(fits, 1) & is_larger
 
 
-def holds(rates: Rates, wholes: Ints, parts: Ints) -> Mask:
-    """Whether each of the first groups is known, or seems, to contain its partner."""
-    counts, found = rates.strata.counts, np.zeros(len(wholes), dtype=bool)
-    if counts.source is None or not (possible := can_hold(rates, wholes, parts)).any():
-        return found
-    big, small = counts.keys.iloc[wholes].to_numpy(), counts.keys.iloc[parts].to_numpy()
-    alike_but_one = (big != small).sum(axis=1) == 1
-    for index, column in enumerate(counts.keys.columns):
-        for whole in wholes_in(counts.source, column):
-            inside = [label in whole.parts for label in small[:, index]]
-            found |= (big[:, index] == whole.label) & inside & whole.certain
-    return found & alike_but_one & possible
-
-
-def _followed_by(
-    rates: Rates, keys: pd.DataFrame, make: Callable[[Cells], Cells], inflation: Floats
+def _with_derived_groups(
+    rates: Rates, keys: pd.DataFrame, derive: Callable[[Cells], Cells], inflation: Floats
 ) -> Rates:
-    """The same groups, and then further ones whose cells are made from theirs."""
+    """The same groups, followed by new ones whose cells `derive` makes from theirs."""
     strata, counts = rates.strata, rates.strata.counts
 
     def extended(cells: Cells) -> Cells:
-        return Cells(
-            *map(
-                np.concatenate, zip(cells.arrays.values(), make(cells).arrays.values(), strict=True)
-            )
-        )
+        old_and_new = zip(cells.arrays.values(), derive(cells).arrays.values(), strict=True)
+        return Cells(*map(np.concatenate, old_and_new))
 
     counts = replace(
         counts,
         keys=pd.concat([counts.keys, keys], ignore_index=True),
         cells=extended(counts.cells),
-        unknown_age=np.append(counts.unknown_age, 0 * inflation),
+        unknown_age=np.append(counts.unknown_age, np.zeros(len(keys))),
         inflation=np.append(counts.inflation, inflation),
     )
     return Rates(replace(strata, counts=counts, cells=extended(strata.cells)), counts)
+
+
+def _columns_to_sum_over(table: Table, keys: pd.DataFrame) -> list[str]:
+    """Causes stay apart. So do sexes and times, unless they are what is being compared."""
+    varying = [name for name in keys.columns if keys[name].nunique() > 1]
+    varying = [name for name in varying if name not in table.causes]
+    if not varying:
+        raise InputError(
+            "The whole needs two or more groups of different people. Report by a column that has "
+            "them."
+        )
+    others = [name for name in varying if table.kinds[name] not in ("sex", "time")]
+    sexes = [name for name in varying if table.kinds[name] == "sex"]
+    return others or sexes or varying
+
+
+def holds(rates: Rates, wholes: Ints, parts: Ints) -> Mask:
+    """Whether the data show that each of `wholes` includes its partner in `parts`."""
+    counts = rates.strata.counts
+    is_total_of = np.zeros(len(wholes), dtype=bool)
+    if counts.source is None:
+        return is_total_of
+    possible = can_hold(rates, wholes, parts)
+    if not possible.any():
+        return is_total_of
+    whole_keys, part_keys = counts.keys.iloc[wholes].to_numpy(), counts.keys.iloc[parts].to_numpy()
+    differ_in_one_column = (whole_keys != part_keys).sum(axis=1) == 1
+    for index, column in enumerate(counts.keys.columns):
+        for whole in wholes_in(counts.source, column):
+            if whole.certain:
+                is_part = [label in whole.parts for label in part_keys[:, index]]
+                is_total_of |= (whole_keys[:, index] == whole.label) & is_part
+    return is_total_of & differ_in_one_column & possible
 
 
 def with_remainders(rates: Rates, wholes: Ints, parts: Ints) -> Rates:
     """The same groups, followed by what is left of each whole without its part."""
     counts = rates.strata.counts
 
-    def rest(cells: Cells) -> Cells:
-        big, small = cells[wholes], cells[parts]
+    def remainders(cells: Cells) -> Cells:
+        whole, part = cells[wholes], cells[parts]
+        events = whole.events - part.events
+        repeats = None
+        if whole.repeats is not None:
+            repeats = np.maximum(whole.variance - part.variance - events, 0)
         return Cells(
-            np.maximum(big.events - small.events, 0),
-            big.population - small.population,
-            big.headroom + small.headroom,
-            big.gaps | small.gaps,
-            None
-            if big.repeats is None
-            else np.maximum(big.variance - small.variance - (big.events - small.events), 0),
+            events=np.maximum(events, 0),
+            population=whole.population - part.population,
+            headroom=whole.headroom + part.headroom,
+            gaps=whole.gaps | part.gaps,
+            repeats=repeats,
         )
 
-    big, small = (counts.keys.iloc[rows].reset_index(drop=True) for rows in (wholes, parts))
-    keys = big.where(big == small, big + " without " + small)
-    return _followed_by(rates, keys, rest, counts.inflation[wholes])
+    whole_keys = counts.keys.iloc[wholes].reset_index(drop=True)
+    part_keys = counts.keys.iloc[parts].reset_index(drop=True)
+    keys = whole_keys.where(whole_keys == part_keys, whole_keys + " without " + part_keys)
+    return _with_derived_groups(rates, keys, remainders, counts.inflation[wholes])
 
 
-def listed_whole(rates: Rates) -> dict[str, str]:
-    """The column and label of a group that holds the others; empty if none is known to."""
-    source, keys = rates.strata.counts.source, rates.strata.counts.keys
-    found = (w for name in keys.columns if source for w in wholes_in(source, name) if w.certain)
-    return next(({whole.column: whole.label} for whole in found), {})
+def listed_whole(rates: Rates) -> dict[str, str] | None:
+    """The column and label of a group that includes the others; None if none is known to."""
+    counts = rates.strata.counts
+    if counts.source is None:
+        return None
+    for column in counts.keys.columns:
+        for whole in wholes_in(counts.source, column):
+            if whole.certain:
+                return {whole.column: whole.label}
+    return None
 
 
 def with_wholes(rates: Rates) -> tuple[Rates, Ints, Ints]:
-    """The groups followed by their sums; then the groups, and the sum that each is part of.
+    """Add the groups up into wholes.
 
-    There is a sum for each cause, and for each sex and time unless those are what is compared.
+    Returns the rates of the groups followed by those of the wholes, then the position of each
+    group, and that of its whole.
     """
-    counts, table = rates.strata.counts, rates.strata.counts.source
-    assert table is not None
-    table.require_counts()
-    keys = counts.keys
-    varying = [n for n in keys.columns if keys[n].nunique() > 1 and n not in table.causes]
-    parts = [n for n in varying if table.kinds[n] not in ("sex", "time")]
-    parts = parts or [n for n in varying if table.kinds[n] == "sex"] or varying
-    if not parts:
-        raise InputError(
-            "The whole needs two or more groups of different people. Report by a column that has "
-            "them."
-        )
-    sums, first = group_rows(keys, (name for name in keys.columns if name not in parts))
-    known = ~rates.strata.cells.gaps.any(axis=1)
-    # A sum with no known part keeps its gaps, and so gets no rate.
-    known |= (sum_by(sums, known, len(first)) == 0)[sums]
-    events = rates.strata.cells.events.sum(axis=1) * known
-    raised = divide(*(sum_by(sums, n, len(first)) for n in (events * counts.inflation, events)))
-    if not known.all():
-        left = listing(np.array(rates.labels, dtype=object)[~known], 3)
-        note = Caution(f"The whole leaves out {left}, whose counts are not all known.")
+    counts, keys = rates.strata.counts, rates.strata.counts.keys
+    assert counts.source is not None
+    counts.source.require_counts()
+    summed = _columns_to_sum_over(counts.source, keys)
+    whole_of, first_rows = group_rows(keys, (name for name in keys.columns if name not in summed))
+    size = len(first_rows)
+
+    included = ~rates.strata.cells.gaps.any(axis=1)
+    # A whole with no complete part keeps its gaps, and so gets no rate.
+    included |= (sum_by(whole_of, included, size) == 0)[whole_of]
+    if not included.all():
+        left_out = listing(np.array(rates.labels, dtype=object)[~included], 3)
+        note = Caution(f"The whole leaves out {left_out}, whose counts are not all known.")
         rates = replace(rates, strata=replace(rates.strata, notes=(*rates.strata.notes, note)))
-    named = keys.iloc[first].assign(**dict.fromkeys(parts, "All"))
-    inflation = np.where(np.isnan(raised), 1, raised)
-    extended = _followed_by(rates, named, lambda cells: cells[known].pool(sums[known]), inflation)
-    return extended, np.arange(len(keys)), len(keys) + sums
+
+    # A whole's allowance for events of unknown age is its parts', weighted by their events.
+    events = np.where(included, rates.strata.cells.events.sum(axis=1), 0)
+    inflation = divide(
+        sum_by(whole_of, events * counts.inflation, size), sum_by(whole_of, events, size)
+    )
+    extended = _with_derived_groups(
+        rates,
+        keys=keys.iloc[first_rows].assign(**dict.fromkeys(summed, "All")),
+        derive=lambda cells: cells[included].pool(whole_of[included]),
+        inflation=np.where(np.isnan(inflation), 1, inflation),
+    )
+    return extended, np.arange(len(keys)), len(keys) + whole_of

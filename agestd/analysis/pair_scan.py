@@ -16,46 +16,54 @@ MOST_GROUPS = 5000
 
 @dataclass(frozen=True, eq=False)
 class PairScan:
-    tally: dict[str, int]
+    """How adjusting changes all the pairs of groups, and the pairs that it changes most."""
+
+    tally: dict[str, int]  # the number of pairs with each finding, such as "reversal"
     striking: Comparison
     left_out: int  # groups with no rate or no events, or beyond the largest MOST_GROUPS
-    clear: int | None = None  # flips beyond chance, allowing for the number of pairs
+    clear: int | None = None  # significant changes of order, corrected for multiple comparisons
 
     @property
     def pairs(self) -> int:
+        """The number of pairs that were compared."""
         return sum(self.tally.values())
 
     @property
     def flips(self) -> int:
+        """The number of pairs that change order."""
         return self.tally["paradox"] + self.tally["reversal"]
 
 
 def scannable(rates: Rates) -> Ints:
+    """The groups whose rates are above zero, or the MOST_GROUPS of them with the most events."""
     usable = np.flatnonzero((rates.adjusted > 0) & (rates.crude > 0))
-    return np.sort(usable[np.argsort(-rates.events[usable], kind="stable")[:MOST_GROUPS]])
+    most_events_first = usable[np.argsort(-rates.events[usable], kind="stable")]
+    return np.sort(most_events_first[:MOST_GROUPS])
 
 
 def scan(rates: Rates) -> PairScan:
+    """Compare the crude and the adjusted order of every pair of groups."""
     groups = scannable(rates)
     pairs = max(1, len(groups) * (len(groups) - 1) // 2)
-    total, alpha = rates.total[groups], rates.settings.alpha / pairs
-    events = total.events / rates.strata.cells[groups].clustering(axis=1)
-    reach = None
+    total = rates.total[groups]
+    log_margins = None
     if rates.are_counted:
-        crude = (limit / events for limit in count_limits(events, alpha))
-        adjusted = (limit / total.rate for limit in rate_limits(total, "fay-feuer", alpha))
-        reach = log([*crude, *adjusted])
-    found = scan_pairs(rates.crude[groups], total.rate, reach, rates.strata.rates[groups])
+        alpha = rates.settings.alpha / pairs  # Bonferroni's correction
+        events = total.events / rates.strata.cells[groups].clustering(axis=1)
+        crude = [limit / events for limit in count_limits(events, alpha)]
+        adjusted = [limit / total.rate for limit in rate_limits(total, "fay-feuer", alpha)]
+        log_margins = log([*crude, *adjusted])
+    found = scan_pairs(rates.crude[groups], total.rate, log_margins, rates.strata.rates[groups])
     return PairScan(
-        found.tally,
-        Comparison(rates, groups[found.higher], groups[found.lower], pairs),
-        len(rates.labels) - len(groups),
-        found.clear if rates.are_counted else None,
+        tally=found.tally,
+        striking=Comparison(rates, groups[found.higher], groups[found.lower], among=pairs),
+        left_out=len(rates.labels) - len(groups),
+        clear=found.clear if rates.are_counted else None,
     )
 
 
 def paradoxes_with(rates: Rates, group: int) -> Comparison:
-    """Each group whose crude comparison with this one opposes every age, the lowest crude first."""
+    """The groups that form a Simpson's paradox with this one, the lowest crude rate first."""
     pairs = Comparison.of_all(rates, group)
     ratio = divide(rates.adjusted, rates.adjusted[group])
     found = np.flatnonzero(classify(pairs.crude_ratio, ratio, pairs.directions) == PARADOX)

@@ -1,5 +1,7 @@
 """Changes of setting that would give a rate to groups that have none."""
 
+from itertools import pairwise
+
 import numpy as np
 
 from agestd.errors import Remedy, listing
@@ -11,55 +13,64 @@ from agestd.model.strata import Strata
 
 
 def remedies(strata: Strata) -> list[Remedy]:
+    """The options that would give more groups a rate: fewer ages, wider bands, or filling gaps."""
     if strata.complete.all():
         return []
-    found = (_narrower_range(strata), _wider_bands(strata), *_fills(strata))
-    return [remedy for remedy in found if remedy]
+    candidates = [_narrower_range(strata), _wider_bands(strata), *_fills(strata)]
+    return [remedy for remedy in candidates if remedy is not None]
 
 
 def _narrower_range(strata: Strata) -> Remedy | None:
-    """The run of bands that is complete for the most groups, and then holds the most events."""
+    """Offer the age range that is complete for the most groups, and then has the most events."""
     bands = strata.counts.bands
-    patterns, groups = np.unique(strata.unknown @ strata.in_band, axis=0, return_counts=True)
+    # Groups with gaps in the same bands are counted together.
+    gap_patterns, groups_with = np.unique(
+        strata.unknown @ strata.in_band, axis=0, return_counts=True
+    )
     events = strata.counts.cells.events.sum(axis=(0, 1))
-    best, span = (int(strata.complete.sum()), np.inf, 0), None
+    best_range = None
+    best_score = (int(strata.complete.sum()), np.inf, 0)  # only more complete groups beat this
     for first in range(len(bands)):
-        served = groups @ ~np.logical_or.accumulate(patterns[:, first:], axis=1)
-        last = first + int(np.flatnonzero(served == served[0])[-1])
-        score = (int(served[0]), events[first : last + 1].sum(), last - first)
-        if score > best:
-            best, span = score, Band(bands[first].start, bands[last].end)
-    return span and Remedy(f"Use ages {span} only", "ages", (str(span).replace("–", "-"),))
+        has_gap_by = np.logical_or.accumulate(gap_patterns[:, first:], axis=1)
+        complete_groups = groups_with @ ~has_gap_by  # for each possible last band
+        last = first + int(np.flatnonzero(complete_groups == complete_groups[0])[-1])
+        score = (int(complete_groups[0]), events[first : last + 1].sum(), last - first)
+        if score > best_score:
+            best_score, best_range = score, Band(bands[first].start, bands[last].end)
+    if best_range is None:
+        return None
+    return Remedy(f"Use ages {best_range} only", "ages", (str(best_range).replace("–", "-"),))
 
 
 def _wider_bands(strata: Strata) -> Remedy | None:
+    """Offer to merge age bands just far enough that no group has an empty one."""
     bands, cells = strata.counts.bands, strata.counts.cells
-    curable = (
-        ~strata.complete & ~strata.cells.gaps.any(axis=1) & all_of(cells.population.any(axis=2), 1)
-    )
+    has_people_in_every_layer = all_of(cells.population.any(axis=2), 1)
+    curable = ~strata.complete & ~strata.cells.gaps.any(axis=1) & has_people_in_every_layer
     population = cells.population[curable].reshape(-1, len(bands))
     if population.all():
         return None
     cuts, start = [], 0
     for index in range(1, len(bands)):
-        if population[:, start:index].any(axis=1).all() and population[:, index:].any(axis=1).all():
+        below, above = population[:, start:index], population[:, index:]
+        if below.any(axis=1).all() and above.any(axis=1).all():
             cuts.append(int(bands[index].start))
             start = index
     if not cuts:
         return None
-    edges = [bands[0].start, *cuts, bands[-1].end]
-    merged = [b for b in map(Band, edges, edges[1:]) if b not in bands]
+    wider = [Band(*edges) for edges in pairwise([bands[0].start, *cuts, bands[-1].end])]
+    merged = [band for band in wider if band not in bands]
     return Remedy(f"Merge into ages {listing(merged, 3)}", "bands", tuple(map(str, cuts)))
 
 
 def _fills(strata: Strata) -> list[Remedy]:
-    cells, fills = strata.cells, []
+    """Offer to put a number in place of suppressed or missing counts."""
+    cells = strata.cells
+    fills = []
     if (cells.has(HIDDEN) & np.isfinite(cells.headroom)).any():
         fills.append("middle")
-    empty = (cells.population == 0) & cells.population.any(axis=1, keepdims=True)
-    if (
-        strata.settings.fill != "zero"
-        and (cells.has(HIDDEN | NO_EVENTS) | (empty & (cells.events == 0))).any()
-    ):
+    group_has_people = cells.population.any(axis=1, keepdims=True)
+    empty = (cells.population == 0) & (cells.events == 0) & group_has_people
+    if strata.settings.fill != "zero" and (cells.has(HIDDEN | NO_EVENTS) | empty).any():
         fills.append("zero")
     return [Remedy(FILLS[fill], "fill", (fill,)) for fill in fills]

@@ -7,8 +7,8 @@ from operator import call
 import pandas as pd
 
 from agestd.analysis import Data, Memo, analysis
-from agestd.analysis.comparison import Group
 from agestd.analysis.direct import DEFAULT_STANDARD, standardize
+from agestd.analysis.groups import Group
 from agestd.analysis.trend_lines import Trend
 from agestd.errors import InputError
 from agestd.model.arguments import number_from

@@ -12,8 +12,9 @@ import pandas as pd
 from scipy.special import ndtri
 
 from agestd.analysis.claims import Claim
-from agestd.analysis.comparison import Comparison, Group, paired
+from agestd.analysis.comparison import Comparison, paired
 from agestd.analysis.direct import Rates
+from agestd.analysis.groups import Group
 from agestd.errors import Caution, InputError, Remedy, counted, listing, remedies_in
 from agestd.methods import joinpoint, shocks, straight_line
 from agestd.methods.joinpoint import Change, Joinpoints, Progress

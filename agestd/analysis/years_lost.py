@@ -3,12 +3,14 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from agestd.analysis import Data, analysis, as_table
-from agestd.analysis.direct import DEFAULT_STANDARD, Rates, standardize, without_bounds
+from agestd.analysis.direct import DEFAULT_STANDARD, Rates, standardize
+from agestd.analysis.direct_notes import rate_notes, rate_remarks
 from agestd.analysis.measure import Measure
 from agestd.errors import Caution, InputError, listing
 from agestd.methods.intervals import rate_limits
@@ -67,30 +69,47 @@ def years_lost(
     0  Kazakhstan    929782.5
     1      Sweden    169507.0
     """
-    settings, table = Settings.of(locals()), as_table(data)
+    settings = Settings.of(locals())
+    table = as_table(data)
     return lost_before(
         table, find_standard(standard, table), settings, number_from(before, "before")
     )
 
 
 def age_limits(table: Table, settings: Settings) -> list[float]:
-    """The ages before which years can be counted."""
-    bands, span = merge_overlaps(filter_rows(table, settings).used_bands), settings.ages or Band(0)
-    return [band.end for band in bands if span.holds(band) and not (band.is_open or band.is_named)]
+    """The age limits that the data allow: the end of each closed age band."""
+    bands = merge_overlaps(filter_rows(table, settings).used_bands)
+    ages = settings.ages or Band(0)
+    return [band.end for band in bands if ages.holds(band) and not (band.is_open or band.is_named)]
+
+
+class _Terms(NamedTuple):
+    """The terms of the weighted sum, in the data's own age bands, whatever was merged."""
+
+    deaths: Floats  # groups x strata
+    years_per_death: Floats  # for each stratum
+    steps: Floats  # groups x strata: what one more death adds to the adjusted death rate
+
+
+class Ranks(NamedTuple):
+    """Each group's rank by two measures, where 1 is the highest."""
+
+    by_death_rate: Floats
+    by_years_lost: Floats
 
 
 def lost_before(
     table: Table, standard: AnyStandard, settings: Settings, before: float
 ) -> "YearsLost":
+    """Work out each group's years of potential life lost before an age limit."""
     table.require_counts()
     limits = age_limits(table, settings)
     if settings.is_proportion or table.cells.repeats is not None or not limits:
         raise InputError("Years of life lost need deaths and person-years, in age bands with ends.")
-    ages, stops_short = (
-        settings.ages or Band(0),
-        before > limits[-1] and not table.bands[-1].is_open,
-    )
-    if before not in limits and not (stops_short or ages.end <= before < np.inf):
+    ages = settings.ages or Band(0)
+    data_end_earlier = before > limits[-1] and not table.bands[-1].is_open
+    range_ends_earlier = ages.end <= before < np.inf
+    if not (before in limits or data_end_earlier or range_ends_earlier):
         raise InputError(
             f"No age band ends just before {before:g}, and counts cannot be split. Choose from "
             f"{listing((f'{age:g}' for age in limits[-20:]), 20, 'or')}."
@@ -102,6 +121,8 @@ def lost_before(
 
 @dataclass(frozen=True, eq=False, repr=False)
 class YearsLost(Measure):
+    """Each group's years of potential life lost, as a total and as a standardized rate."""
+
     rates: Rates  # of deaths under the limit
     before: float
     table: Table
@@ -116,23 +137,25 @@ class YearsLost(Measure):
         return self.settings.unit
 
     @cached_property
-    def _cells(self) -> tuple[Floats, Floats, Floats]:
-        """Deaths, years lost by each, and steps; in the data's own bands, whatever was merged."""
+    def _terms(self) -> _Terms:
         strata, merged = self.rates.strata, self.rates.strata.counts
-        kept = np.array(
-            [any(wide.holds(band) for wide in merged.bands) for band in self.counts.bands]
-        )
-        fine = self.counts.keep_bands(kept)
+        used = [any(wide.holds(band) for wide in merged.bands) for band in self.counts.bands]
+        unmerged = self.counts.keep_bands(np.array(used))
         steps: Floats = np.zeros(merged.cells.events.shape)
         steps[:, *strata.places] = strata.steps(strata.weights)
-        steps = steps[..., positions_in(merged.bands, fine.bands)].reshape(len(steps), -1)
-        years = np.tile(self.before - midpoints(fine.bands), len(fine.layers))
-        return fine.cells.events.reshape(len(steps), -1), years, steps
+        steps = steps[..., positions_in(merged.bands, unmerged.bands)].reshape(len(steps), -1)
+        return _Terms(
+            deaths=unmerged.cells.events.reshape(len(steps), -1),
+            years_per_death=np.tile(self.before - midpoints(unmerged.bands), len(unmerged.layers)),
+            steps=steps,
+        )
 
     @cached_property
     def total(self) -> WeightedSum:
-        deaths, years, steps = self._cells
-        return weighted_sum(deaths, steps * years * self.settings.per).only(self.rates.shown)
+        """The standardized rates of years lost, in the chosen unit, with their variances."""
+        deaths, years_per_death, steps = self._terms
+        weights = steps * years_per_death * self.settings.per
+        return weighted_sum(deaths, weights).only(self.rates.shown)
 
     @cached_property
     def adjusted(self) -> Floats:
@@ -140,7 +163,9 @@ class YearsLost(Measure):
 
     @cached_property
     def years(self) -> Floats:
-        return np.where(np.isnan(self.rates.crude), np.nan, self._cells[0] @ self._cells[1])
+        """Each group's total of years lost."""
+        years = self._terms.deaths @ self._terms.years_per_death
+        return np.where(np.isnan(self.rates.crude), np.nan, years)
 
     @cached_property
     def crude(self) -> Floats:
@@ -156,25 +181,25 @@ class YearsLost(Measure):
 
     @cached_property
     def death_rates(self) -> Floats:
-        """Adjusted, with no age limit."""
+        """The adjusted death rates with no age limit, for comparison."""
         return standardize(self.table, self.rates.strata.standard, self.settings).adjusted
 
     @cached_property
-    def ranks(self) -> tuple[Floats, Floats]:
-        """By the death rate and by years lost, among the groups that have both."""
-        both = 0 * (self.death_rates + self.adjusted)
-        return rank_descending(self.death_rates + both), rank_descending(self.adjusted + both)
+    def ranks(self) -> Ranks:
+        """The ranks by death rate and by years lost, among the groups that have both."""
+        has_both = ~np.isnan(self.death_rates) & ~np.isnan(self.adjusted)
+        return Ranks(
+            rank_descending(np.where(has_both, self.death_rates, np.nan)),
+            rank_descending(np.where(has_both, self.adjusted, np.nan)),
+        )
 
     @cached_property
     def remarks(self) -> list[str]:
-        return [*map(without_bounds, self.rates.remarks)]
+        return rate_remarks(self.rates, with_bounds=False)
 
     @cached_property
     def notes(self) -> tuple[str, ...]:
-        notes = [
-            Caution(without_bounds(note), *note.remedies) if isinstance(note, Caution) else note
-            for note in self.rates.notes
-        ]
+        notes = list(rate_notes(self.rates, with_bounds=False))
         bands = self.rates.strata.counts.bands
         if merge_overlaps(bands, touching=True) != [Band(0, self.before)]:
             notes.append(Caution(f"Only deaths at {describe_ages(bands)} are counted."))
@@ -188,12 +213,12 @@ class YearsLost(Measure):
         return tuple(notes)
 
     def to_frame(self) -> pd.DataFrame:
-        columns = {"years_lost": self.years, "crude_rate": self.crude} | self._figures()
+        columns = {"years_lost": self.years, "crude_rate": self.crude} | self._estimate_columns()
         columns |= {
-            "se": np.sqrt(self.total.variance) * (1 if self.are_counted else np.nan),
+            "se": np.where(self.are_counted, np.sqrt(self.total.variance), np.nan),
             "events": self.rates.events,
-            "rank": self.ranks[1],
-            "death_rate_rank": self.ranks[0],
+            "rank": self.ranks.by_years_lost,
+            "death_rate_rank": self.ranks.by_death_rate,
             "note": self.remarks,
         }
         return with_keys(self.counts.keys, columns | self.rates.basis())
