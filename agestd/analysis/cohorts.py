@@ -2,9 +2,10 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -13,43 +14,55 @@ from agestd.analysis.claims import Claim
 from agestd.analysis.trend_lines import Trend
 from agestd.errors import InputError, counted, listing
 from agestd.methods import cohorts, deviations
+from agestd.methods.contrasts import Contrast
 from agestd.methods.decompose import das_gupta
 from agestd.model.ages import Band, describe_ages, midpoints
-from agestd.model.arrays import Floats
+from agestd.model.arrays import Floats, Ints, positions
 from agestd.model.cells import Cells
+from agestd.model.counts import Counts
 from agestd.model.periods import Period
 from agestd.model.table import with_keys
 
-FEWEST_LEVELS = 3
-_USUAL_WIDTH = 5
+FEWEST_LEVELS = 3  # of age, and of period
+_USUAL_WIDTH = 5  # years, into which single years are pooled when there are enough
+_FEWEST_TIMES_FOR_A_BEND = 7  # with fewer, the trend looks for no joinpoint
 
 
 def change_in_events(trend: Trend, first: int, last: int) -> dict[str, float]:
-    """Split the change between two of the trend's rows into growth, ageing and risk."""
+    """Split the change in events between two of the trend's rows into growth, ageing and risk."""
     rates = trend.with_counts()
-    factors = []
-    for row in (last, first):
+
+    def factors(row: int) -> list[Floats]:
+        """The population's size, age distribution and rates, whose product is the events."""
         if not rates.shown[row] or not rates.strata.cells.population[row].all():
             raise InputError(
                 f"The change cannot be split, because {trend.when(row)} lacks a rate at some "
                 "ages. Choose other times or a narrower age range."
             )
         exposure = rates.strata.exposure[row]
-        factors.append(
-            [exposure.sum(keepdims=True), exposure / exposure.sum(), rates.strata.rates[row]]
-        )
-    parts = (float(part.sum()) for part in das_gupta(*factors))
-    before, after = (float(rates.events[row]) for row in (first, last))
+        return [exposure.sum(keepdims=True), exposure / exposure.sum(), rates.strata.rates[row]]
+
+    growth, ageing, risk = das_gupta(factors(last), factors(first))
     return {
-        "before": before,
-        "after": after,
-        **dict(zip(("growth", "ageing", "risk"), parts, strict=True)),
+        "before": float(rates.events[first]),
+        "after": float(rates.events[last]),
+        "growth": float(growth.sum()),
+        "ageing": float(ageing.sum()),
+        "risk": float(risk.sum()),
     }
+
+
+class EffectClaims(NamedTuple):
+    """The tests of an age-period-cohort model."""
+
+    drift: Claim  # a steady change over time
+    period: Claim  # a departure from that drift by calendar period
+    cohort: Claim  # a departure from it by birth cohort
 
 
 @dataclass(frozen=True, eq=False)
 class Lexis:
-    """A complete table of ages x periods, all of one width."""
+    """One group's Lexis table: events and exposure as ages x periods, all of one width."""
 
     bands: list[Band]
     periods: list[Period]
@@ -62,10 +75,12 @@ class Lexis:
 
     @property
     def width(self) -> float:
+        """The number of years in each age band and each period."""
         return self.periods[0].years
 
     @property
     def years(self) -> Floats:
+        """The centre of each period."""
         return np.array([period.start + period.years / 2 for period in self.periods])
 
     @property
@@ -75,65 +90,64 @@ class Lexis:
 
     @cached_property
     def effects(self) -> cohorts.Effects:
-        found = cohorts.fit(self.events, self.exposure, self.width, self.alpha)
-        *contrasts, dispersion = vars(found).values()
-        plain = (part.without_interval(self.trend.is_of_estimates) for part in contrasts)
-        return cohorts.Effects(*plain, dispersion=dispersion)  # type: ignore[misc]
+        """The drifts and rate ratios of the age-period-cohort model."""
+        effects = cohorts.fit(self.events, self.exposure, self.width, self.alpha)
+        return effects.without_intervals() if self.trend.is_of_estimates else effects
 
     @cached_property
-    def claims(self) -> tuple[Claim, Claim, Claim]:
-        """A drift, and departures from it by period and by cohort, which share α.
+    def claims(self) -> EffectClaims:
+        """Test for a drift, and for period and cohort effects. Those two share alpha.
 
-        Noise that all ages share looks like a period effect, or a drift. So those must also show
-        in the trend, which judges by the scatter from one time to the next.
+        Noise that all ages share looks like a period effect, or a drift. So these must also show
+        in the group's trend, which judges by the scatter from one time to the next.
         """
         if self.trend.is_of_estimates:
-            return (Claim("nothing"),) * 3
-        tests, free = deviations.tests(self.events, self.exposure), self.trend
-        free = replace(free, joinpoints=None, _lines={}) if free.joinpoints is not None else free
-        fit, course = free.line(self.group).fit, free.claim(self.group)
-        shaped = fit is None or len(fit.edges) > 2 or len(fit.fitted) < 7 or free.shock(self.group)
-        by_cohort = Claim.of("varied", 2 * tests.cohort, self.alpha)
-        shown = by_cohort.stands or course.stands or fit is None
-        return (
-            Claim.of(
-                "drift",
-                max(self.effects.net_drift.p_value[0], tests.drift) if shown else 1,
-                self.alpha,
-            ),
-            Claim.of("varied", 2 * tests.period if shaped else 1, self.alpha),
-            by_cohort,
+            untested = Claim("nothing")
+            return EffectClaims(untested, untested, untested)
+        p_values = deviations.tests(self.events, self.exposure)
+        trend = self.trend.with_joinpoints_unfixed()
+        fit = trend.line(self.group).fit
+        cohort = Claim.of("varied", 2 * p_values.cohort, self.alpha)
+
+        drift_p_value = 1.0
+        if fit is None or cohort.stands or trend.claim(self.group).stands:
+            drift_p_value = max(self.effects.net_drift.p_value[0], p_values.drift)
+
+        period_p_value = 1.0
+        could_show_bend = fit is not None and len(fit.fitted) >= _FEWEST_TIMES_FOR_A_BEND
+        has_bend = fit is not None and len(fit.edges) > 2
+        if not could_show_bend or has_bend or trend.shock(self.group):
+            period_p_value = 2 * p_values.period
+        return EffectClaims(
+            drift=Claim.of("drift", drift_p_value, self.alpha),
+            period=Claim.of("varied", period_p_value, self.alpha),
+            cohort=cohort,
         )
 
     def to_frame(self) -> pd.DataFrame:
-        """Drifts in percent a year; period and cohort effects as rate ratios."""
-        effects, frames = self.effects, []
-        for name, found, labels in (
-            ("net drift", effects.net_drift, [describe_ages(self.bands)]),
-            ("local drift", effects.local_drifts, self.bands),
-            ("period ratio", effects.period_ratios, self.periods),
-            (
-                "cohort ratio",
-                effects.cohort_ratios,
-                [f"{year:g}" for year in np.unique(self.births)],
-            ),
-        ):
-            values = np.array([found.estimate, found.lower, found.upper])
-            values = 100 * (values - 1) if "drift" in name else values
-            frames.append(
-                pd.DataFrame(
-                    {
-                        "effect": name,
-                        "at": map(str, labels),
-                        **dict(zip(("estimate", "lower", "upper"), values, strict=True)),
-                    }
-                )
-            )
+        """The drifts in percent a year, then the period and cohort effects as rate ratios."""
+        effects = self.effects
+        births = [f"{year:g}" for year in np.unique(self.births)]
+        frames = [
+            _effect_rows("net drift", [describe_ages(self.bands)], effects.net_drift, percent=True),
+            _effect_rows("local drift", self.bands, effects.local_drifts, percent=True),
+            _effect_rows("period ratio", self.periods, effects.period_ratios),
+            _effect_rows("cohort ratio", births, effects.cohort_ratios),
+        ]
         return pd.concat(frames, ignore_index=True)
 
 
+def _effect_rows(
+    effect: str, labels: Sequence[object], ratios: Contrast, percent: bool = False
+) -> pd.DataFrame:
+    figures = {"estimate": ratios.estimate, "lower": ratios.lower, "upper": ratios.upper}
+    if percent:
+        figures = {name: 100 * (values - 1) for name, values in figures.items()}
+    return pd.DataFrame({"effect": effect, "at": [str(label) for label in labels], **figures})
+
+
 def lexis_table(trend: Trend, group: int) -> Lexis:
-    """The largest such table that the group's data allow, with notes on what was merged or left."""
+    """The largest Lexis table that a group's data allow, with notes on what was left out."""
     rates, rows = trend.with_counts(), trend.rows_of(group)
     counts = rates.unmerged
     rows = rows[~rates.withheld[rows]]
@@ -141,67 +155,95 @@ def lexis_table(trend: Trend, group: int) -> Lexis:
         raise InputError(
             "Period and cohort effects need whole years, or periods that do not overlap."
         )
-    times = [trend.periods[trend.when(row)] for row in rows]
-    closed = [band for band in counts.bands if not band.is_open]
-    if not closed or len(times) < FEWEST_LEVELS:
-        raise _too_small(len(closed), len(times))
-    steps = {b.start - a.start for a, b in pairwise(times)}
-    if len(steps) == 1 and times[0].years == 1:  # 1950, 1955, … each stand for five years
-        times = [Period(time.start, min(steps)) for time in times]
-    width = max(
-        Counter(band.years for band in closed).most_common(1)[0][0],
-        max(time.years for time in times),
-    )
-    if width == 1 and min(len(times), len(closed)) >= FEWEST_LEVELS * _USUAL_WIDTH:
-        width = _USUAL_WIDTH
+    times = _spread_over_gaps([trend.periods[trend.when(row)] for row in rows])
+    width = _common_width(counts.bands, times)
 
-    cells = (
-        counts.cells[rows]
-        .map(lambda array: array.swapaxes(0, 1))
-        .pool(np.zeros(len(counts.layers), dtype=int))[0]
-    )
-    cells = Cells(
-        cells.events, cells.population / counts.inflation[rows, None], cells.headroom, cells.gaps
-    )
-    spans = [Band(time.start, time.start + time.years) for time in times]
-    periods, cells = _equal_run(spans, cells.map(np.transpose), width)
+    # Periods are pooled by the same steps as age bands, so each is on the last axis in turn.
+    cells = _times_by_ages(counts, rows)
+    spans, cells = _equal_run([_as_span(time) for time in times], cells.map(np.transpose), width)
     bands, cells = _equal_run(counts.bands, cells.map(np.transpose), width)
-    usable = ((cells.gaps == 0) & (cells.population > 0)).all(axis=0) & cells.events.any(axis=0)
-    keep = _longest_run([band for band, ok in zip(bands, usable, strict=True) if ok])
-    cells = cells[:, [bands.index(band) for band in keep]]
-    if min(len(keep), len(periods)) < FEWEST_LEVELS:
-        raise _too_small(len(keep), len(periods))
+    bands, cells = _usable_ages(bands, cells)
+    if min(len(bands), len(spans)) < FEWEST_LEVELS:
+        raise _too_small(len(bands), len(spans))
 
     notes = [
-        f"Period and cohort effects use {len(keep)} age bands and {len(periods)} periods, each "
-        f"{counted(width, 'year')} wide."
+        f"Period and cohort effects use {len(bands)} age bands and {len(spans)} periods, each "
+        f"{counted(width, 'year')} wide.",
+        *_left_out_notes(counts.bands, bands, times, spans),
     ]
-    if spare := [band for band in counts.bands if not any(kept.holds(band) for kept in keep)]:
-        notes.append(
-            f"They leave out {describe_ages(spare)}: open-ended, of another width, or without "
-            "events or complete data."
-        )
-    if unused := [
-        time
-        for time, span in zip(times, spans, strict=True)
-        if not any(p.holds(span) for p in periods)
-    ]:
-        notes.append(f"They leave out {listing(unused)}, to keep an unbroken run of whole periods.")
     if zeros := int((cells.events == 0).sum()):
         notes.append(
             f"In {counted(zeros, 'cell')} with no events, the count was taken as "
             f"{cohorts.EMPTY_CELL}."
         )
     return Lexis(
-        keep,
-        [Period(p.start, width) for p in periods],
-        cells.events.T,
-        cells.population.T,
-        trend.settings.alpha,
-        tuple(notes),
-        trend,
-        group,
+        bands=bands,
+        periods=[Period(span.start, width) for span in spans],
+        events=cells.events.T,
+        exposure=cells.population.T,
+        alpha=trend.settings.alpha,
+        notes=tuple(notes),
+        trend=trend,
+        group=group,
     )
+
+
+def _spread_over_gaps(times: list[Period]) -> list[Period]:
+    """Let evenly spaced single years, such as 1950, 1955, …, each stand for the years between."""
+    steps = {later.start - earlier.start for earlier, later in pairwise(times)}
+    if len(steps) == 1 and times[0].years == 1:
+        return [Period(time.start, min(steps)) for time in times]
+    return times
+
+
+def _common_width(bands: Sequence[Band], times: Sequence[Period]) -> float:
+    """The number of years into which both the age bands and the periods are pooled."""
+    closed = [band for band in bands if not band.is_open]
+    if not closed or len(times) < FEWEST_LEVELS:
+        raise _too_small(len(closed), len(times))
+    usual_band_width, _ = Counter(band.years for band in closed).most_common(1)[0]
+    width = max(usual_band_width, max(time.years for time in times))
+    if width == 1 and min(len(times), len(closed)) >= FEWEST_LEVELS * _USUAL_WIDTH:
+        return _USUAL_WIDTH
+    return width
+
+
+def _times_by_ages(counts: Counts, rows: Ints) -> Cells:
+    """The events and exposure in these rows, added up over any layers."""
+    layers_first = counts.cells[rows].map(lambda array: array.swapaxes(0, 1))
+    cells = layers_first.pool(np.zeros(len(counts.layers), dtype=int))[0]
+    exposure = cells.population / counts.inflation[rows, None]
+    return Cells(cells.events, exposure, cells.headroom, cells.gaps)
+
+
+def _as_span(time: Period) -> Band:
+    return Band(time.start, time.start + time.years)
+
+
+def _usable_ages(bands: list[Band], cells: Cells) -> tuple[list[Band], Cells]:
+    """Keep the longest unbroken run of age bands that have complete data and some events."""
+    complete = ((cells.gaps == 0) & (cells.population > 0)).all(axis=0)
+    usable = complete & cells.events.any(axis=0)
+    kept = _longest_run([bands[index] for index in positions(usable)])
+    return kept, cells[:, [bands.index(band) for band in kept]]
+
+
+def _left_out_notes(
+    bands: Sequence[Band],
+    kept_bands: Sequence[Band],
+    times: Sequence[Period],
+    kept_spans: Sequence[Band],
+) -> list[str]:
+    notes = []
+    if ages := [band for band in bands if not any(kept.holds(band) for kept in kept_bands)]:
+        notes.append(
+            f"They leave out {describe_ages(ages)}: open-ended, of another width, or without "
+            "events or complete data."
+        )
+    unused = [time for time in times if not any(kept.holds(_as_span(time)) for kept in kept_spans)]
+    if unused:
+        notes.append(f"They leave out {listing(unused)}, to keep an unbroken run of whole periods.")
+    return notes
 
 
 def cohort_effects(trend: Trend) -> pd.DataFrame:
@@ -215,11 +257,8 @@ def cohort_effects(trend: Trend) -> pd.DataFrame:
         except InputError as error:
             blank = dict.fromkeys(("estimate", "lower", "upper"), np.nan)
             frame = pd.DataFrame([{"effect": "net drift", "at": "", **blank, "note": str(error)}])
-        frames.append(
-            with_keys(
-                trend.keys.iloc[[group] * len(frame)], {name: frame[name] for name in frame.columns}
-            )
-        )
+        keys = trend.keys.iloc[[group] * len(frame)]
+        frames.append(with_keys(keys, {name: frame[name] for name in frame.columns}))
     return pd.concat(frames, ignore_index=True)
 
 
@@ -232,23 +271,24 @@ def _too_small(ages: int, periods: int) -> InputError:
 
 
 def _equal_run(spans: Sequence[Band], cells: Cells, width: float) -> tuple[list[Band], Cells]:
-    """Add the last axis into the longest unbroken run of spans of this width; the latest wins."""
-    whole = {}
+    """Pool the spans on the last axis into the longest unbroken run of spans of this width."""
+    parts_of: dict[Band, slice] = {}  # each span of that width that the data cover wholly
     for first, span in enumerate(spans):
         target = Band(span.start, span.start + width)
         inside = [other for other in spans[first:] if target.holds(other)]
         if sum(other.end - other.start for other in inside) == width:
-            whole[target] = slice(first, first + len(inside))
-    run = _longest_run(list(whole))
-    added = Cells.absent((*cells.events.shape[:-1], len(run)))
+            parts_of[target] = slice(first, first + len(inside))
+    run = _longest_run(list(parts_of))
+    pooled = Cells.absent((*cells.events.shape[:-1], len(run)))
     for index, target in enumerate(run):
-        part = cells[..., whole[target]].map(lambda array: np.moveaxis(array, -1, 0))
-        added[..., index] = part.pool(np.zeros(len(part.events), dtype=int))[0]
-    return run, added
+        parts = cells[..., parts_of[target]].map(lambda array: np.moveaxis(array, -1, 0))
+        pooled[..., index] = parts.pool(np.zeros(len(parts.events), dtype=int))[0]
+    return run, pooled
 
 
 def _longest_run(spans: Sequence[Band]) -> list[Band]:
-    runs: dict[float, list[Band]] = {}
+    """The longest chain of spans in which each starts where the last ends; the latest of equals."""
+    run_ending_at: dict[float, list[Band]] = {}
     for span in spans:
-        runs[span.end] = [*runs.get(span.start, []), span]
-    return max(reversed(runs.values()), key=len, default=[])
+        run_ending_at[span.end] = [*run_ending_at.get(span.start, []), span]
+    return max(reversed(run_ending_at.values()), key=len, default=[])

@@ -85,6 +85,25 @@ def standardized(data: Data, standard: StandardSource, settings: Settings) -> "R
     return standardize(table, find_standard(standard, table), settings)
 
 
+def standardize(
+    table: Table, standard: AnyStandard, settings: Settings, memo: Memo = call
+) -> "Rates":
+    """Directly standardize each group of a table to a standard population."""
+    if table.holds == {"rate"} and table.rates is not None:
+        return _standardize_rates_alone(table, table.rates, standard, settings)
+    table.require_counts()
+    if settings.is_proportion and table.cells.repeats is not None:
+        raise InputError(
+            "People can have several events here, so these are rates, not proportions."
+        )
+    counts = memo(select, table, settings)
+    if table.standard is not None and standard.id not in (OWN, "custom"):
+        counts = counts.noting(
+            "The data's own standard column was not used; the standard “own” uses it."
+        )
+    return Rates(stratify(agree_on_bands(counts, [standard]), standard, settings), counts)
+
+
 def _standardize_rates_alone(
     table: Table, rates: Floats, standard: AnyStandard, settings: Settings
 ) -> "Rates":
@@ -120,23 +139,11 @@ def _adds_up_causes(table: Table, counts: Counts, settings: Settings) -> bool:
     return any(len(table.levels[cause]) > 1 and cause not in kept_apart for cause in table.causes)
 
 
-def standardize(
-    table: Table, standard: AnyStandard, settings: Settings, memo: Memo = call
-) -> "Rates":
-    """Directly standardize each group of a table to a standard population."""
-    if table.holds == {"rate"} and table.rates is not None:
-        return _standardize_rates_alone(table, table.rates, standard, settings)
-    table.require_counts()
-    if settings.is_proportion and table.cells.repeats is not None:
-        raise InputError(
-            "People can have several events here, so these are rates, not proportions."
-        )
-    counts = memo(select, table, settings)
-    if table.standard is not None and standard.id not in (OWN, "custom"):
-        counts = counts.noting(
-            "The data's own standard column was not used; the standard “own” uses it."
-        )
-    return Rates(stratify(agree_on_bands(counts, [standard]), standard, settings), counts)
+def chosen_rule(settings: Settings) -> Rule:
+    """The chosen agency's rule for suppressing rates, or else a rule that suppresses nothing."""
+    if settings.small_numbers is None:
+        return Rule(name="", adjusted=0)
+    return RULES[settings.small_numbers]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -170,84 +177,15 @@ class Rates(Result):
         names = PROPORTION_METHODS if self.settings.is_proportion else METHODS
         return names[self.settings.ci]
 
-    def under(self, standard: AnyStandard) -> "Rates":
-        """Standardize the same counts to another standard, on the age bands that suit it."""
-        counts = self.unmerged
-        return Rates(stratify(agree_on_bands(counts, [standard]), standard, self.settings), counts)
-
-    @cached_property
-    def small_number_rule(self) -> Rule:
-        """The agency's rule for suppressing rates, or else a rule that suppresses nothing."""
-        if self.settings.small_numbers is None:
-            return Rule(name="", adjusted=0)
-        return RULES[self.settings.small_numbers]
-
-    @cached_property
-    def _unsuppressed_total(self) -> WeightedSum:
-        strata = self.strata
-        people = strata.cells.population if self.settings.is_proportion else None
-        return weighted_sum(
-            strata.cells.events, strata.steps(strata.weights), people, strata.cells.variance
-        ).only(strata.complete)
-
-    @cached_property
-    def _unsuppressed_events(self) -> Floats:
-        return self.strata.cells.events.sum(axis=1)
-
-    @cached_property
-    def suppression_grounds(self) -> dict[str, Mask]:
-        """Each ground on which the small-number rule suppresses a rate, with the groups it hits."""
-        return hides(
-            self.small_number_rule,
-            self._unsuppressed_total,
-            self.population,
-            self.settings.is_proportion,
-        )
-
-    def _no_values(self) -> Floats:
-        return np.full(len(self.strata.complete), np.nan)
-
-    @cached_property
-    def unclipped_limits(self) -> tuple[Floats, Floats]:
-        """The confidence limits per person as the method gives them, which may be negative."""
-        settings = self.settings
-        return rate_limits(self.total, settings.ci, settings.alpha, settings.is_proportion)
-
-    def _fay_feuer_limits(self, alpha: float) -> tuple[Floats, Floats]:
-        """Only these limits hold on few events when alpha is very small, as it is for ranks."""
-        return self._clip_and_scale(*rate_limits(self.total, "fay-feuer", alpha))
-
-    def _clip_and_scale(self, lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
-        """Keep limits per person within the possible range, and put them in the chosen unit."""
-        if not self.are_counted:
-            return np.full(lower.shape, np.nan), np.full(upper.shape, np.nan)
-        highest = 1 if self.settings.is_proportion else None
-        per = self.settings.per
-        return np.clip(lower, 0, highest) * per, np.clip(upper, 0, highest) * per
-
-    @cached_property
-    def withheld(self) -> Mask:
-        """The groups whose adjusted rate the small-number rule suppresses."""
-        too_few = self._unsuppressed_events < self.small_number_rule.adjusted
-        return np.logical_or.reduce([too_few, *self.suppression_grounds.values()])
-
-    @cached_property
-    def shown(self) -> Mask:
-        """The groups that have an adjusted rate: their data are complete and not suppressed."""
-        return self.strata.complete & ~self.withheld
-
-    @cached_property
-    def total(self) -> WeightedSum:
-        """The adjusted rates per person, with their variances."""
-        total = self._unsuppressed_total.only(self.shown)
-        if self.are_counted:
-            return total
-        return replace(total, variance=self._no_values())
-
     @property
     def are_counted(self) -> bool:
         """Whether the events are real counts. Only then are there confidence intervals."""
         return self.strata.counts.are_counted
+
+    def under(self, standard: AnyStandard) -> "Rates":
+        """Standardize the same counts to another standard, on the age bands that suit it."""
+        counts = self.unmerged
+        return Rates(stratify(agree_on_bands(counts, [standard]), standard, self.settings), counts)
 
     @cached_property
     def events(self) -> Floats:
@@ -256,12 +194,6 @@ class Rates(Result):
             return self._no_values()
         suppressed = self._unsuppressed_events < self.small_number_rule.count
         return np.where(suppressed, np.nan, self._unsuppressed_events)
-
-    @property
-    def thin(self) -> Mask:
-        """The groups that have no adjusted rate, or one that rests on too few events."""
-        enough_events = (self.events >= FEW_EVENTS) | self.strata.counts.estimates
-        return ~self.shown | ~enough_events
 
     @cached_property
     def population(self) -> Floats:
@@ -306,6 +238,14 @@ class Rates(Result):
         return self.total.rate * self.settings.per
 
     @cached_property
+    def total(self) -> WeightedSum:
+        """The adjusted rates per person, with their variances."""
+        total = self._unsuppressed_total.only(self.shown)
+        if self.are_counted:
+            return total
+        return replace(total, variance=self._no_values())
+
+    @cached_property
     def limits(self) -> tuple[Floats, Floats]:
         """The lower and upper confidence limits of the adjusted rates."""
         return self._clip_and_scale(*self.unclipped_limits)
@@ -318,15 +258,18 @@ class Rates(Result):
         )
 
     @cached_property
-    def rank_limits(self) -> tuple[Floats, Floats]:
-        """Simultaneous confidence limits of the groups' ranks, where 1 is the highest rate."""
-        return rank_limits(self.adjusted, self._fay_feuer_limits, self.settings.alpha)
+    def unclipped_limits(self) -> tuple[Floats, Floats]:
+        """The confidence limits per person as the method gives them, which may be negative."""
+        settings = self.settings
+        return rate_limits(self.total, settings.ci, settings.alpha, settings.is_proportion)
 
-    @cached_property
-    def rank_changes(self) -> Floats:
-        """How many places each group rises from the crude ranking to the adjusted one."""
-        crude = np.where(self.shown, self.crude, np.nan)
-        return rank_descending(crude) - rank_descending(self.adjusted)
+    def _clip_and_scale(self, lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
+        """Keep limits per person within the possible range, and put them in the chosen unit."""
+        if not self.are_counted:
+            return np.full(lower.shape, np.nan), np.full(upper.shape, np.nan)
+        highest = 1 if self.settings.is_proportion else None
+        per = self.settings.per
+        return np.clip(lower, 0, highest) * per, np.clip(upper, 0, highest) * per
 
     @cached_property
     def bounds(self) -> tuple[Floats, Floats]:
@@ -355,12 +298,74 @@ class Rates(Result):
         return np.where(suppressed, np.nan, self.strata.rates * self.settings.per)
 
     @cached_property
+    def rank_limits(self) -> tuple[Floats, Floats]:
+        """Simultaneous confidence limits of the groups' ranks, where 1 is the highest rate."""
+        return rank_limits(self.adjusted, self._fay_feuer_limits, self.settings.alpha)
+
+    def _fay_feuer_limits(self, alpha: float) -> tuple[Floats, Floats]:
+        """Only these limits hold on few events when alpha is very small, as it is for ranks."""
+        return self._clip_and_scale(*rate_limits(self.total, "fay-feuer", alpha))
+
+    @cached_property
+    def rank_changes(self) -> Floats:
+        """How many places each group rises from the crude ranking to the adjusted one."""
+        crude = np.where(self.shown, self.crude, np.nan)
+        return rank_descending(crude) - rank_descending(self.adjusted)
+
+    @cached_property
+    def shown(self) -> Mask:
+        """The groups that have an adjusted rate: their data are complete and not suppressed."""
+        return self.strata.complete & ~self.withheld
+
+    @property
+    def thin(self) -> Mask:
+        """The groups that have no adjusted rate, or one that rests on too few events."""
+        enough_events = (self.events >= FEW_EVENTS) | self.strata.counts.estimates
+        return ~self.shown | ~enough_events
+
+    @cached_property
+    def withheld(self) -> Mask:
+        """The groups whose adjusted rate the small-number rule suppresses."""
+        too_few = self._unsuppressed_events < self.small_number_rule.adjusted
+        return np.logical_or.reduce([too_few, *self.suppression_grounds.values()])
+
+    @cached_property
+    def small_number_rule(self) -> Rule:
+        """The rule by which rates that rest on few events are suppressed."""
+        return chosen_rule(self.settings)
+
+    @cached_property
+    def suppression_grounds(self) -> dict[str, Mask]:
+        """Each ground on which the small-number rule suppresses a rate, with the groups it hits."""
+        return hides(
+            self.small_number_rule,
+            self._unsuppressed_total,
+            self.population,
+            self.settings.is_proportion,
+        )
+
+    @cached_property
     def hides_some_ages(self) -> bool:
         """Whether any group that has an adjusted rate has a suppressed age-specific rate.
 
         Its adjusted rates under several standards would give that one away.
         """
         return bool((np.isnan(self.specific) & self.shown[:, None]).any())
+
+    @cached_property
+    def _unsuppressed_total(self) -> WeightedSum:
+        strata = self.strata
+        people = strata.cells.population if self.settings.is_proportion else None
+        return weighted_sum(
+            strata.cells.events, strata.steps(strata.weights), people, strata.cells.variance
+        ).only(strata.complete)
+
+    @cached_property
+    def _unsuppressed_events(self) -> Floats:
+        return self.strata.cells.events.sum(axis=1)
+
+    def _no_values(self) -> Floats:
+        return np.full(len(self.strata.complete), np.nan)
 
     @cached_property
     def remarks(self) -> list[str]:

@@ -9,14 +9,18 @@ import numpy as np
 import pandas as pd
 
 from agestd.analysis import Data, analysis, as_table
-from agestd.analysis.groups import resolve_group
+from agestd.analysis.groups import resolve_group, rows_with
 from agestd.analysis.indirect_ratios import POOLED_NAME, Ratios
-from agestd.analysis.indirect_reference import columns_to_match, from_groups, from_table
+from agestd.analysis.indirect_reference import (
+    columns_to_match,
+    from_groups,
+    from_table,
+    table_of_reference_rates,
+)
 from agestd.errors import InputError, listing, not_among
 from agestd.methods import poisson
 from agestd.model.arguments import label_from, number_from
 from agestd.model.arrays import Floats, Ints, group_rows, positions, sum_by
-from agestd.model.cells import Cells
 from agestd.model.counts import (
     Counts,
     drop_ages_without_population,
@@ -27,7 +31,7 @@ from agestd.model.counts import (
 from agestd.model.settings import Columns, Filters, Settings
 from agestd.model.table import Table
 from agestd.reading.files.sources import names_a_file
-from agestd.reading.standard import GROUP_PREFIX, OWN, without_repeats
+from agestd.reading.standard import GROUP_PREFIX, OWN
 
 POOLED = "pooled"
 Observed = float | Mapping[str, float] | None
@@ -90,13 +94,11 @@ def indirect(
     if isinstance(reference, int | float):  # a group such as the year 2012
         reference = GROUP_PREFIX + label_from(reference)
     name = Path(reference).stem if isinstance(reference, str | os.PathLike) else "the reference"
-    source = (
-        reference
-        if isinstance(reference, str) and not names_a_file(reference)
-        else as_table(reference)
-    )
-    found = expect(as_table(data), source, name, settings, ci or "exact", observed, overdispersed)
-    return replace(found, smooths=smooth)
+    if not isinstance(reference, str) or names_a_file(reference):
+        reference = as_table(reference)
+    method = ci or "exact"
+    ratios = expect(as_table(data), reference, name, settings, method, observed, overdispersed)
+    return replace(ratios, smooths=smooth)
 
 
 def expect(
@@ -108,120 +110,121 @@ def expect(
     observed: Observed = None,
     overdispersed: bool = False,
 ) -> Ratios:
+    """Apply a reference's age-specific rates to each group, to give its expected events and SMR.
+
+    `reference` is a table, "pooled", "own" or a group's label. `name` is what to call a table.
+    """
     if method not in poisson.METHODS:
         raise not_among("interval method for a ratio called", method, poisson.METHODS)
-    if (
-        isinstance(reference, str)
-        and reference == OWN
-        and not any(OWN in labels for labels in table.levels.values())
-    ):
-        if table.reference is None:
-            raise InputError(
-                "The data have no column of reference rates. Give that role to one, or give a file "
-                "of them."
-            )
-        reference, name = replace(table, notes=()), "the data's own reference"
+    if _means_own_column(table, reference):
+        reference, name = _own_reference(table), "the data's own reference"
     if isinstance(reference, Table) and reference.reference is not None:
-        reference = _reference_column(reference)
+        reference = table_of_reference_rates(reference)
     if "population" not in table.holds or isinstance(reference, str):
         table.require_counts()
+
     by = report_columns(table, settings)
-    asked = [table.column(column) for column in settings.adjust_for]
-    pairs = columns_to_match(table, reference) if isinstance(reference, Table) else {}
-    matched = list(pairs) if isinstance(reference, Table) else _own_matches(table, by, asked)
-    if unmatched := [column for column in asked if column not in matched]:
+    matched = _matched_columns(table, reference, by, settings)
+    split = replace(settings, by=tuple(dict.fromkeys([*by, *matched])), adjust_for=())
+    rows = drop_ages_without_population(select(table, split))
+    group_of_row, first_rows = group_rows(rows.keys, by)
+    keys = rows.keys.iloc[first_rows][by].reset_index(drop=True)
+
+    is_reference = np.zeros(len(keys), dtype=bool)
+    if isinstance(reference, Table):
+        rates = from_table(rows, reference, columns_to_match(table, reference))
+    elif reference == POOLED:
+        name = POOLED_NAME
+        rates = from_groups(rows, matched, np.ones(len(group_of_row), dtype=bool))
+    else:
+        fixed = resolve_group(keys, reference.removeprefix(GROUP_PREFIX))
+        name = ", ".join(fixed.values())
+        is_reference = rows_with(keys, fixed)
+        matched = [column for column in dict.fromkeys([*matched, *by]) if column not in fixed]
+        rates = from_groups(rows, matched, is_reference[group_of_row])
+    return Ratios(
+        keys=keys,
+        rows=rows,
+        group=group_of_row,
+        reference=rates,
+        reference_name=name,
+        matched=tuple(column for column in matched if rows.keys[column].nunique() > 1),
+        settings=settings,
+        method=method,
+        is_reference=is_reference,
+        totals=_totals(table, rows, group_of_row, keys, settings, observed),
+        omits_small_counts=table.omits_small_counts,
+        overdispersed=overdispersed,
+    )
+
+
+def _means_own_column(table: Table, reference: Table | str) -> bool:
+    """Whether the reference is "own", and no group happens to have that label."""
+    if not isinstance(reference, str) or reference != OWN:
+        return False
+    return not any(OWN in labels for labels in table.levels.values())
+
+
+def _own_reference(table: Table) -> Table:
+    if table.reference is None:
+        raise InputError(
+            "The data have no column of reference rates. Give that role to one, or give a file "
+            "of them."
+        )
+    return replace(table, notes=())
+
+
+def _matched_columns(
+    table: Table, reference: Table | str, by: Sequence[str], settings: Settings
+) -> list[str]:
+    """The study's columns, besides age, on which it is matched to the reference."""
+    adjusted_for = [table.column(column) for column in settings.adjust_for]
+    if not isinstance(reference, Table):
+        return _matched_within_data(table, by, adjusted_for)
+    matched = list(columns_to_match(table, reference))
+    if unmatched := [column for column in adjusted_for if column not in matched]:
         raise InputError(
             f"The reference has no {listing(unmatched)} to match. Add it, or do not adjust for it."
         )
-    rows = drop_ages_without_population(
-        select(table, replace(settings, by=tuple(dict.fromkeys([*by, *matched])), adjust_for=()))
-    )
-    group, first = group_rows(rows.keys, by)
-    keys, is_reference = (
-        rows.keys.iloc[first][by].reset_index(drop=True),
-        np.zeros(len(first), dtype=bool),
-    )
-    if isinstance(reference, Table):
-        found = from_table(rows, reference, pairs)
-    elif reference == POOLED:
-        name, found = (
-            POOLED_NAME,
-            from_groups(rows, matched, np.ones(len(group), dtype=bool)),
-        )
-    else:
-        fixed = resolve_group(keys, reference.removeprefix(GROUP_PREFIX))
-        is_reference = np.logical_and.reduce(
-            [keys[column] == level for column, level in fixed.items()]
-        )
-        matched = [column for column in dict.fromkeys([*matched, *by]) if column not in fixed]
-        name, found = ", ".join(fixed.values()), from_groups(rows, matched, is_reference[group])
-    varying = tuple(column for column in matched if rows.keys[column].nunique() > 1)
-    totals = _totals(table, rows, group, keys, settings, observed)
-    return Ratios(
-        keys,
-        rows,
-        group,
-        found,
-        name,
-        varying,
-        settings,
-        method,
-        is_reference,
-        totals,
-        table.omits_small_counts,
-        overdispersed,
-    )
+    return matched
 
 
-def _reference_column(table: Table) -> Table:
-    """A table's reference rates, which it may repeat for each of its groups."""
-    assert table.reference is not None
-    keys, rates = without_repeats(table.keys, table.reference)
-    return Table(
-        keys,
-        table.bands,
-        Cells.absent(rates.shape),
-        np.zeros(len(keys)),
-        frozenset({"rate"}),
-        table.notes,
-        rates=rates,
-    )
-
-
-def _own_matches(table: Table, by: Sequence[str], asked: Sequence[str]) -> list[str]:
+def _matched_within_data(table: Table, by: Sequence[str], adjusted_for: Sequence[str]) -> list[str]:
     """Sex and period are matched unless they are the very thing being compared."""
-    usual = [
-        name
-        for name in table.group_columns
-        if table.kinds[name] in ("sex", "time") and len(table.levels[name]) > 1
-    ]
-    compared = [
-        name for name in by if name not in (*usual, *table.causes) and len(table.levels[name]) > 1
-    ]
-    matched = [name for name in usual if compared or name not in by]
-    return list(dict.fromkeys([*matched, *asked, *(name for name in by if name in table.causes)]))
+    varying = [name for name in table.group_columns if len(table.levels[name]) > 1]
+    sex_and_period = [name for name in varying if table.kinds[name] in ("sex", "time")]
+    compares_something_else = any(
+        name not in (*sex_and_period, *table.causes) and len(table.levels[name]) > 1 for name in by
+    )
+    if not compares_something_else:
+        sex_and_period = [name for name in sex_and_period if name not in by]
+    causes = [name for name in by if name in table.causes]
+    return list(dict.fromkeys([*sex_and_period, *adjusted_for, *causes]))
 
 
 def _totals(
     table: Table,
     rows: Counts,
-    group: Ints,
+    group_of_row: Ints,
     keys: pd.DataFrame,
     settings: Settings,
     observed: Observed,
 ) -> Floats | None:
-    """Each group's events where they are known only in total."""
-    labels = labels_of(keys)
+    """Each group's events if they are known only in total; None if they are known by age."""
     if observed is None and "events" in table.holds:
         return None
     if settings.ages is not None:
         raise InputError("A total count cannot be split by age. Use the whole age range.")
-    if observed is None:
-        if not table.unknown_age.any():
-            raise InputError(
-                "The data hold only population. Give the total number of events observed."
-            )
-        return sum_by(group, rows.unknown_age, len(labels))
+    if observed is not None:
+        return _given_totals(keys, observed)
+    if not table.unknown_age.any():
+        raise InputError("The data hold only population. Give the total number of events observed.")
+    return sum_by(group_of_row, rows.unknown_age, len(keys))
+
+
+def _given_totals(keys: pd.DataFrame, observed: float | Mapping[str, float]) -> Floats:
+    """The user's totals in the order of the groups; NaN for a group that was given none."""
+    labels = labels_of(keys)
     if isinstance(observed, list | tuple) and len(observed) == len(labels) == 1:
         observed = observed[0]
     if isinstance(observed, list | tuple):
@@ -236,19 +239,20 @@ def _totals(
                 "the groups."
             )
         observed = {labels[0]: observed}
-    totals, places = np.full(len(labels), np.nan), {text: i for i, text in enumerate(labels)}
-    for label, total in observed.items():
+    totals = np.full(len(labels), np.nan)
+    position_of = {label: position for position, label in enumerate(labels)}
+    for name, total in observed.items():
         if not 0 <= number_from(total, "The number observed") < np.inf:
             raise InputError(f"The number observed is {total:g}. Give a count of zero or more.")
-        text = label_from(label)
-        totals[places[text] if text in places else _position(keys, text)] = total
+        label = label_from(name)
+        position = position_of[label] if label in position_of else _position(keys, label)
+        totals[position] = total
     return totals
 
 
 def _position(keys: pd.DataFrame, label: str) -> int:
     """The one group that a label names, in whatever order it gives the columns."""
-    fixed = resolve_group(keys, label)
-    found = positions(np.logical_and.reduce([keys[name] == at for name, at in fixed.items()]))
+    found = positions(rows_with(keys, resolve_group(keys, label)))
     if len(found) != 1:
         raise not_among("single group", label, labels_of(keys))
     return found[0]

@@ -1,71 +1,82 @@
 """The result of indirect standardization: each group's observed/expected ratio."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from agestd.analysis.indirect_notes import ratio_notes, ratio_remarks
 from agestd.analysis.indirect_reference import Matched
-from agestd.errors import Caution, Remedy, amount, listing
 from agestd.methods import poisson
 from agestd.methods.contrasts import Contrast, rate_ratio
-from agestd.methods.funnel import LIMITS, control_limit, overdispersion, widened_p_value
+from agestd.methods.funnel import (
+    LIMITS,
+    Overdispersion,
+    control_limit,
+    overdispersion,
+    widened_p_value,
+)
 from agestd.methods.smoothing import Smoothed, smooth
 from agestd.methods.weighted import WeightedSum, weighted_sum
-from agestd.model import formats
 from agestd.model.ages import describe_ages
-from agestd.model.arrays import Floats, Ints, Mask, any_of, divide, positions, sum_by
+from agestd.model.arrays import Floats, Ints, Mask, divide, sum_by
 from agestd.model.cells import ABSENT, HIDDEN, NO_EVENTS, NO_POPULATION
 from agestd.model.counts import Counts, labels_of
 from agestd.model.result import Result
 from agestd.model.settings import Settings
 from agestd.model.small_numbers import RULES
 from agestd.model.table import with_keys
-from agestd.model.wholes import wholes_in
 
 POOLED_NAME = "all groups pooled"
 
 
 def observed_to_expected(observed: Floats, expected: Floats, method: str, alpha: float) -> Contrast:
-    """NaN where nothing is expected. Mid-p needs a whole count, so others get exact limits."""
+    """The ratios of observed to expected events, with confidence limits and p-values.
+
+    They are NaN where nothing is expected. Mid-p needs a whole count, so others get exact limits.
+    """
     expected = np.where(expected > 0, expected, np.nan)
-    columns = np.array(
-        [
-            *poisson.count_limits(observed, alpha, method),
-            poisson.p_value(observed, expected, method),
-        ]
-    )
-    if method == "mid-p" and (broken := observed % 1 > 0).any():
-        columns[:, broken] = [
-            *poisson.count_limits(observed[broken], alpha),
-            poisson.p_value(observed[broken], expected[broken]),
-        ]
+    fewest, most = poisson.count_limits(observed, alpha, method)
+    p_value = poisson.p_value(observed, expected, method)
+    if method == "mid-p":
+        fractional = observed % 1 > 0
+        fewest[fractional], most[fractional] = poisson.count_limits(observed[fractional], alpha)
+        p_value[fractional] = poisson.p_value(observed[fractional], expected[fractional])
     ratio = observed / expected
     return Contrast(
-        ratio,
-        columns[0] / expected,
-        columns[1] / expected,
-        np.where(np.isnan(ratio), np.nan, columns[2]),
+        ratio, fewest / expected, most / expected, np.where(np.isnan(ratio), np.nan, p_value)
     )
+
+
+class Gaps(NamedTuple):
+    """The cells, as rows x bands, that keep a group from having a ratio."""
+
+    no_reference_rate: Mask
+    no_population: Mask
+    omitted: Mask  # rows that an agency's export leaves out when their counts are small
+    no_events: Mask
+    suppressed: Mask
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Ratios(Result):
-    keys: pd.DataFrame
+    """Each group's observed and expected events, and their ratio: the SMR or SIR."""
+
+    keys: pd.DataFrame  # one row for each group
     rows: Counts  # each group split by the matched columns
-    group: Ints  # of each row
+    group: Ints  # the group that each row belongs to
     reference: Matched
     reference_name: str
-    matched: tuple[str, ...]
+    matched: tuple[str, ...]  # the columns besides age on which the reference was matched
     settings: Settings
-    method: str
-    is_reference: Mask
-    totals: Floats | None
-    omits_small_counts: bool
-    overdispersed: bool
-    smooths: bool = False
+    method: str  # of the confidence intervals
+    is_reference: Mask  # the groups that are themselves the reference
+    totals: Floats | None  # each group's events, where they are not known by age
+    omits_small_counts: bool  # an absent row may then stand for a few events
+    overdispersed: bool  # the funnel is widened for variation beyond chance
+    smooths: bool = False  # the table includes empirical Bayes estimates
 
     @cached_property
     def labels(self) -> list[str]:
@@ -73,295 +84,212 @@ class Ratios(Result):
 
     @property
     def ages(self) -> str:
+        """The age range that the ratios cover, in words."""
         return describe_ages(self.rows.bands)
 
-    def _per_group(self, cells: Floats | Mask) -> Floats:
+    @property
+    def reference_is_pooled(self) -> bool:
+        """Whether the reference is all of the study's own groups together."""
+        return self.reference_name == POOLED_NAME
+
+    def sum_per_group(self, cells: Floats | Mask) -> Floats:
+        """Add up an array of rows x bands within each group."""
         return sum_by(self.group, cells.sum(axis=1), len(self.keys))
+
+    def groups_with(self, cells: Mask) -> Mask:
+        """The groups that have any of the marked cells."""
+        return self.sum_per_group(cells) > 0
 
     @cached_property
     def expected_cells(self) -> Floats:
+        """The events expected at the reference's rates, as rows x bands."""
         exposure = self.rows.cells.population[:, 0] / self.rows.inflation[:, None]
         return np.where(exposure > 0, exposure * self.reference.rates, 0)
 
     @cached_property
-    def _faults(self) -> dict[str, Mask]:
+    def gaps(self) -> Gaps:
+        """What is unknown. Events by age do not matter where the totals were given."""
         cells = self.rows.cells[:, 0]
-        counted = self.totals is None
-        return {
-            "the reference has no rate for": np.isnan(self.expected_cells),
-            "the population is missing for": cells.has(NO_POPULATION),
-            "the export omits": cells.has(ABSENT)
-            & (self.omits_small_counts and self.settings.fill != "zero"),
-            "the count of events is missing for": cells.has(NO_EVENTS) & counted,
-            "the count is hidden for": cells.has(HIDDEN) & counted,
-        }
-
-    def _affected(self, faults: Sequence[Mask]) -> Mask:
-        return self._per_group(any_of(faults, 0)) > 0
+        needs_events_by_age = self.totals is None
+        absent_is_unknown = self.omits_small_counts and self.settings.fill != "zero"
+        return Gaps(
+            no_reference_rate=np.isnan(self.expected_cells),
+            no_population=cells.has(NO_POPULATION),
+            omitted=cells.has(ABSENT) & absent_is_unknown,
+            no_events=cells.has(NO_EVENTS) & needs_events_by_age,
+            suppressed=cells.has(HIDDEN) & needs_events_by_age,
+        )
 
     @cached_property
-    def _counted(self) -> Floats:
-        return self._per_group(self.rows.cells.events[:, 0]) if self.totals is None else self.totals
+    def known_events(self) -> Floats:
+        """Each group's events so far as they are known, whether or not they may be shown."""
+        if self.totals is not None:
+            return self.totals
+        return self.sum_per_group(self.rows.cells.events[:, 0])
 
     @cached_property
     def withheld(self) -> Mask:
-        rule = RULES.get(self.settings.small_numbers or "")
-        return self._counted < (rule.crude if rule else 0)
+        """The groups whose ratio the small-number rule suppresses."""
+        if self.settings.small_numbers is None:
+            return np.zeros(len(self.keys), dtype=bool)
+        return self.known_events < RULES[self.settings.small_numbers].crude
 
     @cached_property
     def observed(self) -> Floats:
-        return np.where(
-            self._affected(list(self._faults.values())[2:]) | self.withheld, np.nan, self._counted
-        )
+        """Each group's observed events; NaN if any are unknown or suppressed."""
+        unknown = self.groups_with(self.gaps.omitted | self.gaps.no_events | self.gaps.suppressed)
+        return np.where(unknown | self.withheld, np.nan, self.known_events)
 
     @cached_property
     def expected(self) -> Floats:
-        return np.where(
-            self._affected(list(self._faults.values())[:3]),
-            np.nan,
-            self._per_group(self.expected_cells),
-        )
+        """Each group's expected events; NaN if any population or reference rate is unknown."""
+        gaps = self.gaps
+        unknown = self.groups_with(gaps.no_reference_rate | gaps.no_population | gaps.omitted)
+        return np.where(unknown, np.nan, self.sum_per_group(self.expected_cells))
 
     @cached_property
     def _clustering(self) -> Floats | float:
-        """Each group's, where people can have several events."""
+        """Each group's variance over its count, which is above 1 if events can repeat."""
         if self.rows.cells.repeats is None:
             return 1.0
-        found = divide(self._per_group(self.rows.cells.variance[:, 0]), self._counted)
-        return np.where(self._counted > 0, found, self._usual_clustering)
+        own = divide(self.sum_per_group(self.rows.cells.variance[:, 0]), self.known_events)
+        return np.where(self.known_events > 0, own, self.overall_clustering)
 
     @cached_property
-    def _usual_clustering(self) -> float:
-        """That of all groups together, for a funnel, which must have one shape."""
+    def overall_clustering(self) -> float:
+        """The variance over the count in all groups together, since a funnel has one shape."""
         return float(self.rows.cells.clustering(axis=(0, 1, 2)))
 
     @cached_property
     def ratio(self) -> Contrast:
-        shrunk = self._clustering
-        found = observed_to_expected(
-            self.observed / shrunk, self.expected / shrunk, self.method, self.settings.alpha
+        """Observed over expected events, with confidence limits and p-values."""
+        ratio = observed_to_expected(
+            self.observed / self._clustering,
+            self.expected / self._clustering,
+            self.method,
+            self.settings.alpha,
         )
-        return found.without_interval(self.is_reference | self.rows.estimates)
+        return ratio.without_interval(self.is_reference | self.rows.estimates)
 
     @cached_property
     def rate(self) -> Floats:
-        """The ratio times the reference's crude rate, where the reference has a population."""
+        """The indirectly standardized rate: the ratio times the reference's crude rate.
+
+        It is NaN if the reference has no population.
+        """
         reference = self.reference
-        frame = pd.DataFrame({"group": self.group, "source": reference.source})
-        once = ~frame.duplicated().to_numpy()[:, None] & ~np.isnan(reference.rates)
-        people = np.where(once, reference.population, 0)
-        crude = divide(
-            self._per_group(people * np.nan_to_num(reference.rates)), self._per_group(people)
-        )
+        # Several rows of a group can match one row of the reference, which must count only once.
+        matches = pd.DataFrame({"group": self.group, "source": reference.source})
+        usable = ~matches.duplicated().to_numpy()[:, None] & ~np.isnan(reference.rates)
+        people = np.where(usable, reference.population, 0)
+        events = people * np.nan_to_num(reference.rates)
+        crude = divide(self.sum_per_group(events), self.sum_per_group(people))
         return self.ratio.estimate * crude * self.settings.per
 
     @cached_property
     def judged(self) -> Mask:
+        """The groups that have a ratio, apart from the reference itself."""
         return ~np.isnan(self.ratio.estimate) & ~self.is_reference
 
     @cached_property
     def tested(self) -> Mask:
-        """Those that a funnel can judge."""
+        """The groups that a funnel can test: those with a ratio that comes from real counts."""
         return self.judged & self.rows.are_counted
 
     @cached_property
-    def dispersion(self) -> tuple[float, float]:
-        judged = self.tested
-        return (
-            overdispersion(
-                self.ratio.estimate[judged],
-                self.expected[judged] / self._usual_clustering,
-                corrected=True,
-            )
-            if judged.any()
-            else (np.nan, 0)
+    def dispersion(self) -> Overdispersion:
+        """How much more the ratios vary than chance would make them."""
+        if not self.tested.any():
+            return Overdispersion(phi=np.nan, between=0)
+        return overdispersion(
+            self.ratio.estimate[self.tested],
+            self.expected[self.tested] / self.overall_clustering,
+            corrected=True,
         )
 
     def funnel(self, expected: Floats, limit: str) -> tuple[Floats, Floats]:
-        between = self.dispersion[1] if self.overdispersed else None
-        expected = expected / self._usual_clustering
-        low, high = (
-            control_limit(expected, p, between) for p in (LIMITS[limit], 1 - LIMITS[limit])
-        )
-        # The exact upper tail includes the count itself, so its limit lies one event higher.
-        return low, high + (between is None) / expected
+        """The lower and upper control limits, "95%" or "99.8%", at these expected counts."""
+        between = self.dispersion.between if self.overdispersed else None
+        expected = expected / self.overall_clustering
+        lower = control_limit(expected, LIMITS[limit], between)
+        upper = control_limit(expected, 1 - LIMITS[limit], between)
+        if not self.overdispersed:
+            # The exact upper tail includes the count itself, so its limit lies one event higher.
+            upper = upper + 1 / expected
+        return lower, upper
 
     @cached_property
     def _expected_as_estimate(self) -> WeightedSum:
-        """The expected count as a weighted sum of the reference's own events, where it has any."""
-        people = self.reference.population * (self.reference_name != POOLED_NAME)
-        steps = np.where(people > 0, divide(self.rows.cells.population[:, 0], people), 0)
-        largest = np.zeros(len(self.keys))
-        np.maximum.at(largest, self.group, steps.max(axis=1))
-        variance = self._per_group(steps * self.expected_cells)
-        return WeightedSum(self.expected, variance, self.expected, largest, largest, largest**2)
+        """The expected count as a weighted sum of the reference's own events.
+
+        A reference that is pooled from the study, or that has only rates, is taken as fixed.
+        """
+        people = self.reference.population
+        has_error = (people > 0) & (not self.reference_is_pooled)
+        steps = np.where(has_error, divide(self.rows.cells.population[:, 0], people), 0)
+        largest_step = np.zeros(len(self.keys))
+        np.maximum.at(largest_step, self.group, steps.max(axis=1))
+        return WeightedSum(
+            rate=self.expected,
+            variance=self.sum_per_group(steps * self.expected_cells),
+            events=self.expected,
+            max_step=largest_step,
+            mean_step=largest_step,
+            mean_square_step=largest_step**2,
+        )
 
     @cached_property
     def reference_is_noisy(self) -> Mask:
-        """Groups for which it adds a tenth or more to the variance."""
+        """The groups for which the reference's own error adds over a tenth to the variance."""
         return self.tested & (self._expected_as_estimate.variance > 0.1 * self.expected)
 
-    def tested_p_values(self, own: Floats) -> Floats:
-        """`own` treat the reference as fixed; these allow for its error where that matters."""
+    def tested_p_values(self, p_values: Floats) -> Floats:
+        """Raise p-values that take the reference as fixed, where its own error matters."""
         if not self.reference_is_noisy.any():
-            return own
+            return p_values
         count = weighted_sum(self.observed[:, None], np.ones((len(self.keys), 1)))
         both = rate_ratio(count, self._expected_as_estimate, "fay-feuer", self.settings.alpha)
-        return np.where(self.reference_is_noisy, np.fmax(own, both.p_value), own)
+        return np.where(self.reference_is_noisy, np.fmax(p_values, both.p_value), p_values)
 
     @cached_property
     def funnel_p_values(self) -> Floats:
-        """Exact Poisson, or those of the widened funnel."""
-        expected = np.where(self.tested, self.expected, np.nan) / self._usual_clustering
+        """The p-values that match the funnel: exact Poisson, or allowing for overdispersion."""
+        expected = np.where(self.tested, self.expected, np.nan) / self.overall_clustering
         exact = self.tested_p_values(
-            poisson.p_value(self.observed / self._usual_clustering, expected)
+            poisson.p_value(self.observed / self.overall_clustering, expected)
         )
         if not self.overdispersed:
             return exact
-        groups, between = int(self.judged.sum()), self.dispersion[1]
+        groups, between = int(self.judged.sum()), self.dispersion.between
         return np.maximum(exact, widened_p_value(self.ratio.estimate, expected, between, groups))
 
     @cached_property
     def flags(self) -> list[str]:
-        """Such as "above 99.8%"; empty within the funnel."""
-        flags, ratio = np.full(len(self.keys), "", dtype=object), self.ratio.estimate
+        """The widest limit that each group lies beyond, such as "above 99.8%"; otherwise empty."""
+        flags = np.full(len(self.keys), "", dtype=object)
         expected = np.where(self.judged, self.expected, 1)
         for limit in LIMITS:
-            low, high = self.funnel(expected, limit)
-            flags[self.tested & (ratio > high)], flags[self.tested & (ratio < low)] = (
-                f"above {limit}",
-                f"below {limit}",
-            )
+            lower, upper = self.funnel(expected, limit)
+            flags[self.tested & (self.ratio.estimate > upper)] = f"above {limit}"
+            flags[self.tested & (self.ratio.estimate < lower)] = f"below {limit}"
         return flags.tolist()
 
     @cached_property
     def smoothed(self) -> Smoothed:
-        observed, expected = (
-            np.where(self.tested, n, np.nan) / self._usual_clustering
-            for n in (self.observed, self.expected)
-        )
+        """The empirical Bayes estimates of the ratios, which pull small groups towards the mean."""
+        observed = np.where(self.tested, self.observed, np.nan) / self.overall_clustering
+        expected = np.where(self.tested, self.expected, np.nan) / self.overall_clustering
         return smooth(observed, expected, self.settings.alpha)
-
-    def _about_smoothing(self) -> str:
-        *_, mean, variance = self.smoothed
-        if np.isnan(mean):
-            return Caution(
-                "Nothing was smoothed: that needs counts, not estimates, in two or more groups."
-            )
-        if variance == 0:
-            return Caution(
-                "The groups vary no more than chance would give, so smoothing puts them all at "
-                f"their mean, {formats.ratio(mean)}, with no limits."
-            )
-        return (
-            f"Smoothing pulls each ratio towards the mean, {formats.ratio(mean)}. The true ratios "
-            "were taken to have a standard "
-            f"deviation of {formats.number(variance**0.5)}; the limits do not allow for its own "
-            "error."
-        )
-
-    def _describe(self, mask: Mask, group: int) -> str:
-        rows = np.flatnonzero((self.group == group) & mask.any(axis=1))
-        ages = describe_ages(self.rows.bands[i] for i in positions(mask[rows].any(axis=0)))
-        split = [name for name in self.matched if name not in self.keys]
-        whom = (
-            [", ".join(row) for row in self.rows.keys.iloc[rows][split].to_numpy()] if split else []
-        )
-        return f"{ages} ({listing(whom, 2)})" if whom else ages
 
     @cached_property
     def remarks(self) -> list[str]:
-        reasons: dict[int, list[str]] = {}
-        for text, mask in self._faults.items():
-            for group in positions(self._affected([mask])):
-                reasons.setdefault(group, []).append(f"{text} {self._describe(mask, group)}")
-        for mask, text in (
-            (self.expected == 0, "no events are expected"),
-            (np.isnan(self._counted), "no total was given"),
-            (self.withheld, "the small-number rule hides it"),
-        ):
-            for group in positions(mask):
-                reasons.setdefault(group, [text])
-        remarks = [
-            f"No ratio: {'; '.join(reasons[g])}." if g in reasons else ""
-            for g in range(len(self.keys))
-        ]
-        cells = self.rows.cells[:, 0]
-        headroom = self._per_group(cells.headroom)
-        for group in positions(
-            (headroom > 0)
-            & np.isfinite(headroom)
-            & (self.expected > 0)
-            & ~self.withheld
-            & ~self._affected([cells.has(NO_EVENTS)])
-        ):
-            low, high = (self._counted[group] + np.array([0, headroom[group]])) / self.expected[
-                group
-            ]
-            remarks[group] += (
-                f" It lies between {formats.ratio(low)} and {formats.ratio(high)}, for 0 to "
-                f"{amount(headroom[group])} hidden events."
-            )
-        for group in positions(self._affected([cells.has(ABSENT)]) & self.judged):
-            remarks[group] = (
-                f"Has no rows for {self._describe(cells.has(ABSENT), group)}, so the ratio "
-                "leaves those out."
-            )
-        for group in positions(self.is_reference):
-            remarks[group] = remarks[group] or "This is the reference."
-        return remarks
+        """For each group, what to know about its ratio, or why it has none."""
+        return ratio_remarks(self)
 
     @cached_property
     def notes(self) -> tuple[str, ...]:
-        notes = [*self.rows.notes, *self.reference.notes]
-        if self.reference_name == POOLED_NAME and self.rows.source is not None:
-            notes += [
-                Caution(
-                    f"{whole.label} includes other groups, so the pool counts them twice. Use it "
-                    "as the reference instead.",
-                    Remedy(f"Use {whole.label} as the reference", "reference", (whole.label,)),
-                )
-                for column in self.keys.columns
-                for whole in wholes_in(self.rows.source, column)[:1]
-                if whole.certain
-            ]
-        if self.reference_is_noisy.any():
-            notes.append(
-                Caution(
-                    f"The rates of {self.reference_name} have an error of their own. The headline "
-                    "allows for it, but the intervals and p-values are too sure. A direct "
-                    "comparison allows for both."
-                )
-            )
-        if self.smooths:
-            notes.append(self._about_smoothing())
-        if self.matched:
-            notes.append(f"The reference was matched on {listing(['age', *self.matched])}.")
-        if self.overdispersed and self.tested.any():
-            plain = overdispersion(
-                self.ratio.estimate[self.judged],
-                self.expected[self.judged] / self._usual_clustering,
-            )
-            notes.append(
-                "Overdispersion: φ = {:.3f} and τ² = {:.4g}. Before the correction for "
-                "winsorizing they are {:.3f} and {:.4g}.".format(*self.dispersion, *plain)
-            )
-        if self.settings.is_proportion and self.rows.are_counted:
-            notes.append(
-                "The intervals are for counts of rare events, so for common ones they are too wide."
-            )
-        if self.method == "mid-p" and (self.observed % 1 > 0).any():
-            notes.append("Mid-p needs a whole count, so fractional counts were given exact limits.")
-        if len(lacking := np.flatnonzero(np.isnan(self.ratio.estimate) & ~self.withheld)):
-            names = listing((self.labels[index] for index in lacking), 3)
-            notes.append(
-                Caution(
-                    f"{names}. {self.remarks[lacking[0]]}"
-                    if len(lacking) == 1
-                    else f"There is no ratio for {names}; the table says why."
-                )
-            )
-        return tuple(notes)
+        """What was done to the data and the reference, and warnings about the ratios."""
+        return ratio_notes(self)
 
     def to_frame(self) -> pd.DataFrame:
         ratio = self.ratio
@@ -382,9 +310,7 @@ class Ratios(Result):
             "interval": self.rows.interval(f"{self.settings.level} {poisson.METHODS[self.method]}"),
         }
         if self.smooths:
-            columns |= zip(
-                ("smoothed_ratio", "smoothed_lower", "smoothed_upper"),
-                self.smoothed[:3],
-                strict=True,
-            )
+            columns["smoothed_ratio"] = self.smoothed.estimate
+            columns["smoothed_lower"] = self.smoothed.lower
+            columns["smoothed_upper"] = self.smoothed.upper
         return with_keys(self.keys, columns)

@@ -14,11 +14,12 @@ from agestd.model.counts import Counts, on_shared_bands
 from agestd.model.matching import match_rows, pair_columns
 from agestd.model.periods import read_periods
 from agestd.model.table import Table
+from agestd.reading.standard import without_repeats
 
 
 @dataclass(frozen=True, eq=False)
 class Matched:
-    """For each row and band of the study: the reference's rate, and the population behind it."""
+    """The reference's rate, and the population behind it, for each row and band of the study."""
 
     rates: Floats  # NaN where the reference has none
     population: Floats  # NaN if it gave only rates
@@ -27,7 +28,10 @@ class Matched:
 
 
 def columns_to_match(table: Table, reference: Table) -> dict[str, str]:
-    """Study column -> reference column. A single reference year or place serves for all."""
+    """The study's columns that are matched to the reference, each with its name there.
+
+    A reference that has only one year or one place serves for all of the study's.
+    """
     pairs = pair_columns(table.keys, reference.keys)
     return {
         ours: theirs
@@ -36,31 +40,44 @@ def columns_to_match(table: Table, reference: Table) -> dict[str, str]:
     }
 
 
+def table_of_reference_rates(table: Table) -> Table:
+    """A table's column of reference rates as a table of its own, without repeats for each group."""
+    assert table.reference is not None
+    keys, rates = without_repeats(table.keys, table.reference)
+    return Table(
+        keys,
+        table.bands,
+        Cells.absent(rates.shape),
+        np.zeros(len(keys)),
+        frozenset({"rate"}),
+        table.notes,
+        rates=rates,
+    )
+
+
 def from_groups(rows: Counts, matched: Sequence[str], members: Mask) -> Matched:
     """Pool the study's own rows that are `members`, within each level of the matched columns."""
     cells = rows.cells[:, 0]
     usable = (cells.gaps == 0) & members[:, None]
     known = Cells(
-        cells.events * usable, cells.population * usable, 0 * cells.population, 0 * cells.gaps
+        events=np.where(usable, cells.events, 0),
+        population=np.where(usable, cells.population, 0),
+        headroom=np.zeros_like(cells.population),
+        gaps=np.zeros_like(cells.gaps),
     )
-    source = group_rows(rows.keys, matched)[0]
+    source, _ = group_rows(rows.keys, matched)
     pooled = known.pool(source)[source]
-    notes = (
-        ("The reference leaves out counts that are hidden or missing.",)
-        if (~usable & (cells.population > 0))[members].any()
-        else ()
-    )
-    return Matched(
-        np.where(pooled.population > 0, divide(pooled.events, pooled.population), np.nan),
-        pooled.population,
-        source,
-        notes,
-    )
+    rates = np.where(pooled.population > 0, divide(pooled.events, pooled.population), np.nan)
+    notes = []
+    if (~usable & (cells.population > 0))[members].any():
+        notes.append("The reference leaves out counts that are hidden or missing.")
+    return Matched(rates, pooled.population, source, tuple(notes))
 
 
 def from_table(rows: Counts, reference: Table, pairs: dict[str, str]) -> Matched:
+    """Take the rates from a separate table, matched on age and on the `pairs` of columns."""
     notes = [type(note)(f"Reference: {note}") for note in reference.notes]
-    extra = [
+    unmatched = [
         name
         for name, levels in reference.levels.items()
         if name not in pairs.values() and len(levels) > 1
@@ -71,67 +88,71 @@ def from_table(rows: Counts, reference: Table, pairs: dict[str, str]) -> Matched
                 "The reference needs rates by age, or both events and population by age."
             )
         reference = on_shared_bands(reference)[0].pool(list(pairs.values()))
-        notes += (
-            [Caution(f"The reference was added up over {listing(extra)}, which the data lack.")]
-            if extra
-            else []
-        )
-    elif extra:
+        if unmatched:
+            names = listing(unmatched)
+            notes.append(Caution(f"The reference was added up over {names}, which the data lack."))
+    elif unmatched:
         raise InputError(
-            f"The reference has several rates for each age, by {listing(map(quoted, extra))}, and "
-            "the data have no such column. Keep only the rows that apply."
+            f"The reference has several rates for each age, by {listing(map(quoted, unmatched))}, "
+            "and the data have no such column. Keep only the rows that apply."
         )
-    rates, population = _on_bands(reference, rows.bands)
-    source = _partners(rows.keys, reference.keys, pairs, notes)
-    found = (source >= 0)[:, None]
+    if reference.rates is None:
+        rates, population = _counts_on_bands(reference, rows.bands)
+    else:
+        rates = _rates_on_bands(reference.rates, reference.bands, rows.bands)
+        population = np.full_like(rates, np.nan)
+    source = _reference_rows(rows.keys, reference.keys, pairs, notes)
+    has_match = (source >= 0)[:, None]
     return Matched(
-        np.where(found, rates[source], np.nan),
-        np.where(found, population[source], np.nan),
+        np.where(has_match, rates[source], np.nan),
+        np.where(has_match, population[source], np.nan),
         source,
         tuple(notes),
     )
 
 
-def _on_bands(reference: Table, bands: Sequence[Band]) -> tuple[Floats, Floats]:
-    if reference.rates is None:
-        wider = merge_overlaps([*bands, *reference.bands])
-        cells, places = reference.cells.widen(reference.bands, wider), positions_in(wider, bands)
-        rates = np.where(
-            (cells.gaps == 0) & (cells.population > 0),
-            divide(cells.events, cells.population),
-            np.nan,
-        )
-        return rates[:, places], (
-            cells.population / np.bincount(places, minlength=len(wider)).clip(1)
-        )[:, places]
-    rates = np.full((len(reference.keys), len(bands)), np.nan)
+def _counts_on_bands(reference: Table, bands: Sequence[Band]) -> tuple[Floats, Floats]:
+    """The rates and populations of a reference that has counts, on the study's age bands."""
+    common = merge_overlaps([*bands, *reference.bands])
+    cells = reference.cells.widen(reference.bands, common)
+    known = (cells.gaps == 0) & (cells.population > 0)
+    rates = np.where(known, divide(cells.events, cells.population), np.nan)
+    # Where several of the study's bands lie in one of these, they share its population equally.
+    places = positions_in(common, bands)
+    population = cells.population / np.bincount(places, minlength=len(common)).clip(1)
+    return rates[:, places], population[:, places]
+
+
+def _rates_on_bands(
+    reference_rates: Floats, reference_bands: Sequence[Band], bands: Sequence[Band]
+) -> Floats:
+    """Give each of the study's age bands the rate of the reference's band that includes it."""
+    rates = np.full((len(reference_rates), len(bands)), np.nan)
     for index, band in enumerate(bands):
-        holding = [i for i, theirs in enumerate(reference.bands) if theirs.holds(band)]
-        touching = [theirs for theirs in reference.bands if theirs.overlaps(band)]
-        if not holding and len(touching) > 1:
+        including = [place for place, other in enumerate(reference_bands) if other.holds(band)]
+        overlapping = [other for other in reference_bands if other.overlaps(band)]
+        if not including and len(overlapping) > 1:
             raise InputError(
-                f"The data's band {band} spans the reference's bands {listing(touching)}, and "
-                "rates "
-                "cannot be merged without their populations. Give the reference as events and "
-                "population, or narrow the age range."
+                f"The data's band {band} spans the reference's bands {listing(overlapping)}, and "
+                "rates cannot be merged without their populations. Give the reference as events "
+                "and population, or narrow the age range."
             )
-        for position in holding:
-            rates[:, index] = np.fmax(rates[:, index], reference.rates[:, position])
-    return rates, np.full_like(rates, np.nan)
+        for place in including:
+            rates[:, index] = np.fmax(rates[:, index], reference_rates[:, place])
+    return rates
 
 
-def _partners(
+def _reference_rows(
     study: pd.DataFrame, reference: pd.DataFrame, pairs: dict[str, str], notes: list[str]
 ) -> Ints:
-    """The reference's row for each of the study's. A year matches the period that holds it."""
+    """The reference's row for each of the study's. A year matches the period that includes it."""
     study = study.copy()
-    for ours, theirs in pairs.items():
-        spans = read_periods(reference[theirs].unique())
-        within = {
-            label: holder
-            for label, period in read_periods(study[ours].unique()).items()
-            for holder, span in spans.items()
-            if span.years > 1 and span.holds(period)
-        }
-        study[ours] = [within.get(label, label) for label in study[ours]]
+    for study_column, reference_column in pairs.items():
+        reference_periods = read_periods(reference[reference_column].unique())
+        relabelled = {}
+        for label, period in read_periods(study[study_column].unique()).items():
+            for reference_label, reference_period in reference_periods.items():
+                if reference_period.years > 1 and reference_period.holds(period):
+                    relabelled[label] = reference_label
+        study[study_column] = [relabelled.get(label, label) for label in study[study_column]]
     return match_rows(study, reference, pairs, notes)

@@ -10,7 +10,7 @@ import pandas as pd
 from scipy.special import ndtr
 
 from agestd.analysis import Data, analysis, as_table
-from agestd.analysis.claims import Claim
+from agestd.analysis.claims import Claim, Kind
 from agestd.analysis.direct import DEFAULT_STANDARD, Rates, standardized
 from agestd.errors import Caution, InputError, listing, not_among, quoted
 from agestd.methods.contrasts import Contrast, normal_difference
@@ -71,61 +71,79 @@ def inequality(
     >>> list(agestd.inequality("sample:districts", order=order).to_frame())[:3]
     ['slope_index', 'lower', 'upper']
     """
-    settings, table = Settings.of(locals()), as_table(data)
+    settings = Settings.of(locals())
+    table = as_table(data)
     table.require_counts()
-    given = (
-        next(csv.reader([order], skipinitialspace=True), []) if isinstance(order, str) else order
-    )
-    column, labels = _ordered_column(
-        table, [label_from(label).strip() for label in given], settings
-    )
+    if isinstance(order, str):
+        order = next(csv.reader([order], skipinitialspace=True), [])
+    names = [label_from(name).strip() for name in order]
+    if len(names) < FEWEST_GROUPS:
+        raise InputError("A line needs three or more groups in order. For two, use compare.")
+    column = _column_with(table, names, settings)
+    labels = _checked_labels(table, column, names)
     if settings.by is not None:
         settings = replace(settings, by=(*settings.by, column))
-    rates = standardized(table, standard, settings)
-    keys = rates.strata.counts.keys
-    sets, first = group_rows(keys, keys.columns.drop(column))
-    place = pd.Index(labels).get_indexer(pd.Index(keys[column]))
-    rows = np.full((len(first), len(labels)), -1)
-    rows[sets[place >= 0], place[place >= 0]] = np.flatnonzero(place >= 0)
-    others = keys.iloc[first].drop(columns=column).reset_index(drop=True)
-    return Inequality(rates, rows, others, labels, [*dict.fromkeys(keys[column][place < 0])])
+    return _in_ordered_sets(standardized(table, standard, settings), column, labels)
 
 
-def _ordered_column(
-    table: Table, order: Sequence[str], settings: Settings
-) -> tuple[str, list[str]]:
-    if len(order) < FEWEST_GROUPS:
-        raise InputError("A line needs three or more groups in order. For two, use compare.")
+def _column_with(table: Table, names: Sequence[str], settings: Settings) -> str:
+    """The column that has the most of these labels. Among equals, one that is reported by wins."""
     if not table.group_columns:
-        raise not_among("group", order[0], [])
-    wanted = {label.casefold() for label in order}
-    held = {
-        name: len(wanted & {*map(str.casefold, levels)}) for name, levels in table.levels.items()
+        raise not_among("group", names[0], [])
+    wanted = {name.casefold() for name in names}
+    matches = {
+        column: len(wanted & {level.casefold() for level in levels})
+        for column, levels in table.levels.items()
     }
-    best = [name for name in held if held[name] == max(held.values())]
-    asked = [name for name in best if name in map(table.column, settings.by or ())]
-    if len(best := asked or best) > 1 and held[best[0]] == len(wanted):
+    most = max(matches.values())
+    candidates = [column for column in matches if matches[column] == most]
+    reported_by = [table.column(column) for column in settings.by or ()]
+    if preferred := [column for column in candidates if column in reported_by]:
+        candidates = preferred
+    if len(candidates) > 1 and most == len(wanted):
         raise InputError(
-            f"Those labels are in {listing(map(quoted, best))}. Report by just one of them."
+            f"Those labels are in {listing(map(quoted, candidates))}. Report by just one of them."
         )
-    known = set(table.levels[best[0]])
-    labels = [n if n in known else match_name(best[0], n, table.levels[best[0]]) for n in order]
+    return candidates[0]
+
+
+def _checked_labels(table: Table, column: str, names: Sequence[str]) -> list[str]:
+    """The column's own labels for these names, which must be of separate groups of people."""
+    levels = table.levels[column]
+    exact = set(levels)
+    labels = [name if name in exact else match_name(column, name, levels) for name in names]
     if len(set(labels)) < len(labels):
         raise InputError("The order names a group twice. Give each once.")
-    if best[0] in table.causes:
+    if column in table.causes:
         raise InputError(
-            f"The groups in {quoted(best[0])} are the same people. Order groups of different "
-            "people."
+            f"The groups in {quoted(column)} are the same people. Order groups of different people."
         )
-    for whole in wholes_in(table, best[0]):
-        if whole.certain and whole.label in labels and whole.parts & {*labels}:
+    for whole in wholes_in(table, column):
+        if whole.certain and whole.label in labels and whole.parts & set(labels):
             raise InputError(f"{whole.label} includes other groups in the order. Leave it out.")
-    return best[0], labels
+    return labels
+
+
+def _in_ordered_sets(rates: Rates, column: str, labels: list[str]) -> "Inequality":
+    """Arrange the groups in order, in one set for each combination of the other columns."""
+    keys = rates.strata.counts.keys
+    set_of_group, first_rows = group_rows(keys, keys.columns.drop(column))
+    place_in_order = pd.Index(labels).get_indexer(pd.Index(keys[column]))
+    in_order = place_in_order >= 0
+    rows = np.full((len(first_rows), len(labels)), -1)
+    rows[set_of_group[in_order], place_in_order[in_order]] = np.flatnonzero(in_order)
+    set_keys = keys.iloc[first_rows].drop(columns=column).reset_index(drop=True)
+    left_out = list(dict.fromkeys(keys[column][~in_order]))
+    return Inequality(rates, rows, set_keys, labels, left_out)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Inequality(Result):
-    """Arrays have an entry for each set of ordered groups."""
+    """The slope index and relative index of inequality, and the excess events.
+
+    Arrays have one entry for each set of ordered groups, such as the fifths of deprivation in one
+    year.
+    """
 
     rates: Rates
     rows: Ints  # sets x order: groups of the rates, or -1
@@ -135,74 +153,82 @@ class Inequality(Result):
 
     @classmethod
     def of(cls, rates: Rates, *groups: int) -> "Inequality":
+        """The inequality across one set of groups, given from the most deprived to the least."""
         order = [rates.labels[group] for group in groups]
         rest = [label for label in rates.labels if label not in order]
         return cls(rates, np.array([groups]), pd.DataFrame(index=[0]), order, rest)
 
     @cached_property
-    def _rated(self) -> Mask:
+    def _has_rate(self) -> Mask:
         return (self.rows >= 0) & self.rates.shown[self.rows]
 
     @cached_property
     def known(self) -> Mask:
-        return np.asarray(self._rated.all(axis=1))
+        """The sets in which every group has an adjusted rate."""
+        return np.asarray(self._has_rate.all(axis=1))
 
     @cached_property
     def line(self) -> Line:
+        """The regression line of adjusted rate on each group's place in the population."""
         rates, strata, per = self.rates, self.rates.strata, self.rates.settings.per
-        spread, exposure = strata.cells.variance[self.rows], strata.exposure[self.rows]
-        common = np.nan_to_num(divide(spread.sum(axis=1), exposure.sum(axis=1)))[:, None]
-        level = (strata.steps(strata.weights)[self.rows] ** 2 * exposure * common).sum(axis=2)
-        adjusted = np.where(self._rated, rates.adjusted[self.rows], np.nan)
+        # The variance that each rate would have if all groups shared their age-specific rates.
+        variance, exposure = strata.cells.variance[self.rows], strata.exposure[self.rows]
+        per_person = np.nan_to_num(divide(variance.sum(axis=1), exposure.sum(axis=1)))[:, None]
+        steps = strata.steps(strata.weights)[self.rows]
+        null_variance = (steps**2 * exposure * per_person).sum(axis=2)
         return slope_index(
             rates.population[self.rows],
-            adjusted,
+            np.where(self._has_rate, rates.adjusted[self.rows], np.nan),
             rates.total.variance[self.rows] * per**2,
-            level * per**2,
+            null_variance * per**2,
         )
 
-    def _normal(self, estimate: Floats, variance: Floats) -> Contrast:
-        error = np.sqrt(
-            np.where(self.known & self.rates.are_counted & (variance > 0), variance, np.nan)
-        )
+    def _with_normal_interval(self, estimate: Floats, variance: Floats) -> Contrast:
+        has_interval = self.known & self.rates.are_counted & (variance > 0)
+        error = np.sqrt(np.where(has_interval, variance, np.nan))
         return normal_difference(estimate, error, self.rates.settings.alpha)
 
     @cached_property
     def slope(self) -> Contrast:
-        return self._normal(self.line.slope, self.line.variance)
+        """The slope index of inequality, with confidence limits and p-values."""
+        return self._with_normal_interval(self.line.slope, self.line.variance)
 
     @cached_property
     def relative(self) -> Floats:
+        """The relative index: the line's least deprived end over its most deprived end."""
         start, end = self.line.start, self.line.start + self.line.slope
         return np.where((start > 0) & (end > 0), divide(end, start), np.nan)
 
     @cached_property
     def excess(self) -> Contrast:
-        cells, raised = (
-            self.rates.strata.cells[self.rows],
-            self.rates.strata.counts.inflation[self.rows, None],
+        """The events beyond those expected at the least deprived group's age-specific rates."""
+        cells = self.rates.strata.cells[self.rows]
+        inflation = self.rates.strata.counts.inflation[self.rows, None]
+        excess, variance = excess_events(
+            cells.events * inflation, cells.variance * inflation**2, cells.population
         )
-        found, variance = excess_events(
-            cells.events * raised, cells.variance * raised**2, cells.population
-        )
-        found = np.where(self.known & np.isfinite(found), found, np.nan)
-        return self._normal(found, variance)
+        excess = np.where(self.known & np.isfinite(excess), excess, np.nan)
+        return self._with_normal_interval(excess, variance)
 
     @property
     def excess_share(self) -> Floats:
+        """The excess events as a share of all events."""
         events = self.rates.events * self.rates.strata.counts.inflation
         return divide(self.excess.estimate, events[self.rows].sum(axis=1))
 
     def claim(self, index: int) -> Claim:
-        """Few events understate their variance, so it is taken as at least that of common rates."""
-        line, alpha = self.line, self.rates.settings.alpha
+        """Test whether one set's slope differs from zero, corrected for the number of sets.
+
+        Few events understate their own variance, so it is taken to be at least what it would be
+        if all the groups had the same rates.
+        """
         if not self.rates.are_counted or not self.known[index]:
             return Claim("nothing")
-        error = np.sqrt(max(line.variance[index], line.level_variance[index]))
-        p_value = 2 * ndtr(-abs(line.slope[index]) / error) if error else 1
-        return Claim.of(
-            "rising" if line.slope[index] > 0 else "falling", p_value * self.known.sum(), alpha
-        )
+        slope = self.line.slope[index]
+        error = np.sqrt(max(self.line.variance[index], self.line.level_variance[index]))
+        p_value = 2 * ndtr(-abs(slope) / error) if error else 1
+        kind: Kind = "rising" if slope > 0 else "falling"
+        return Claim.of(kind, p_value * self.known.sum(), self.rates.settings.alpha)
 
     @cached_property
     def labels(self) -> list[str]:
@@ -210,24 +236,23 @@ class Inequality(Result):
 
     @cached_property
     def remarks(self) -> list[str]:
-        remarks = np.where(
-            self.known & np.isnan(self.relative),
-            "The line reaches zero, so there is no relative index.",
-            "",
-        ).tolist()
+        """For each set, what to know about its figures, or why it has none."""
+        remarks = [""] * len(self.known)
+        for index in positions(self.known & np.isnan(self.relative)):
+            remarks[index] = "The line reaches zero, so there is no relative index."
         for index in positions(self.known & np.isnan(self.excess.lower) & self.rates.are_counted):
-            rough = (
-                f"The excess is rough and has no interval, as {self.order[-1]} has too few events "
+            remarks[index] += (
+                f" The excess is rough and has no interval, as {self.order[-1]} has too few events "
                 "at some ages."
             )
-            remarks[index] = f"{remarks[index]} {rough}".strip()
         for index in positions(~self.known):
-            lacking = listing((self.order[place] for place in positions(~self._rated[index])), 3)
+            lacking = listing((self.order[place] for place in positions(~self._has_rate[index])), 3)
             remarks[index] = f"No line: there is no adjusted rate for {lacking}."
-        return remarks
+        return [remark.lstrip() for remark in remarks]
 
     @cached_property
     def notes(self) -> tuple[str, ...]:
+        """What was done to the data, how to read the indices, and any warnings."""
         notes = [
             *self.rates.notes,
             "Both indices set the line's least deprived end against its most deprived end. Excess "
@@ -238,8 +263,9 @@ class Inequality(Result):
                 "The interval allows for chance in the counts, not for groups that lie off the "
                 "line."
             )
-        if len(few := np.unique(self.rows[self._rated & self.rates.thin[self.rows]])):
-            names = listing((self.rates.labels[group] for group in few), 3)
+        sparse_groups = np.unique(self.rows[self._has_rate & self.rates.thin[self.rows]])
+        if len(sparse_groups):
+            names = listing((self.rates.labels[group] for group in sparse_groups), 3)
             notes.append(
                 Caution(f"Few events lie behind the rate of {names}, so the intervals are rough.")
             )

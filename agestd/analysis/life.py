@@ -10,6 +10,7 @@ from scipy.special import ndtri
 
 from agestd.analysis import Data, analysis, as_table
 from agestd.analysis.comparison import paired
+from agestd.analysis.direct import chosen_rule
 from agestd.analysis.groups import Group
 from agestd.analysis.measure import Measure
 from agestd.errors import Caution, InputError, listing
@@ -20,17 +21,22 @@ from agestd.model.arguments import number_from
 from agestd.model.arrays import Floats, Ints, Mask, positions
 from agestd.model.counts import drop_ages_without_population, select
 from agestd.model.settings import Columns, Filters, Settings
-from agestd.model.small_numbers import FEW_EVENTS, RULES
+from agestd.model.small_numbers import FEW_EVENTS, Rule
 from agestd.model.standard import FromData
 from agestd.model.strata import Strata
 from agestd.model.table import Table, with_keys
 from agestd.model.words import is_total
 from agestd.standards.fitting import merge_empty_top
 
-# OHID's conditions for a result.
-_FEWEST_YEARS, _WIDEST = 5000, 20
-_LIVED_BY_THE_DEAD = {Band(0, 1): 0.1, Band(0, 5): 0.2}  # and otherwise half of the band
-_USUAL_TOP, _LONGEST_LIKELY, _LONGEST = 85, 95, 120
+# OHID's conditions for publishing a life expectancy.
+_FEWEST_PERSON_YEARS = 5000
+_WIDEST_INTERVAL = 20  # years
+
+# The fraction of a band that those who die in it live through (Chiang's a); otherwise a half.
+_FRACTION_LIVED = {Band(0, 1): 0.1, Band(0, 5): 0.2}
+_USUAL_LAST_AGE = 85  # at which the last band should start, or later
+_LONGEST_LIKELY_LIFE = 95  # a longer mean life suggests that some deaths are not counted
+_LONGEST_POSSIBLE_LIFE = 120
 
 
 @analysis
@@ -87,6 +93,7 @@ def life_expectancy(
 
 
 def expectancy(table: Table, settings: Settings, at: float | None = None) -> "LifeExpectancy":
+    """Work out each group's life expectancy at an age, by default the youngest in the data."""
     table.require_counts()
     if settings.is_proportion or table.cells.repeats is not None or table.bands[0].is_named:
         raise InputError("Life expectancy needs deaths and person-years, by age in years.")
@@ -96,38 +103,44 @@ def expectancy(table: Table, settings: Settings, at: float | None = None) -> "Li
             "that instead, or add it up."
         )
     counts = merge_empty_top(drop_ages_without_population(select(table, settings), zeros_too=True))
-    starts, people = [band.start for band in counts.bands], counts.cells.population.sum(axis=(1, 2))
-    if at is None and starts[0]:
-        counts = counts.noting(
-            Caution(
+    starts = [band.start for band in counts.bands]
+    if at is None:
+        at = 0
+        if starts[0] != 0:
+            note = (
                 f"The ages start at {starts[0]:g}, so these are the years left at that age, not at "
                 "birth."
             )
-        )
-    elif at is not None and number_from(at, "at") not in starts:
+            counts = counts.noting(Caution(note))
+    elif number_from(at, "at") not in starts:
         raise InputError(
             f"No age band starts at {at:g}. Choose from "
             f"{listing((f'{age:g}' for age in starts), 25, 'or')}."
         )
-    return LifeExpectancy(counts.keep_bands(np.array(starts) >= (at or 0)), settings, people)
+    people = counts.cells.population.sum(axis=(1, 2))
+    return LifeExpectancy(counts.keep_bands(np.array(starts) >= at), settings, people)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class LifeExpectancy(Measure):
-    people: Floats  # of all ages
+    """Each group's period life expectancy, from an abridged life table (Chiang II)."""
+
+    people: Floats  # each group's person-years at all ages, including any below `at`
     pairs: tuple[Ints, Ints] | None = None  # groups and their baselines
     column = "life_expectancy"
 
     def against(self, groups: Ints, baselines: Ints) -> "LifeExpectancy":
+        """The same figures, with each of `groups` compared with its baseline."""
         return replace(self, pairs=(groups, baselines))
 
     @property
     def at(self) -> float:
+        """The age at which life expectancy is given."""
         return self.counts.bands[0].start
 
     @property
     def name(self) -> str:
-        return f"life expectancy at {f'{self.at:g}' if self.at else 'birth'}"
+        return "life expectancy at birth" if self.at == 0 else f"life expectancy at {self.at:g}"
 
     @property
     def unit(self) -> str:
@@ -135,55 +148,67 @@ class LifeExpectancy(Measure):
 
     @cached_property
     def _strata(self) -> Strata:
-        """For its account of gaps. An empty band never counts as a rate of zero here."""
+        """The counts as unweighted strata, which know what is missing and can say why.
+
+        An empty band never counts as a rate of zero here.
+        """
         counts, size = self.counts, len(self.counts.bands)
         return Strata(
-            counts,
-            replace(self.settings, fill=None),
-            FromData("pooled"),
-            counts.bands,
-            ("",) * size,
-            counts.cells[:, 0],
-            np.ones(size),
-            (np.zeros(size, dtype=int), np.arange(size)),
-            (),
+            counts=counts,
+            settings=replace(self.settings, fill=None),
+            standard=FromData("pooled"),
+            bands=counts.bands,
+            layers=("",) * size,
+            cells=counts.cells[:, 0],
+            weights=np.ones(size),
+            places=(np.zeros(size, dtype=int), np.arange(size)),
+            notes=(),
         )
 
     @cached_property
     def table(self) -> LifeTable:
+        """The groups' life tables."""
         closed, strata = self.counts.bands[:-1], self._strata
         widths = np.array([band.years for band in closed], dtype=float)
-        shares = np.array([_LIVED_BY_THE_DEAD.get(band, 0.5) for band in closed])
+        shares = np.array([_FRACTION_LIVED.get(band, 0.5) for band in closed])
         return life_table(strata.cells.events, strata.exposure, widths, shares)
 
     @cached_property
     def _covers_life(self) -> bool:
+        """Whether the age bands run without a break up to the end of life."""
         bands = self.counts.bands
         unbroken = len(merge_overlaps(bands, touching=True)) == 1
-        return unbroken and (bands[-1].is_open or bands[-1].start >= _USUAL_TOP)
+        return unbroken and (bands[-1].is_open or bands[-1].start >= _USUAL_LAST_AGE)
+
+    @cached_property
+    def _small_number_rule(self) -> Rule:
+        return chosen_rule(self.settings)
 
     @cached_property
     def _reasons(self) -> dict[str, Mask]:
-        """Why a group has no figure, if its counts are known. The first that holds is given."""
-        table, counted, rule = (
-            self.table,
-            self.are_counted,
-            RULES.get(self.settings.small_numbers or ""),
-        )
+        """Each reason for giving no figure even from complete counts, with the groups it hits."""
+        table = self.table
+        ages_lacking = np.full(len(self.people), not self._covers_life)
+        suppressed = self.events < self._small_number_rule.adjusted
+        too_small = (self.people <= _FEWEST_PERSON_YEARS) & self.are_counted
+        endless = ~np.isfinite(table.expectancy)
+        too_long = self.at + table.expectancy > _LONGEST_POSSIBLE_LIFE
+        # A 95% interval is 3.92 standard errors wide.
+        too_uncertain = (3.92**2 * table.variance > _WIDEST_INTERVAL**2) & self.are_counted
         return {
-            "it needs every age up to the end of life": np.full(
-                len(self.people), not self._covers_life
-            ),
-            "the small-number rule hides it": self.events < (rule.adjusted if rule else 0),
-            f"there are {_FEWEST_YEARS:,} person-years or fewer": (self.people <= _FEWEST_YEARS)
-            & counted,
-            "there are no deaths in the last age band": ~np.isfinite(table.expectancy),
-            "there are too few deaths for all causes": self.at + table.expectancy > _LONGEST,
-            f"its 95% interval would be over {_WIDEST} years wide": (
-                3.92**2 * table.variance > _WIDEST**2
-            )
-            & counted,
+            "it needs every age up to the end of life": ages_lacking,
+            "the small-number rule hides it": suppressed,
+            f"there are {_FEWEST_PERSON_YEARS:,} person-years or fewer": too_small,
+            "there are no deaths in the last age band": endless,
+            "there are too few deaths for all causes": too_long,
+            f"its 95% interval would be over {_WIDEST_INTERVAL} years wide": too_uncertain,
         }
+
+    def _why_no_figure(self, group: int) -> str:
+        """The first reason that applies to a group that has no life expectancy."""
+        if self._covers_life and not self._strata.complete[group]:
+            return self._strata.reason(group)
+        return next(reason for reason, groups in self._reasons.items() if groups[group])
 
     @cached_property
     def adjusted(self) -> Floats:
@@ -192,65 +217,66 @@ class LifeExpectancy(Measure):
 
     @cached_property
     def variance(self) -> Floats:
+        """The variance of each life expectancy; NaN where there is no interval."""
         return np.where(self.shown & self.are_counted, self.table.variance, np.nan)
 
     def limits_at(self, alpha: float) -> tuple[Floats, Floats]:
         margin = -ndtri(alpha / 2) * np.sqrt(self.variance)
         return self.adjusted - margin, self.adjusted + margin
 
-    def difference(self, groups: Ints, bases: Ints) -> Contrast:
-        gap = self.adjusted[groups] - self.adjusted[bases]
-        error = np.sqrt(
-            np.where(groups == bases, np.nan, self.variance[groups] + self.variance[bases])
-        )
-        return normal_difference(gap, error, self.settings.alpha)
+    def difference(self, groups: Ints, baselines: Ints) -> Contrast:
+        """Each group's life expectancy minus its baseline's, with limits and a p-value."""
+        difference = self.adjusted[groups] - self.adjusted[baselines]
+        variance = self.variance[groups] + self.variance[baselines]
+        error = np.sqrt(np.where(groups == baselines, np.nan, variance))
+        return normal_difference(difference, error, self.settings.alpha)
 
-    def gap_by_age(self, groups: Ints, bases: Ints) -> Floats:
-        """Not where a small-number rule hides a band, whose rate this would give away."""
-        rule = RULES.get(self.settings.small_numbers or "")
-        known = self.shown & (self._strata.cells.events >= (rule.crude if rule else 0)).all(axis=1)
-        return np.where(
-            (known[groups] & known[bases])[:, None], gap_by_age(self.table, groups, bases), np.nan
-        )
+    def gap_by_age(self, groups: Ints, baselines: Ints) -> Floats:
+        """The years that each age band contributes to each difference (Arriaga's decomposition).
+
+        They are NaN where the small-number rule suppresses a band's rate, which they would reveal.
+        """
+        enough_deaths = self._strata.cells.events >= self._small_number_rule.crude
+        known = self.shown & enough_deaths.all(axis=1)
+        both_known = known[groups] & known[baselines]
+        return np.where(both_known[:, None], gap_by_age(self.table, groups, baselines), np.nan)
 
     @cached_property
     def remarks(self) -> list[str]:
-        remarks, bands = np.full(len(self.people), "", dtype=object), self.counts.bands
-        remarks[(self.events < FEW_EVENTS) & self.are_counted] = (
-            f"Unreliable: based on under {FEW_EVENTS} deaths."
-        )
+        bands = self.counts.bands
+        remarks = np.full(len(self.people), "", dtype=object)
+        unreliable = (self.events < FEW_EVENTS) & self.are_counted
+        remarks[unreliable] = f"Unreliable: based on under {FEW_EVENTS} deaths."
         for group in positions(self.shown & (self.table.top < len(bands) - 1)):
             remarks[group] += (
                 f" Ages {bands[self.table.top[group]].start:g} and over were merged, as their rate "
                 "would leave nobody alive."
             )
-        for reason, holds in reversed(self._reasons.items()):
-            remarks[holds] = f"No figure: {reason}."
-        for group in positions(~self._strata.complete & self._covers_life):
-            remarks[group] = f"No figure: {self._strata.reason(group)}."
-        return [*map(str.lstrip, remarks.tolist())]
+        for group in positions(~self.shown):
+            remarks[group] = f"No figure: {self._why_no_figure(group)}."
+        return [remark.lstrip() for remark in remarks.tolist()]
 
     @cached_property
-    def doubt(self) -> str:
-        """Why these may not be deaths from all causes; empty if nothing suggests that."""
+    def doubt(self) -> str | None:
+        """Why these may not be deaths from all causes; None if nothing suggests that."""
         source = self.counts.source
         assert source is not None
-        for name in (name for name in source.group_columns if source.kinds[name] == "cause"):
-            chosen = name in self.counts.keys or len(source.levels[name]) == 1
-            if chosen and (some := [n for n in source.levels[name] if not is_total(n)]):
-                return f"these are for {listing(some, 2)}"
-        lengths = self.at + self.table.expectancy[self._strata.complete & (self.events > 0)]
-        if (
-            self._covers_life
-            and len(lengths)
-            and np.median(lengths) > max(_LONGEST_LIKELY, self.at + 12)
-        ):
+        for column in source.group_columns:
+            if source.kinds[column] != "cause":
+                continue
+            added_up = column not in self.counts.keys and len(source.levels[column]) != 1
+            causes = [label for label in source.levels[column] if not is_total(label)]
+            if causes and not added_up:
+                return f"these are for {listing(causes, 2)}"
+        lifespans = self.at + self.table.expectancy[self._strata.complete & (self.events > 0)]
+        longest_likely = max(_LONGEST_LIKELY_LIFE, self.at + 12)
+        if self._covers_life and len(lifespans) and np.median(lifespans) > longest_likely:
             return "these rates are lower than any population's"
-        return ""
+        return None
 
     @cached_property
     def notes(self) -> tuple[str, ...]:
-        notes, bands = [*self.counts.notes], self.counts.bands
+        notes = list(self.counts.notes)
         if self.doubt:
             notes.append(
                 Caution(
@@ -258,36 +284,54 @@ class LifeExpectancy(Measure):
                     "cause, use years of life lost."
                 )
             )
+        notes += self._age_band_cautions()
+        lacking = positions(~self.shown)
+        if self._covers_life and lacking:
+            names = listing((self.labels[group] for group in lacking), 3)
+            reason = self._why_no_figure(lacking[0])
+            if len(lacking) > 1:
+                reason = f"{self.labels[lacking[0]]}: {reason}"
+            notes.append(Caution(f"No life expectancy for {names} ({reason})."))
+        return tuple(notes)
+
+    def _age_band_cautions(self) -> list[Caution]:
+        """Warn of age bands that make a life table rough, or impossible."""
+        bands, last = self.counts.bands, self.counts.bands[-1]
+        texts = []
         if not self._covers_life:
-            notes.append(
-                Caution(
-                    f"Life expectancy needs all ages from {self.at:g} up, and these data have "
-                    f"{describe_ages(bands)}."
-                )
+            texts.append(
+                f"Life expectancy needs all ages from {self.at:g} up, and these data have "
+                f"{describe_ages(bands)}."
             )
-        elif not bands[-1].is_open:
-            notes.append(
-                Caution(f"The last band, {bands[-1]}, was taken to hold everyone older too.")
-            )
-        elif bands[-1].start < _USUAL_TOP:
-            notes.append(
-                Caution(
-                    f"The last band, {bands[-1]}, starts low. Its rate depends on the ages within "
-                    "it, so the figures can be out by years."
-                )
+        elif not last.is_open:
+            texts.append(f"The last band, {last}, was taken to hold everyone older too.")
+        elif last.start < _USUAL_LAST_AGE:
+            texts.append(
+                f"The last band, {last}, starts low. Its rate depends on the ages within it, so "
+                "the figures can be out by years."
             )
         if wide := [band for band in bands[:-1] if band.years > 10]:
-            notes.append(Caution(f"Bands as wide as {listing(wide, 3)} make a life table rough."))
-        if self._covers_life and len(lacking := positions(~self.shown)):
-            example = f"{self.labels[lacking[0]]}: " * (len(lacking) > 1)
-            reason = self.remarks[lacking[0]].removeprefix("No figure: ").removesuffix(".")
-            notes.append(
-                Caution(
-                    f"No life expectancy for {listing((self.labels[i] for i in lacking), 3)} "
-                    f"({example}{reason})."
-                )
-            )
-        return tuple(notes)
+            texts.append(f"Bands as wide as {listing(wide, 3)} make a life table rough.")
+        return [Caution(text) for text in texts]
+
+    def _comparison_columns(self, groups: Ints, baselines: Ints) -> dict[str, Floats]:
+        """Each group's difference from its baseline, overall and by age; NaN if it has none."""
+        difference = self.difference(groups, baselines)
+        for_pairs = {
+            "difference": difference.estimate,
+            "difference_lower": difference.lower,
+            "difference_upper": difference.upper,
+            "difference_p_value": difference.p_value,
+        }
+        for band, years in zip(
+            self.counts.bands, self.gap_by_age(groups, baselines).T, strict=True
+        ):
+            for_pairs[f"gap_at_{band.start:g}"] = years
+        columns = {}
+        for name, values in for_pairs.items():
+            columns[name] = np.full(len(self.people), np.nan)
+            columns[name][groups] = values
+        return columns
 
     def to_frame(self) -> pd.DataFrame:
         columns = self._estimate_columns() | {
@@ -297,12 +341,5 @@ class LifeExpectancy(Measure):
             "interval": self.counts.interval(f"{self.settings.level} normal (Chiang II)"),
         }
         if self.pairs:
-            names = ["difference", "difference_lower", "difference_upper", "difference_p_value"]
-            names += [f"gap_at_{band.start:g}" for band in self.counts.bands]
-            gaps = np.full((len(names), len(self.people)), np.nan)
-            gaps[:, self.pairs[0]] = [
-                *vars(self.difference(*self.pairs)).values(),
-                *self.gap_by_age(*self.pairs).T,
-            ]
-            columns |= zip(names, gaps, strict=True)
+            columns |= self._comparison_columns(*self.pairs)
         return with_keys(self.counts.keys, columns)

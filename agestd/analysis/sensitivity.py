@@ -1,4 +1,4 @@
-"""Every group under every standard, with the same rates as `direct` gives."""
+"""Sensitivity to the standard population: every group's adjusted rate under each of many."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
@@ -13,7 +13,7 @@ from agestd.analysis import Data, Memo, analysis, as_table
 from agestd.analysis.comparison import Comparison
 from agestd.analysis.direct import DEFAULT_STANDARD, Rates
 from agestd.analysis.pair_scan import PairScan, scannable
-from agestd.errors import InputError
+from agestd.errors import InputError, listing
 from agestd.methods.confounding import scan_pairs
 from agestd.methods.contrasts import Contrast, rate_ratio
 from agestd.methods.weighted import WeightedSum, weighted_sum
@@ -28,7 +28,7 @@ from agestd.model.table import Table, with_keys
 from agestd.reading.files.sources import File
 from agestd.reading.standard import StandardSource, find_standard
 from agestd.standards import published
-from agestd.standards.fitting import agree_on_bands, stratify, weigh
+from agestd.standards.fitting import BandsMerged, agree_on_bands, stratify, weigh
 
 
 @analysis
@@ -80,7 +80,8 @@ def sensitivity(
         standards = [DEFAULT_STANDARD, *published()]
     several = isinstance(standards, list | tuple) and not isinstance(standards, File)
     sources: Any = standards if several else [standards]
-    if not (found := tuple(find_standard(source, table) for source in sources)):
+    found = tuple(find_standard(source, table) for source in sources)
+    if not found:
         raise InputError("No standard was chosen. Choose at least one.")
     return under_standards(table, found, settings)
 
@@ -88,24 +89,33 @@ def sensitivity(
 def under_standards(
     table: Table, standards: Sequence[AnyStandard], settings: Settings
 ) -> "Sensitivity":
+    """Standardize a table to each of the standards, and order them by their mean age."""
     table.require_counts()
     unmerged = select(table, settings)
     standards = list(dict.fromkeys(standards))
     counts = agree_on_bands(unmerged, standards)
     base = Rates(stratify(counts, standards[0], settings), unmerged)
-    fitted = [weigh(counts, standard) for standard in standards]
-    weights = np.array([by_layer[base.strata.places] for by_layer, _ in fitted])
+    rows, notes = [], []
+    for standard in standards:
+        by_layer_and_band, weighing_notes = weigh(counts, standard)
+        rows.append(by_layer_and_band[base.strata.places])
+        notes += weighing_notes
+    weights = np.array(rows)
     weights /= weights.sum(axis=1, keepdims=True)
-    order = np.argsort(np.round(weights @ midpoints(base.strata.bands), 9), kind="stable")
-    notes = tuple(note for _, made in fitted for note in made)
-    ordered = tuple(standards[index] for index in order)
-    return Sensitivity(base, ordered, weights[order], notes, [*map(base.under, ordered)])
+    mean_ages = np.round(weights @ midpoints(base.strata.bands), 9)
+    order = np.argsort(mean_ages, kind="stable")
+    youngest_first = tuple(standards[index] for index in order)
+    each = [base.under(standard) for standard in youngest_first]
+    return Sensitivity(base, youngest_first, weights[order], tuple(notes), each)
 
 
 def beside_published(
     table: Table, standard: AnyStandard, settings: Settings, memo: Memo = call
 ) -> "Sensitivity":
-    """The published standards and the user's, unless that would coarsen the bands for them all."""
+    """Standardize to all the published standards and to the user's own choice.
+
+    The user's standard is left out if it would force wider age bands on all the others.
+    """
     known = (published()[DEFAULT_STANDARD], *published().values())
     if standard not in known:
         result = under_standards(table, [standard, *known], settings)
@@ -123,6 +133,8 @@ def beside_published(
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Sensitivity(Result):
+    """Each group's adjusted rate under several standards, from the youngest to the oldest."""
+
     base: Rates  # under the first standard asked for, on the bands that all of them share
     standards: tuple[AnyStandard, ...]
     weights: Floats  # standards x strata
@@ -139,51 +151,56 @@ class Sensitivity(Result):
 
     @property
     def mean_ages(self) -> Floats:
-        """Within the ages analysed."""
+        """Each standard's mean age, within the ages analysed."""
         return self.weights @ midpoints(self.base.strata.bands)
 
     @cached_property
     def shown(self) -> Mask:
-        """Groups with a rate under every standard, so that ranks are among the same groups."""
+        """The groups with a rate under every standard. Ranks are among these alone."""
         return np.logical_and.reduce([self.base.shown, *(rates.shown for rates in self.each)])
 
     @cached_property
     def adjusted(self) -> Floats:
-        """Standards x groups."""
+        """The adjusted rates, as standards x groups."""
         return np.where(self.shown, [rates.adjusted for rates in self.each], np.nan)
 
     def ratios_under_each(self, one: int, other: int) -> Contrast:
-        ours, theirs = (
-            WeightedSum(*np.array([rates.total[group].arrays() for rates in self.each]).T)
-            for group in (one, other)
-        )
-        return self._ratio(ours, theirs)
+        """The rate ratio of two groups under each standard."""
+
+        def under_each(group: int) -> WeightedSum:
+            by_standard = np.array([rates.total[group].arrays() for rates in self.each])
+            return WeightedSum(*by_standard.T)
+
+        return self._ratio(under_each(one), under_each(other))
 
     @cached_property
     def ranks(self) -> Floats:
+        """The ranks, as standards x groups, where 1 is the highest rate."""
         return np.array([rank_descending(row) for row in self.adjusted])
 
     def ratios(
         self, one: int, other: int, weights: Floats, strata: Strata | None = None
     ) -> Contrast:
-        """The ratio of two groups under each row of `weights`, by default of the shared bands."""
-        strata, settings, sums = strata or self.base.strata, self.base.settings, []
-        for group in (one, other):
-            people = strata.cells.population[group] if settings.is_proportion else None
-            events = np.broadcast_to(strata.cells.events[group], weights.shape)
-            sums.append(
-                weighted_sum(
-                    events, strata.steps(weights, group), people, strata.cells.variance[group]
-                )
-            )
-        return self._ratio(*sums)
+        """The rate ratio of two groups under each row of `weights`.
+
+        The weights are for `strata`, by default those that all the standards share.
+        """
+        strata = strata or self.base.strata
+        cells = strata.cells
+
+        def standardized(group: int) -> WeightedSum:
+            people = cells.population[group] if self.base.settings.is_proportion else None
+            events = np.broadcast_to(cells.events[group], weights.shape)
+            return weighted_sum(events, strata.steps(weights, group), people, cells.variance[group])
+
+        return self._ratio(standardized(one), standardized(other))
 
     def _ratio(self, one: WeightedSum, other: WeightedSum) -> Contrast:
         found = rate_ratio(one, other, self.base.settings.ci, self.base.settings.alpha)
         return found.without_interval(not self.base.are_counted)
 
     def changes_of_order(self, first: int, second: int) -> PairScan:
-        """All pairs under two of the standards; its flips are the pairs that change order."""
+        """Compare the order of every pair of groups under two of the standards."""
         groups = scannable(self.base)
         groups = groups[self.shown[groups]]
         before, after = self.adjusted[[first, second]][:, groups]
@@ -194,13 +211,18 @@ class Sensitivity(Result):
 
     @cached_property
     def notes(self) -> tuple[str, ...]:
-        shared = (
-            note.replace("to fit all the standards.", "only to give each standard a mean age.")
-            if "to fit all the standards." in note
-            else note
-            for note in self.base.notes
-        )
-        return tuple(dict.fromkeys([*shared, *self.fitting_notes]))
+        """What was done to the data and to the standards."""
+        notes = []
+        for note in self.base.notes:
+            if isinstance(note, BandsMerged):
+                # The rates themselves use the bands that suit each standard alone.
+                notes.append(
+                    f"Age bands were merged into {listing(note.bands)} only to give each standard "
+                    "a mean age."
+                )
+            else:
+                notes.append(note)
+        return tuple(dict.fromkeys([*notes, *self.fitting_notes]))
 
     def to_frame(self) -> pd.DataFrame:
         frames = []

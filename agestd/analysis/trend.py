@@ -97,14 +97,14 @@ def trend(
         raise InputError(
             f"There cannot be {joinpoints} joinpoints. Give a number from 0 to {MOST_JOINPOINTS}."
         )
-    joinpoints, period_years = joinpoints and int(joinpoints), int(period_years)
-    table = (
-        data
-        if isinstance(data, Table)
-        else read_table_or_rates(files_of(data), [], Reading({}), time, rate_column)
-    )
+    if joinpoints is not None:
+        joinpoints = int(joinpoints)
+    if isinstance(data, Table):
+        table = data
+    else:
+        table = read_table_or_rates(files_of(data), [], Reading({}), time, rate_column)
     found = find_standard(standard, table)
-    result = over_time(table, found, settings, time, joinpoints, period_years, years)
+    result = over_time(table, found, settings, time, joinpoints, int(period_years), years)
     return result.without(exclude).against(baseline)
 
 
@@ -118,7 +118,8 @@ def over_time(
     years: str | None = None,
     memo: Memo = call,
 ) -> Trend:
-    given = table
+    """Standardize each group at each time, ready for its trend to be fitted."""
+    original_table = table
     if not table.is_ready_made:
         table.require_counts()
     time = _time_column(table.keys, time or table.time_column)
@@ -127,9 +128,8 @@ def over_time(
             raise InputError(f"To pool years, run the trend along a column of years, not {time}.")
         table, settings = as_dated_series(table, time, settings)
     if years is not None:
-        table = table.take(
-            table.keys[time].isin(within(table.levels[time], time, years)).to_numpy()
-        )
+        times_in_range = within(table.levels[time], time, years)
+        table = table.take(table.keys[time].isin(times_in_range).to_numpy())
     if table.is_ready_made:
         return _of_ready_made(
             filter_rows(table, settings), time, settings, joinpoints, period_years
@@ -138,10 +138,9 @@ def over_time(
     if period_years > 1:
         table = pool_years(filter_rows(table, settings), time, period_years, by)
         settings = replace(settings, where=())
-    # A table that was made just now would never be asked for again.
-    rates = standardize(
-        table, standard, replace(settings, by=(*by, time)), memo if table is given else call
-    )
+    if table is not original_table:
+        memo = call  # a table that was made just now would never be found in the cache
+    rates = standardize(table, standard, replace(settings, by=(*by, time)), memo)
     variance = rates.total.variance * settings.per**2
     return Trend(
         rates.strata.counts.keys, time, rates.adjusted, variance, settings, joinpoints, rates
@@ -151,6 +150,7 @@ def over_time(
 def _of_ready_made(
     table: Table, time: str, settings: Settings, joinpoints: int | None, period_years: int
 ) -> Trend:
+    """The trend of rates that were adjusted elsewhere, and so have no ages or counts."""
     assert table.rates is not None and table.errors is not None
     keys = table.keys[list(dict.fromkeys([*report_columns(table, settings), time]))]
     if settings.ages is not None or period_years > 1 or keys.duplicated().any():
@@ -164,17 +164,12 @@ def _of_ready_made(
 
 
 def _time_column(keys: pd.DataFrame, wanted: str | None) -> str:
-    if wanted is None:
-        wanted = next(
-            (
-                name
-                for name in keys.columns
-                if kind_of(name, keys[name].unique()) == "time" and keys[name].nunique() > 1
-            ),
-            None,
-        )
-    if wanted is None:
-        raise InputError(
-            "A trend needs a column with several years or periods, and these data have none."
-        )
-    return match_name("column", wanted, list(keys.columns))
+    """The column that was asked for, or else the first that holds several times."""
+    if wanted is not None:
+        return match_name("column", wanted, list(keys.columns))
+    for name in keys.columns:
+        if kind_of(name, keys[name].unique()) == "time" and keys[name].nunique() > 1:
+            return name
+    raise InputError(
+        "A trend needs a column with several years or periods, and these data have none."
+    )

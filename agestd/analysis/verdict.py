@@ -16,12 +16,15 @@ from agestd.model.arrays import Floats, divide
 from agestd.standards import published
 
 _DIAL_REACH = 14  # years beyond the oldest standard, and half that below the youngest
-_DIAL_POINTS = 221
+_DIAL_POINTS = 221  # at which the curve of the ratio is worked out
 
 
 @dataclass(frozen=True, eq=False)
 class Verdict:
-    """For two groups that both have a rate. `start` is the standard that moves are made from."""
+    """How the comparison of two groups, which both have a rate, depends on the standard.
+
+    The "dial" tilts the chosen standard to be younger or older, keeping its shape.
+    """
 
     result: Sensitivity
     one: int
@@ -29,28 +32,32 @@ class Verdict:
 
     @classmethod
     def of(cls, result: Sensitivity, one: int, other: int) -> "Verdict | None":
-        comparable = one != other and result.shown[[one, other]].all()
-        adjusts = any(len(rates.strata.weights) > 1 for rates in result.each)
-        return (
-            cls(result, one, other)
-            if comparable and adjusts and result.adjusted[0, [one, other]].any()
-            else None
-        )
+        """The verdict on two groups; None if they have no rate ratio that a standard could move."""
+        pair = [one, other]
+        comparable = one != other and result.shown[pair].all()
+        has_several_strata = any(len(rates.strata.weights) > 1 for rates in result.each)
+        if comparable and has_several_strata and result.adjusted[0, pair].any():
+            return cls(result, one, other)
+        return None
 
     @property
     def names(self) -> tuple[str, str]:
+        """The labels of the two groups."""
         return self.result.base.labels[self.one], self.result.base.labels[self.other]
 
     @property
     def start(self) -> int:
+        """The position of the chosen standard, from which the dial and the moves start."""
         return self.result.standards.index(self.result.base.strata.standard)
 
     @property
     def bounds(self) -> tuple[float, float]:
+        """The least and the most that the rate ratio could be under any standard."""
         return ratio_bounds(*self._in_every_band)
 
     @property
     def ties_somewhere(self) -> bool:
+        """Whether the two groups have the same rate in some age band."""
         return not direction(*self._in_every_band).all()
 
     @cached_property
@@ -66,6 +73,7 @@ class Verdict:
 
     @cached_property
     def ratios(self) -> Contrast:
+        """The rate ratio under each standard."""
         return self.result.ratios_under_each(self.one, self.other)
 
     @cached_property
@@ -75,35 +83,47 @@ class Verdict:
 
     @property
     def published(self) -> list[int]:
+        """The positions of the standards that are published ones."""
         return [index for index, name in enumerate(self.result.ids) if name in published()]
 
     def move(self, standard: int) -> Move | None:
+        """The smallest shift of a standard's weights that would tie the two groups, if any can."""
         strata = self.result.each[standard].strata
         return smallest_move(strata.weights, strata.rates[self.one], strata.rates[self.other])
 
     @property
     def kind(self) -> str:
-        """One of "level", "proved", "agree" and "disagree"."""
+        """How far the order of the two groups depends on the standard.
+
+        "level": their rates are equal at every age. "proved": one is never the lower, so no
+        standard could reverse them. Otherwise the standards tried "agree" or "disagree"; only the
+        published ones count, if there are any.
+        """
         directions = set(direction(*self._in_every_band)) - {0}
         if not directions:
             return "level"
         if len(directions) == 1:
             return "proved"
-        return "agree" if len(set(self.sides[self.published or slice(None)])) == 1 else "disagree"
+        sides = self.sides[self.published] if self.published else self.sides
+        return "agree" if len(set(sides)) == 1 else "disagree"
 
     @property
     def claim(self) -> Claim:
-        """The gap is real under the starting standard; for a disagreement, one each way is."""
-        alpha = self.result.base.settings.alpha
-        if self.kind != "disagree" or not self.result.base.are_counted:
+        """Test whether the rates differ under the chosen standard.
+
+        If the standards disagree, there must instead be a significant difference in each direction.
+        """
+        base = self.result.base
+        if self.kind != "disagree" or not base.are_counted:
             return gap(Comparison.of_pair(self.result.each[self.start], self.one, self.other))
         p_values = np.nan_to_num(self.ratios.p_value, nan=1)
-        each_way = (p_values[self.sides == side].min(initial=1) for side in (1, -1))
-        return Claim.of("different", max(each_way), alpha)
+        first_is_higher = p_values[self.sides == 1].min(initial=1)
+        second_is_higher = p_values[self.sides == -1].min(initial=1)
+        return Claim.of("different", max(first_is_higher, second_is_higher), base.settings.alpha)
 
     @cached_property
     def dial_range(self) -> tuple[int, int]:
-        """Mean ages that the standard can be tilted to; both the same if it cannot be."""
+        """The lowest and highest mean age that the standard can be tilted to; (0, 0) if none."""
         ages, known = midpoints(self.result.base.strata.bands), self.result.mean_ages
         room = 0.05 * np.ptp(ages)
         low = max(known.min() - _DIAL_REACH / 2, ages.min() + room)
@@ -112,13 +132,19 @@ class Verdict:
 
     @cached_property
     def dial_ages(self) -> Floats:
-        """Of the starting standard's own strata, each as old as the shared band that holds it."""
-        strata, shared = self.result.each[self.start].strata, self.result.base.strata.bands
-        return midpoints(
-            next((wide for wide in shared if wide.holds(band)), band) for band in strata.bands
-        )
+        """The age of each stratum of the chosen standard, for working out a mean age.
+
+        It is the midpoint of the band that includes it, among those that all the standards share.
+        """
+        shared_bands = self.result.base.strata.bands
+        bands = []
+        for band in self.result.each[self.start].strata.bands:
+            including = [shared for shared in shared_bands if shared.holds(band)]
+            bands.append(including[0] if including else band)
+        return midpoints(bands)
 
     def dial_weights(self, mean_ages: Floats) -> Floats:
+        """The chosen standard's weights, tilted to each of these mean ages."""
         return tilt(self.result.each[self.start].strata.weights, self.dial_ages, mean_ages)
 
     def under(self, weights: Floats) -> Contrast:
@@ -128,18 +154,20 @@ class Verdict:
         )
 
     def dial(self, mean_ages: Floats) -> Contrast:
+        """The rate ratio with the chosen standard tilted to each of these mean ages."""
         return self.under(self.dial_weights(mean_ages))
 
     @cached_property
     def curve(self) -> tuple[Floats, Contrast]:
+        """Mean ages across the dial's range, and the rate ratio at each."""
         ages = np.linspace(*self.dial_range, _DIAL_POINTS)
         return ages, self.dial(ages)
 
     @property
     def crossings(self) -> Floats:
-        ages, ratios = self.curve
+        """The mean ages on the dial at which the two groups change order."""
         if self.kind == "proved":
-            return ages[:0]
-        return zero_crossings(
-            ages, np.where(direction(ratios.estimate, 1 + 0 * ages) == 0, 0, ratios.estimate - 1)
-        )
+            return np.empty(0)
+        ages, ratios = self.curve
+        tied = direction(ratios.estimate, np.ones_like(ages)) == 0
+        return zero_crossings(ages, np.where(tied, 0, ratios.estimate - 1))

@@ -17,6 +17,8 @@ _FARTHEST_Z = 30.0  # a p-value beyond this (about 1e-197) is reported as 0
 
 @dataclass(frozen=True, eq=False)
 class Contrast:
+    """Estimates, such as ratios or differences, with confidence limits and two-sided p-values."""
+
     estimate: Floats
     lower: Floats
     upper: Floats
@@ -24,19 +26,22 @@ class Contrast:
 
     @classmethod
     def join(cls, *parts: "Contrast") -> "Contrast":
+        """Put several contrasts end to end."""
         return cls(*map(np.concatenate, zip(*(vars(part).values() for part in parts), strict=True)))
 
     def without_interval(self, where: Mask | bool) -> "Contrast":
+        """The same estimates, with NaN for the limits and p-values wherever `where` is true."""
         rest = (self.lower, self.upper, self.p_value)
         return Contrast(self.estimate, *(np.where(where, np.nan, values) for values in rest))
 
     def times(self, factor: float) -> "Contrast":
+        """The estimates and limits multiplied by a factor, as for a change of unit."""
         return Contrast(
             self.estimate * factor, self.lower * factor, self.upper * factor, self.p_value
         )
 
     def patched(self, where: Mask, other: "Contrast") -> "Contrast":
-        """With the `other`, which has an entry for each place that is true, in those places."""
+        """Replace the entries at `where` with those of `other`, which has one for each."""
         parts = np.array([*vars(self).values()])
         parts[:, where] = [*vars(other).values()]
         return Contrast(*parts)
@@ -46,11 +51,12 @@ class Contrast:
 
 
 def ratio_method(method: str) -> str:
+    """The name of the interval that a ratio gets when rates use this method."""
     return RATIO_METHODS.get(method, "log-normal")
 
 
 def rate_ratio(one: WeightedSum, base: WeightedSum, method: str, alpha: float) -> Contrast:
-    """An F interval for the gamma methods, otherwise a log-normal one."""
+    """The ratio of two rates, with an F interval for the gamma methods, else a log-normal one."""
     ratio = divide(one.rate, base.rate)
     if method not in RATIO_METHODS:
         variance = divide(one.variance, one.rate**2) + divide(base.variance, base.rate**2)
@@ -63,11 +69,13 @@ def rate_ratio(one: WeightedSum, base: WeightedSum, method: str, alpha: float) -
 
 
 def normal_difference(estimate: Floats, error: Floats, alpha: float) -> Contrast:
+    """A difference with its normal confidence interval, from its standard error."""
     margin, p_value = -ndtri(alpha / 2) * error, 2 * ndtr(-np.abs(divide(estimate, error)))
     return Contrast(estimate, estimate - margin, estimate + margin, p_value)
 
 
 def log_normal_ratio(ratio: Floats, log_error: Floats, alpha: float) -> Contrast:
+    """A ratio with its confidence interval, from the standard error of its logarithm."""
     error = np.where((ratio > 0) & np.isfinite(ratio) & (log_error > 0), log_error, np.nan)
     factor = np.exp(-ndtri(alpha / 2) * error)
     return Contrast(ratio, ratio / factor, ratio * factor, 2 * ndtr(-np.abs(log(ratio)) / error))
@@ -80,22 +88,24 @@ def _f_lower(
     a, b = increments(base, method)
     top = divide(2 * one.rate**2, one.variance)
     bottom = divide(2 * (base.rate + a) ** 2, base.variance + b)
-    centre, none = divide(one.rate, base.rate + a), one.rate == 0
-    lower = centre * fdtri(top, bottom, alpha / 2)
-    return np.where(none, 0, lower), np.where(none, 1, fdtr(top, bottom, divide(1, centre)))
+    centre = divide(one.rate, base.rate + a)
+    lower, p_value = centre * fdtri(top, bottom, alpha / 2), fdtr(top, bottom, divide(1, centre))
+    no_events = one.rate == 0
+    return np.where(no_events, 0, lower), np.where(no_events, 1, p_value)
 
 
 def rate_difference(
     one: WeightedSum, base: WeightedSum, method: str, alpha: float, proportion: bool = False
 ) -> Contrast:
-    """MOVER limits (Zou and Donner 2008), which for normal limits are the usual normal ones.
+    """The difference of two rates, with MOVER confidence limits (Zou and Donner 2008).
 
-    The p-value is the level at which the interval just reaches zero.
+    With normal limits for each rate, these are the usual normal ones. The p-value is the level at
+    which the interval just reaches zero.
     """
     difference = one.rate - base.rate
-    below, above = (
-        _margin(*pair, method, np.asarray(alpha), proportion) for pair in ((one, base), (base, one))
-    )
+    below = _margin(one, base, method, np.asarray(alpha), proportion)
+    above = _margin(base, one, method, np.asarray(alpha), proportion)
+    # The root finder takes plain arrays: those of the higher rate, then those of the lower.
     pairs = list(zip(one.arrays(), base.arrays(), strict=True))
     ordered = [np.where(difference >= 0, a, b) for a, b in pairs]
     ordered += [np.where(difference >= 0, b, a) for a, b in pairs]
@@ -111,7 +121,7 @@ def rate_difference(
         z = rising_root(
             shortfall, (usual, margin - size), usual * divide(size, margin), _FARTHEST_Z, *ordered
         )
-    p_value = np.where(z < _FARTHEST_Z, 2 * ndtr(-z), 0 * z)
+    p_value = np.where(z >= _FARTHEST_Z, 0, 2 * ndtr(-z))
     return Contrast(
         difference,
         difference - below,

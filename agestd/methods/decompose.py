@@ -29,9 +29,10 @@ def das_gupta(first: list[Floats], second: list[Floats]) -> list[Floats]:
 def cross_classified(
     shares: tuple[Floats, Floats], rates: tuple[Floats, Floats], same_age: Mask, same_layer: Mask
 ) -> list[Floats]:
-    """The parts due to age, to a second factor and to the rates, for each stratum.
+    """Split a difference of crude rates into parts due to age, a second factor and the rates.
 
-    `same_age` and `same_layer` are strata x strata. Shares have strata on the last axis.
+    Each part has an entry for each stratum. `same_age` and `same_layer` are strata x strata. Shares
+    have strata on the last axis.
     """
     factors = []
     for share in shares:

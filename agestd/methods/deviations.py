@@ -9,7 +9,7 @@ from agestd.model.arrays import Floats
 
 
 class Tests(NamedTuple):
-    """p-values for no drift, and for no departure from a steady one."""
+    """The p-values for a drift, and for departures from it by period and by cohort."""
 
     drift: float
     period: float
@@ -17,31 +17,44 @@ class Tests(NamedTuple):
 
 
 def tests(events: Floats, exposure: Floats) -> Tests:
-    """Negative binomial deviances of nested models of an ages x periods table, referred to F."""
+    """Test for drift, period and cohort effects in a table of ages x periods.
+
+    The deviances of nested negative binomial models are referred to the F distribution.
+    """
     ages, periods = events.shape
     age, period = (grid.ravel() for grid in np.indices(events.shape))
-    levels = [np.eye(i.max() + 1)[i] for i in (age, period, period - age + ages - 1)]
+    cohort = period - age + ages - 1
+    by_age, by_period, by_cohort = (
+        np.eye(level.max() + 1)[level] for level in (age, period, cohort)
+    )
     counts, offset = events.ravel(), np.log(exposure.ravel())
-    full, freedom, extra = np.hstack(levels), (ages - 2) * (periods - 2), 0.0
+    full, freedom = np.hstack([by_age, by_period, by_cohort]), (ages - 2) * (periods - 2)
+    extra = 0.0
     for _ in range(3):
         extra = _extra_variance(counts, _fit(full, counts, offset, extra), freedom)
-    means = _fit(full, counts, offset, extra)
-    base = _deviance(counts, means, extra)
-    level, sloped = (
-        _deviance(counts, _fit(design, counts, offset, extra), extra)
-        for design in (levels[0], np.column_stack([levels[0], period]))
-    )
-    found = [float(fdtrc(1, freedom, max(0, level - sloped)))]
-    for kept, lost in ((2, periods - 2), (1, ages + periods - 3)):
-        simpler = _fit(np.hstack([levels[0], levels[kept]]), counts, offset, extra)
+
+    def deviance_of(design: Floats) -> float:
+        return _deviance(counts, _fit(design, counts, offset, extra), extra)
+
+    full_deviance = deviance_of(full)
+
+    def p_value_of(tested: Floats, kept: Floats, parameters: int) -> float:
+        means = _fit(np.hstack([by_age, kept]), counts, offset, extra)
         # The deviance of small counts runs high, by about this much (Williams 1976).
-        small = 1 + np.mean(1 / (6 * np.maximum(levels[3 - kept].T @ simpler, 0.5)))
-        gain = max(0, _deviance(counts, simpler, extra) - base) / small
-        found.append(float(fdtrc(lost, freedom, gain / lost)))
-    return Tests(*found)
+        inflation = 1 + np.mean(1 / (6 * np.maximum(tested.T @ means, 0.5)))
+        gain = max(0, _deviance(counts, means, extra) - full_deviance) / inflation
+        return float(fdtrc(parameters, freedom, gain / parameters))
+
+    drift_gain = max(0, deviance_of(by_age) - deviance_of(np.column_stack([by_age, period])))
+    return Tests(
+        drift=float(fdtrc(1, freedom, drift_gain)),
+        period=p_value_of(by_period, kept=by_cohort, parameters=periods - 2),
+        cohort=p_value_of(by_cohort, kept=by_period, parameters=ages + periods - 3),
+    )
 
 
 def _fit(design: Floats, counts: Floats, offset: Floats, extra: float) -> Floats:
+    """The fitted means of a log-linear model, by iteratively reweighted least squares."""
     means = counts + 0.5
     for _ in range(25):
         weight = means / (1 + extra * means)

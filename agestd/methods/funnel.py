@@ -1,5 +1,7 @@
 """Control limits for observed/expected ratios (Spiegelhalter 2005)."""
 
+from typing import NamedTuple
+
 import numpy as np
 from scipy.special import gammaincc, ndtri, stdtr
 
@@ -26,15 +28,22 @@ def control_limit(expected: Floats, probability: float, between: float | None = 
     count = np.maximum(np.rint(expected + z * np.sqrt(expected) + (z * z - 1) / 6), 0)
     for _ in range(20):  # the first guess is within a few counts
         at, before = cdf(count), cdf(count - 1)
-        step = (at < probability) * 1.0 - (before >= probability)
-        if not step.any():
+        too_low, too_high = at < probability, before >= probability
+        if not (too_low | too_high).any():
             break
-        count += step
+        count = np.select([too_low, too_high], [count + 1, count - 1], count)
     return np.maximum(count - divide(at - probability, at - before), 0) / expected
 
 
-def overdispersion(ratio: Floats, expected: Floats, corrected: bool = False) -> tuple[float, float]:
-    """φ, and the variance τ² between groups, with 10% of each tail winsorized.
+class Overdispersion(NamedTuple):
+    """How much more some ratios vary than Poisson chance would make them."""
+
+    phi: float  # φ: the variance as a multiple of the Poisson variance
+    between: float  # τ²: the variance between groups, on the square-root scale
+
+
+def overdispersion(ratio: Floats, expected: Floats, corrected: bool = False) -> Overdispersion:
+    """Estimate the overdispersion of ratios, with 10% of each tail winsorized.
 
     Winsorizing shrinks the scores, the more so when groups differ in size. The `corrected` τ² is
     the one at which the widened scores shrink just as standard normal ones would.
@@ -47,19 +56,27 @@ def overdispersion(ratio: Floats, expected: Floats, corrected: bool = False) -> 
 
     phi, target = winsorized(0), (groups - 1) / groups
     if not corrected:
+        if groups < 2:
+            return Overdispersion(phi, 0.0)
         scale = precision.sum() - (precision**2).sum() / precision.sum()
-        return phi, max(0.0, float(divide(groups * (phi - target), scale))) if groups > 1 else 0.0
+        return Overdispersion(phi, max(0.0, float(divide(groups * (phi - target), scale))))
     target *= _WINSORIZED_VARIANCE
     if groups < 2 or phi <= target:
-        return phi / _WINSORIZED_VARIANCE, 0.0
+        return Overdispersion(phi / _WINSORIZED_VARIANCE, 0.0)
     low, high = 0.0, 2 * float(np.max(gaps**2)) / target
     while high - low > 1e-8 * high:
         middle = (low + high) / 2
-        low, high = (middle, high) if winsorized(middle) > target else (low, middle)
-    return phi / _WINSORIZED_VARIANCE, high
+        if winsorized(middle) > target:
+            low = middle
+        else:
+            high = middle
+    return Overdispersion(phi / _WINSORIZED_VARIANCE, high)
 
 
 def widened_p_value(ratio: Floats, expected: Floats, between: float, groups: int) -> Floats:
-    """By Student's t, since τ² is estimated, and from winsorized scores at that."""
+    """The two-sided p-values of ratios in a funnel that is widened for overdispersion.
+
+    They use Student's t, since τ² is estimated, and from winsorized scores at that.
+    """
     scores = (np.sqrt(ratio) - 1) / np.sqrt(1 / (4 * expected) + between)
     return 2 * stdtr(max(1, _WINSORIZED_EFFICIENCY * (groups - 1)), -np.abs(scores))

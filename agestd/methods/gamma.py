@@ -11,10 +11,10 @@ _CLOSE = 1e-4  # in standard deviations; Halley's step cubes the error
 
 
 def gamma_quantile(shape: Floats, tail: Floats, upper: bool) -> Floats:
-    """With `tail` below it, or above it if `upper`, and a scale of 1.
+    """The gamma quantile, at scale 1, that has `tail` below it, or above it if `upper`.
 
-    SciPy takes three steps from a rough start. From a Cornish–Fisher start one is enough, and
-    where the size of that step shows otherwise, SciPy is asked.
+    SciPy takes three steps from a rough start. From a Cornish–Fisher start one is enough, and where
+    the size of that step shows otherwise, SciPy is asked.
     """
     area, inverse, sign = (gammaincc, gammainccinv, -1) if upper else (gammainc, gammaincinv, 1)
     if np.size(shape) < _MANY:

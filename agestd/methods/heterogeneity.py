@@ -7,16 +7,18 @@ from agestd.model.arrays import Floats, divide
 
 
 def p_value(events: Floats, exposure: Floats, steps: Floats, proportion: bool = False) -> float:
-    """Arrays are groups x strata. Each rate is set against what the pooled rates would give it.
+    """Test whether the groups' adjusted rates vary by more than chance.
 
-    The squared scores are summed, sparse groups counting for less, and the sum is referred to the
+    Arrays are groups x strata. Each rate is set against what the pooled rates would give it. The
+    squared scores are summed, sparse groups counting for less, and the sum is referred to the
     shifted χ² that has its first three cumulants. A plain χ² raises false alarms on sparse counts.
     """
     risk = np.nan_to_num(divide(events.sum(axis=0), exposure.sum(axis=0)))
     expected = exposure * risk
     spread = expected * (1 - risk if proportion else 1)
     variance = (steps**2 * spread).sum(axis=1)
-    if (useful := variance > 0).sum() < 2:
+    useful = variance > 0
+    if useful.sum() < 2:
         return 1.0
     scaled = steps[useful] / np.sqrt(variance[useful, None])
     scores = (scaled * (events - expected)[useful]).sum(axis=1)

@@ -13,33 +13,41 @@ _FEWEST = 5  # events' worth of variance, at the age where one event counts most
 
 
 class Line(NamedTuple):
-    shares: Floats
+    """The regression of rates on the groups' places in the population, from first to last."""
+
+    shares: Floats  # of the population
     places: Floats  # each group's middle, from 0 to 1
-    start: Floats
+    start: Floats  # the line's rate at place 0
     slope: Floats
-    variance: Floats
-    level_variance: Floats  # if the rates were all the same
+    variance: Floats  # of the slope
+    level_variance: Floats  # of the slope, if the rates were all the same
 
 
 def slope_index(people: Floats, rates: Floats, variances: Floats, level: Floats) -> Line:
-    """Least squares, weighted by population. `level` has the variances under common rates."""
+    """The slope index of inequality, by least squares weighted by population.
+
+    `level` has the variances that the rates would have if all groups shared the same ones.
+    """
     shares = divide(people, people.sum(axis=-1, keepdims=True))
     places = np.cumsum(shares, axis=-1) - shares / 2
-    pull = divide(
-        shares * (places - 0.5), (shares * (places - 0.5) ** 2).sum(axis=-1, keepdims=True)
+    centred = places - 0.5
+    weights = divide(shares * centred, (shares * centred**2).sum(axis=-1, keepdims=True))
+    slope = (weights * rates).sum(axis=-1)
+    return Line(
+        shares=shares,
+        places=places,
+        start=(shares * rates).sum(axis=-1) - slope / 2,
+        slope=slope,
+        variance=(weights**2 * variances).sum(axis=-1),
+        level_variance=(weights**2 * level).sum(axis=-1),
     )
-    slope, spread, flat = (
-        (pull * rates).sum(-1),
-        (pull**2 * variances).sum(-1),
-        (pull**2 * level).sum(-1),
-    )
-    return Line(shares, places, (shares * rates).sum(axis=-1) - slope / 2, slope, spread, flat)
 
 
 def excess_events(events: Floats, variances: Floats, exposure: Floats) -> tuple[Floats, Floats]:
-    """With its variance, which is NaN where the reference's rates rest on too few events.
+    """The events beyond those expected at the last group's rates, and their variance.
 
-    The other groups are added first, since they share the reference.
+    The variance is NaN where that reference's rates rest on too few events. The other groups are
+    added first, since they share the reference.
     """
     others = exposure[..., :-1, :].sum(axis=-2)
     size = np.where(others > 0, divide(others, exposure[..., -1, :]), 0)

@@ -19,13 +19,14 @@ _FOR_ONE_BEND = 0.6  # its share of α
 
 
 class Change(NamedTuple):
-    """Percent a year."""
+    """An annual percent change, with its confidence limits."""
 
     estimate: float
     lower: float
     upper: float
 
     def alone(self) -> "Change":
+        """The estimate without its limits."""
         return Change(self.estimate, np.nan, np.nan)
 
 
@@ -39,7 +40,10 @@ class Slope(NamedTuple):
 
     @property
     def p_value(self) -> float:
-        """Points that happen to lie close to a line are no surer than their counts make them."""
+        """The two-sided p-value for no change: the larger of those by scatter and by counts.
+
+        Points that happen to lie close to a line are no surer than their counts make them.
+        """
         by_scatter = 2 * stdtr(self.freedom, -abs(self.estimate) / self.error)
         by_counts = 2 * ndtr(-divide(abs(self.estimate), self.least_error))
         return float(np.fmax(by_scatter, by_counts)) if self.freedom else 1.0
@@ -47,6 +51,8 @@ class Slope(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Joinpoints:
+    """A fitted joinpoint regression, with the annual percent change of each segment."""
+
     edges: list[int]  # positions of the first observation, each joinpoint, and the last
     fitted: Floats
     changes: list[Change]
@@ -55,13 +61,14 @@ class Joinpoints:
     slope: Slope
 
     def without_intervals(self) -> "Joinpoints":
+        """The estimates alone, for data to which chance does not apply."""
         changes = [change.alone() for change in self.changes]
-        return replace(
-            self, changes=changes, p_values=self.p_values * np.nan, average=self.average.alone()
-        )
+        untested = np.full_like(self.p_values, np.nan)
+        return replace(self, changes=changes, p_values=untested, average=self.average.alone())
 
 
 def placings(observations: int, joinpoints: int) -> int:
+    """The number of ways to place this many joinpoints among the observations."""
     return comb(max(0, observations - 4 - (_STEP - 1) * (joinpoints - 1)), joinpoints)
 
 
@@ -79,7 +86,10 @@ def fit(
     joinpoints: int | None = None,
     progress: Progress | None = None,
 ) -> Joinpoints:
-    """With `joinpoints` None, weighted BIC (Kim et al. 2023) chooses how many, if any are real."""
+    """Fit joined straight lines to the log rates, by weighted least squares.
+
+    With `joinpoints` None, weighted BIC (Kim et al. 2023) chooses how many, if a test finds any.
+    """
     t, y, weight = time - time.mean(), np.log(rate), rate**2 / variance
     unit, weight = float(1 / weight.mean()), weight / weight.mean()
     search = _Search(t, y, weight, usual_maximum(len(t)) if joinpoints is None else joinpoints)
@@ -95,7 +105,7 @@ def fit(
 def _bend_p_value(
     t: Floats, y: Floats, weight: Floats, unit: float, search: "_Search", placed: list[list[int]]
 ) -> float:
-    """For a straight line, allowing for every placing that was tried.
+    """Test a straight line against any bend, allowing for every placing that was tried.
 
     One bend is tested by Hotelling's tube formula, and more by Bonferroni. The gain must be beyond
     both the scatter and the rates' own variances, which are `unit` / `weight`.
@@ -123,6 +133,7 @@ def _design(t: Floats, bends: Floats) -> Floats:
 
 
 def _least_squares(t: Floats, y: Floats, weight: Floats, bends: Floats) -> tuple[Floats, float]:
+    """The coefficients and the weighted squared error, with joinpoints at the times `bends`."""
     design, root = _design(t, bends), np.sqrt(weight)
     coefficients = np.linalg.lstsq(design * root[:, None], y * root)[0].astype(np.float64)
     # The floor makes all exact fits tie, so that the simplest wins.
@@ -141,7 +152,7 @@ class _Partial(NamedTuple):
 
 
 class _Search:
-    """Tries every placing. Each reuses the factorization of the placing that it extends."""
+    """The search of every placing. Each reuses the factorization of the one that it extends."""
 
     def __init__(self, t: Floats, y: Floats, weight: Floats, most: int) -> None:
         columns = np.column_stack([_design(t, t[2:-2]), y]) * np.sqrt(weight)[:, None]
@@ -161,13 +172,15 @@ class _Search:
             self.products.diagonal()[None],
             np.zeros((1, 0, size)),
         )
-        for tried in self._extend(start) if self.most else ():
-            done += tried
-            if progress:
-                progress(done / self.total)
+        if self.most > 0:
+            for tried in self._extend(start):
+                done += tried
+                if progress:
+                    progress(done / self.total)
         return [[place + 2 for place in places] for _, places in self.best]
 
     def _extend(self, partial: _Partial) -> Iterator[int]:
+        """Try each next joinpoint, then go deeper in batches. Yields how many were tried."""
         depth, size = partial.basis.shape[1:]
         earliest = partial.places[:, -1:] + _STEP if depth else np.zeros((1, 1))
         allowed = np.arange(partial.first, partial.first + size) >= earliest
@@ -210,6 +223,7 @@ class _Search:
 
 
 def _weighted_bic(t: Floats, y: Floats, weight: Floats, places: list[int]) -> float:
+    """The BIC, with a penalty for each joinpoint that grows with the strongest bend."""
     n, edges, strongest = len(t), [-1, *places, len(t) - 1], 0.0
     for before, place, after in zip(edges, edges[1:], edges[2:], strict=False):
         window = (
@@ -228,6 +242,7 @@ def _weighted_bic(t: Floats, y: Floats, weight: Floats, places: list[int]) -> fl
 def _describe(
     t: Floats, y: Floats, weight: Floats, unit: float, places: list[int], alpha: float
 ) -> Joinpoints:
+    """Work out the percent changes and their intervals for the chosen joinpoints."""
     coefficients = _least_squares(t, y, weight, t[places])[0]
     slopes = np.cumsum(coefficients[1:])
     # Standard errors come from a separate line through each segment, without the joinpoints.
@@ -259,17 +274,18 @@ def _describe(
 
 
 def difference(one: Slope, other: Slope, alpha: float) -> tuple[Change, float]:
-    """Of two average changes, in percentage points a year, with its p-value (Welch's)."""
-    both = np.array([one, other]).T
-    growth = 100 * np.exp(both[0])
-    parts = (growth * np.maximum(both[1], both[3])) ** 2
-    gap, error = float(growth[0] - growth[1]), float(np.sqrt(parts.sum()))
-    freedom = divide(error**4, divide(parts**2, both[2]).sum())
+    """The difference of two average changes in percentage points a year, and Welch's p-value."""
+    growth = 100 * np.exp([one.estimate, other.estimate])
+    slope_errors = np.maximum([one.error, other.error], [one.least_error, other.least_error])
+    variances = (growth * slope_errors) ** 2
+    gap, error = float(growth[0] - growth[1]), float(np.sqrt(variances.sum()))
+    freedom = divide(error**4, divide(variances**2, [one.freedom, other.freedom]).sum())
     margin = float(-stdtrit(freedom, alpha / 2) * error)
     return Change(gap, gap - margin, gap + margin), float(2 * stdtr(freedom, -abs(gap) / error))
 
 
 def percent_change(slope: float, margin: float) -> Change:
+    """Turn a slope of the log rate, and its margin of error, into an annual percent change."""
     with np.errstate(over="ignore"):
         found = 100 * np.expm1([slope, slope - margin, slope + margin])
     return Change(*np.where(np.abs(found) < 1e-6, 0, found).tolist())  # rounding error

@@ -11,6 +11,8 @@ from agestd.model.arrays import Floats, Ints, divide
 
 
 class LifeTable(NamedTuple):
+    """The columns of each group's life table that life expectancy and its variance need."""
+
     alive: Floats  # at the start of each band, from 1
     lived: Floats  # years in each band
     variance: Floats  # of the life expectancy at the first age
@@ -18,6 +20,7 @@ class LifeTable(NamedTuple):
 
     @property
     def expectancy(self) -> Floats:
+        """Each group's life expectancy at the first age."""
         return self.lived.sum(axis=1)
 
 
@@ -26,27 +29,28 @@ def _from_here_up(values: Floats) -> Floats:
 
 
 def life_table(deaths: Floats, exposure: Floats, widths: Floats, shares: Floats) -> LifeTable:
-    """`widths` and `shares`, the part of it lived by those who die, are of each closed band.
+    """Build each group's abridged life table from its deaths and person-years.
 
-    Where a band's rate would leave nobody alive, it is merged with all above.
+    For each closed band, `widths` has its years, and `shares` the part of it lived by those who die
+    in it. Where a band's rate would leave nobody alive, it is merged with all above.
     """
     n, f, bands = np.append(widths, 0), np.append(shares, 0), np.arange(deaths.shape[1])
     with np.errstate(all="ignore"):
         rate = deaths / exposure
         dying = n * rate / (1 + n * (1 - f) * rate)
         top = np.argmax((dying >= 1) | (bands == bands[-1]), axis=1)
-        merged, each = bands >= top[:, None], np.arange(len(deaths))
+        merged = bands >= top[:, None]
         last_deaths = (deaths * merged).sum(axis=1)
-        last = last_deaths / (exposure * merged).sum(axis=1)
+        last_rate = last_deaths / (exposure * merged).sum(axis=1)
         # A constant rate from there on gives the same years as one open band.
-        dying = np.where(merged, -np.expm1(-n * last[:, None]), dying)
+        dying = np.where(merged, -np.expm1(-n * last_rate[:, None]), dying)
         dying[:, -1] = 1
         alive = np.cumprod(np.c_[np.ones(len(deaths)), 1 - dying[:, :-1]], axis=1, dtype=float)
-        lived = alive * np.where(merged, dying / last[:, None], n * (1 - (1 - f) * dying))
+        lived = alive * np.where(merged, dying / last_rate[:, None], n * (1 - (1 - f) * dying))
         ahead = np.c_[(_from_here_up(lived) / alive)[:, 1:], np.zeros(len(deaths))]
         terms = (alive * ((1 - f) * n + ahead) * dying) ** 2 * (1 - dying) / deaths
         # Silcocks's term for the open band.
-        open_term = (alive[each, top] / last) ** 2 / last_deaths
+        open_term = (alive[np.arange(len(deaths)), top] / last_rate) ** 2 / last_deaths
     variance = np.where(merged | (deaths == 0), 0, terms).sum(axis=1) + open_term
     return LifeTable(alive, lived, variance, top)
 

@@ -13,9 +13,13 @@ METHODS = {"exact": "exact Poisson", "mid-p": "mid-p", "byar": "Byar"}
 def count_limits(
     observed: Floats, alpha: ArrayLike, method: str = "exact"
 ) -> tuple[Floats, Floats]:
-    """Garwood (1936), Rothman and Boice (1979), or Byar as in Breslow and Day (1987)."""
-    tail, some = np.asarray(alpha) / 2, observed > 0
-    count = np.where(some, observed, 1)
+    """The confidence limits of a Poisson count.
+
+    "exact" is Garwood's (1936), "mid-p" is Rothman and Boice's (1979), and "byar" is as in Breslow
+    and Day (1987).
+    """
+    tail = np.asarray(alpha) / 2
+    count = np.where(observed > 0, observed, 1)  # the lower limit of zero is set at the end
     if method == "byar":
         z, more = -ndtri(tail), observed + 1
         lower = count * (1 - 1 / (9 * count) - z / (3 * np.sqrt(count))) ** 3
@@ -24,11 +28,14 @@ def count_limits(
         lower, upper = gammaincinv(count, tail), gammainccinv(observed + 1, tail)
     if method == "mid-p":
         lower = solve(lambda m, o, t: _mid_tails(o, m)[1] - t, lower, upper, count, tail)
-        upper = solve(lambda m, o, t: _mid_tails(o, m)[0] - t, 0 * upper, upper, observed, tail)
-    return np.where(some, np.maximum(lower, 0), observed * 0), upper
+        zero = np.zeros_like(upper)
+        upper = solve(lambda m, o, t: _mid_tails(o, m)[0] - t, zero, upper, observed, tail)
+    lower = np.where(observed > 0, np.maximum(lower, 0), 0)
+    return np.where(np.isnan(observed), np.nan, lower), upper
 
 
 def p_value(observed: Floats, expected: Floats, method: str = "exact") -> Floats:
+    """The two-sided p-value of an observed count, given the count expected."""
     if method == "byar":
         more = observed + 1
         at_most = ndtr(_byar_score(more, expected))
@@ -47,6 +54,7 @@ def _tails(observed: Floats, mean: Floats) -> tuple[Floats, Floats]:
 
 
 def _mid_tails(observed: Floats, mean: Floats) -> tuple[Floats, Floats]:
+    """The two tails, each with only half the probability of the observed count itself."""
     at_most, at_least = _tails(observed, mean)
     below = np.where(observed > 0, gammaincc(np.where(observed > 0, observed, 1), mean), 0)
     return (at_most + below) / 2, (at_least + gammainc(observed + 1, mean)) / 2

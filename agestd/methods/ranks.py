@@ -18,16 +18,17 @@ def rank_limits(
     two margins added in squares, at a level shared over all the pairs.
     """
     order = np.argsort(-values)[: np.isfinite(values).sum()]
-    size, (best, worst) = len(order), np.full((2, len(values)), np.nan)
-    lower, upper = (limit[order] for limit in limits_at(alpha / max(1, size * (size - 1) / 2)))
+    size = len(order)
+    pairs = max(1, size * (size - 1) / 2)
+    best, worst = np.full((2, len(values)), np.nan)
+    lower, upper = (limit[order] for limit in limits_at(alpha / pairs))
     if np.isnan(lower).all():
         return best, worst
+    # Single precision is quicker, and scaling keeps the squares within its range.
     unit = np.abs(values[order]).max() or 1
-    x, down, up = (
-        (v / unit).astype(np.float32)
-        for v in (values[order], values[order] - lower, upper - values[order])
-    )
-    down, up = down**2, up**2
+    x = (values[order] / unit).astype(np.float32)
+    down = ((values[order] - lower) / unit).astype(np.float32) ** 2
+    up = ((upper - values[order]) / unit).astype(np.float32) ** 2
     above, below = np.zeros((2, size), dtype=int)
     for start in range(0, size, _ROWS):
         rows = slice(start, start + _ROWS)

@@ -9,18 +9,24 @@ from agestd.model.arrays import Floats, divide
 
 
 def ratio_bounds(one: Floats, base: Floats) -> tuple[float, float]:
-    """An adjusted ratio is a weighted mean of the stratum ratios, so it stays between them."""
+    """The least and the most that an adjusted ratio can be, under any weights.
+
+    It is a weighted mean of the stratum ratios, so it stays between them.
+    """
     ratios = divide(one, base)[(one > 0) | (base > 0)]
     return (float(ratios.min()), float(ratios.max())) if len(ratios) else (np.nan, np.nan)
 
 
 @dataclass(frozen=True, eq=False)
 class Move:
+    """A shift of some of a standard population's weight into one stratum."""
+
     share: float  # of the standard's people
     taken: Floats  # from each stratum
-    target: int
+    target: int  # the stratum that receives it
 
     def apply(self, weights: Floats) -> Floats:
+        """The weights after the move."""
         moved = weights - self.taken
         moved[self.target] += self.share
         return moved
@@ -46,7 +52,7 @@ def smallest_move(weights: Floats, one: Floats, base: Floats) -> Move | None:
 
 
 def tilt(weights: Floats, ages: Floats, mean_ages: Floats) -> Floats:
-    """For each mean age, the weights times exp(θ × age) that have it: the same shape, aged."""
+    """Make a standard older or younger: for each mean age, the weights × exp(θ × age) with it."""
     low, high = np.full(len(mean_ages), -5.0), np.full(len(mean_ages), 5.0)
     for _ in range(40):
         slope = (low + high) / 2

@@ -29,23 +29,37 @@ def rising_root(
 
     Secants from a `known` point and its value settle nearly all; the rest are bracketed.
     """
-    found, left = np.full(len(guess), np.nan), np.flatnonzero(~np.isnan(guess))
-    (before, earlier), at = (values[left] for values in known), guess[left].clip(0, most)
+    known_x, known_value = known
+    roots = np.full(len(guess), np.nan)
+    unsolved = np.flatnonzero(~np.isnan(guess))
+    last_x, last_value = known_x[unsolved], known_value[unsolved]
+    x = guess[unsolved].clip(0, most)
     for _ in range(8):
-        value = function(at, *(array[left] for array in arguments))
-        step = divide(value * (at - before), value - earlier)
-        ended = ((at == 0) & (value >= 0)) | ((at == most) & (value <= 0))
-        close = ~ended & (np.abs(step) < 1e-6) & (np.abs(at - before) < 1e-2)
-        found[left[ended]], found[left[close]] = at[ended], (at - step)[close].clip(0, most)
-        on = ~ended & ~close & np.isfinite(step)
-        left, before, earlier, at = left[on], at[on], value[on], (at - step)[on].clip(0, most)
-        if not len(left):
+        value = function(x, *(array[unsolved] for array in arguments))
+        step = divide(value * (x - last_x), value - last_value)
+        next_x = (x - step).clip(0, most)
+        at_end = ((x == 0) & (value >= 0)) | ((x == most) & (value <= 0))
+        converged = ~at_end & (np.abs(step) < 1e-6) & (np.abs(x - last_x) < 1e-2)
+        roots[unsolved[at_end]] = x[at_end]
+        roots[unsolved[converged]] = next_x[converged]
+        going_on = ~at_end & ~converged & np.isfinite(step)
+        unsolved = unsolved[going_on]
+        last_x, last_value, x = x[going_on], value[going_on], next_x[going_on]
+        if not len(unsolved):
             break
-    if len(left := np.flatnonzero(np.isnan(found) & ~np.isnan(known[1]))):
-        rest, ends = (
-            [array[left] for array in arguments],
-            np.array([[0.0], [most]]) * np.ones(len(left)),
+    unsolved = np.flatnonzero(np.isnan(roots) & ~np.isnan(known_value))
+    if len(unsolved):
+        roots[unsolved] = _bracketed_root(
+            function, most, [array[unsolved] for array in arguments], len(unsolved)
         )
-        low, high = (function(end, *rest) for end in ends)
-        found[left] = np.where(low >= 0, 0, np.where(high > 0, solve(function, *ends, *rest), most))
-    return found
+    return roots
+
+
+def _bracketed_root(
+    function: Callable[..., Floats], most: float, arguments: list[Floats], size: int
+) -> Floats:
+    low, high = np.zeros(size), np.full(size, most)
+    at_low, at_high = function(low, *arguments), function(high, *arguments)
+    return np.select(
+        [at_low >= 0, at_high > 0], [low, solve(function, low, high, *arguments)], most
+    )

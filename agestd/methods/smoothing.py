@@ -9,6 +9,8 @@ from agestd.model.arrays import Floats
 
 
 class Smoothed(NamedTuple):
+    """The smoothed ratios with their limits, and the prior that was estimated for them."""
+
     estimate: Floats
     lower: Floats
     upper: Floats
@@ -17,7 +19,10 @@ class Smoothed(NamedTuple):
 
 
 def smooth(observed: Floats, expected: Floats, alpha: float) -> Smoothed:
-    """NaN counts take no part. The limits are each posterior gamma's, with the prior as known."""
+    """Pull each ratio of observed to expected events towards the mean, small groups the most.
+
+    NaN counts take no part. The limits are each posterior gamma's, with the prior taken as known.
+    """
     known, blank = ~np.isnan(observed + expected), np.full(len(observed), np.nan)
     if known.sum() < 2:
         return Smoothed(blank, blank, blank, np.nan, np.nan)
@@ -27,5 +32,6 @@ def smooth(observed: Floats, expected: Floats, alpha: float) -> Smoothed:
     if variance == 0:
         return Smoothed(np.where(known, mean, np.nan), blank, blank, mean, 0)
     shape, rate = observed + mean**2 / variance, expected + mean / variance
-    lower, upper = (gamma_quantile(shape, np.array(alpha / 2), up) / rate for up in (False, True))
+    lower = gamma_quantile(shape, np.array(alpha / 2), upper=False) / rate
+    upper = gamma_quantile(shape, np.array(alpha / 2), upper=True) / rate
     return Smoothed(shape / rate, lower, upper, mean, variance)

@@ -15,9 +15,10 @@ def fit(
     correlation: Floats | None = None,
     seasons: Ints | None = None,
 ) -> Joinpoints:
-    """Weighted least squares, with a level for each season.
+    """Fit one straight line to the log rates, by weighted least squares.
 
-    Under a `correlation` the variance is the sandwich's, on Satterthwaite's degrees of freedom.
+    Each season has its own level. Under a `correlation` the variance is the sandwich estimate, on
+    Satterthwaite's degrees of freedom.
     """
     t, root = time - time.mean(), rate / np.sqrt(variance)
     levels = np.ones((len(t), 1)) if seasons is None else seasons[:, None] == np.unique(seasons)

@@ -10,7 +10,11 @@ from agestd.model.arrays import Floats, Mask, divide
 
 @dataclass(frozen=True, eq=False)
 class WeightedSum:
-    """R = Σ u d and V = Σ u² d for each group, with what the intervals need to know of u."""
+    """Each group's rate Σ step × events, with its variance Σ step² × events.
+
+    A stratum's step is what one more event there adds to the rate: its weight over its population.
+    The gamma intervals also need the largest step, or the mean one.
+    """
 
     rate: Floats
     variance: Floats
@@ -20,22 +24,24 @@ class WeightedSum:
     mean_square_step: Floats
 
     def arrays(self) -> tuple[Floats, ...]:
+        """All the fields, in order."""
         return tuple(vars(self).values())
 
     def __getitem__(self, index: Any) -> "WeightedSum":
         return WeightedSum(*(array[index] for array in self.arrays()))
 
     def only(self, keep: Mask) -> "WeightedSum":
+        """The same sums, with NaN for the groups that are not kept."""
         return WeightedSum(*(np.where(keep, array, np.nan) for array in self.arrays()))
 
 
 def weighted_sum(
     events: Floats, steps: Floats, people: Floats | None = None, variance: Floats | None = None
 ) -> WeightedSum:
-    """Sum over the last axis. With `people` the variance is binomial, otherwise Poisson,
-    unless the counts' own `variance` is given.
+    """Sum steps × events over the last axis. A step of zero marks a stratum that takes no part.
 
-    A step of zero marks a stratum that takes no part.
+    With `people` the variance is binomial. Otherwise it is Poisson, unless the counts' own
+    `variance` is given.
     """
     squares, strata = steps**2, (steps > 0).sum(axis=-1)
     spread = events if variance is None else variance

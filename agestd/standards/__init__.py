@@ -14,25 +14,28 @@ from agestd.model.standard import Standard
 
 @cache
 def published() -> dict[str, Standard]:
-    rows: dict[str, dict[Band, float]] = defaultdict(dict)
+    """The bundled standard populations, by id."""
+    weights: dict[str, dict[Band, float]] = defaultdict(dict)
     for row in _read("weights.csv"):
         band = Band(int(row["age_from"]), int(row["age_to"]) if row["age_to"] else OPEN)
-        rows[row["standard_id"]][band] = float(row["weight"])
-    return {
-        row["id"]: Standard(
+        weights[row["standard_id"]][band] = float(row["weight"])
+    standards = {}
+    for row in _read("index.csv"):
+        by_band = weights[row["id"]]
+        standards[row["id"]] = Standard(
             row["id"],
             row["name"],
-            tuple(rows[row["id"]]),
-            np.array([list(rows[row["id"]].values())]),
+            tuple(by_band),
+            np.array([list(by_band.values())]),
             publisher=row["publisher"],
             citation=row["citation"],
             note=row["note"],
         )
-        for row in _read("index.csv")
-    }
+    return standards
 
 
 def catalogue() -> pd.DataFrame:
+    """A table that describes each published standard population and cites its source."""
     return pd.DataFrame(
         {
             "id": standard.id,

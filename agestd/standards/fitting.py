@@ -1,4 +1,4 @@
-"""Fit a standard to the data: agree on bands, then weight them."""
+"""Fit a standard population to the data: agree on age bands, then weight them."""
 
 from collections.abc import Sequence
 
@@ -7,7 +7,7 @@ import pandas as pd
 
 from agestd.errors import Caution, InputError, counted, listing, quoted
 from agestd.model.ages import Band, describe_ages, merge_overlaps
-from agestd.model.arrays import Floats, any_of, divide
+from agestd.model.arrays import Floats, Mask, any_of, divide
 from agestd.model.cells import ABSENT, NO_POPULATION
 from agestd.model.counts import Counts, drop_ages_without_population, labels_of
 from agestd.model.matching import canonical_levels, pair_columns
@@ -17,23 +17,28 @@ from agestd.model.strata import Strata
 from agestd.model.table import match_name
 from agestd.model.words import kind_of
 
-LOWEST_MERGED_TOP = 85
+LOWEST_MERGED_TOP = 85  # empty bands below this age are never merged unasked
+
+
+class BandsMerged(str):
+    """The note that age bands were merged to fit several standards, which keeps the new bands."""
+
+    bands: Sequence[Band]
 
 
 def agree_on_bands(counts: Counts, standards: Sequence[AnyStandard]) -> Counts:
-    """One set of bands that suits every group and each of the standards."""
+    """Put the counts on one set of age bands that suits every group and each of the standards."""
     counts = drop_ages_without_population(counts)
-    fixed = [standard for standard in standards if isinstance(standard, Standard)]
-    for standard in fixed:
+    with_own_bands = [standard for standard in standards if isinstance(standard, Standard)]
+    for standard in with_own_bands:
         _check_named_ages(counts.bands, standard)
-    before = counts.bands
-    for standard in fixed:
+    original_bands = counts.bands
+    for standard in with_own_bands:
         counts = _merge_to_fit(counts, standard)
-    if merged := [band for band in counts.bands if band not in before]:
-        whom = f"the standard {fixed[0].name}" if len(fixed) == 1 else "all the standards"
-        counts = counts.noting(f"Age bands were merged into {listing(merged)} to fit {whom}.")
+    if merged := [band for band in counts.bands if band not in original_bands]:
+        counts = counts.noting(_merging_note(merged, with_own_bands))
     counts = merge_empty_top(drop_ages_without_population(counts, zeros_too=True))
-    for standard in fixed:
+    for standard in with_own_bands:
         unweighted = standard.fit(counts.bands).sum(axis=0) == 0
         counts = counts.without(unweighted, f"have no weight in the standard {standard.name}")
     if len(counts.bands) == 1:
@@ -51,19 +56,32 @@ def agree_on_bands(counts: Counts, standards: Sequence[AnyStandard]) -> Counts:
     return counts
 
 
+def _merging_note(merged: Sequence[Band], standards: Sequence[Standard]) -> str:
+    start = f"Age bands were merged into {listing(merged)}"
+    if len(standards) == 1:
+        return f"{start} to fit the standard {standards[0].name}."
+    note = BandsMerged(f"{start} to fit all the standards.")
+    note.bands = merged
+    return note
+
+
 def _check_named_ages(bands: Sequence[Band], standard: Standard) -> None:
-    if (bands[0].is_named or standard.bands[0].is_named) and not {*bands} <= {*standard.bands}:
+    """Ages such as "young" and "old" fit only a standard that has the same names."""
+    any_named = bands[0].is_named or standard.bands[0].is_named
+    if any_named and not set(bands) <= set(standard.bands):
         raise InputError(
             f"The data have {describe_ages(bands)}, and the standard {standard.name} has "
-            f"{describe_ages(standard.bands)}. Ages known only by name fit only a standard "
-            "with the "
-            "same names, or the standard “pooled”. To use another, give each label its years."
+            f"{describe_ages(standard.bands)}. Ages known only by name fit only a standard with "
+            "the same names, or the standard “pooled”. To use another, give each label its years."
         )
 
 
 def _merge_to_fit(counts: Counts, standard: Standard) -> Counts:
+    """Merge the data's age bands wherever several make up one band of the standard."""
     bands, unions = counts.bands, []
-    for target in (target for target in standard.bands if target.years > 1):
+    for target in standard.bands:
+        if target.years <= 1:
+            continue
         touching = [band for band in bands if band.overlaps(target)]
         if len(touching) < 2:
             continue
@@ -80,7 +98,7 @@ def _merge_to_fit(counts: Counts, standard: Standard) -> Counts:
 
 
 def merge_empty_top(counts: Counts) -> Counts:
-    """Merge the oldest bands just far enough that nobody's is empty."""
+    """Merge the oldest age bands just far enough that every group has people in each."""
     old = [i for i, band in enumerate(counts.bands) if band.start >= LOWEST_MERGED_TOP]
     if len(old) < 2 or len(merge_overlaps(counts.bands[old[0] :], touching=True)) > 1:
         return counts
@@ -104,45 +122,50 @@ def weigh(counts: Counts, standard: AnyStandard) -> tuple[Floats, list[str]]:
         weights, notes = _from_data(counts, standard)
     else:
         weights, notes = _over_layers(counts, standard)
-        notes += _cut_notes(counts.bands, standard)
-    peopled = counts.cells.population.any(axis=0)
-    if (weights[~peopled] > 0).any():
+        notes += _band_mismatch_notes(counts.bands, standard)
+    has_people = counts.cells.population.any(axis=0)
+    if (weights[~has_people] > 0).any():
         notes.append("Strata with no population in any group were given no weight.")
-    weights = weights * peopled
+    weights = np.where(has_people, weights, 0)
     if not weights.any():
         raise InputError(f"The standard {standard.name} gives these data no weight. Use another.")
     return weights / weights.sum(), notes
 
 
 def _from_data(counts: Counts, standard: FromData) -> tuple[Floats, list[str]]:
+    """Weights from the data's own population: one group's, all pooled, or the mean of all."""
     population = counts.cells.population
-    peopled = population.any(axis=0)
-    whole = ~any_of(counts.cells.has(ABSENT | NO_POPULATION) & peopled, (1, 2))
-    whole &= population.any(axis=(1, 2))
+    has_people = population.any(axis=0)
+    complete = ~any_of(counts.cells.has(ABSENT | NO_POPULATION) & has_people, (1, 2))
+    complete &= population.any(axis=(1, 2))
     if standard.id == "group":
         index = counts.labels.index(match_name("group", standard.group, counts.labels))
-        if not whole[index]:
+        if not complete[index]:
             raise InputError(
                 f"{quoted(standard.group)} lacks a population at some ages, so it cannot be the "
                 "standard. Choose another standard or a narrower age range."
             )
         return population[index], []
-    if not whole.any():
+    if not complete.any():
         raise InputError(
             "No group has a population at every age, so the groups cannot make a standard. "
             "Choose a published standard or a narrower age range."
         )
     notes = []
-    if not whole.all():
-        partial = listing(np.array(counts.labels)[~whole])
+    if not complete.all():
+        partial = listing(np.array(counts.labels)[~complete])
         notes.append(f"The standard leaves out {partial}, for lack of a population at some ages.")
-    population = population[whole]
+    population = population[complete]
     if standard.id == "mean":
         population = population / population.sum(axis=(1, 2), keepdims=True)
     return population.sum(axis=0), notes
 
 
 def _over_layers(counts: Counts, standard: Standard) -> tuple[Floats, list[str]]:
+    """A standard's weights for each layer of the data, such as each sex when that is adjusted for.
+
+    If the standard is not split by such a column, each age's weight is shared out over its levels.
+    """
     fitted, layers = standard.fit(counts.bands), counts.layers
     pairs = pair_columns(layers, standard.layers)
     notes = []
@@ -151,51 +174,63 @@ def _over_layers(counts: Counts, standard: Standard) -> tuple[Floats, list[str]]
             f"The standard is split by {listing(unused)}, which is not being adjusted for, so "
             "those weights were added together."
         )
+    matches = _match_layers(layers, standard, pairs)
+    weights = matches @ fitted
+    unmatched = [name for name in layers.columns if name not in pairs]
+    if not unmatched:
+        return weights, notes
+    if len(unmatched) == 1 and _is_two_sexes(layers[unmatched[0]]):
+        sizes, how = np.ones_like(weights), "equally"
+    else:
+        sizes, how = counts.cells.population.sum(axis=0), "as in all groups pooled"
+    notes.append(f"Each age's weight is shared over {listing(unmatched)} {how}.")
+    share_a_weight = (matches[:, None] == matches[None]).all(axis=2)
+    return weights * np.nan_to_num(divide(sizes, share_a_weight @ sizes)), notes
+
+
+def _match_layers(layers: pd.DataFrame, standard: Standard, pairs: dict[str, str]) -> Mask:
+    """The data's layers x the standard's: true where they agree in every paired column."""
     matches = np.ones((len(layers), len(standard.layers)), dtype=bool)
-    for ours, theirs in pairs.items():
-        left, right, _ = canonical_levels(layers[ours], standard.layers[theirs])
-        matches &= left[:, None] == right
+    for data_column, standard_column in pairs.items():
+        in_data, in_standard, _ = canonical_levels(
+            layers[data_column], standard.layers[standard_column]
+        )
+        matches &= in_data[:, None] == in_standard
     if lacking := np.flatnonzero(~matches.any(axis=1)).tolist():
         raise InputError(
             f"The standard has no weights for {quoted(', '.join(layers.iloc[lacking[0]]))}. "
             "Add them, or filter those rows out."
         )
-    weights = matches @ fitted
-    free = [name for name in layers.columns if name not in pairs]
-    if not free:
-        return weights, notes
-    halves = len(free) == 1 and _is_two_sexes(layers[free[0]])
-    mix = np.ones_like(weights) if halves else counts.cells.population.sum(axis=0)
-    siblings = (matches[:, None] == matches[None]).all(axis=2)
-    how = "equally" if halves else "as in all groups pooled"
-    notes.append(f"Each age's weight is shared over {listing(free)} {how}.")
-    return weights * np.nan_to_num(divide(mix, siblings @ mix)), notes
+    return matches
 
 
 def _is_two_sexes(column: "pd.Series[str]") -> bool:
     return column.nunique() == 2 and kind_of(str(column.name), column.unique()) == "sex"
 
 
-def _cut_notes(bands: Sequence[Band], standard: Standard) -> list[str]:
+def _band_mismatch_notes(bands: Sequence[Band], standard: Standard) -> list[str]:
+    """Say how weights were split or added where the data's age bands are not the standard's."""
     edges = {edge for band in bands for edge in band}
-    cut = [band for band in standard.bands if any(band.start < e < band.end for e in edges)]
+    cut = [band for band in standard.bands if any(band.start < edge < band.end for edge in edges)]
     notes: list[str] = []
     if closed := [band for band in cut if not band.is_open]:
         notes.append(
             f"The data's bands cut through {listing(closed)} of the standard {standard.name}, so "
             "that weight was split evenly by year of age."
         )
+    oldest = bands[-1]
     if cut and cut[-1].is_open and len(bands) > 1:
         notes.append(
             Caution(
                 f"The standard {standard.name} ends with the open band {cut[-1]}, which cannot be "
-                f"split, so ages {bands[-1]} carry all of its weight."
+                f"split, so ages {oldest} carry all of its weight."
             )
         )
-    if bands[-1].is_open and len(summed := [*filter(bands[-1].holds, standard.bands)]) > 1:
+    within_oldest = [band for band in standard.bands if oldest.holds(band)]
+    if oldest.is_open and len(within_oldest) > 1:
         notes.append(
-            f"The data end with {bands[-1]}, so the weights of {summed[0]} to {summed[-1]} in the "
-            f"standard {standard.name} were added up."
+            f"The data end with {oldest}, so the weights of {within_oldest[0]} to "
+            f"{within_oldest[-1]} in the standard {standard.name} were added up."
         )
     covered = merge_overlaps(standard.bands, touching=True)
     if partial := [band for band in bands if not any(span.holds(band) for span in covered)]:
@@ -209,7 +244,7 @@ def _cut_notes(bands: Sequence[Band], standard: Standard) -> list[str]:
 
 
 def stratify(counts: Counts, standard: AnyStandard, settings: Settings) -> Strata:
-    """Weight counts whose bands have been agreed with the standard."""
+    """Attach the standard's weights to counts whose age bands have been agreed with it."""
     weights, notes = weigh(counts, standard)
     layer, band = np.nonzero(weights)
     layer_labels: Sequence[str] = labels_of(counts.layers) if len(counts.layers.columns) else [""]
@@ -220,15 +255,17 @@ def stratify(counts: Counts, standard: AnyStandard, settings: Settings) -> Strat
                 "weight."
             )
         )
+    if len(weights) == 1 and weights.all():
+        cells = counts.cells[:, 0]  # the usual case, which needs no copy
+    else:
+        cells = counts.cells[:, layer, band]
     return Strata(
         counts=counts,
         settings=settings,
         standard=standard,
         bands=tuple(counts.bands[index] for index in band),
         layers=tuple(layer_labels[index] for index in layer.tolist()),
-        cells=counts.cells[:, 0]
-        if weights.all() and len(weights) == 1
-        else counts.cells[:, layer, band],
+        cells=cells,
         weights=weights[layer, band],
         places=(layer, band),
         notes=(*counts.notes, *notes),

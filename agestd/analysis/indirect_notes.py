@@ -1,0 +1,166 @@
+"""The remarks and notes that go with indirectly standardized ratios."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from agestd.errors import Caution, Remedy, amount, listing
+from agestd.methods.funnel import overdispersion
+from agestd.model import formats
+from agestd.model.ages import describe_ages
+from agestd.model.arrays import Mask, positions
+from agestd.model.cells import ABSENT, NO_EVENTS
+from agestd.model.wholes import wholes_in
+
+if TYPE_CHECKING:
+    from agestd.analysis.indirect_ratios import Ratios
+
+
+def ratio_remarks(ratios: "Ratios") -> list[str]:
+    """For each group, what to know about its ratio, or why it has none."""
+    remarks = [""] * len(ratios.keys)
+    for group, reasons in _reasons_for_no_ratio(ratios).items():
+        remarks[group] = f"No ratio: {'; '.join(reasons)}."
+    for group, sentence in _bounds_sentences(ratios).items():
+        remarks[group] += f" {sentence}"
+    absent = ratios.rows.cells[:, 0].has(ABSENT)
+    for group in positions(ratios.groups_with(absent) & ratios.judged):
+        ages = _describe_cells(ratios, absent, group)
+        remarks[group] = f"Has no rows for {ages}, so the ratio leaves those out."
+    for group in positions(ratios.is_reference):
+        if not remarks[group]:
+            remarks[group] = "This is the reference."
+    return remarks
+
+
+def _reasons_for_no_ratio(ratios: "Ratios") -> dict[int, list[str]]:
+    """Every gap in a group's data; or if it has none, the first other reason that applies."""
+    gaps = {
+        "the reference has no rate for": ratios.gaps.no_reference_rate,
+        "the population is missing for": ratios.gaps.no_population,
+        "the export omits": ratios.gaps.omitted,
+        "the count of events is missing for": ratios.gaps.no_events,
+        "the count is hidden for": ratios.gaps.suppressed,
+    }
+    reasons: dict[int, list[str]] = {}
+    for text, cells in gaps.items():
+        for group in positions(ratios.groups_with(cells)):
+            reasons.setdefault(group, []).append(f"{text} {_describe_cells(ratios, cells, group)}")
+    other_reasons = {
+        "no events are expected": ratios.expected == 0,
+        "no total was given": np.isnan(ratios.known_events),
+        "the small-number rule hides it": ratios.withheld,
+    }
+    for text, groups in other_reasons.items():
+        for group in positions(groups):
+            reasons.setdefault(group, [text])
+    return reasons
+
+
+def _bounds_sentences(ratios: "Ratios") -> dict[int, str]:
+    """The range in which suppressed counts leave a ratio, for the groups that have one."""
+    cells = ratios.rows.cells[:, 0]
+    headroom = ratios.sum_per_group(cells.headroom)
+    bounded = (headroom > 0) & np.isfinite(headroom) & (ratios.expected > 0) & ~ratios.withheld
+    bounded &= ~ratios.groups_with(cells.has(NO_EVENTS))
+    sentences = {}
+    for group in positions(bounded):
+        events, expected = ratios.known_events[group], ratios.expected[group]
+        least, most = events / expected, (events + headroom[group]) / expected
+        sentences[group] = (
+            f"It lies between {formats.ratio(least)} and {formats.ratio(most)}, for 0 to "
+            f"{amount(headroom[group])} hidden events."
+        )
+    return sentences
+
+
+def _describe_cells(ratios: "Ratios", cells: Mask, group: int) -> str:
+    """Name a group's marked cells, as in "ages 85+ (Male)"."""
+    rows = np.flatnonzero((ratios.group == group) & cells.any(axis=1))
+    ages = describe_ages(ratios.rows.bands[band] for band in positions(cells[rows].any(axis=0)))
+    split_by = [name for name in ratios.matched if name not in ratios.keys]
+    if not split_by:
+        return ages
+    labels = [", ".join(row) for row in ratios.rows.keys.iloc[rows][split_by].to_numpy()]
+    return f"{ages} ({listing(labels, 2)})"
+
+
+def ratio_notes(ratios: "Ratios") -> tuple[str, ...]:
+    """What was done to the data and the reference, and warnings about the ratios."""
+    notes = [*ratios.rows.notes, *ratios.reference.notes, *_double_counting_cautions(ratios)]
+    if ratios.reference_is_noisy.any():
+        notes.append(
+            Caution(
+                f"The rates of {ratios.reference_name} have an error of their own. The headline "
+                "allows for it, but the intervals and p-values are too sure. A direct "
+                "comparison allows for both."
+            )
+        )
+    if ratios.smooths:
+        notes.append(_smoothing_note(ratios))
+    if ratios.matched:
+        notes.append(f"The reference was matched on {listing(['age', *ratios.matched])}.")
+    if ratios.overdispersed and ratios.tested.any():
+        notes.append(_overdispersion_note(ratios))
+    if ratios.settings.is_proportion and ratios.rows.are_counted:
+        notes.append(
+            "The intervals are for counts of rare events, so for common ones they are too wide."
+        )
+    if ratios.method == "mid-p" and (ratios.observed % 1 > 0).any():
+        notes.append("Mid-p needs a whole count, so fractional counts were given exact limits.")
+    lacking = positions(np.isnan(ratios.ratio.estimate) & ~ratios.withheld)
+    if len(lacking) == 1:
+        notes.append(Caution(f"{ratios.labels[lacking[0]]}. {ratios.remarks[lacking[0]]}"))
+    elif lacking:
+        names = listing((ratios.labels[group] for group in lacking), 3)
+        notes.append(Caution(f"There is no ratio for {names}; the table says why."))
+    return tuple(notes)
+
+
+def _double_counting_cautions(ratios: "Ratios") -> list[Caution]:
+    """Warn where a pooled reference takes in both a total and its parts."""
+    if not ratios.reference_is_pooled or ratios.rows.source is None:
+        return []
+    cautions = []
+    for column in ratios.keys.columns:
+        wholes = wholes_in(ratios.rows.source, column)
+        if wholes and wholes[0].certain:
+            label = wholes[0].label
+            cautions.append(
+                Caution(
+                    f"{label} includes other groups, so the pool counts them twice. Use it as "
+                    "the reference instead.",
+                    Remedy(f"Use {label} as the reference", "reference", (label,)),
+                )
+            )
+    return cautions
+
+
+def _smoothing_note(ratios: "Ratios") -> str:
+    mean, variance = ratios.smoothed.mean, ratios.smoothed.variance
+    if np.isnan(mean):
+        return Caution(
+            "Nothing was smoothed: that needs counts, not estimates, in two or more groups."
+        )
+    if variance == 0:
+        return Caution(
+            "The groups vary no more than chance would give, so smoothing puts them all at "
+            f"their mean, {formats.ratio(mean)}, with no limits."
+        )
+    return (
+        f"Smoothing pulls each ratio towards the mean, {formats.ratio(mean)}. The true ratios "
+        f"were taken to have a standard deviation of {formats.number(variance**0.5)}; the limits "
+        "do not allow for its own error."
+    )
+
+
+def _overdispersion_note(ratios: "Ratios") -> str:
+    corrected = ratios.dispersion
+    uncorrected = overdispersion(
+        ratios.ratio.estimate[ratios.judged],
+        ratios.expected[ratios.judged] / ratios.overall_clustering,
+    )
+    return (
+        f"Overdispersion: φ = {corrected.phi:.3f} and τ² = {corrected.between:.4g}. Before the "
+        f"correction for winsorizing they are {uncorrected.phi:.3f} and {uncorrected.between:.4g}."
+    )
