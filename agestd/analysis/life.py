@@ -212,6 +212,7 @@ class LifeExpectancy(Measure):
 
     @cached_property
     def adjusted(self) -> Floats:
+        """Each group's life expectancy in years; NaN where it has none."""
         withheld = np.logical_or.reduce([~self._strata.complete, *self._reasons.values()])
         return np.where(withheld, np.nan, self.table.expectancy)
 

@@ -143,10 +143,12 @@ class Sensitivity(Result):
 
     @property
     def names(self) -> list[str]:
+        """The standards' full names."""
         return [standard.name for standard in self.standards]
 
     @property
     def ids(self) -> list[str]:
+        """The standards' ids, such as "esp2013"."""
         return [standard.id for standard in self.standards]
 
     @property

@@ -159,6 +159,7 @@ class YearsLost(Measure):
 
     @cached_property
     def adjusted(self) -> Floats:
+        """The age-standardized rates of years lost."""
         return self.total.rate
 
     @cached_property
@@ -169,6 +170,7 @@ class YearsLost(Measure):
 
     @cached_property
     def crude(self) -> Floats:
+        """The years lost over the population under the age limit."""
         return divide(self.years, self.rates.strata.exposure.sum(axis=1)) * self.settings.per
 
     def limits_at(self, alpha: float, method: str = "fay-feuer") -> tuple[Floats, Floats]:

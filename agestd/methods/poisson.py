@@ -28,7 +28,7 @@ def count_limits(
         lower, upper = gammaincinv(count, tail), gammainccinv(observed + 1, tail)
     if method == "mid-p":
         lower = solve(lambda m, o, t: _mid_tails(o, m)[1] - t, lower, upper, count, tail)
-        zero = np.zeros_like(upper)
+        zero = np.where(np.isnan(upper), np.nan, 0)  # an unknown count has no bracket
         upper = solve(lambda m, o, t: _mid_tails(o, m)[0] - t, zero, upper, observed, tail)
     lower = np.where(observed > 0, np.maximum(lower, 0), 0)
     return np.where(np.isnan(observed), np.nan, lower), upper
