@@ -6,18 +6,20 @@ bytes of its own files are kept, and nothing that belongs to a visitor.
 """
 
 import asyncio
-import gzip
 import posixpath
 import re
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+import deflate
 from starlette.datastructures import Headers, MutableHeaders
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 # Images and WOFF fonts are compressed already.
 _COMPRESSIBLE = (".js", ".css", ".json", ".svg", ".ttf", ".wasm")
-_LEVEL = 7  # 9 takes a third longer, to save one byte in a thousand
+# At this level libdeflate's gzip is 4% smaller than the standard library's best. Higher levels
+# take twice as long and save almost nothing more.
+_LEVEL = 10
 MAX_CACHE_BYTES = 16_000_000  # about twice what all of Streamlit's files come to
 
 
@@ -110,7 +112,7 @@ class CompressStaticFiles:
             whole = await _ask(self._app, {**scope, "method": "GET", "headers": []})
             if whole.status != 200:
                 raise OSError(f"{version.path} could not be read: status {whole.status}")
-            compressed = await asyncio.to_thread(gzip.compress, whole.body, _LEVEL, mtime=0)
+            compressed = bytes(await asyncio.to_thread(deflate.gzip_compress, whole.body, _LEVEL))
             self._keep(version, compressed)
             return compressed
         finally:

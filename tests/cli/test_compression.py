@@ -8,6 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 from http.client import HTTPConnection
 from pathlib import Path
 
+import deflate
 import pytest
 import streamlit
 from starlette.responses import Response
@@ -78,7 +79,7 @@ async def body_of(app, path):
 
 
 def test_a_crowd_shares_one_compression_which_holds_up_no_one_else(monkeypatch):
-    files, compress = Files(), gzip.compress
+    files, compress = Files(), deflate.gzip_compress
     app = CompressStaticFiles(files, "")
     begun, may_end = threading.Event(), threading.Event()
 
@@ -95,7 +96,7 @@ def test_a_crowd_shares_one_compression_which_holds_up_no_one_else(monkeypatch):
         may_end.set()
         return [*await asyncio.gather(*crowd), await body_of(app, "/static/a.js")]
 
-    monkeypatch.setattr(gzip, "compress", held_compress)
+    monkeypatch.setattr(deflate, "gzip_compress", held_compress)
     bodies = run(visits())
     assert [gzip.decompress(body) for body in bodies] == [files.content("/static/a.js")] * 20
     assert files.read.count("/static/a.js") == 1
