@@ -1,5 +1,6 @@
 """Findings about period and cohort effects."""
 
+from agestd.analysis.claims import Claim
 from agestd.analysis.cohorts import Lexis
 from agestd.methods.joinpoint import Change
 from agestd.narrative import Finding, hedged, sentences
@@ -13,30 +14,34 @@ DRIFT_CAVEAT = (
 
 
 def cohort_finding(lexis: Lexis, noun: str, level: str) -> Finding:
-    effects = lexis.effects
-    drift = Change(
-        *(
-            100 * (float(v[0]) - 1)
-            for v in (effects.net_drift.estimate, effects.net_drift.lower, effects.net_drift.upper)
-        )
-    )
-    drifts, by_period, by_cohort = lexis.claims
-    found = [
-        name
-        for name, claim in (("by period", by_period), ("by birth cohort", by_cohort))
-        if claim.stands
-    ]
-    bends = (
-        f"Beyond a steady drift, there are ups and downs {' and '.join(found)} that chance could "
-        "hardly explain."
-        if found
-        else "Chance and year-to-year noise could explain any ups and downs around a steady drift."
-    )
+    """State the net drift of an age-period-cohort model, and any departures from it."""
+    drift_claim, period_claim, cohort_claim = lexis.claims
+    drift = lexis.effects.net_drift
+    yearly_ratios = (drift.estimate[0], drift.lower[0], drift.upper[0])
+    percent_a_year = Change(*(100 * (float(ratio) - 1) for ratio in yearly_ratios))
+    headline = f"Across all ages, the {noun} drifted by {yearly_change(percent_a_year, level)}."
     return Finding(
-        hedged(f"Across all ages, the {noun} drifted by {yearly_change(drift, level)}.", drifts),
+        hedged(headline, drift_claim),
         sentences(
-            bends * (not lexis.trend.is_of_estimates),
+            None if lexis.trend.is_of_estimates else _beyond_drift(period_claim, cohort_claim),
             "A period effect touches all ages at the same date; a cohort effect follows one "
             "generation through life.",
         ),
+    )
+
+
+def _beyond_drift(period_claim: Claim, cohort_claim: Claim) -> str:
+    """Say whether the periods or the birth cohorts depart from a steady drift."""
+    effects = []
+    if period_claim.stands:
+        effects.append("by period")
+    if cohort_claim.stands:
+        effects.append("by birth cohort")
+    if not effects:
+        return (
+            "Chance and year-to-year noise could explain any ups and downs around a steady drift."
+        )
+    return (
+        f"Beyond a steady drift, there are ups and downs {' and '.join(effects)} that chance could "
+        "hardly explain."
     )

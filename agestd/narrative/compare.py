@@ -1,6 +1,7 @@
-"""What adjusting for age does to the comparison of two groups."""
+"""Findings about what adjusting for age does to the comparison of two groups."""
 
 from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,77 +12,158 @@ from agestd.model import formats
 from agestd.model.ages import Band
 from agestd.model.arrays import Floats, divide, log
 from agestd.model.strata import Strata
-from agestd.narrative import Finding, adjusted_for, chance, hedged, rate_text, relative, sentences
+from agestd.narrative import (
+    ROUNDING_ERROR,
+    Finding,
+    adjusted_for,
+    chance,
+    hedged,
+    is_about_one,
+    rate_text,
+    ratio_between,
+    ratio_words,
+    sentences,
+)
 
 _CUSTOMARY_OLD_AGE = 65
-_LEVEL = 0.01  # a gap in the log ratio too small to be called a lead
-_OLDER = "The older group is "
+_NOTICEABLY_OLDER = 0.005  # a difference in the share of people who are old
+_LEVEL = 0.01  # a log ratio too small to be called a lead
+_MOST = 0.6  # the share of a gap above which the mix of ages explains "most" of it
+
+
+class _OldShares(NamedTuple):
+    """The shares of two groups' people who are at least a certain age."""
+
+    age: float
+    older_group: int
+    older_share: float
+    younger_share: float
+
+    @property
+    def differ(self) -> bool:
+        return bool(self.older_share - self.younger_share >= _NOTICEABLY_OLDER)
+
+
+class LogRatios(NamedTuple):
+    """The log of a pair's rate ratio under three weightings."""
+
+    crude: float
+    adjusted: float
+    under_mean_mix: float  # standardized to the mean of the two groups' age structures
+
+    @classmethod
+    def of(cls, pair: Comparison) -> "LogRatios":
+        ratios = [pair.crude_ratio[0], pair.ratio.estimate[0], pair.under_mean_mix.estimate[0]]
+        return cls(*log(ratios).tolist())
+
+    @property
+    def gap_due_to_age(self) -> float:
+        """The share of the crude gap that the groups' age structures account for."""
+        return float(divide(self.crude - self.under_mean_mix, self.crude))
+
+    @property
+    def change_due_to_age(self) -> float:
+        """The share of the change on adjusting that is due to age, and not to the standard."""
+        return float(divide(self.crude - self.under_mean_mix, self.crude - self.adjusted))
 
 
 def telling_age(bands: Sequence[Band], one: Floats, other: Floats) -> float:
-    """The age that best shows which of two populations is older: 65 if it does the job."""
+    """Choose the age that best shows which of two populations is older: 65 if it does the job.
+
+    `one` and `other` are the populations' shares in each age band.
+    """
     starts = [band.start for band in bands]
+    # For each band, the difference between the shares who are that old or older.
     gaps = np.abs(np.nan_to_num(np.cumsum((one - other)[::-1])[::-1]))
     if (
         _CUSTOMARY_OLD_AGE in starts[1:]
         and gaps[starts.index(_CUSTOMARY_OLD_AGE)] >= gaps.max() / 6
     ):
         return _CUSTOMARY_OLD_AGE
-    return starts[int(gaps.argmax()) if gaps.max() > 1e-9 else len(starts) // 2]
+    if gaps.max() > ROUNDING_ERROR:
+        return starts[int(gaps.argmax())]
+    return starts[len(starts) // 2]
 
 
-def from_age(start: float) -> str:
+def from_age(start: float, or_more: str = "or older") -> str:
+    """Name the ages from `start` upwards, such as "65 or older"."""
     first = Band(start, start + 1)
-    return f"“{first}” or older" if first.is_named else f"{start:g} or older"
+    return f"“{first}” {or_more}" if first.is_named else f"{start:g} {or_more}"
 
 
-def who_is_older(rates: Rates, one: int, other: int) -> str:
+def _old_shares(rates: Rates, one: int, other: int) -> _OldShares | None:
+    """Compare two groups' age structures, or return None if the data do not give them."""
     bands, shares = rates.strata.counts.bands, rates.strata.age_shares
-    cut = telling_age(bands, shares[one], shares[other])
-    old = {i: shares[i][[band.start >= cut for band in bands]].sum() for i in (one, other)}
-    younger, older = sorted(old, key=lambda index: old[index])
     if len(bands) == 1 or rates.strata.counts.rates_only:
-        return ""
-    if not old[older] - old[younger] >= 0.005:
+        return None
+    age = telling_age(bands, shares[one], shares[other])
+    is_old = [band.start >= age for band in bands]
+    one_share, other_share = shares[one][is_old].sum(), shares[other][is_old].sum()
+    if one_share > other_share:
+        return _OldShares(age, one, one_share, other_share)
+    return _OldShares(age, other, other_share, one_share)
+
+
+def who_is_older(rates: Rates, one: int, other: int) -> str | None:
+    """Say which of two groups is older, or return None if the data do not tell."""
+    old = _old_shares(rates, one, other)
+    if old is None:
+        return None
+    if not old.differ:
         return "The two have much the same mix of ages."
     return (
-        f"{_OLDER}{rates.labels[older]}: {formats.percent(old[older])} are {from_age(cut)}, "
-        f"against {formats.percent(old[younger])}."
+        f"The older group is {rates.labels[old.older_group]}: {formats.percent(old.older_share)} "
+        f"are {from_age(old.age)}, against {formats.percent(old.younger_share)}."
     )
 
 
+def groups_of(pair: Comparison) -> tuple[int, int]:
+    """Return the positions of a pair's group and its baseline among the rates."""
+    return int(pair.groups[0]), int(pair.baselines[0])
+
+
 def crude_sentence(pair: Comparison, noun: str) -> str:
+    """Compare the two groups' crude rates."""
     one, other = pair.names
     if np.isnan(pair.crude_ratio[0]):
         return f"The crude {noun} cannot be compared between {one} and {other}."
-    phrase, link = relative(pair.crude_ratio[0])
-    return f"The crude {noun} is {phrase} for {one} {link} for {other}."
+    return f"The crude {noun} is {ratio_between(pair.crude_ratio[0], one, other)}."
+
+
+def _strata_noun(strata: Strata) -> str:
+    return "strata" if any(strata.layers) else "age bands"
 
 
 def every_stratum(strata: Strata) -> str:
-    noun, total = "strata" if any(strata.layers) else "age bands", len(strata.bands)
-    return {1: "the one age band", 2: f"both {noun}"}.get(total, f"all {total} {noun}")
+    """Name all the strata together, such as "all 18 age bands"."""
+    total = len(strata.bands)
+    if total == 1:
+        return "the one age band"
+    if total == 2:
+        return f"both {_strata_noun(strata)}"
+    return f"all {total} {_strata_noun(strata)}"
 
 
 def band_count(pair: Comparison) -> str:
-    """In how many strata each group is the higher."""
-    directions, (one, other), strata = pair.directions[0], pair.names, pair.rates.strata
-    higher, lower, total = int((directions > 0).sum()), int((directions < 0).sum()), len(directions)
+    """Say in how many strata the leading group has the higher rate. One stratum needs no words."""
+    directions, strata = pair.directions[0], pair.rates.strata
+    total = len(directions)
     if total == 1:
         return ""
+    higher, lower = int((directions > 0).sum()), int((directions < 0).sum())
     if not higher and not lower:
         return f"The rates are the same in {every_stratum(strata)}."
-    leader, most = (one, higher) if higher >= lower else (other, lower)
-    every = every_stratum(strata)
-    if most < total:
-        every = f"{most} of {total} {'strata' if any(strata.layers) else 'age bands'}"
-    return f"The rate is higher for {leader} in {every}."
+    one, other = pair.names
+    leader = one if higher >= lower else other
+    most = max(higher, lower)
+    where = every_stratum(strata) if most == total else f"{most} of {total} {_strata_noun(strata)}"
+    return f"The rate is higher for {leader} in {where}."
 
 
 def obstacle(pair: Comparison) -> Finding | None:
-    """Why the pair cannot be compared, if it cannot."""
+    """Explain why the pair cannot be compared, or return None if it can."""
     rates = pair.rates
-    for group in (pair.groups[0], pair.baselines[0]):
+    for group in groups_of(pair):
         if not rates.shown[group]:
             return Finding(
                 f"There is no adjusted rate for {rates.labels[group]}.", rates.remarks[group]
@@ -94,127 +176,174 @@ def obstacle(pair: Comparison) -> Finding | None:
 
 
 def pair_finding(pair: Comparison, noun: str = "rate") -> Finding:
+    """Compare two groups before and after adjusting, and explain the difference."""
     if blocked := obstacle(pair):
         return blocked
-    rates, ratio, claim = pair.rates, pair.ratio, claims.gap(pair)
-    if not 0 < ratio.estimate[0] < np.inf:
-        some, none = (
-            int(rows[0])
-            for rows in (pair.groups, pair.baselines)[:: 1 if ratio.estimate[0] else -1]
-        )
-        return Finding(
-            hedged(
-                f"There are no events for {rates.labels[none]}. For {rates.labels[some]}, the "
-                f"adjusted {noun} is {rate_text(rates, some)} {rates.settings.unit}.",
-                claim,
-                "the gap",
-            ),
-            chance(claim) * claim.stands,
-        )
+    rates, ratio = pair.rates, pair.ratio.estimate[0]
+    if not 0 < ratio < np.inf:
+        return _one_without_events(pair, noun)
+    lead = f"Adjusted for {adjusted_for(rates)}"
     if rates.strata.counts.rates_only:
-        phrase, link = relative(ratio.estimate[0])
-        headline = (
-            f"Adjusted for {adjusted_for(rates)}, the {noun} is {phrase} for {pair.names[0]} "
-            f"{link} for {pair.names[1]}."
-        )
+        headline = f"{lead}, the {noun} is {ratio_between(ratio, *pair.names)}."
         return Finding(headline, band_count(pair))
-    after = f"Adjusted for {adjusted_for(rates)}, it is {relative(ratio.estimate[0])[0]}."
-    verdicts = {
+
+    adjusted = _hedged_unless_level(f"{lead}, it is {ratio_words(ratio).size}.", pair)
+    explanations = {
         "paradox": f"{band_count(pair).removesuffix('.')}: Simpson's paradox.",
         "reversal": f"This is a reversal, not a strict paradox. {band_count(pair)}",
         "masked": "The crude rates hid some of the gap.",
         "exaggerated": "The crude rates exaggerated the gap.",
         "unchanged": "Adjusting changes little.",
     }
-    figures = (
-        f"ratio of {formats.ratio_and_span(ratio.estimate[0], ratio.lower[0], ratio.upper[0])}"
-    ).replace("(", f"({rates.settings.level} interval ")
-    picked = f", picked from {pair.among:,} pairs" * (pair.among > 1)
-    luck = chance(claim, f"the adjusted {figures}{picked}")
-    if pair.overlap:  # the claim is then about the rest, and the caution gives that interval
-        luck = chance(claim)
-    older = who_is_older(rates, int(pair.groups[0]), int(pair.baselines[0]))
     return Finding(
-        sentences(crude_sentence(pair, noun), _with_doubt(after, pair)),
-        sentences(_what_adjusting_did(pair, verdicts), older, luck),
+        sentences(crude_sentence(pair, noun), adjusted),
+        sentences(
+            _what_adjusting_did(pair, explanations),
+            who_is_older(rates, *groups_of(pair)),
+            _chance_of_ratio(pair),
+        ),
     )
 
 
-def _with_doubt(sentence: str, pair: Comparison) -> str:
-    level = relative(pair.ratio.estimate[0])[0].endswith("same")
-    return sentence if level else hedged(sentence, claims.gap(pair))
+def _one_without_events(pair: Comparison, noun: str) -> Finding:
+    """Describe a pair whose ratio is zero or infinite."""
+    rates, claim = pair.rates, claims.gap(pair)
+    if pair.ratio.estimate[0] == 0:
+        without_events, with_events = groups_of(pair)
+    else:
+        with_events, without_events = groups_of(pair)
+    headline = (
+        f"There are no events for {rates.labels[without_events]}. For {rates.labels[with_events]}, "
+        f"the adjusted {noun} is {rate_text(rates, with_events)} {rates.settings.unit}."
+    )
+    if claim.stands:
+        return Finding(headline, sentences(chance(claim)))
+    return Finding(hedged(headline, claim, "the gap"))
 
 
-def _what_adjusting_did(pair: Comparison, verdicts: Mapping[str, str]) -> str:
-    """The verdict for the pair's finding, unless its own numbers would belie that.
+def _chance_of_ratio(pair: Comparison) -> str | None:
+    """Give the adjusted ratio with its interval, and say whether chance could explain it."""
+    claim, ratio = claims.gap(pair), pair.ratio
+    if pair.overlap:  # the claim is then about the rest, and the caution gives that interval
+        return chance(claim)
+    figures = formats.ratio_and_span(ratio.estimate[0], ratio.lower[0], ratio.upper[0])
+    figures = figures.replace("(", f"({pair.rates.settings.level} interval ")
+    subject = f"the adjusted ratio of {figures}"
+    if pair.among > 1:
+        subject += f", picked from {pair.among:,} pairs"
+    return chance(claim, subject)
+
+
+def _hedged_unless_level(sentence: str, pair: Comparison) -> str:
+    """Hedge a sentence about the adjusted gap, unless it says that there is no gap."""
+    if is_about_one(pair.ratio.estimate[0]):
+        return sentence
+    return hedged(sentence, claims.gap(pair))
+
+
+def _what_adjusting_did(pair: Comparison, explanations: Mapping[str, str]) -> str | None:
+    """Pick the explanation for the pair's kind of finding, unless its numbers would belie that.
 
     The findings' thresholds are for ratios, so they misdescribe gaps of a few percent; and a
     standard unlike both groups can move a ratio that their mix of ages did not.
     """
-    ratios = [pair.crude_ratio[0], pair.ratio.estimate[0], pair.under_mean_mix.estimate[0]]
-    (crude, adjusted, even), finding = log(ratios).tolist(), pair.findings[0]
-    if not finding or not np.isfinite(even):
-        return verdicts[finding] if finding == "paradox" else ""
-    flipped, explained = finding in ("paradox", "reversal"), float(divide(crude - even, crude))
-    if max(abs(crude), abs(adjusted)) < _LEVEL:
+    finding, logs = pair.findings[0], LogRatios.of(pair)
+    if not finding or not np.isfinite(logs.under_mean_mix):
+        return explanations["paradox"] if finding == "paradox" else None
+
+    crude_gap, adjusted_gap = abs(logs.crude), abs(logs.adjusted)
+    is_reversed = finding in ("paradox", "reversal")
+    if max(crude_gap, adjusted_gap) < _LEVEL:
         return "The two are all but level either way."
-    if flipped and abs(crude) < _LEVEL:
+    if is_reversed and crude_gap < _LEVEL:
         return "The crude rates are all but level."
-    unclear = flipped and (abs(adjusted) < _LEVEL or claims.gap(pair).could_be_chance)
-    shrunk = unclear or (not flipped and abs(adjusted) < abs(crude) / 2)
-    if shrunk and explained > 0.6:
-        share = "all" if explained > 0.99 else "most"
-        arithmetic = (
-            f" As plain arithmetic, these figures show Simpson's paradox. {band_count(pair)}"
-        )
-        told = f"The mix of ages explains {share} of the crude gap."
-        return told + arithmetic * bool(finding == "paradox" and abs(adjusted) >= _LEVEL)
-    moved = finding != "unchanged" or shrunk
-    if moved and (divide(crude - even, crude - adjusted) < 0.5 or (flipped and explained < 1)):
-        return (
-            "The change comes largely from the choice of standard, since the gap differs from "
-            "one age to another."
-        )
-    if not moved and explained > 0.6 and abs(crude) >= _LEVEL:
+
+    if is_reversed:
+        gap_shrank = adjusted_gap < _LEVEL or claims.gap(pair).could_be_chance
+    else:
+        gap_shrank = adjusted_gap < crude_gap / 2
+    if gap_shrank and logs.gap_due_to_age > _MOST:
+        return _age_explains_gap(pair, logs)
+
+    if gap_shrank or finding != "unchanged":
+        if logs.change_due_to_age < 0.5 or (is_reversed and logs.gap_due_to_age < 1):
+            return (
+                "The change comes largely from the choice of standard, since the gap differs from "
+                "one age to another."
+            )
+    elif logs.gap_due_to_age > _MOST and crude_gap >= _LEVEL:
         return "The gap differs from one age to another, so it depends on the standard."
-    return verdicts["exaggerated" if shrunk else finding]
+    return explanations["exaggerated" if gap_shrank else finding]
+
+
+def _age_explains_gap(pair: Comparison, logs: LogRatios) -> str:
+    share = "all" if logs.gap_due_to_age > 0.99 else "most"
+    text = f"The mix of ages explains {share} of the crude gap."
+    if pair.findings[0] == "paradox" and abs(logs.adjusted) >= _LEVEL:
+        text += f" As plain arithmetic, these figures show Simpson's paradox. {band_count(pair)}"
+    return text
 
 
 def switch_finding(pair: Comparison, noun: str, adjusted: bool) -> Finding:
-    """One side of the story at a time, for a newcomer flipping a switch."""
+    """Give only the crude or only the adjusted comparison, for a newcomer flipping a switch."""
     if blocked := obstacle(pair):
         return blocked
-    older = who_is_older(pair.rates, int(pair.groups[0]), int(pair.baselines[0]))
-    if not adjusted:
-        crude = _leader(pair, pair.crude_ratio[0], f"Counting everyone together, the {noun}")
-        return Finding(
-            crude if "same for" in crude else hedged(crude, claims.crude_gap(pair)),
-            f"But is that a fair comparison? {older}",
-        )
-    looked = pair.names[bool(pair.crude_ratio[0] < 1)]
-    reason = "its people are older" if older.startswith(f"{_OLDER}{looked}:") else ""
-    verdicts = {
-        "paradox": f"{looked} only looked worse because {reason or 'of its mix of ages'}.",
-        "reversal": f"{looked} looked worse because of its mix of ages.",
+    return _adjusted_side(pair, noun) if adjusted else _crude_side(pair, noun)
+
+
+def _crude_side(pair: Comparison, noun: str) -> Finding:
+    ratio = pair.crude_ratio[0]
+    headline = f"Counting everyone together, the {noun} is {_higher_for(pair, ratio)}."
+    if not is_about_one(_larger_way_up(ratio)):
+        headline = hedged(headline, claims.crude_gap(pair))
+    older = who_is_older(pair.rates, *groups_of(pair))
+    return Finding(headline, f"But is that a fair comparison? {older or ''}")
+
+
+def _adjusted_side(pair: Comparison, noun: str) -> Finding:
+    one, other = groups_of(pair)
+    looked_worse = other if pair.crude_ratio[0] < 1 else one
+    name = pair.rates.labels[looked_worse]
+    old = _old_shares(pair.rates, one, other)
+    is_older = old is not None and old.differ and old.older_group == looked_worse
+    reason = "its people are older" if is_older else "of its mix of ages"
+    explanations = {
+        "paradox": f"{name} only looked worse because {reason}.",
+        "reversal": f"{name} looked worse because of its mix of ages.",
         "masked": "The mix of ages had hidden some of the gap.",
         "exaggerated": "Some of the crude gap came from the mix of ages.",
         "unchanged": "Age makes little difference here.",
     }
-    why = _what_adjusting_did(pair, verdicts)
-    headline = _leader(pair, pair.ratio.estimate[0], f"With the same mix of ages, the {noun}")
-    bands = band_count(pair)
-    return Finding(_with_doubt(headline, pair), sentences(why, bands * (bands not in why)))
+    detail = sentences(_what_adjusting_did(pair, explanations))
+    by_band = band_count(pair)
+    if by_band not in detail:  # an explanation of a paradox may have said it already
+        detail = sentences(detail, by_band)
+    higher = _higher_for(pair, pair.ratio.estimate[0])
+    headline = f"With the same mix of ages, the {noun} is {higher}."
+    return Finding(_hedged_unless_level(headline, pair), detail)
 
 
 def ages_finding(pair: Comparison) -> Finding:
-    older = who_is_older(pair.rates, int(pair.groups[0]), int(pair.baselines[0]))
+    """Say which of the two groups is older, and why that matters to a crude rate."""
     return Finding(
-        older or "Their ages are not all known.",
+        who_is_older(pair.rates, *groups_of(pair)) or "Their ages are not all known.",
         "A crude rate weights each age by its share of people.",
     )
 
 
-def _leader(pair: Comparison, ratio: float, subject: str) -> str:
-    phrase, _ = relative(ratio if ratio >= 1 else float(divide(1, ratio)))
-    whom = "both" if phrase.endswith("same") else pair.names[bool(ratio < 1)]
-    return f"{subject} is {phrase} for {whom}."
+def _larger_way_up(ratio: float) -> float:
+    """Turn a ratio so that the higher rate is on top."""
+    return ratio if ratio >= 1 else float(divide(1, ratio))
+
+
+def _higher_for(pair: Comparison, ratio: float) -> str:
+    """Word a ratio from the side of the higher group, such as "42% higher for Men"."""
+    larger = _larger_way_up(ratio)
+    one, other = pair.names
+    if is_about_one(larger):
+        leader = "both"
+    elif ratio < 1:
+        leader = other
+    else:
+        leader = one
+    return f"{ratio_words(larger).size} for {leader}"

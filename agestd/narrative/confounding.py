@@ -6,56 +6,66 @@ from agestd.analysis import claims
 from agestd.analysis.comparison import Comparison
 from agestd.methods.confounding import MATERIAL_CHANGE
 from agestd.model import formats
-from agestd.narrative import Finding, adjusted_for, chance, hedged, relative, sentences
+from agestd.narrative import (
+    Finding,
+    adjusted_for,
+    chance,
+    hedged,
+    ratio_between,
+    ratio_words,
+    sentences,
+)
 from agestd.narrative.compare import obstacle
 from agestd.narrative.tables import Display, Format, framed, spans
 
 
 def beyond_age_finding(by_age: Comparison, fully: Comparison, noun: str) -> Finding:
+    """Compare a pair's ratio adjusted for age alone with that adjusted for other variables too."""
     if blocked := obstacle(by_age) or obstacle(fully):
         return blocked
-    (one, other), before, after = by_age.names, by_age.ratio.estimate[0], fully.ratio.estimate[0]
-    (phrase, link), claim = relative(before), claims.gap(fully)
-    factor = ", ".join(fully.rates.strata.counts.layers.columns)
-    changed = (
-        0 < before < np.inf and 0 < after < np.inf and abs(np.log(after / before)) > MATERIAL_CHANGE
+    before, after = by_age.ratio.estimate[0], fully.ratio.estimate[0]
+    claim = claims.gap(fully)
+    confounders = ", ".join(fully.rates.strata.counts.layers.columns)
+    headline = (
+        f"Adjusted for age, the {noun} is {ratio_between(before, *by_age.names)}. Adjusted for "
+        f"{adjusted_for(fully.rates)}, it is {ratio_words(after).size}."
     )
-    lesson = (
-        f"The groups differ in {factor} as well as age, and adjusting for age alone left that in."
-        if changed
-        else f"Allowing for {factor} changes little."
-    )
-    if not changed and abs(before - 1) > 0.02 and abs(after - 1) < abs(before - 1) / 2:
-        lesson = f"Allowing for {factor} takes away most of a small gap."
     return Finding(
-        hedged(
-            f"Adjusted for age, the {noun} is {phrase} for {one} {link} for {other}. Adjusted for "
-            f"{adjusted_for(fully.rates)}, it is {relative(after)[0]}.",
-            claim,
-            "any gap that remains",
-        ),
+        hedged(headline, claim, "any gap that remains"),
         sentences(
-            lesson,
-            chance(claim, "the gap that remains") * claim.stands,
+            _effect_of_adjusting(before, after, confounders),
+            chance(claim, "the gap that remains") if claim.stands else None,
             "Things that were not measured may still differ.",
         ),
     )
 
 
+def _effect_of_adjusting(before: float, after: float, confounders: str) -> str:
+    """Say how far the further adjustment moved the rate ratio."""
+    both_finite = 0 < before < np.inf and 0 < after < np.inf
+    if both_finite and abs(np.log(after / before)) > MATERIAL_CHANGE:
+        return (
+            f"The groups differ in {confounders} as well as age, and adjusting for age alone left "
+            "that in."
+        )
+    if abs(before - 1) > 0.02 and abs(after - 1) < abs(before - 1) / 2:
+        return f"Allowing for {confounders} takes away most of a small gap."
+    return f"Allowing for {confounders} changes little."
+
+
 def beyond_age_table(by_age: Comparison, fully: Comparison) -> Display:
-    partly, wholly = by_age.rates, fully.rates
-    places, full = (
-        formats.common_decimals(partly.crude, partly.adjusted),
-        f"Adjusted for {adjusted_for(wholly)}",
-    )
+    """Tabulate each group's crude, age-adjusted and fully adjusted rates."""
+    age_adjusted, fully_adjusted = by_age.rates, fully.rates
+    decimals = formats.common_decimals(age_adjusted.crude, age_adjusted.adjusted)
+    full_heading = f"Adjusted for {adjusted_for(fully_adjusted)}"
     columns = {
-        "Group": partly.labels,
-        "Crude": partly.crude,
-        "Adjusted for age": partly.adjusted,
-        "Its interval": spans(*partly.limits, places),
-        full: wholly.adjusted,
-        "Full interval": spans(*wholly.limits, places),
-        "Note": wholly.remarks,
+        "Group": age_adjusted.labels,
+        "Crude": age_adjusted.crude,
+        "Adjusted for age": age_adjusted.adjusted,
+        "Its interval": spans(*age_adjusted.limits, decimals),
+        full_heading: fully_adjusted.adjusted,
+        "Full interval": spans(*fully_adjusted.limits, decimals),
+        "Note": fully_adjusted.remarks,
     }
-    styles: dict[str, Format] = dict.fromkeys(["Crude", "Adjusted for age", full], places)
+    styles: dict[str, Format] = dict.fromkeys(["Crude", "Adjusted for age", full_heading], decimals)
     return Display("Crude, age-adjusted and fully adjusted rates", framed(columns), styles)

@@ -1,4 +1,4 @@
-"""The main finding about a set of adjusted rates."""
+"""The main findings about a set of directly standardized rates."""
 
 import numpy as np
 
@@ -8,117 +8,144 @@ from agestd.analysis.direct import Rates
 from agestd.model import formats
 from agestd.model.ages import midpoints
 from agestd.model.arrays import rank_descending
-from agestd.narrative import Finding, adjusted_for, rate_text, sentences
+from agestd.narrative import ROUNDING_ERROR, Finding, adjusted_for, rate_text, sentences
 from agestd.narrative.compare import pair_finding, switch_finding
 
 
 def telling_pair(rates: Rates) -> tuple[int, int]:
-    """The oldest group and the youngest, among those with reliable rates if there are two.
+    """Pick the oldest group and the youngest, among those with reliable rates if there are two.
 
     Nothing here depends on the standard, so the pair stays put when that changes.
     """
-    for usable in (~rates.thin, rates.shown, rates.shown | True):
-        if usable.sum() >= 2:
-            break
+    candidates = np.flatnonzero(~rates.thin)
+    if len(candidates) < 2:
+        candidates = np.flatnonzero(rates.shown)
+    if len(candidates) < 2:
+        candidates = np.arange(len(rates.shown))
     mean_age = rates.strata.age_shares @ midpoints(rates.strata.counts.bands)
-    order = np.flatnonzero(usable)[np.argsort(mean_age[usable], kind="stable")]
-    return int(order[-1]), int(order[0])
+    youngest_first = candidates[np.argsort(mean_age[candidates], kind="stable")]
+    return int(youngest_first[-1]), int(youngest_first[0])
 
 
 def crude_finding(rates: Rates, pair: tuple[int, int], noun: str = "rate") -> Finding:
-    crude, labels, unit = rates.crude, rates.labels, rates.settings.unit
-    if len(labels) == 2 and rates.shown.all():
+    """Compare the crude rates of two groups, or give the range of any other number of them."""
+    if len(rates.labels) == 2 and rates.shown.all():
         return switch_finding(Comparison.of_pair(rates, *pair), noun, adjusted=False)
-    if np.isnan(crude).all():
+    if np.isnan(rates.crude).all():
         return Finding(f"There is no crude {noun}.")
-    low, high = (f"{formats.number(crude[i])}" for i in (np.nanargmin(crude), np.nanargmax(crude)))
-    reach = f"is {low}" if low == high else f"runs from {low} to {high}"
+    lowest = formats.number(np.nanmin(rates.crude))
+    highest = formats.number(np.nanmax(rates.crude))
+    extent = f"is {lowest}" if lowest == highest else f"runs from {lowest} to {highest}"
     return Finding(
-        f"Counting everyone together, the {noun} {reach} {unit}.",
+        f"Counting everyone together, the {noun} {extent} {rates.settings.unit}.",
         "A crude rate reflects a group's ages as well as its risk. Pick a standard to take "
         "age out.",
     )
 
 
 def group_sentence(rates: Rates, group: int, adjusted: bool) -> str:
+    """Give one group's crude or adjusted rate, and its rank."""
+    label = rates.labels[group]
     values = rates.adjusted if adjusted else np.where(rates.shown, rates.crude, np.nan)
     if np.isnan(values[group]):
-        return f"{rates.labels[group]}. {rates.remarks[group]}"
-    figure = (
-        f"adjusted rate {rate_text(rates, group)}"
-        if adjusted
-        else f"crude rate {formats.number(values[group])}"
-    )
+        return f"{label}. {rates.remarks[group]}"
     rank = formats.ordinal(int(rank_descending(values)[group]))
-    best, worst = (limit[group] for limit in rates.rank_limits) if adjusted else (0, 0)
-    reach = (
-        f", but anywhere from {formats.ordinal(int(best))} to {formats.ordinal(int(worst))} "
-        "allowing for chance"
-        if best < worst
-        else ""
-    )
-    return (
-        f"{rates.labels[group]}: {figure}, {rank} of {rates.shown.sum():,} in these figures{reach}."
-    )
+    ranking = f"{rank} of {rates.shown.sum():,} in these figures"
+    if not adjusted:
+        return f"{label}: crude rate {formats.number(values[group])}, {ranking}."
+    first, last = (limit[group] for limit in rates.rank_limits)
+    if first < last:
+        ranking += (
+            f", but anywhere from {formats.ordinal(int(first))} to {formats.ordinal(int(last))} "
+            "allowing for chance"
+        )
+    return f"{label}: adjusted rate {rate_text(rates, group)}, {ranking}."
 
 
 def rates_finding(rates: Rates, pair: tuple[int, int], noun: str = "rate") -> Finding:
-    known, labels, unit = np.flatnonzero(rates.shown), rates.labels, rates.settings.unit
-    counted = not rates.strata.counts.rates_only
-    if not len(known):
-        whose = "There is no adjusted rate" if len(labels) == 1 else "No group has an adjusted rate"
-        return Finding(f"{whose}.", rates.remarks[0] if len(labels) == 1 else "")
-    if len(known) == 1:
-        group = int(known[0])
-        whose = f" for {labels[group]}" if len(rates.strata.counts.keys.columns) else ""
-        return Finding(
-            f"Adjusted for {adjusted_for(rates)}, the {noun}{whose} is {rate_text(rates, group)} "
-            f"{unit}." + f" The crude rate is {formats.number(rates.crude[group])}." * counted,
-            sentences(
-                "An adjusted rate means something only beside another under the same standard.",
-                rates.remarks[group],
-            ),
-        )
-    if len(known) == 2:
-        one, other = pair if set(pair) == set(known) else known.tolist()
+    """Describe the adjusted rates. If only two groups have one, `pair` gives their order."""
+    with_rate = np.flatnonzero(rates.shown).tolist()
+    if not with_rate:
+        if len(rates.labels) == 1:
+            return Finding("There is no adjusted rate.", rates.remarks[0])
+        return Finding("No group has an adjusted rate.")
+    if len(with_rate) == 1:
+        return _one_rate(rates, with_rate[0], noun)
+    if len(with_rate) == 2:
+        one, other = pair if set(pair) == set(with_rate) else with_rate
         return pair_finding(Comparison.of_pair(rates, one, other), noun)
+    return _many_rates(rates, noun)
 
-    high, low = int(np.nanargmax(rates.adjusted)), int(np.nanargmin(rates.adjusted))
-    if rates.adjusted[high] - rates.adjusted[low] <= 1e-9 * rates.adjusted[high]:
-        return Finding(
-            f"Adjusted for {adjusted_for(rates)}, the {noun} is "
-            f"{formats.number(rates.adjusted[high])} {unit} in every group."
-        )
-    among = (
-        f" Only {len(known):,} of the {len(labels):,} groups have a rate."
-        if len(known) < len(labels)
-        else ""
-    )
-    claim, lead = claims.spread(rates), f"Adjusted for {adjusted_for(rates)}"
-    top, bottom = (formats.number(rates.adjusted[index]) for index in (high, low))
+
+def _one_rate(rates: Rates, group: int, noun: str) -> Finding:
+    counts = rates.strata.counts
+    subject = f"the {noun} for {rates.labels[group]}" if len(counts.keys.columns) else f"the {noun}"
     headline = (
-        f"{lead}, the {noun} is highest for {labels[high]} ({top} {unit}) and lowest for "
-        f"{labels[low]} ({bottom}).{among}"
+        f"Adjusted for {adjusted_for(rates)}, {subject} is {rate_text(rates, group)} "
+        f"{rates.settings.unit}."
     )
-    if not counted:
-        return Finding(headline)
-    moves = rates.rank_changes
-    mover = int(np.nanargmax(np.abs(moves)))
-    rank = int(rank_descending(rates.adjusted)[mover])
-    moved = "Adjusting leaves the order as it was."
-    if moves[mover]:
-        moved = (
-            f"{labels[mover]} moves most, from {formats.ordinal(rank + int(moves[mover]))} on the "
-            f"crude rate to {formats.ordinal(rank)} (1st is the highest)."
-        )
-    if claim.kind == "ends" or not rates.are_counted:
-        few = [labels[i] for i in (high, low) if rates.thin[i]]
-        thin = f"The rate for {' and '.join(few)} rests on few events, so its place is unsure."
-        return Finding(headline, sentences(moved, thin * bool(few)))
-    verdict = "more than" if claim.stands else "no more than"
+    if not counts.rates_only:
+        headline += f" The crude rate is {formats.number(rates.crude[group])}."
     return Finding(
-        f"{lead}, the {noun} varies among the {len(known):,} groups by {verdict} chance would "
-        f"give.{among}",
-        f"It runs from {bottom} ({labels[low]}) to {top} {unit} ({labels[high]}), but among so "
-        "many, chance alone could put those two at the ends.",
+        headline,
+        sentences(
+            "An adjusted rate means something only beside another under the same standard.",
+            rates.remarks[group],
+        ),
     )
+
+
+def _many_rates(rates: Rates, noun: str) -> Finding:
+    """Name the highest and lowest groups, unless chance could have put them at the ends."""
+    labels, adjusted, unit = rates.labels, rates.adjusted, rates.settings.unit
+    highest, lowest = int(np.nanargmax(adjusted)), int(np.nanargmin(adjusted))
+    top, bottom = formats.number(adjusted[highest]), formats.number(adjusted[lowest])
+    lead = f"Adjusted for {adjusted_for(rates)}, the {noun}"
+    if adjusted[highest] - adjusted[lowest] <= ROUNDING_ERROR * adjusted[highest]:
+        return Finding(f"{lead} is {top} {unit} in every group.")
+
+    with_rate = int(rates.shown.sum())
+    some_missing = None
+    if with_rate < len(labels):
+        some_missing = f"Only {with_rate:,} of the {len(labels):,} groups have a rate."
+    extremes = sentences(
+        f"{lead} is highest for {labels[highest]} ({top} {unit}) and lowest for "
+        f"{labels[lowest]} ({bottom}).",
+        some_missing,
+    )
+    if rates.strata.counts.rates_only:
+        return Finding(extremes)
+    claim = claims.spread(rates)
+    if claim.kind == "ends" or not rates.are_counted:
+        detail = sentences(_largest_rank_change(rates), _few_events(rates, highest, lowest))
+        return Finding(extremes, detail)
+    how_much = "more than" if claim.stands else "no more than"
+    return Finding(
+        sentences(
+            f"{lead} varies among the {with_rate:,} groups by {how_much} chance would give.",
+            some_missing,
+        ),
+        f"It runs from {bottom} ({labels[lowest]}) to {top} {unit} ({labels[highest]}), but among "
+        "so many, chance alone could put those two at the ends.",
+    )
+
+
+def _largest_rank_change(rates: Rates) -> str:
+    changes = rates.rank_changes
+    group = int(np.nanargmax(np.abs(changes)))
+    if changes[group] == 0:
+        return "Adjusting leaves the order as it was."
+    adjusted_rank = int(rank_descending(rates.adjusted)[group])
+    crude_rank = adjusted_rank + int(changes[group])
+    return (
+        f"{rates.labels[group]} moves most, from {formats.ordinal(crude_rank)} on the crude rate "
+        f"to {formats.ordinal(adjusted_rank)} (1st is the highest)."
+    )
+
+
+def _few_events(rates: Rates, *groups: int) -> str | None:
+    """Warn of those of the groups whose rates are unreliable, if there are any."""
+    names = [rates.labels[group] for group in groups if rates.thin[group]]
+    if not names:
+        return None
+    return f"The rate for {' and '.join(names)} rests on few events, so its place is unsure."

@@ -4,43 +4,64 @@ import numpy as np
 
 from agestd.analysis.inequality import Inequality
 from agestd.model import formats
-from agestd.narrative import Finding, adjusted_for, hedged, sentences
+from agestd.narrative import ROUNDING_ERROR, Finding, adjusted_for, hedged, sentences
 
 
 def inequality_finding(found: Inequality, index: int = 0, noun: str = "rate") -> Finding:
-    whose = f"For {found.labels[index]}, a" if len(found.keys) > 1 else "A"
+    """State the slope index of inequality for one set of groups, and the excess events."""
+
+    def for_this_set(sentence: str) -> str:
+        if len(found.keys) > 1:
+            return f"For {found.labels[index]}, {sentence}"
+        return sentence[0].upper() + sentence[1:]
+
     if not found.known[index]:
-        return Finding(f"{whose} line cannot be drawn.", found.remarks[index])
-    slope, excess, settings = found.slope[index], found.excess[index], found.rates.settings
-    size, lower, upper = map(float, (slope.estimate, slope.lower, slope.upper))
-    interval = (
-        ""
-        if np.isnan(lower)
-        else (
-            f" (slope index {formats.number(size, sign=True)}; {settings.level} interval "
+        return Finding(for_this_set("a line cannot be drawn."), found.remarks[index])
+    lead = for_this_set(f"adjusted for {adjusted_for(found.rates)}, the {noun}")
+    slope, settings = found.slope[index], found.rates.settings
+    change, lower, upper = float(slope.estimate), float(slope.lower), float(slope.upper)
+    if abs(change) <= ROUNDING_ERROR * abs(found.line.start[index]):
+        return Finding(f"{lead} is the same at both ends of the line.")
+
+    headline = (
+        f"{lead} {'rises' if change > 0 else 'falls'} by {formats.number(abs(change))} "
+        f"{settings.unit} from the most deprived end of the line to the least"
+    )
+    if not np.isnan(lower):
+        headline += (
+            f" (slope index {formats.number(change, sign=True)}; {settings.level} interval "
             f"{formats.span(lower, upper)})"
         )
+    return Finding(
+        hedged(f"{headline}.", found.claim(index)),
+        sentences(
+            _excess_events(found, index), _relative_index(found, index), found.remarks[index]
+        ),
     )
-    lead = f"{whose}djusted for {adjusted_for(found.rates)}, the {noun}"
-    if abs(size) <= 1e-9 * abs(found.line.start[index]):
-        return Finding(f"{lead} is the same at both ends of the line.")
-    headline = (
-        f"{lead} {'rises' if size > 0 else 'falls'} by {formats.number(abs(size))} {settings.unit} "
-        f"from the most deprived end of the line to the least{interval}."
+
+
+def _excess_events(found: Inequality, index: int) -> str | None:
+    """Say how the number of events would change at the rates of the least deprived group."""
+    excess = found.excess[index]
+    events = float(excess.estimate)
+    if not np.isfinite(events):
+        return None
+    share = f"{formats.percent(abs(found.excess_share[index]))} of all"
+    if not np.isnan(excess.lower):
+        # The sentence gives a size and a direction, so the limits turn over with the estimate.
+        sign = np.copysign(1, events)
+        lower, upper = sorted([sign * float(excess.lower), sign * float(excess.upper)])
+        share += f"; interval {formats.span(lower, upper, 0)}"
+    return (
+        f"At the rates of {found.order[-1]}, there would be {abs(events):,.0f} "
+        f"{'fewer' if events >= 0 else 'more'} events ({share})."
     )
-    relative = (
+
+
+def _relative_index(found: Inequality, index: int) -> str | None:
+    if not np.isfinite(found.relative[index]):
+        return None
+    return (
         f"The least deprived end is {formats.ratio(found.relative[index])} times the most deprived "
         "(the relative index)."
-    ) * bool(np.isfinite(found.relative[index]))
-    events = float(excess.estimate)
-    ends = sorted(np.copysign(1, events) * float(end) for end in (excess.lower, excess.upper))
-    reach = "" if np.isnan(excess.lower) else f"; interval {formats.span(ends[0], ends[1], 0)}"
-    saved = (
-        f"At the rates of {found.order[-1]}, there would be {abs(events):,.0f} "
-        f"{'fewer' if events >= 0 else 'more'} events "
-        f"({formats.percent(abs(found.excess_share[index]))} of all{reach})."
-    )
-    return Finding(
-        hedged(headline, found.claim(index)),
-        sentences(saved * bool(np.isfinite(events)), relative, found.remarks[index]),
     )

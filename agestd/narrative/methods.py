@@ -1,13 +1,13 @@
 """A methods paragraph ready for a paper, with its references."""
 
-import re
 from importlib.metadata import version
+from typing import NamedTuple
 
 from agestd.analysis.direct import Rates
 from agestd.errors import listing
 from agestd.methods.contrasts import ratio_method
 from agestd.model.small_numbers import FEW_EVENTS, RULES
-from agestd.narrative import sentences
+from agestd.narrative import adjusted_for, sentences
 from agestd.standards import published
 
 REFERENCES = {
@@ -42,56 +42,70 @@ REFERENCES = {
 REFERENCES["Tiwari F"] = REFERENCES["tiwari"]
 READY_MADE_METHODS = (
     "The rates were used as given. Annual percent changes came from log-linear joinpoint "
-    "regression "
-    "[1], weighted by the rates' standard errors where there were any, with parametric intervals."
+    "regression [1], weighted by the rates' standard errors where there were any, with parametric "
+    "intervals."
 )
-# A phrase in a report's further sections shows that the method was used.
-_FURTHER = (
-    (
+
+
+class _FurtherMethod(NamedTuple):
+    """A method that a report's further section may have used."""
+
+    phrase: str  # whose presence in that section shows that it was used
+    reference: str  # a key of REFERENCES
+    description: str
+    needs_counts: bool = False  # the description speaks of a test or an interval
+
+
+_FURTHER_METHODS = (
+    _FurtherMethod(
         "Kitagawa",
         "kitagawa",
         "The gap between crude rates was split into age structure and rates by Kitagawa's method",
     ),
-    ("Das Gupta", "das gupta", "Differences were split into additive parts by Das Gupta's method"),
-    (
+    _FurtherMethod(
+        "Das Gupta", "das gupta", "Differences were split into additive parts by Das Gupta's method"
+    ),
+    _FurtherMethod(
         "Mantel",
         "mantel",
         "Age-specific ratios were summarized by the Mantel–Haenszel ratio and tested for "
         "homogeneity by Pearson's χ²",
+        needs_counts=True,
     ),
-    (
+    _FurtherMethod(
         "expected",
         "smr",
         "Observed events were compared with those expected at the reference's rates, which were "
         "treated as fixed",
     ),
-    (
+    _FurtherMethod(
         "life expectancy",
         "chiang",
         "Life expectancy came from abridged life tables by Chiang's method, and gaps were split "
         "by Arriaga's",
     ),
-    (
+    _FurtherMethod(
         "years lost",
         "ypll",
         "Years of life lost were counted from the middle of each band, with the weights rescaled "
         "under the age limit",
     ),
-    (
+    _FurtherMethod(
         "end of the line",
         "slope",
         "The slope index is that of a line weighted by population, and the relative index the "
         "ratio of its ends",
     ),
-    ("Smooth", "marshall", "Ratios were smoothed by global empirical Bayes"),
-    ("Funnel", "funnel", "Outliers were judged against 95% and 99.8% funnel limits"),
-    (
+    _FurtherMethod("Smooth", "marshall", "Ratios were smoothed by global empirical Bayes"),
+    _FurtherMethod("Funnel", "funnel", "Outliers were judged against 95% and 99.8% funnel limits"),
+    _FurtherMethod(
         "joinpoint",
         "joinpoint",
         "Annual percent changes came from weighted log-linear joinpoint regression, with "
         "parametric intervals",
+        needs_counts=True,
     ),
-    (
+    _FurtherMethod(
         "drift",
         "cohort",
         "Drifts and period and cohort rate ratios are estimable functions of the "
@@ -100,62 +114,94 @@ _FURTHER = (
 )
 
 
+class _Citations:
+    """The references of a paragraph, numbered in the order in which they are first cited."""
+
+    def __init__(self) -> None:
+        self.references: list[str] = []
+
+    def cite(self, reference: str | None) -> str:
+        """Return the mark to put in the text, such as " [2]", or nothing without a reference."""
+        if reference is None:
+            return ""
+        if reference not in self.references:
+            self.references.append(reference)
+        return f" [{self.references.index(reference) + 1}]"
+
+
 def methods_paragraph(rates: Rates, compared: bool, further: str = "") -> tuple[str, list[str]]:
-    settings, strata, cited = rates.settings, rates.strata, dict[str, int]()
+    """Write the methods paragraph, and return it with its references in numbered order.
 
-    def cite(reference: str | None) -> str:
-        return f" [{cited.setdefault(reference, len(cited) + 1)}]" if reference else ""
-
-    standard, is_published = strata.standard, strata.standard.id in published()
-    named = (
-        f"the {standard.name} standard population{cite(standard.citation + '.')}"
-        if is_published
-        else f"a standard population defined for this analysis ({standard.name})"
-    )
-    bands, layers = strata.counts.bands, list(strata.counts.layers.columns)
-    chosen = listing(f"{name} = {listing(values, last='or')}" for name, values in settings.where)
-    rule = RULES.get(settings.small_numbers or "")
-    named_bands = listing(bands)
-    if len(bands) > 4:
-        named_bands = f"{bands[0]}, {bands[1]}, …, {bands[-1]} ({len(bands)} in all)"
-    ratio = ratio_method(settings.ci)
+    `compared` says whether groups were compared. `further` is the text of any further section.
+    """
+    citations = _Citations()
     parts = [
-        f"{'Proportions' if settings.is_proportion else 'Rates'} {settings.unit} for "
-        f"{rates.ages} were directly standardized by {listing(['age', *layers])} to {named}, "
-        "using the age bands "
-        f"{named_bands}.",
-        f"The data were limited to {chosen}." if chosen else "",
-        f"{settings.level} confidence intervals used the {rates.method} "
-        f"method{cite(REFERENCES.get(settings.ci))}.",
+        _standardization(rates, citations),
+        _filters(rates),
+        _confidence_intervals(rates, citations),
     ]
-    if strata.counts.rates_only:
-        parts[-1] = "The data were rates without populations, so there are no intervals."
-    elif strata.counts.estimates:
-        parts[-1] = "The events were modelled estimates, so no sampling error was calculated."
-    elif compared:
-        parts.append(
-            f"Ratios of standardized rates have {ratio} intervals{cite(REFERENCES.get(ratio))}, "
-            "and differences have intervals recovered from each rate's own "
-            f"limits{cite(REFERENCES['difference'])}; groups were taken as independent, and no "
-            "allowance was made in them for multiple comparisons."
-        )
-        if not bands[0].is_named:
-            parts.append(
-                f"The comparison was repeated under {len(published())} published standard "
-                "populations."
-            )
-    parts.append(
-        (
-            f"Rates were withheld by the {rule.name} "
-            f"rule{cite(REFERENCES.get(settings.small_numbers or ''))}."
-        )
-        if rule
-        else f"Rates based on fewer than {FEW_EVENTS} events are marked as unreliable."
-        * rates.are_counted
+    if compared and rates.are_counted:
+        parts.append(_comparisons(rates, citations))
+    parts.append(_small_numbers(rates, citations))
+    for method in _FURTHER_METHODS:
+        if method.phrase in further and (rates.are_counted or not method.needs_counts):
+            parts.append(f"{method.description}{citations.cite(REFERENCES[method.reference])}.")
+    parts.append(f"Calculations used agestd {version('agestd')}.")
+    return sentences(*parts), citations.references
+
+
+def _standardization(rates: Rates, citations: _Citations) -> str:
+    settings, standard, bands = rates.settings, rates.strata.standard, rates.strata.counts.bands
+    if standard.id in published():
+        mark = citations.cite(f"{standard.citation}.")
+        population = f"the {standard.name} standard population{mark}"
+    else:
+        population = f"a standard population defined for this analysis ({standard.name})"
+    if len(bands) > 4:
+        age_bands = f"{bands[0]}, {bands[1]}, …, {bands[-1]} ({len(bands)} in all)"
+    else:
+        age_bands = listing(bands)
+    measure = "Proportions" if settings.is_proportion else "Rates"
+    return (
+        f"{measure} {settings.unit} for {rates.ages} were directly standardized by "
+        f"{adjusted_for(rates)} to {population}, using the age bands {age_bands}."
     )
-    parts += [
-        f"{sentence}{cite(REFERENCES[key])}."
-        for phrase, key, sentence in _FURTHER
-        if phrase in further and (rates.are_counted or not re.search("interval|tested", sentence))
-    ]
-    return sentences(*parts, f"Calculations used agestd {version('agestd')}."), list(cited)
+
+
+def _filters(rates: Rates) -> str | None:
+    filters = [f"{name} = {listing(values, last='or')}" for name, values in rates.settings.where]
+    return f"The data were limited to {listing(filters)}." if filters else None
+
+
+def _confidence_intervals(rates: Rates, citations: _Citations) -> str:
+    mark = citations.cite(REFERENCES.get(rates.settings.ci))
+    if rates.strata.counts.rates_only:
+        return "The data were rates without populations, so there are no intervals."
+    if rates.strata.counts.estimates:
+        return "The events were modelled estimates, so no sampling error was calculated."
+    return f"{rates.settings.level} confidence intervals used the {rates.method} method{mark}."
+
+
+def _comparisons(rates: Rates, citations: _Citations) -> str:
+    method = ratio_method(rates.settings.ci)
+    text = (
+        f"Ratios of standardized rates have {method} intervals"
+        f"{citations.cite(REFERENCES.get(method))}, and differences have intervals recovered from "
+        f"each rate's own limits{citations.cite(REFERENCES['difference'])}; groups were taken as "
+        "independent, and no allowance was made in them for multiple comparisons."
+    )
+    if not rates.strata.counts.bands[0].is_named:
+        text += (
+            f" The comparison was repeated under {len(published())} published standard populations."
+        )
+    return text
+
+
+def _small_numbers(rates: Rates, citations: _Citations) -> str | None:
+    rule = rates.settings.small_numbers
+    if rule:
+        mark = citations.cite(REFERENCES.get(rule))
+        return f"Rates were withheld by the {RULES[rule].name} rule{mark}."
+    if rates.are_counted:
+        return f"Rates based on fewer than {FEW_EVENTS} events are marked as unreliable."
+    return None

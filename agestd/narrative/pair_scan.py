@@ -19,67 +19,82 @@ MEANINGS = {
 
 
 def scan_finding(scan: PairScan) -> Finding:
-    paradoxes, tested = scan.tally["paradox"], scan.clear is not None
-    headline = f"Adjusting for age changes the order of none of the {scan.pairs:,} pairs."
-    if scan.flips:
-        strict = "none is" if not paradoxes else "1 is" if paradoxes == 1 else f"{paradoxes:,} are"
-        luck = (
-            f"Chance could hardly explain {scan.clear:,} of the reversals."
-            if scan.clear
-            else "Chance could explain every one."
-        )
-        headline = (
-            f"In these figures, adjusting for age reverses {scan.flips:,} of the {scan.pairs:,} "
-            f"pairs; {strict} Simpson's paradox in the strict sense."
-        ) + f" {luck}" * tested
-    left_out = (
-        f"The scan leaves out {counted(scan.left_out, 'group')} with no rate or too few events."
-        if scan.left_out
-        else ""
-    )
-    return Finding(
-        headline,
-        sentences(
+    """Say how many pairs of groups change order when adjusted for age."""
+    detail = []
+    if scan.clear is not None:
+        detail.append(
             "Among many pairs, some look striking by chance alone, and the test allows for that."
-            * tested,
-            left_out,
-        ),
+        )
+    if scan.left_out:
+        detail.append(
+            f"The scan leaves out {counted(scan.left_out, 'group')} with no rate or too few events."
+        )
+    return Finding(_reversals(scan), sentences(*detail))
+
+
+def _reversals(scan: PairScan) -> str:
+    if not scan.flips:
+        return f"Adjusting for age changes the order of none of the {scan.pairs:,} pairs."
+    paradoxes = scan.tally["paradox"]
+    if paradoxes == 0:
+        how_many = "none is"
+    elif paradoxes == 1:
+        how_many = "1 is"
+    else:
+        how_many = f"{paradoxes:,} are"
+    text = (
+        f"In these figures, adjusting for age reverses {scan.flips:,} of the {scan.pairs:,} "
+        f"pairs; {how_many} Simpson's paradox in the strict sense."
     )
+    if scan.clear is None:  # there are no counts to test
+        return text
+    if scan.clear == 0:
+        return f"{text} Chance could explain every one."
+    return f"{text} Chance could hardly explain {scan.clear:,} of the reversals."
 
 
 def paradoxes_finding(pairs: Comparison, name: str, noun: str) -> Finding:
-    lower, higher = (int(side.sum()) for side in (pairs.crude_ratio < 1, pairs.crude_ratio > 1))
-    counted_events = pairs.rates.are_counted
-    lead = "In these figures, " * counted_events
-
-    def places(count: int) -> str:
-        return f"{count:,} places have" if count > 1 else f"{'one' if count else 'no'} place has"
-
+    """Count the places that form Simpson's paradox with the place called `name`."""
+    lower, higher = int((pairs.crude_ratio < 1).sum()), int((pairs.crude_ratio > 1).sum())
     headline = (
-        f"{lead}{places(lower)} a lower crude {noun} than {name} and yet a higher rate at every "
+        f"{_places_have(lower)} a lower crude {noun} than {name} and yet a higher rate at every "
         "age."
     )
-    converse = (
-        f"The other way round, {places(higher)} a higher crude rate and a lower one at every age."
-    )
-    luck = ""
-    if counted_events and len(pairs.groups):
-        alpha = pairs.rates.settings.alpha / pairs.among
-        clear = ((pairs.tested_p_values < alpha) & (pairs.crude_contrast.p_value < alpha)).sum()
-        luck = (
-            f"Chance could hardly explain {clear:,} of them."
-            if clear
-            else "Chance could explain each."
+    if pairs.rates.are_counted:
+        headline = f"In these figures, {headline}"
+
+    detail = []
+    if lower:
+        detail.append("That is Simpson's paradox.")
+    if higher or not lower:
+        detail.append(
+            f"The other way round, {_places_have(higher)} a higher crude rate and a lower one at "
+            "every age."
         )
-    return Finding(
-        headline[0].upper() + headline[1:],
-        sentences(
-            "That is Simpson's paradox." * bool(lower), converse * bool(higher or not lower), luck
-        ),
-    )
+    if pairs.rates.are_counted and len(pairs.groups):
+        detail.append(_chance_of_paradoxes(pairs))
+    return Finding(headline[0].upper() + headline[1:], sentences(*detail))
+
+
+def _places_have(number: int) -> str:
+    if number == 0:
+        return "no place has"
+    if number == 1:
+        return "one place has"
+    return f"{number:,} places have"
+
+
+def _chance_of_paradoxes(pairs: Comparison) -> str:
+    """Count the pairs whose crude and adjusted gaps both survive a Bonferroni correction."""
+    alpha = pairs.rates.settings.alpha / pairs.among
+    significant = (pairs.tested_p_values < alpha) & (pairs.crude_contrast.p_value < alpha)
+    if significant.any():
+        return f"Chance could hardly explain {significant.sum():,} of them."
+    return "Chance could explain each."
 
 
 def tally_table(scan: PairScan) -> Display:
+    """Tabulate how many pairs have each kind of finding."""
     columns = {
         "Finding": list(scan.tally),
         "Pairs": list(scan.tally.values()),
@@ -89,6 +104,7 @@ def tally_table(scan: PairScan) -> Display:
 
 
 def striking_table(pairs: Comparison, title: str = "The most striking pairs") -> Display:
+    """Tabulate chosen pairs' crude and adjusted ratios, tested for multiple comparisons."""
     labels, ratio = pairs.rates.labels, pairs.ratio
     columns = {
         "Group": [labels[index] for index in pairs.groups],
@@ -99,8 +115,8 @@ def striking_table(pairs: Comparison, title: str = "The most striking pairs") ->
         "Finding": pairs.findings,
     }
     if pairs.rates.are_counted:
-        clear = pairs.tested_p_values * pairs.among < pairs.rates.settings.alpha
-        columns["Could the adjusted gap be chance?"] = np.where(clear, "Hardly", "Yes")
+        significant = pairs.tested_p_values * pairs.among < pairs.rates.settings.alpha
+        columns["Could the adjusted gap be chance?"] = np.where(significant, "Hardly", "Yes")
     return Display(
         title,
         framed(columns),

@@ -1,4 +1,7 @@
-"""Findings about the choice of standard."""
+"""Findings and tables about the choice of standard population."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
 
 import numpy as np
 
@@ -7,170 +10,235 @@ from agestd.analysis.pair_scan import PairScan
 from agestd.analysis.sensitivity import Sensitivity
 from agestd.analysis.verdict import Verdict
 from agestd.errors import listing
+from agestd.methods.reweighting import Move
 from agestd.model import formats
-from agestd.narrative import Finding, hedged, sentences
+from agestd.model.arrays import Floats
+from agestd.narrative import ROUNDING_ERROR, Finding, hedged, sentences
 from agestd.narrative.compare import every_stratum, obstacle
 from agestd.narrative.tables import Display, Format, framed
 from agestd.standards import published
 
 WELL_KNOWN = ("segi", "esp2013", "who2000", "us2000", "japan2015")
+_MOST_GROUPS_ACROSS = 6
+# The values of `Verdict.sides`: where the first group's rate lies, against the second's.
+_ABOVE, _BELOW, _LEVEL = 1, -1, 0
+_SIDE_WORDS = {_ABOVE: "above", _BELOW: "below", _LEVEL: "level with"}
+
+
+class _VerdictWords(NamedTuple):
+    """The sentences of a verdict on the standards, before they are joined into a finding."""
+
+    conclusion: str
+    detail: str | None = None
+    what_would_reverse_it: str | None = None
 
 
 def sensitivity_finding(
     result: Sensitivity, verdict: Verdict | None, pair: tuple[int, int]
 ) -> Finding:
+    """Say whether the standard decides a pair's order, or how far it moves a single rate."""
     if verdict:
         return verdict_finding(verdict)
-    base = result.base
+    one, other = pair
     if all(len(rates.strata.weights) == 1 for rates in result.each):
         return Finding("There is only one age band, so no standard adjusts anything.")
-    if pair[0] != pair[1] or not result.shown[pair[0]]:
-        return obstacle(Comparison.of_pair(base, *pair)) or Finding(
+    if one != other or not result.shown[one]:
+        return obstacle(Comparison.of_pair(result.base, one, other)) or Finding(
             "The small-number rule hides one of these rates under some standards."
         )
-    rates = result.adjusted[:, pair[0]]
-    low, high = (
-        f"{formats.number(rates[i])} under {result.names[i]}"
-        for i in (rates.argmin(), rates.argmax())
+    rates = result.adjusted[:, one]
+    lowest, highest = (
+        f"{formats.number(rates[standard])} under {result.names[standard]}"
+        for standard in (rates.argmin(), rates.argmax())
     )
+    unit = result.base.settings.unit
     return Finding(
-        f"The same data give an adjusted rate from {low} to {high}, {base.settings.unit}.",
+        f"The same data give an adjusted rate from {lowest} to {highest}, {unit}.",
         "So an adjusted rate means something only beside another under the same standard. With "
         "two or more groups, this page tests whether their order depends on it.",
     )
 
 
+def short_headline(result: Sensitivity, verdict: Verdict | None, pair: tuple[int, int]) -> str:
+    """Give the headline of `sensitivity_finding` without what it would take to reverse it."""
+    if verdict:
+        return _verdict_words(verdict).conclusion
+    return sensitivity_finding(result, None, pair).headline
+
+
 def verdict_finding(verdict: Verdict) -> Finding:
-    kind, ratios = verdict.kind, verdict.ratios
-    if kind == "level":
-        return Finding(
-            f"{listing(verdict.names)} have the same rate at every age, so they tie under any "
-            "standard."
+    """Say whether any standard population could change which of two groups is the higher."""
+    words = _verdict_words(verdict)
+    if verdict.kind == "level":
+        return Finding(words.conclusion)
+    detail = sentences(words.detail, _chance_under_each(verdict))
+    if verdict.claim.could_be_chance:  # a hedged headline is long enough already
+        return Finding(words.conclusion, sentences(words.what_would_reverse_it, detail))
+    return Finding(sentences(words.conclusion, words.what_would_reverse_it), detail)
+
+
+def _verdict_words(verdict: Verdict) -> _VerdictWords:
+    kind = verdict.kind
+    if kind == "proved":
+        return _no_standard_reverses(verdict)
+    if kind == "agree":
+        return _standards_agree(verdict)
+    if kind == "disagree":
+        return _standards_disagree(verdict)
+    return _VerdictWords(
+        f"{listing(verdict.names)} have the same rate at every age, so they tie under any standard."
+    )
+
+
+def _chance_under_each(verdict: Verdict) -> str | None:
+    """Count the standards under which the ratio's confidence interval includes 1."""
+    includes_one = (verdict.ratios.lower <= 1) & (verdict.ratios.upper >= 1)
+    if not includes_one.any():
+        return None
+    how_many = "each" if includes_one.all() else str(includes_one.sum())
+    return f"Under {how_many} of these standards, chance alone could explain the gap."
+
+
+def _higher_group(verdict: Verdict, side: float) -> str:
+    one, other = verdict.names
+    return other if side == _BELOW else one
+
+
+def _no_standard_reverses(verdict: Verdict) -> _VerdictWords:
+    """Word the case in which one group's rate is at least as high in every age band."""
+    low, high = verdict.bounds
+    one, other = verdict.names
+    higher, lower = (one, other) if high > 1 + ROUNDING_ERROR else (other, one)
+    base, claim = verdict.result.base, verdict.claim
+    bands_were_merged = len(base.strata.counts.bands) < len(base.unmerged.bands)
+    where = "every age band of the data" if bands_were_merged else every_stratum(base.strata)
+    lead = "No standard can reverse this"
+    if claim.could_be_chance:
+        lead += " in these figures"
+    above = "at or above" if verdict.ties_somewhere else "above"
+    conclusion = f"{lead}: the rate for {higher} is {above} that for {lower} in {where}."
+
+    if high > 0 and np.isfinite(low):
+        if np.isinf(high):
+            bounds = f"at least {formats.ratio(low)}"
+        else:
+            bounds = f"between {formats.ratio(low)} and {formats.ratio(high)}"
+        detail = (
+            f"Whatever weights these bands are given, the ratio of {one} to {other} stays {bounds}."
         )
-    unsure = int(((ratios.lower <= 1) & (ratios.upper >= 1)).sum())
-    under = "each" if unsure == len(ratios.lower) else str(unsure)
-    luck = (
-        f"Under {under} of these standards, chance alone could explain the gap." if unsure else ""
-    )
-    headline, detail = {"proved": _proved, "agree": _agree, "disagree": _disagree}[kind](verdict)
-    subject = "which is the higher" if kind == "disagree" else "the gap"
-    first, stop, rest = headline.partition(". Starting from")
-    if (claim := verdict.claim).could_be_chance:
-        return Finding(
-            hedged(first, claim, subject).replace(
-                "reverse this:", "reverse this in these figures:"
-            ),
-            sentences(stop[2:] + rest, detail, luck),
-        )
-    return Finding(headline, sentences(detail, luck))
+    else:
+        detail = f"There are no events for {lower}."
+    return _VerdictWords(hedged(conclusion, claim, "the gap"), detail)
 
 
-def _proved(verdict: Verdict) -> Finding:
-    (low, high), (one, other) = verdict.bounds, verdict.names
-    leader, trailer = (one, other) if high > 1 + 1e-9 else (other, one)
-    strata = verdict.result.base.strata
-    strict = not verdict.ties_somewhere
-    reach = (
-        f"at least {formats.ratio(low)}"
-        if np.isinf(high)
-        else f"between {formats.ratio(low)} and {formats.ratio(high)}"
-    )
-    bounds = f"Whatever weights these bands are given, the ratio of {one} to {other} stays {reach}."
-    merged = len(strata.counts.bands) < len(verdict.result.base.unmerged.bands)
-    every = "every age band of the data" if merged else every_stratum(strata)
-    return Finding(
-        f"No standard can reverse this: the rate for {leader} is "
-        f"{'above' if strict else 'at or above'} that for {trailer} in {every}.",
-        bounds if high > 0 and np.isfinite(low) else f"There are no events for {trailer}.",
-    )
+def _standards_agree(verdict: Verdict) -> _VerdictWords:
+    """Word the case in which the age-specific rates cross, yet the standards give one order."""
+    standards = verdict.published or [verdict.start]
+    side = verdict.sides[standards[0]]
+    # For each standard that agrees, the smallest shift of weight that would reverse the order.
+    moves = {}
+    for standard in {*standards, verdict.start}:
+        move = verdict.move(standard)
+        if move and verdict.sides[standard] == side:
+            moves[standard] = move
 
-
-def _agree(verdict: Verdict) -> Finding:
-    result, considered = verdict.result, verdict.published or [verdict.start]
-    side = verdict.sides[considered[0]]
-    moves = {
-        index: move
-        for index in {*considered, verdict.start}
-        if (move := verdict.move(index)) and verdict.sides[index] == side
-    }
     if not moves:
-        return Finding(
-            f"These standards agree that the rate is higher for {verdict.names[bool(side < 0)]}.",
+        which = "These standards"
+    elif len(verdict.published) == len(published()):
+        which = "All published standards"
+    else:
+        which = "The chosen standards"
+    conclusion = f"{which} agree that the rate is higher for {_higher_group(verdict, side)}."
+    conclusion = hedged(conclusion, verdict.claim, "the gap")
+    if not moves:
+        return _VerdictWords(
+            conclusion,
             "The rates cross only in the finest age bands, so a standard with much weight there "
             "could reverse it.",
         )
-    closest = min(moves, key=lambda index: moves[index].share)
-    start = verdict.start if verdict.start in moves else closest
-    leader, move = verdict.names[bool(side < 0)], moves[start]
-    which = (
-        "All published standards"
-        if len(verdict.published) == len(published())
-        else "The chosen standards"
-    )
-    strata = result.each[start].strata
-    sources, target = (
-        strata.describe(move.taken > 0),
-        strata.describe(np.arange(len(move.taken)) == move.target),
-    )
-    dissent = (
-        ""
-        if start == verdict.start
-        else f"{result.names[verdict.start]}, which you chose, does not agree."
-    )
-    nearest = (
-        f"Of the published standards, {result.names[closest]} is the nearest to reversing it, at "
-        f"{_share(moves[closest].share)}."
-    )
-    return Finding(
-        f"{which} agree that the rate is higher for {leader}. Starting from "
-        f"{result.names[start]}, it would take moving {_share(move.share)} of the standard's "
-        "people to reverse it.",
-        sentences(
-            dissent,
-            f"That move takes people from {sources} to {target}; no smaller one would do.",
-            nearest * (closest != start),
-        ),
+
+    nearest = min(moves, key=lambda standard: moves[standard].share)
+    start = verdict.start if verdict.start in moves else nearest
+    return _VerdictWords(
+        conclusion,
+        _describe_move(verdict, moves, start, nearest),
+        f"Starting from {verdict.result.names[start]}, it would take moving "
+        f"{_percent(moves[start].share)} of the standard's people to reverse it.",
     )
 
 
-def _share(share: float) -> str:
-    return f"{formats.number(100 * share, max(1, formats.decimals_for(100 * share) - 1))}%"
+def _describe_move(verdict: Verdict, moves: Mapping[int, Move], start: int, nearest: int) -> str:
+    """Say between which ages the weights of the standard `start` would have to move."""
+    names, strata, move = verdict.result.names, verdict.result.each[start].strata, moves[start]
+    sources = strata.describe(move.taken > 0)
+    target = strata.describe(np.arange(len(move.taken)) == move.target)
+    parts = []
+    if start != verdict.start:
+        parts.append(f"{names[verdict.start]}, which you chose, does not agree.")
+    parts.append(f"That move takes people from {sources} to {target}; no smaller one would do.")
+    if nearest != start:
+        parts.append(
+            f"Of the published standards, {names[nearest]} is the nearest to reversing it, at "
+            f"{_percent(moves[nearest].share)}."
+        )
+    return sentences(*parts)
 
 
-def _disagree(verdict: Verdict) -> Finding:
-    result, (one, other) = verdict.result, verdict.names
-    camps = {
-        side: [i for i in verdict.published or range(len(result.ids)) if verdict.sides[i] == side]
-        for side in (1, -1, 0)
-    }
-    known = [result.ids.index(name) for name in WELL_KNOWN if name in result.ids]
+def _percent(share: float) -> str:
+    """Write a share as a percentage with at least one decimal."""
+    decimals = max(1, formats.decimals_for(100 * share) - 1)
+    return f"{formats.number(100 * share, decimals)}%"
+
+
+def _standards_disagree(verdict: Verdict) -> _VerdictWords:
+    """Word the case in which the order depends on the standard, with an example of each order."""
+    result = verdict.result
+    one, other = verdict.names
+    standards = verdict.published or range(len(result.ids))
+    by_side: dict[int, list[int]] = {}
+    for side in (_ABOVE, _BELOW, _LEVEL):
+        if on_this_side := [index for index in standards if verdict.sides[index] == side]:
+            by_side[side] = on_this_side
+
     examples: list[str] = []
-    for side, word in ((1, "above"), (-1, "below"), (0, "level with")):
-        if camps[side]:
-            index = next((i for i in known if i in camps[side]), camps[side][0])
-            rates = result.adjusted[index, [verdict.one, verdict.other]]
-            places = next(
-                (
-                    n
-                    for n in range(formats.decimals_for(rates[0]), 5)
-                    if len({*np.round(rates, n)}) > 1
-                ),
-                1,
-            )
-            figures = " against ".join(formats.number(rate, places) for rate in rates)
-            examples.append(
-                f"{word} {'it' if examples else other} under {result.names[index]} ({figures})"
-            )
-    smaller = min((side for side in (1, -1) if camps[side]), key=lambda side: len(camps[side]))
-    named = listing((result.names[i] for i in camps[smaller]), 10)
-    return Finding(
-        f"Published standards disagree: {one} is {listing(examples)}.",
-        f"The rate is higher for {verdict.names[smaller < 0]} under {named}, and under none of "
-        "the others.",
+    for side, on_this_side in by_side.items():
+        standard = _best_known(result, on_this_side)
+        rates = result.adjusted[standard, [verdict.one, verdict.other]]
+        decimals = _decimals_to_tell_apart(rates)
+        figures = " against ".join(formats.number(rate, decimals) for rate in rates)
+        whom = "it" if examples else other
+        examples.append(f"{_SIDE_WORDS[side]} {whom} under {result.names[standard]} ({figures})")
+    conclusion = f"Published standards disagree: {one} is {listing(examples)}."
+
+    unequal_sides = [side for side in by_side if side != _LEVEL]
+    minority = min(unequal_sides, key=lambda side: len(by_side[side]))
+    names = listing((result.names[standard] for standard in by_side[minority]), 10)
+    return _VerdictWords(
+        hedged(conclusion, verdict.claim, "which is the higher"),
+        f"The rate is higher for {_higher_group(verdict, minority)} under {names}, and under none "
+        "of the others.",
     )
+
+
+def _best_known(result: Sensitivity, standards: list[int]) -> int:
+    """Pick a well-known standard from a list if it has one, and otherwise the first."""
+    for name in WELL_KNOWN:
+        if name in result.ids and result.ids.index(name) in standards:
+            return result.ids.index(name)
+    return standards[0]
+
+
+def _decimals_to_tell_apart(rates: Floats) -> int:
+    """Find the decimals at which two rates differ. Rates that are all but equal get one."""
+    for decimals in range(formats.decimals_for(rates[0]), 5):
+        one, other = np.round(rates, decimals)
+        if one != other:
+            return decimals
+    return 1
 
 
 def order_sentence(result: Sensitivity, changes: PairScan, first: int, second: int) -> str:
+    """Say how many pairs of groups change order between two standards."""
     return (
         f"In these figures, {changes.flips:,} of the {changes.pairs:,} pairs change order between "
         f"{result.names[first]} and {result.names[second]}."
@@ -178,44 +246,41 @@ def order_sentence(result: Sensitivity, changes: PairScan, first: int, second: i
 
 
 def flips_table(result: Sensitivity, changes: PairScan, first: int, second: int) -> Display:
+    """Tabulate the pairs whose order changes most between two standards."""
     pairs, labels = changes.striking, result.base.labels
-    columns = {
-        "Group": [labels[i] for i in pairs.groups],
-        "Against": [labels[i] for i in pairs.baselines],
+    names = {
+        "Group": [labels[group] for group in pairs.groups],
+        "Against": [labels[group] for group in pairs.baselines],
     }
-    ratios = {
-        f"Ratio under {result.names[s]}": result.adjusted[s, pairs.groups]
-        / result.adjusted[s, pairs.baselines]
-        for s in (first, second)
-    }
-    return Display(
-        "The largest changes of order",
-        framed({**columns, **ratios}),
-        dict.fromkeys(ratios, formats.ratio),
-    )
+    ratios = {}
+    for standard in (first, second):
+        rates = result.adjusted[standard]
+        heading = f"Ratio under {result.names[standard]}"
+        ratios[heading] = rates[pairs.groups] / rates[pairs.baselines]
+    styles = dict.fromkeys(ratios, formats.ratio)
+    return Display("The largest changes of order", framed({**names, **ratios}), styles)
 
 
 def matrix_table(result: Sensitivity, chosen: list[int]) -> Display:
-    """A few groups run across; many run down."""
+    """Tabulate every group's rate under each chosen standard. Few groups run across, many down."""
     labels, rates = result.base.labels, result.adjusted[chosen]
-    names = [result.names[index] for index in chosen]
-    places = formats.common_decimals(rates.ravel())
-    if len(labels) > 6:
-        across, first = dict(zip(names, rates, strict=True)), {"Group": labels}
+    standards = [result.names[index] for index in chosen]
+    if len(labels) > _MOST_GROUPS_ACROSS:
+        row_names = {"Group": labels}
+        columns = dict(zip(standards, rates, strict=True))
     else:
-        across, first = (
-            {f"Rate: {label}": rates[:, i] for i, label in enumerate(labels)},
-            {"Standard": names},
-        )
-    styles: dict[str, Format] = dict.fromkeys(across, places)
-    return Display("Adjusted rates under each standard", framed({**first, **across}), styles)
+        row_names = {"Standard": standards}
+        columns = {f"Rate: {label}": rates[:, group] for group, label in enumerate(labels)}
+    styles: dict[str, Format] = dict.fromkeys(columns, formats.common_decimals(rates.ravel()))
+    return Display("Adjusted rates under each standard", framed({**row_names, **columns}), styles)
 
 
 def sources_table(result: Sensitivity, chosen: list[int]) -> Display:
+    """Tabulate the chosen standards with their mean ages and citations."""
     standards = [result.standards[index] for index in chosen]
     columns = {
         "Standard": [standard.name for standard in standards],
         "Mean age": result.mean_ages[chosen],
-        "Source": [sentences(f"{s.citation}.", s.note) for s in standards],
+        "Source": [sentences(f"{standard.citation}.", standard.note) for standard in standards],
     }
     return Display("The standards and their sources", framed(columns), {"Mean age": 1})

@@ -21,7 +21,7 @@ from agestd.model.ages import describe_ages
 from agestd.model.arrays import positions
 from agestd.model.result import Result
 from agestd.model.table import Table
-from agestd.narrative import Finding, sentences
+from agestd.narrative import ROUNDING_ERROR, Finding, sentences
 from agestd.narrative.against import against_finding
 from agestd.narrative.compare import pair_finding
 from agestd.narrative.decompose import decomposition_finding
@@ -32,15 +32,18 @@ from agestd.narrative.measure import life_gap_finding, measure_finding
 from agestd.narrative.sensitivity import sensitivity_finding
 from agestd.narrative.trend import average_finding, gap_finding
 
-_TOLD_ONE_BY_ONE = 3
+_TOLD_ONE_BY_ONE = 3  # with more findings than this, they are counted instead
 
 
 class Summary(NamedTuple):
+    """A result's finding, and which of its columns to print."""
+
     finding: Finding
     needed: tuple[str, ...]  # columns that are shown however narrow the screen
     wanted: tuple[str, ...] = ()  # more, in the order in which they earn their room
 
     def needing(self, *columns: str) -> "Summary":
+        """Return a copy that always shows these columns too."""
         return self._replace(needed=(*self.needed, *columns))
 
 
@@ -54,27 +57,32 @@ COHORTS = Summary(Finding(""), ("estimate", "lower", "upper"))
 
 @singledispatch
 def summarize(result: Result) -> Summary:
+    """Summarize any result. Each type of result registers its own function below."""
     raise NotImplementedError(f"{type(result).__name__} has no summary")
 
 
 def contents(table: Table) -> str:
-    events, population = table.sums()
-    held = [counted(events, "event")] if "events" in table.holds else []
-    held += [f"a population of {amount(population)}"] if "population" in table.holds else []
+    """Say what a table holds: its totals, age bands and group columns."""
     columns = [f"{name} ({len(levels):,})" for name, levels in table.levels.items()]
     split = f", by {listing(columns)}" if columns else ""
     if table.is_ready_made:
         return f"{counted(len(table.keys), 'ready-made rate')}{split}."
+    events, population = table.sums()
+    totals = []
+    if "events" in table.holds:
+        totals.append(counted(events, "event"))
+    if "population" in table.holds:
+        totals.append(f"a population of {amount(population)}")
+    held = listing(totals) if totals else "rates"
     return (
-        f"{listing(held) or 'rates'} in {counted(len(table.bands), 'age band')} "
-        f"({describe_ages(table.bands)}){split}."
+        f"{held} in {counted(len(table.bands), 'age band')} ({describe_ages(table.bands)}){split}."
     )
 
 
 @summarize.register
 def _table(table: Table) -> Summary:
     return Summary(
-        Finding(f"A table of {contents(table)}", table.lack()),
+        Finding(f"A table of {contents(table)}", sentences(table.lack())),
         ("age_from", "age_to", "events", "population"),
         ("rate_per_100000", "standard", "events_at_most", "events_of_unknown_age"),
     )
@@ -82,19 +90,16 @@ def _table(table: Table) -> Summary:
 
 @summarize.register
 def _direct(rates: Rates) -> Summary:
-    return Summary(
+    summary = Summary(
         rates_finding(rates, telling_pair(rates)),
-        (
-            "adjusted_rate",
-            "lower",
-            "upper",
-            *("rank", "rank_lower", "rank_upper") * rates.with_ranks,
-        ),
+        ("adjusted_rate", "lower", "upper"),
         ("crude_rate", "events", "population"),
     )
+    return summary.needing("rank", "rank_lower", "rank_upper") if rates.with_ranks else summary
 
 
 def _lone_pair(pairs: Comparison) -> Comparison | None:
+    """Return the only comparison of a group with another, or None if there is not just one."""
     others = positions(pairs.groups != pairs.baselines)
     if len(others) != 1:
         return None
@@ -103,74 +108,85 @@ def _lone_pair(pairs: Comparison) -> Comparison | None:
 
 @summarize.register
 def _compare(pairs: Comparison) -> Summary:
-    others, ratios, clear = pairs.groups != pairs.baselines, pairs.ratio.estimate, clear_gaps(pairs)
-    flips = pairs.findings.count("paradox") + pairs.findings.count("reversal")
-    whole = (
-        f"{counted((~np.isnan(ratios[others])).sum(), 'adjusted rate')} compared with the "
-        "baseline's"
+    if pair := _lone_pair(pairs):
+        finding = pair_finding(pair)
+    elif pairs.marked:
+        finding = against_finding(pairs)
+    else:
+        finding = _count_comparisons(pairs)
+    summary = Summary(
+        finding, ("ratio", "lower", "upper"), ("crude_ratio", "finding", "p_value", "difference")
     )
-    higher, lower = others & (ratios > 1 + 1e-9), others & (ratios < 1 - 1e-9)
-    plain = f"{higher.sum():,} came out higher and {lower.sum():,} lower"
-    tally = Finding(
-        _tally(
-            whole, (clear & higher).sum(), "clearly higher", (clear & lower).sum(), "clearly lower"
-        ),
-        f"As plain counts, {plain}, and adjusting reverses {flips or 'none'} of the crude "
-        "comparisons.",
-    )
+    return summary.needing("position") if pairs.marked else summary
+
+
+def _count_comparisons(pairs: Comparison) -> Finding:
+    others, ratios = pairs.groups != pairs.baselines, pairs.ratio.estimate
+    compared = int((~np.isnan(ratios[others])).sum())
+    subject = f"{counted(compared, 'adjusted rate')} compared with the baseline's"
+    higher = others & (ratios > 1 + ROUNDING_ERROR)
+    lower = others & (ratios < 1 - ROUNDING_ERROR)
+    plain_counts = f"{higher.sum():,} came out higher and {lower.sum():,} lower"
     if not pairs.rates.are_counted:
-        tally = Finding(f"Of {whole}, {plain}.")
-    pair = _lone_pair(pairs)
-    return Summary(
-        pair_finding(pair) if pair else against_finding(pairs) if pairs.marked else tally,
-        ("ratio", "lower", "upper", *["position"] * pairs.marked),
-        ("crude_ratio", "finding", "p_value", "difference"),
+        return Finding(f"Of {subject}, {plain_counts}.")
+    significant = clear_gaps(pairs)
+    clear = {
+        "clearly higher": int((significant & higher).sum()),
+        "clearly lower": int((significant & lower).sum()),
+    }
+    reversals = pairs.findings.count("paradox") + pairs.findings.count("reversal")
+    return Finding(
+        _tally(compared, subject, clear),
+        f"As plain counts, {plain_counts}, and adjusting reverses {reversals or 'none'} of the "
+        "crude comparisons.",
     )
 
 
 @summarize.register
 def _decompose(split: Decomposition) -> Summary:
     pairs, parts = split.comparison, split.parts
-    known = (pairs.groups != pairs.baselines) & ~np.isnan(parts["rates"])
-    by_age = np.abs(parts["age_structure"]) > np.abs(parts["rates"])
-    tally = Finding(
-        f"The mix of ages counts for more than the rates themselves in {by_age[known].sum():,} of "
-        f"{counted(known.sum(), 'gap')} from the baseline.",
-        "The split is arithmetic, not cause.",
-    )
-    pair = _lone_pair(pairs)
-    return Summary(
-        decomposition_finding(Decomposition(pair), "rate") if pair else tally,
-        ("crude_difference", "age_structure", "rates", *["other_structure"] * bool(split.factor)),
-    )
+    if pair := _lone_pair(pairs):
+        finding = decomposition_finding(Decomposition(pair), "rate")
+    else:
+        known = (pairs.groups != pairs.baselines) & ~np.isnan(parts["rates"])
+        mostly_age = np.abs(parts["age_structure"]) > np.abs(parts["rates"])
+        finding = Finding(
+            "The mix of ages counts for more than the rates themselves in "
+            f"{mostly_age[known].sum():,} of {counted(known.sum(), 'gap')} from the baseline.",
+            "The split is arithmetic, not cause.",
+        )
+    summary = Summary(finding, ("crude_difference", "age_structure", "rates"))
+    return summary.needing("other_structure") if split.factor else summary
 
 
 @summarize.register
 def _sensitivity(result: Sensitivity) -> Summary:
-    pair, ranks = telling_pair(result.base), result.ranks[:, result.shown]
-    finding = Finding(
-        f"In these figures, across {counted(len(result.standards), 'standard')}, the rank "
-        "changes for "
-        f"{(ranks != ranks[0]).any(axis=0).sum():,} of {counted(ranks.shape[1], 'group')}."
-    )
     if len(result.shown) <= 2:
+        pair = telling_pair(result.base)
         finding = sensitivity_finding(result, Verdict.of(result, *pair), pair)
+    else:
+        ranks = result.ranks[:, result.shown]
+        rank_changes = (ranks != ranks[0]).any(axis=0)
+        finding = Finding(
+            f"In these figures, across {counted(len(result.standards), 'standard')}, the rank "
+            f"changes for {rank_changes.sum():,} of {counted(len(rank_changes), 'group')}."
+        )
     return Summary(finding, ("standard", "adjusted_rate"), ("rank", "lower", "upper"))
 
 
 @summarize.register
 def _indirect(ratios: Ratios) -> Summary:
-    judged = positions(ratios.judged) or [0]
-    if len(judged) > _TOLD_ONE_BY_ONE:
-        finding = funnel_finding(ratios)
-    else:
-        finding = _together([group_finding(ratios, group, len(judged)) for group in judged])
     if ratios.smooths:
         return Summary(
             smoothing_finding(ratios),
             ("ratio", "smoothed_ratio"),
             ("smoothed_lower", "smoothed_upper", "observed", "expected"),
         )
+    groups = positions(ratios.judged) or [0]  # with no ratio, the first group's finding says why
+    if len(groups) > _TOLD_ONE_BY_ONE:
+        finding = funnel_finding(ratios)
+    else:
+        finding = _together([group_finding(ratios, group, len(groups)) for group in groups])
     return Summary(
         finding, ("ratio", "lower", "upper"), ("observed", "expected", "p_value", "funnel")
     )
@@ -178,89 +194,97 @@ def _indirect(ratios: Ratios) -> Summary:
 
 @summarize.register
 def _trend(trend: Trend) -> Summary:
-    groups, noun = range(len(trend.keys)), "adjusted rate" if trend.rates else "rate"
-    pairs = [pair for pair in trend.baselines.items() if pair[0] != pair[1]]
-    if len(groups) <= _TOLD_ONE_BY_ONE:
-        told = (average_finding(trend, group, noun, len(groups)) for group in groups)
-        finding = Finding(" ".join(sentences(*found) for found in told))
+    groups = len(trend.keys)
+    if groups <= _TOLD_ONE_BY_ONE:
+        noun = "adjusted rate" if trend.rates else "rate"
+        each = [average_finding(trend, group, noun, groups) for group in range(groups)]
+        finding = Finding(" ".join(sentences(one.headline, one.detail) for one in each))
     else:
-        fitted = [group for group in groups if trend.line(group).fit]
-        kinds = [trend.claim(group, len(fitted)).kind for group in fitted]
-        rising, falling = kinds.count("rising"), kinds.count("falling")
-        whole = counted(len(fitted), "fitted trend")
-        up = sum(fit.slope.estimate > 0 for group in fitted if (fit := trend.line(group).fit))
-        finding = Finding(
-            _tally(whole, rising, "clearly rising", falling, "clearly falling"),
-            f"As plain counts, {up:,} rise on average and {len(fitted) - up:,} do not."
-            * bool(fitted),
-        )
-        if trend.is_of_estimates:
-            finding = Finding(
-                f"Of {whole}, {up:,} rise on average and {len(fitted) - up:,} do not."
-            )
-    pairs = pairs or [(0, 1)] * (len(groups) == 2)
+        finding = _count_trends(trend)
+
+    pairs = [(group, base) for group, base in trend.baselines.items() if group != base]
+    if not pairs and groups == 2:
+        pairs = [(0, 1)]
     if len(pairs) <= _TOLD_ONE_BY_ONE:
-        gaps = (gap_finding(trend, *pair, len(pairs)).headline for pair in pairs)
-        finding = finding._replace(detail=sentences(finding.detail, *gaps))
+        gaps = [gap_finding(trend, group, base, len(pairs)).headline for group, base in pairs]
+        finding = Finding(finding.headline, sentences(finding.detail, *gaps))
     return Summary(
         finding, ("start", "end", "apc", "lower", "upper"), ("aapc_difference", "p_value", "aapc")
     )
 
 
+def _count_trends(trend: Trend) -> Finding:
+    slopes = {}
+    for group in range(len(trend.keys)):
+        if fit := trend.line(group).fit:
+            slopes[group] = fit.slope.estimate
+    fitted = len(slopes)
+    subject = counted(fitted, "fitted trend")
+    rising = sum(slope > 0 for slope in slopes.values())
+    plain_counts = f"{rising:,} rise on average and {fitted - rising:,} do not"
+    if trend.is_of_estimates:
+        return Finding(f"Of {subject}, {plain_counts}.")
+    kinds = [trend.claim(group, fitted).kind for group in slopes]
+    clear = {"clearly rising": kinds.count("rising"), "clearly falling": kinds.count("falling")}
+    headline = _tally(fitted, subject, clear)
+    return Finding(headline, f"As plain counts, {plain_counts}.") if fitted else Finding(headline)
+
+
 @summarize.register
 def _measure(found: Measure) -> Summary:
-    finding, wanted = (
-        measure_finding(found),
-        ("years_lost", "rank", "death_rate_rank", "crude_rate", "difference"),
-    )
+    finding = measure_finding(found)
     if isinstance(found, LifeExpectancy) and found.pairs:
-        pairs = [(int(a), int(b)) for a, b in zip(*found.pairs, strict=True) if a != b]
+        pairs = [
+            (int(group), int(base))
+            for group, base in zip(*found.pairs, strict=True)
+            if group != base
+        ]
         if 0 < len(pairs) <= _TOLD_ONE_BY_ONE:
             finding = _together([life_gap_finding(found, *pair, len(pairs)) for pair in pairs])
-    return Summary(finding, (found.column, "lower", "upper"), wanted)
+    return Summary(
+        finding,
+        (found.column, "lower", "upper"),
+        ("years_lost", "rank", "death_rate_rank", "crude_rate", "difference"),
+    )
 
 
 @summarize.register
 def _inequality(found: Inequality) -> Summary:
-    sets = range(len(found.keys))
+    sets, lines = range(len(found.keys)), int(found.known.sum())
     if len(sets) <= _TOLD_ONE_BY_ONE:
         finding = _together([inequality_finding(found, index) for index in sets])
     elif found.rates.are_counted:
-        kinds, whole = (
-            [found.claim(index).kind for index in sets],
-            counted(found.known.sum(), "line"),
-        )
-        finding = Finding(
-            _tally(
-                whole,
-                kinds.count("falling"),
-                "clearly higher for the deprived",
-                kinds.count("rising"),
-                "clearly lower",
-            )
-        )
+        kinds = [found.claim(index).kind for index in sets]
+        clear = {
+            "clearly higher for the deprived": kinds.count("falling"),
+            "clearly lower": kinds.count("rising"),
+        }
+        finding = Finding(_tally(lines, counted(lines, "line"), clear))
     else:
-        finding = Finding(
-            f"Of {found.known.sum():,} lines, {(found.line.slope < 0).sum():,} are higher at the "
-            "deprived end."
-        )
+        falling = (found.line.slope < 0).sum()
+        finding = Finding(f"Of {lines:,} lines, {falling:,} are higher at the deprived end.")
     return Summary(finding, ("slope_index", "lower", "upper"), ("relative_index", "excess_events"))
 
 
 def _together(findings: list[Finding]) -> Finding:
-    return (
-        findings[0]
-        if len(findings) == 1
-        else Finding(" ".join(dict.fromkeys(f.headline for f in findings)))
-    )
+    """Keep a single finding whole, or join the distinct headlines of several."""
+    if len(findings) == 1:
+        return findings[0]
+    headlines = dict.fromkeys(finding.headline for finding in findings)
+    return Finding(" ".join(headlines))
 
 
-def _tally(whole: str, some: int, kind: str, others: int, other_kind: str) -> str:
-    if whole.startswith("0 "):
+def _tally(total: int, subject: str, clear: dict[str, int]) -> str:
+    """Say how many of `total` results are clear after allowing for multiple comparisons.
+
+    `subject` names them all, as in "12 lines". `clear` has the count for each of two directions.
+    """
+    if total == 0:
         return "There is nothing to tell; the notes say why."
-    if not some + others:
-        return f"Of {whole}, none is {kind} or {other_kind}: chance could explain each."
+    (direction, number), (opposite, opposite_number) = clear.items()
+    if number + opposite_number == 0:
+        return f"Of {subject}, none is {direction} or {opposite}: chance could explain each."
     return (
-        f"Of {whole}, {some:,} {'is' if some == 1 else 'are'} {kind} and {others:,} {other_kind}, "
-        "allowing for their number."
+        f"Of {subject}, {number:,} {'is' if number == 1 else 'are'} {direction} and "
+        f"{opposite_number:,} {opposite}, allowing for their number."
     )

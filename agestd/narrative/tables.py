@@ -1,5 +1,6 @@
 """Tables laid out for reading, shared by the pages and the report."""
 
+import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property, partial
@@ -17,17 +18,21 @@ from agestd.model import formats
 from agestd.model.arrays import Floats, Ints, rank_descending
 from agestd.model.formats import common_decimals
 
-_GROUPS_ACROSS, _MOST_GROUPS_BY_AGE = 7, 56
+_GROUPS_ACROSS = 7  # in one table of age-specific rates
+_MOST_GROUPS_BY_AGE = 56
 Format = int | Callable[[float], str]  # decimals, or a function
 
 
 @dataclass(frozen=True, eq=False)
 class Display:
+    """A titled table, with the format of each column of numbers."""
+
     title: str
     frame: pd.DataFrame
     number_formats: Mapping[str, Format] = field(default_factory=dict)
 
     def texts(self, column: str) -> list[str]:
+        """Write one column's cells as they are shown."""
         style = self.number_formats.get(column)
         if style is None:
             return [str(cell) for cell in self.frame[column]]
@@ -36,37 +41,31 @@ class Display:
 
     @cached_property
     def html(self) -> str:
-        names = list(self.frame.columns)
-        sides = [
-            ' class="number"' if name in self.number_formats or "interval" in name else ""
-            for name in names
-        ]
-        head = "".join(
-            f'<th scope="col"{side}>{escape(name)}</th>'
-            for name, side in zip(names, sides, strict=True)
-        )
-        rows = "".join(
-            "<tr>"
-            + "".join(
-                f"<td{side}>{escape(cell)}</td>" for cell, side in zip(row, sides, strict=True)
-            )
-            + "</tr>"
-            for row in zip(*map(self.texts, names), strict=True)
-        )
-        return f"<table><thead><tr>{head}</tr></thead><tbody>{rows}</tbody></table>"
+        """The table as HTML, with all of its text escaped."""
+        headings, columns = [], []
+        for name in self.frame.columns:
+            is_numeric = name in self.number_formats or "interval" in name
+            attribute = ' class="number"' if is_numeric else ""
+            headings.append(f'<th scope="col"{attribute}>{escape(name)}</th>')
+            columns.append([f"<td{attribute}>{escape(text)}</td>" for text in self.texts(name)])
+        head = "".join(headings)
+        body = "".join(f"<tr>{''.join(row)}</tr>" for row in zip(*columns, strict=True))
+        return f"<table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>"
 
 
 def count(value: float) -> str:
+    """Write a count, or a dash if it is missing."""
     return "–" if np.isnan(value) else amount(value)
 
 
 def spans(lower: Floats, upper: Floats, decimals: int | None) -> list[str]:
-    """Intervals to so many decimals, or with None as ratios."""
+    """Write confidence intervals to so many decimals, or as ratios if that is None."""
     write = formats.ratio_span if decimals is None else partial(formats.span, decimals=decimals)
     return list(map(write, lower.tolist(), upper.tolist()))
 
 
 def _says_something(name: str, cells: Any) -> bool:
+    """Whether to keep a column. Those of notes, intervals and p-values go if they are empty."""
     if name == "p" or name.endswith("'s p"):
         return not np.isnan(cells).all()
     optional = name in ("Note", "Funnel") or name.endswith(" interval")
@@ -74,7 +73,7 @@ def _says_something(name: str, cells: Any) -> bool:
 
 
 def framed(columns: Mapping[str, Any], order: list[int] | Ints | None = None) -> pd.DataFrame:
-    """Without the columns of notes, intervals or p-values that have nothing in them."""
+    """Build a frame with its rows in `order`, leaving out empty notes, intervals and p-values."""
     frame = pd.DataFrame(
         {name: cells for name, cells in columns.items() if _says_something(name, cells)}
     )
@@ -82,19 +81,22 @@ def framed(columns: Mapping[str, Any], order: list[int] | Ints | None = None) ->
 
 
 def rank_spans(limits: tuple[Floats, Floats]) -> dict[str, list[str]]:
-    """A column, where there are enough groups for a rank to say more than a ratio."""
-    if len(limits[0]) < 3:
+    """Make a column of the ranks' confidence intervals, unless there are under three groups."""
+    first, last = limits
+    if len(first) < 3:  # a rank would say no more than a ratio
         return {}
-    ends = zip(limits[0].tolist(), limits[1].tolist(), strict=True)
-    return {
-        "Rank's interval": [
-            f"{a:,.0f}" + f" to {b:,.0f}" * (a < b) if a > 0 else "–" for a, b in ends
-        ]
-    }
+    return {"Rank's interval": list(map(_rank_span, first.tolist(), last.tolist()))}
+
+
+def _rank_span(first: float, last: float) -> str:
+    if math.isnan(first):
+        return "–"
+    return f"{first:,.0f} to {last:,.0f}" if first < last else f"{first:,.0f}"
 
 
 def rates_table(rates: Rates, with_risk: bool = False) -> Display:
-    places, level = common_decimals(rates.crude, rates.adjusted), rates.settings.level
+    """Tabulate crude and adjusted rates, highest first, with the cumulative risk if asked."""
+    decimals, level = common_decimals(rates.crude, rates.adjusted), rates.settings.level
     rank = rank_descending(rates.adjusted)
     columns: dict[str, Any] = {
         "Group": rates.labels,
@@ -102,7 +104,7 @@ def rates_table(rates: Rates, with_risk: bool = False) -> Display:
         "Population": rates.population,
         "Crude rate": rates.crude,
         "Adjusted rate": rates.adjusted,
-        f"{level} interval": spans(*rates.limits, places),
+        f"{level} interval": spans(*rates.limits, decimals),
     }
     if len(rank) > 1:
         columns |= {"Crude rank": rank + rates.rank_changes, "Adjusted rank": rank}
@@ -113,8 +115,8 @@ def rates_table(rates: Rates, with_risk: bool = False) -> Display:
     styles: dict[str, Format] = {
         "Events": count,
         "Population": 0,
-        "Crude rate": places,
-        "Adjusted rate": places,
+        "Crude rate": decimals,
+        "Adjusted rate": decimals,
         "Crude rank": 0,
         "Adjusted rank": 0,
         "Risk by 75 (%)": 2,
@@ -127,8 +129,9 @@ def rates_table(rates: Rates, with_risk: bool = False) -> Display:
 
 
 def comparison_table(comparison: Comparison) -> Display:
+    """Tabulate each group's rate ratio and rate difference against its baseline."""
     rates, ratio, difference = comparison.rates, comparison.ratio, comparison.difference
-    places, level = common_decimals(rates.adjusted), rates.settings.level
+    decimals, level = common_decimals(rates.adjusted), rates.settings.level
     columns = {
         "Group": [rates.labels[index] for index in comparison.groups],
         "Crude ratio": comparison.crude_ratio,
@@ -136,17 +139,18 @@ def comparison_table(comparison: Comparison) -> Display:
         f"Ratio's {level} interval": spans(ratio.lower, ratio.upper, None),
         "Ratio's p": ratio.p_value,
         "Difference": difference.estimate,
-        f"Difference's {level} interval": spans(difference.lower, difference.upper, places),
+        f"Difference's {level} interval": spans(difference.lower, difference.upper, decimals),
         "Difference's p": difference.p_value,
         "Finding": comparison.findings,
-    } | ({"Position": comparison.positions} if comparison.marked else {})
-    order = [
-        i for i in np.argsort(-ratio.estimate) if comparison.groups[i] != comparison.baselines[i]
-    ]
+    }
+    if comparison.marked:
+        columns["Position"] = comparison.positions
+    is_baseline = comparison.groups == comparison.baselines
+    order = [row for row in np.argsort(-ratio.estimate) if not is_baseline[row]]
     styles: dict[str, Format] = {
         "Crude ratio": formats.ratio,
         "Adjusted ratio": formats.ratio,
-        "Difference": places,
+        "Difference": decimals,
         "Ratio's p": formats.p_value,
         "Difference's p": formats.p_value,
     }
@@ -154,52 +158,51 @@ def comparison_table(comparison: Comparison) -> Display:
 
 
 def working_table(rates: Rates, group: int) -> Display:
-    """The direct method as done by hand, with a last row of totals."""
-    detail = age_specific(rates, [group])
-    places = common_decimals(rates.adjusted[[group]]) + 2
-    lower = np.append(detail["lower"], rates.crude_limits[0][group])
-    upper = np.append(detail["upper"], rates.crude_limits[1][group])
-    rate = f"Rate {rates.settings.unit}"
+    """Show the direct method as it is done by hand, with a last row of totals."""
+    by_age = age_specific(rates, [group])
+    decimals = common_decimals(rates.adjusted[[group]]) + 2
+    lower = np.append(by_age["lower"], rates.crude_limits[0][group])
+    upper = np.append(by_age["upper"], rates.crude_limits[1][group])
+    rate_heading = f"Rate {rates.settings.unit}"
     columns = {
-        "Age": [*detail["age"], "Total"],
-        "Events": [*detail["events"], detail["events"].sum(skipna=False)],
-        "Population": [*detail["population"], rates.population[group]],
-        rate: [*detail["rate"], rates.crude[group]],
-        f"{rates.settings.level} interval": spans(lower, upper, places - 1),
-        "Standard's weight": [*detail["weight"], 1],
-        "Rate × weight": [*detail["contribution"], rates.adjusted[group]],
+        "Age": [*by_age["age"], "Total"],
+        "Events": [*by_age["events"], by_age["events"].sum(skipna=False)],
+        "Population": [*by_age["population"], rates.population[group]],
+        rate_heading: [*by_age["rate"], rates.crude[group]],
+        f"{rates.settings.level} interval": spans(lower, upper, decimals - 1),
+        "Standard's weight": [*by_age["weight"], 1],
+        "Rate × weight": [*by_age["contribution"], rates.adjusted[group]],
     }
     styles: dict[str, Format] = {
         "Events": count,
         "Population": count,
-        rate: places - 1,
+        rate_heading: decimals - 1,
         "Standard's weight": 5,
-        "Rate × weight": places,
+        "Rate × weight": decimals,
     }
     return Display(f"Working for {rates.labels[group]}", framed(columns), styles)
 
 
 def by_age_tables(rates: Rates, highlighted: Sequence[int]) -> list[Display]:
-    """Every group's rates by age if they fit on a few pages, otherwise the highlighted ones'."""
-    groups = list(
-        range(len(rates.labels)) if len(rates.labels) <= _MOST_GROUPS_BY_AGE else highlighted
-    )
-    places, tables = common_decimals(rates.specific[groups].ravel()), []
-    title = f"Age-specific rates {rates.settings.unit}" + (
-        "" if len(groups) == len(rates.labels) else ", for the highlighted groups"
-    )
+    """Tabulate age-specific rates: every group's if they fit on a few pages, or the highlighted."""
+    if len(rates.labels) <= _MOST_GROUPS_BY_AGE:
+        groups = list(range(len(rates.labels)))
+    else:
+        groups = list(highlighted)
+    title = f"Age-specific rates {rates.settings.unit}"
+    if len(groups) != len(rates.labels):
+        title += ", for the highlighted groups"
+    decimals = common_decimals(rates.specific[groups].ravel())
+    tables = []
     for start in range(0, len(groups), _GROUPS_ACROSS):
-        across = {
-            f"{rates.labels[g]} ": rates.specific[g] for g in groups[start : start + _GROUPS_ACROSS]
-        }  # the space keeps a group from being named Age
-        styles: dict[str, Format] = {**dict.fromkeys(across, places), "Standard's weight": 4}
-        tables.append(
-            Display(
-                title,
-                framed(
-                    {"Age": rates.strata.names, "Standard's weight": rates.strata.weights, **across}
-                ),
-                styles,
-            )
-        )
+        columns: dict[str, Any] = {
+            "Age": rates.strata.names,
+            "Standard's weight": rates.strata.weights,
+        }
+        styles: dict[str, Format] = {"Standard's weight": 4}
+        for group in groups[start : start + _GROUPS_ACROSS]:
+            heading = f"{rates.labels[group]} "  # the space keeps a group from being named Age
+            columns[heading] = rates.specific[group]
+            styles[heading] = decimals
+        tables.append(Display(title, framed(columns), styles))
     return tables

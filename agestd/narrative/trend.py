@@ -1,6 +1,7 @@
 """Findings and tables about change over time."""
 
 from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,170 +11,183 @@ from agestd.analysis.trend_lines import Trend
 from agestd.errors import amount, listing
 from agestd.methods.joinpoint import Change
 from agestd.model import formats
-from agestd.model.arrays import Ints, divide, log
-from agestd.narrative import Finding, hedged, sentences
-from agestd.narrative.compare import from_age, telling_age
+from agestd.model.arrays import Ints
+from agestd.narrative import ROUNDING_ERROR, TOO_SMALL_TO_STATE, Finding, hedged, sentences
+from agestd.narrative.compare import LogRatios, from_age, telling_age
 from agestd.narrative.tables import Display, framed, spans
 
-_NOTICEABLE = 0.02
+_NOTICEABLE = 0.02  # a difference between the logs of the crude and the adjusted change
 
 
-def _moved(share: float) -> str:
-    return (
-        "did not change"
-        if abs(share) < 5e-4
-        else f"{'rose' if share > 0 else 'fell'} {formats.percent(abs(share))}"
-    )
+class _Segment(NamedTuple):
+    """A row of the table of annual percent changes."""
+
+    group: str
+    years: str
+    change: Change
+    note: str = ""
+
+
+def _signed(percent: float) -> str:
+    return formats.number(percent, 2, sign=True)
+
+
+def _rose_or_fell(relative_change: float) -> str:
+    if abs(relative_change) < TOO_SMALL_TO_STATE:
+        return "did not change"
+    verb = "rose" if relative_change > 0 else "fell"
+    return f"{verb} {formats.percent(abs(relative_change))}"
 
 
 def yearly_change(change: Change, level: str) -> str:
-    interval = (
-        ""
-        if np.isnan(change.lower)
-        else (
-            f" ({level} interval {formats.number(change.lower, 2, True)}% to "
-            f"{formats.number(change.upper, 2, True)}%)"
-        )
-    )
-    return f"{formats.number(change.estimate, 2, sign=True)}% a year{interval}"
-
-
-def _from(trend: Trend, group: int) -> str:
-    return f"For {trend.labels[group]}, from" if len(trend.keys) > 1 else "From"
+    """Write an annual percent change, with its confidence interval if it has one."""
+    text = f"{_signed(change.estimate)}% a year"
+    if not np.isnan(change.lower):
+        text += f" ({level} interval {_signed(change.lower)}% to {_signed(change.upper)}%)"
+    return text
 
 
 def average_finding(
     trend: Trend, group: int, noun: str = "adjusted rate", among: int = 1
 ) -> Finding:
-    """The average change over the whole period. `among` trends are being told together."""
-    line = trend.line(group)
+    """State the average annual percent change. `among` is the number of trends to allow for."""
+    line, several_groups = trend.line(group), len(trend.keys) > 1
     if line.fit is None:
-        return Finding(
-            "No trend can be "
-            f"fitted{f' for {trend.labels[group]}' if len(trend.keys) > 1 else ''}.",
-            line.remark.replace("No trend: ", "The reason: "),
-        )
-    average, claim = line.fit.average, trend.claim(group, among)
-    lead = (
-        f"{_from(trend, group)} {trend.when(line.rows[0])} to {trend.when(line.rows[-1])} "
-        f"the {noun}"
-    )
-    if np.ptp(trend.adjusted[line.rows]) < 1e-9 * trend.adjusted[line.rows[0]]:
+        whose = f" for {trend.labels[group]}" if several_groups else ""
+        reason = line.remark.replace("No trend: ", "The reason: ")
+        return Finding(f"No trend can be fitted{whose}.", reason)
+
+    period = f"{trend.when(line.rows[0])} to {trend.when(line.rows[-1])}"
+    if several_groups:
+        lead = f"For {trend.labels[group]}, from {period} the {noun}"
+    else:
+        lead = f"From {period} the {noun}"
+    rates = trend.adjusted[line.rows]
+    if np.ptp(rates) < ROUNDING_ERROR * rates[0]:
         return Finding(f"{lead} did not change.")
-    why = ""
-    if not claim.stands and average.lower * average.upper > 0:
-        why = "The interval leaves out zero, but " + (
-            f"this is one of {among} trends."
-            if trend.claim(group).stands
-            else "it is narrower than these data warrant."
-        )
-    told = f"{lead} changed by an average of {yearly_change(average, trend.settings.level)}."
+
+    average, claim = line.fit.average, trend.claim(group, among)
+    change = f"{lead} changed by an average of {yearly_change(average, trend.settings.level)}"
     if trend.could_be_seasons(group):
-        return Finding(f"{told[:-1]}, but the seasons or chance could explain that.")
-    return Finding(hedged(told, claim), why)
+        return Finding(f"{change}, but the seasons or chance could explain that.")
+    headline = hedged(f"{change}.", claim)
+    excludes_zero = average.lower * average.upper > 0
+    if claim.stands or not excludes_zero:
+        return Finding(headline)
+    if trend.claim(group).stands:
+        reason = f"this is one of {among} trends"
+    else:
+        reason = "it is narrower than these data warrant"
+    return Finding(headline, f"The interval leaves out zero, but {reason}.")
 
 
 def gap_finding(trend: Trend, group: int, base: int, among: int = 1) -> Finding:
-    """Whether two groups' trends differ."""
+    """Say whether two groups' trends differ. `among` is the number of comparisons to allow for."""
     one, other = trend.labels[group], trend.labels[base]
-    if (gap := trend.gap(group, base)) is None:
+    gap = trend.gap(group, base)
+    if gap is None:
         return Finding(
             f"{one} and {other} share too few times with a rate to compare their trends."
         )
-    rows, level = gap.lines[0].rows, trend.settings.level
-    own, theirs = (
-        formats.number(line.fit.average.estimate, 2, True) for line in gap.lines if line.fit
+    rows = gap.lines[0].rows
+    of_one, of_other = (_signed(line.fit.average.estimate) for line in gap.lines if line.fit)
+    difference = f"{_signed(gap.change.estimate)} points"
+    if not trend.is_of_estimates:
+        lower, upper = _signed(gap.change.lower), _signed(gap.change.upper)
+        difference += f" ({trend.settings.level} interval {lower} to {upper})"
+    headline = (
+        f"From {trend.when(rows[0])} to {trend.when(rows[-1])} the change a year was {of_one}% for "
+        f"{one} and {of_other}% for {other}. They differ by {difference}."
     )
-    size, lower, upper = (formats.number(value, 2, True) for value in gap.change)
-    told = (
-        f"From {trend.when(rows[0])} to {trend.when(rows[-1])} the change a year was {own}% for "
-        f"{one} and {theirs}% for {other}. They differ by {size} points"
-    ) + ("." if trend.is_of_estimates else f" ({level} interval {lower} to {upper}).")
     p_value = 1 if trend.could_be_seasons(group) else gap.p_value * among
-    return Finding(hedged(told, Claim.of("different", p_value, trend.settings.alpha)))
+    return Finding(hedged(headline, Claim.of("different", p_value, trend.settings.alpha)))
 
 
 def trend_finding(trend: Trend, group: int, noun: str) -> Finding:
+    """Describe one group's trend in full: its average change, its crude rate and any joinpoints."""
     line = trend.line(group)
-    overall = average_finding(trend, group, f"adjusted {noun}" if trend.rates else noun)
+    average = average_finding(trend, group, f"adjusted {noun}" if trend.rates else noun)
     if line.fit is None:
-        return overall
-    bends = [trend.when(line.rows[edge]) for edge in line.fit.edges[1:-1]]
-    pace = f"The pace changed around {listing(bends)}." * bool(bends and trend.joinpoints is None)
-    real = trend.claim(group).stands or trend.is_of_estimates
-    crude = _beside_crude(trend, line.rows) if trend.rates and real else ""
-    return Finding(overall.headline, sentences(overall.detail, crude, pace, line.remark))
+        return average
+    detail = [average.detail]
+    if trend.rates and (trend.claim(group).stands or trend.is_of_estimates):
+        detail.append(_beside_crude(trend, line.rows))
+    joinpoints = [trend.when(line.rows[edge]) for edge in line.fit.edges[1:-1]]
+    if joinpoints and trend.joinpoints is None:  # a number that the user set is no finding
+        detail.append(f"The pace changed around {listing(joinpoints)}.")
+    return Finding(average.headline, sentences(*detail, line.remark))
 
 
 def _beside_crude(trend: Trend, rows: Ints) -> str:
-    """What the crude rate did meanwhile, and whether the mix of ages accounts for that."""
-    first, last, rates = int(rows[0]), int(rows[-1]), trend.with_counts()
-    both = f"From first to last, {_both_changes(trend, first, last, 'rate')}."
-    ends = Comparison.of_pair(rates, last, first)
-    crude, adjusted, even = log(
-        [ends.crude_ratio[0], ends.ratio.estimate[0], ends.under_mean_mix.estimate[0]]
-    )
-    parted = abs(crude - adjusted) >= _NOTICEABLE and divide(crude - even, crude - adjusted) >= 0.5
-    return sentences(both, _ageing(trend, first, last) * bool(parted))
+    """Say what the crude rate did meanwhile, and whether the mix of ages accounts for that."""
+    first, last = int(rows[0]), int(rows[-1])
+    changes = f"From first to last, {_both_changes(trend, first, last)}."
+    logs = LogRatios.of(Comparison.of_pair(trend.with_counts(), last, first))
+    if abs(logs.crude - logs.adjusted) >= _NOTICEABLE and logs.change_due_to_age >= 0.5:
+        return sentences(changes, _ageing(trend, first, last))
+    return changes
 
 
-def _both_changes(trend: Trend, first: int, last: int, noun: str) -> str:
+def _both_changes(trend: Trend, first: int, last: int) -> str:
     crude, adjusted = (
-        values[last] / values[first] - 1 for values in (trend.with_counts().crude, trend.adjusted)
+        rates[last] / rates[first] - 1 for rates in (trend.with_counts().crude, trend.adjusted)
     )
     if np.isnan(crude):
-        return f"the adjusted {noun} {_moved(adjusted)} in all"
+        return f"the adjusted rate {_rose_or_fell(adjusted)} in all"
+    link = "while" if crude * adjusted < 0 else "and"
     return (
-        f"the crude {noun} {_moved(crude)} {'while' if crude * adjusted < 0 else 'and'} the "
-        f"adjusted rate {_moved(adjusted)}"
+        f"the crude rate {_rose_or_fell(crude)} {link} the adjusted rate {_rose_or_fell(adjusted)}"
     )
 
 
-def _ageing(trend: Trend, first: int, last: int) -> str:
+def _ageing(trend: Trend, first: int, last: int) -> str | None:
+    """Say how the share of old people changed, if it did so by half a percentage point."""
     strata = trend.with_counts().strata
     bands, shares = strata.counts.bands, strata.age_shares[[first, last]]
-    cut = telling_age(bands, shares[0], shares[1])
-    before, after = 100 * shares[:, [band.start >= cut for band in bands]].sum(axis=1)
-    if not abs(after - before) >= 0.5:
-        return ""
-    return (
-        f"The population got {'older' if after > before else 'younger'}: the share aged "
-        f"{from_age(cut).replace('older', 'over')} went from {before:.1f}% to {after:.1f}%."
-    )
+    age = telling_age(bands, shares[0], shares[1])
+    is_old = [band.start >= age for band in bands]
+    before, after = 100 * shares[:, is_old].sum(axis=1)
+    if abs(after - before) >= 0.5:
+        return (
+            f"The population got {'older' if after > before else 'younger'}: the share aged "
+            f"{from_age(age, 'or over')} went from {before:.1f}% to {after:.1f}%."
+        )
+    return None
 
 
 def segments_table(trend: Trend, groups: Sequence[int]) -> Display:
-    rows, level = [], trend.settings.level
-    for group in groups:
-        line = trend.line(group)
-        if line.fit is None:
-            rows.append((trend.labels[group], "–", *(np.nan,) * 3, line.remark))
-            continue
-        ends = [trend.when(line.rows[edge]) for edge in line.fit.edges]
-        rows += [
-            (trend.labels[group], f"{ends[i]} to {ends[i + 1]}", *change, "")
-            for i, change in enumerate(line.fit.changes)
-        ]
-        if len(ends) > 2:
-            rows.append(
-                (trend.labels[group], f"Average, {ends[0]} to {ends[-1]}", *line.fit.average, "")
-            )
-    names, when, change, lower, upper, remarks = map(np.array, zip(*rows, strict=True))
+    """Tabulate the annual percent change between each group's joinpoints."""
+    segments = [segment for group in groups for segment in _segments(trend, group)]
+    change, lower, upper = np.array([segment.change for segment in segments]).T
     columns = {
-        "Group": names,
-        "Years": when,
+        "Group": [segment.group for segment in segments],
+        "Years": [segment.years for segment in segments],
         "Change a year (%)": change,
-        f"{level} interval": spans(lower, upper, 2),
-        "Note": remarks,
+        f"{trend.settings.level} interval": spans(lower, upper, 2),
+        "Note": [segment.note for segment in segments],
     }
     return Display("Annual percent change", framed(columns), {"Change a year (%)": 2})
 
 
+def _segments(trend: Trend, group: int) -> list[_Segment]:
+    """List one group's segments, followed by their average if there are several."""
+    label, line = trend.labels[group], trend.line(group)
+    if line.fit is None:
+        return [_Segment(label, "–", Change(np.nan, np.nan, np.nan), line.remark)]
+    times = [trend.when(line.rows[edge]) for edge in line.fit.edges]
+    segments = [
+        _Segment(label, f"{times[index]} to {times[index + 1]}", change)
+        for index, change in enumerate(line.fit.changes)
+    ]
+    if len(segments) > 1:
+        segments.append(_Segment(label, f"Average, {times[0]} to {times[-1]}", line.fit.average))
+    return segments
+
+
 def events_finding(parts: Mapping[str, float], first: str, last: str) -> Finding:
-    signed = {
-        name: formats.number(value, 0 if parts["after"] >= 100 else 1, sign=True)
-        for name, value in parts.items()
-    }
+    """Split a change in the number of events into population growth, ageing and risk."""
+    decimals = 0 if parts["after"] >= 100 else 1
+    signed = {name: formats.number(value, decimals, sign=True) for name, value in parts.items()}
     return Finding(
         f"Events went from {amount(parts['before'])} in {first} to {amount(parts['after'])} in "
         f"{last}: {signed['growth']} from the population's size, {signed['ageing']} from its "

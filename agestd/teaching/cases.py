@@ -6,7 +6,13 @@ from functools import cached_property
 from agestd.analysis.comparison import Comparison
 from agestd.analysis.direct import direct
 from agestd.narrative import Finding, sentences
-from agestd.narrative.compare import band_count, crude_sentence, pair_finding, who_is_older
+from agestd.narrative.compare import (
+    band_count,
+    crude_sentence,
+    groups_of,
+    pair_finding,
+    who_is_older,
+)
 from agestd.samples import Sample, bundled
 
 STEPS = {"crude": "1. Crude", "split": "2. Split by age", "adjusted": "3. Adjusted"}
@@ -14,6 +20,8 @@ STEPS = {"crude": "1. Crude", "split": "2. Split by age", "adjusted": "3. Adjust
 
 @dataclass(frozen=True)
 class Case:
+    """Two groups of a bundled sample whose crude rates mislead."""
+
     sample_id: str
     one: str
     other: str
@@ -22,10 +30,12 @@ class Case:
 
     @property
     def sample(self) -> Sample:
+        """The bundled sample that holds the data."""
         return bundled()[self.sample_id]
 
     @cached_property
     def pair(self) -> Comparison:
+        """The comparison of the two groups, under the sample's own standard and unit."""
         defaults = {name: str(value) for name, value in self.sample.defaults.items()}
         rates = direct(
             self.sample.table,
@@ -38,41 +48,50 @@ class Case:
         )
 
     def finding(self, step: str) -> Finding:
+        """Tell one of the `STEPS` of the case."""
         pair, noun = self.pair, self.sample.noun
-        older = who_is_older(pair.rates, int(pair.groups[0]), int(pair.baselines[0]))
         if step == "crude":
             return Finding(f"{crude_sentence(pair, noun)} That is misleading.", self.setting)
         if step == "split":
+            older = who_is_older(pair.rates, *groups_of(pair))
             return Finding(band_count(pair), sentences("Like is now compared with like.", older))
         return pair_finding(pair, noun)
 
 
 CASES = {
     "sweden": Case(
-        "sweden_kazakhstan",
-        "Sweden",
-        "Kazakhstan",
-        "These are the deaths of women in 1992, with all ages counted together.",
-        "Sweden's crude rate is high because so many Swedish women live to be old.",
+        sample_id="sweden_kazakhstan",
+        one="Sweden",
+        other="Kazakhstan",
+        setting="These are the deaths of women in 1992, with all ages counted together.",
+        takeaway="Sweden's crude rate is high because so many Swedish women live to be old.",
     ),
     "whickham": Case(
-        "whickham",
-        "Smokers",
-        "Non-smokers",
-        "Women in Whickham, England, were asked whether they smoked and were followed for 20 "
-        "years.",
-        "Smoking did not protect these women: few of the old ones smoked. This is a reversal, "
-        "not a strict paradox, because smokers did not do worse in every one of these small age "
-        "bands.",
+        sample_id="whickham",
+        one="Smokers",
+        other="Non-smokers",
+        setting=(
+            "Women in Whickham, England, were asked whether they smoked and were followed for 20 "
+            "years."
+        ),
+        takeaway=(
+            "Smoking did not protect these women: few of the old ones smoked. This is a reversal, "
+            "not a strict paradox, because smokers did not do worse in every one of these small "
+            "age bands."
+        ),
     ),
     "delta": Case(
-        "delta_vaccination",
-        "Vaccinated",
-        "Unvaccinated",
-        "These are people in England who had the Delta variant of COVID-19 in 2021, all ages "
-        "together.",
-        "Vaccinated people with Delta were less likely to die than unvaccinated people in the "
-        "same age group. The crude figures suggest the opposite only because the old were "
-        "vaccinated first.",
+        sample_id="delta_vaccination",
+        one="Vaccinated",
+        other="Unvaccinated",
+        setting=(
+            "These are people in England who had the Delta variant of COVID-19 in 2021, all ages "
+            "together."
+        ),
+        takeaway=(
+            "Vaccinated people with Delta were less likely to die than unvaccinated people in the "
+            "same age group. The crude figures suggest the opposite only because the old were "
+            "vaccinated first."
+        ),
     ),
 }

@@ -3,9 +3,11 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property
+from typing import NamedTuple
 
 from agestd.analysis.direct import Rates, direct
 from agestd.charts import colours_for
+from agestd.charts.by_age import rates_by_age
 from agestd.charts.live import Frame, Live
 from agestd.charts.live.controls import Scrub
 from agestd.charts.picture import Picture
@@ -13,53 +15,71 @@ from agestd.charts.ranking import Weighting
 from agestd.charts.stacks import pyramids_and_stacks
 from agestd.samples import bundled
 
+KAZAKHSTAN, SWEDEN = 0, 1  # their positions in `sweden_and_kazakhstan`
+
+
+class Shown(NamedTuple):
+    """What a step shows at one position of its control."""
+
+    pictures: Sequence[Picture]
+    reading: str  # a sentence that reads the pictures out
+
 
 @dataclass(frozen=True, eq=False)
 class Step:
-    setting: str
+    """One step of the lesson."""
+
+    setting: str  # the scene, told before the question
     question: str
     guesses: Sequence[str]
-    right: str
-    control: str
-    positions: Sequence[str]
-    start: str
-    show: Callable[[str], tuple[Sequence[Picture], str]]  # the pictures and their reading there
+    right: str  # one of the guesses
+    control: str  # the slider's label
+    positions: Sequence[str]  # of the slider
+    start: str  # one of the positions
+    show: Callable[[str], Shown]
     explanation: str
-    grip: str = ""  # of a mark that works the control; its positions are then numbers on the x axis
+    # The name of a mark that can be dragged instead. The positions are then numbers on the x axis.
+    grip: str | None = None
 
     @cached_property
-    def _shown(self) -> list[tuple[Sequence[Picture], str]]:
+    def _shown(self) -> list[Shown]:
         return [self.show(position) for position in self.positions]
 
     def live(self, setting: str, position: str) -> Live:
-        """`setting` is the name under which the control's position is stored."""
-        places = [
-            float(label.rstrip("%")) if self.grip else i for i, label in enumerate(self.positions)
-        ]
-        frames = [
-            Frame(pictures, None, reading, {setting: label}, place, label)
-            for (pictures, reading), label, place in zip(
-                self._shown, self.positions, places, strict=True
+        """Build the step's live view. The slider's position is stored under the name `setting`."""
+        frames = []
+        for index, (label, shown) in enumerate(zip(self.positions, self._shown, strict=True)):
+            frames.append(
+                Frame(
+                    shown.pictures,
+                    reading=shown.reading,
+                    choices={setting: label},
+                    position=float(label.rstrip("%")) if self.grip else index,
+                    label=label,
+                )
             )
-        ]
-        scrub = Scrub(self.grip or setting, f"Move this. {self.control}", places[1] - places[0])
-        return Live(frames, self.positions.index(position), [scrub], linked=True, below=True)
+        spacing = frames[1].position - frames[0].position
+        slider = Scrub(self.grip or setting, f"Move this. {self.control}", spacing)
+        return Live(frames, self.positions.index(position), [slider], linked=True, below=True)
 
 
 def stacked(
     weightings: Mapping[str, Weighting], groups: Sequence[int] = (0, 1)
 ) -> dict[str, tuple[Picture, Picture]]:
-    """Home's pyramids and stacks at each position, on shared axes."""
+    """Draw the population pyramids and stacked rates for each position, on shared axes."""
     every = list(weightings.values())
-    return dict(
-        zip(
-            weightings,
-            pyramids_and_stacks(every, groups, colours_for(every[0][0].labels), steady=True),
-            strict=True,
-        )
-    )
+    rates, _ = every[0]
+    pictures = pyramids_and_stacks(every, groups, colours_for(rates.labels), steady=True)
+    return dict(zip(weightings, pictures, strict=True))
+
+
+def marking_one_band(rates: Rates, band: int) -> Picture:
+    """Draw two groups' age-specific rates on a log scale, with one age band marked."""
+    marked = [rates.strata.bands[band].midpoint]
+    return rates_by_age(rates, [0, 1], colours_for(rates.labels), log=True, marked=marked)
 
 
 @cache
 def sweden_and_kazakhstan(standard: str = "mean", ages: str | None = None) -> Rates:
+    """Standardize the lesson's running example: women's death rates per 1,000 in 1992."""
     return direct(bundled()["sweden_kazakhstan"].table, standard, per=1000, ages=ages)
