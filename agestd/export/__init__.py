@@ -1,1 +1,1 @@
-"""Results as files."""
+"""Results as text and files: tables, images, reports, workbooks and worksheets."""

@@ -1,4 +1,4 @@
-"""The public way to a chart."""
+"""The public function that turns a result into an Altair chart."""
 
 from typing import TYPE_CHECKING
 
@@ -41,6 +41,9 @@ def chart(result: Result, kind: str | None = None) -> "altair.LayerChart":
             "A map needs a result of direct or indirect with one group for each country, US state "
             "or US county, by name or code. Codes need a heading such as country, state or fips."
         )
-    if kind is not None and kind not in kinds:
+    if kind is None:
+        kind = next(iter(kinds))
+    elif kind not in kinds:
         raise not_among("chart of this result called", kind, kinds)
-    return kinds[kind or next(iter(kinds))]().to_altair()
+    picture = kinds[kind]()
+    return picture.to_altair()

@@ -1,4 +1,4 @@
-"""Live views in a file, where there is no Python to answer them."""
+"""Live views for a saved file, which must move without Python to answer them."""
 
 import json
 import re
@@ -9,7 +9,7 @@ from agestd.analysis.direct import Rates
 from agestd.analysis.verdict import Verdict
 from agestd.charts import PALETTE, live
 from agestd.charts.dial import Dial
-from agestd.charts.live import Live
+from agestd.charts.live import Frame, Live
 from agestd.charts.live.controls import Chip, Chips
 from agestd.charts.live.dial import SCRUB, dial_frames, own_age
 from agestd.charts.live.explore import Moment, explore_frames
@@ -41,69 +41,94 @@ GIVES_AWAY = (
 
 
 def standards_for(table: Table, rates: Rates) -> dict[str, Rates]:
-    """Those that the reader can switch to, the report's own among them."""
+    """Work out the rates under each standard that the reader may switch to, by its id."""
     own = {rates.strata.standard.id: rates}
     if rates.hides_some_ages or rates.strata.counts.rates_only:
         return own
-    names = [*USUAL, *(published() if len(rates.labels) <= len(PALETTE) else ())]
+    names = list(USUAL)
+    if len(rates.labels) <= len(PALETTE):
+        names += published()
     return under_each(rates, table, names) | own
 
 
+def _frame_of(standards: Mapping[str, Rates], standard: str) -> int:
+    """Find a standard's frame. Frame 0 has the crude rates, and the standards follow in order."""
+    return list(standards).index(standard) + 1
+
+
 def _chips(standards: Mapping[str, Rates], current: str) -> Chips:
-    every = [
-        Chip(name, USUAL.get(name, rates.strata.standard.name), frame=index)
-        for index, (name, rates) in enumerate(standards.items(), 1)
-    ]
-    near = [chip for chip in every if chip.value in (*USUAL, current)]
-    crude = [CRUDE] * (not standards[current].strata.counts.rates_only)
-    return Chips(
-        "standard", "Weights", current, [*crude, *near], [c for c in every if c not in near]
-    )
+    """Offer the crude rates and the usual standards as chips, and the others in a list."""
+    in_view = [] if standards[current].strata.counts.rates_only else [CRUDE]
+    in_list = []
+    for name, rates in standards.items():
+        label = USUAL.get(name, rates.strata.standard.name)
+        chip = Chip(name, label, frame=_frame_of(standards, name))
+        if name in USUAL or name == current:
+            in_view.append(chip)
+        else:
+            in_list.append(chip)
+    return Chips("standard", "Weights", current, in_view, in_list)
 
 
 def adjusting_view(standards: Mapping[str, Rates], rates: Rates, subject: Subject) -> Live:
-    """The pair's pyramids and stacks."""
+    """Show a pair's population pyramids and stacked rates, moving from crude to adjusted."""
     current = rates.strata.standard.id
-    frames, goal = pair_frames(standards, current, subject, False), [*standards].index(current) + 1
-    controls = [_chips(standards, current), ADJUST, HANDLE, age_pointer(frames[0].pictures[1])]
-    return Live(frames, goal, controls, goal, linked=True)
+    frames = pair_frames(standards, current, subject, story=False)
+    stacks = frames[0].pictures[1]
+    controls = [_chips(standards, current), ADJUST, HANDLE, age_pointer(stacks)]
+    adjusted = _frame_of(standards, current)
+    return Live(frames, at=adjusted, controls=controls, goal=adjusted, linked=True)
 
 
 def ranking_view(
     standards: Mapping[str, Rates], rates: Rates, subject: Subject, placing: Placing | None
 ) -> Live:
-    current, (pair, colours, noun, _) = rates.strata.standard.id, subject
+    """Show all the groups in order, and on a map if they have one, under each standard."""
+    current = rates.strata.standard.id
     if placing or len(rates.labels) > MOST_SLOPES:
-        lanes = [
-            [Moment(Shading.of_rates(rates, False, noun), crude_finding(rates, pair, noun), {})]
-        ]
-        lanes += [
-            [Moment(Shading.of_rates(each, True, noun), rates_finding(each, pair, noun), {})]
-            for each in standards.values()
-        ]
-        frames = explore_frames(lanes, [""], placing, {g: colours[rates.labels[g]] for g in pair})
+        frames = _shaded_frames(standards, rates, subject, placing)
     else:
-        frames = ranking_frames(standards, current, subject, False)
-    goal = [*standards].index(current) + 1
+        frames = ranking_frames(standards, current, subject, story=False)
+    adjusted = _frame_of(standards, current)
     return Live(
-        frames, goal, [_chips(standards, current)], goal, glides=not placing or placing.is_light
+        frames,
+        at=adjusted,
+        controls=[_chips(standards, current)],
+        goal=adjusted,
+        glides=placing is None or placing.is_light,
     )
 
 
+def _shaded_frames(
+    standards: Mapping[str, Rates], rates: Rates, subject: Subject, placing: Placing | None
+) -> list[Frame]:
+    """Make the Explore page's frames for a single time: crude, then under each standard."""
+    pair, noun = subject.pair, subject.noun
+    moments = [Moment(Shading.of_rates(rates, False, noun), crude_finding(rates, pair, noun), {})]
+    for adjusted in standards.values():
+        shading = Shading.of_rates(adjusted, True, noun)
+        moments.append(Moment(shading, rates_finding(adjusted, pair, noun), {}))
+    lanes = [[moment] for moment in moments]
+    highlighted = {group: subject.colours[rates.labels[group]] for group in pair}
+    return explore_frames(lanes, [""], placing, highlighted)
+
+
 def dial_view(verdict: Verdict, colours: Mapping[str, str]) -> Live | None:
-    low, high = verdict.dial_range
-    if low == high or any(
-        rates.hides_some_ages for rates in (verdict.result.base, *verdict.result.each)
-    ):
+    """Show the dial that ages the standard, unless it cannot turn or would reveal hidden rates."""
+    youngest, oldest = verdict.dial_range
+    every_standard = (verdict.result.base, *verdict.result.each)
+    if youngest == oldest or any(rates.hides_some_ages for rates in every_standard):
         return None
     dial = Dial(verdict, range(len(verdict.result.ids)), colours)
-    return Live(dial_frames(dial), own_age(dial) - low, [SCRUB], own_age(dial) - low, linked=True)
+    start = own_age(dial) - youngest  # there is a frame for each year of the standard's mean age
+    return Live(dial_frames(dial), at=start, controls=[SCRUB], goal=start, linked=True)
 
 
 def embedding(views: Sequence[Live], main: bool = False) -> dict[str, Any]:
-    """What `live.html` needs. With no < in it, no label can end its script element."""
+    """Gather the data, scripts and style that the template `live.html` needs."""
     texts = [view.without_python().to_json(main=main, turn=0) for view in views]
     return {
+        # With every < escaped, no label can end the script element that holds it.
         "data": json.dumps(texts).replace("<", "\\u003c"),
         "vega": re.sub(r"<(?=/script|!--)", r"\\x3c", vega_bundle(), flags=re.I),
         "script": live.script(),
@@ -112,7 +137,7 @@ def embedding(views: Sequence[Live], main: bool = False) -> dict[str, Any]:
 
 
 def view_page(view: Live, title: str, source: str, notes: Sequence[str] = ()) -> str:
-    """One view by itself, for a course site or a slide."""
+    """Write one live view as an HTML page of its own, for a course site or a slide."""
     return render(
         "view.html",
         title=title,

@@ -4,6 +4,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 
 def render(template: str, **values: object) -> str:
+    """Fill in one of the files in `templates/`. A value that it lacks is an error."""
     environment = Environment(
         loader=PackageLoader("agestd.export"),
         autoescape=True,

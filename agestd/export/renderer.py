@@ -1,4 +1,4 @@
-"""vl-convert, in a process of its own.
+"""Calls to vl-convert, the chart renderer, which runs in a process of its own.
 
 It holds Python's lock for as long as it works, which would stall every other visitor. Short of
 address space it also aborts its whole process.
@@ -10,6 +10,7 @@ import subprocess
 import sys
 import threading
 from functools import cache
+from pathlib import Path
 from typing import Any
 
 from agestd.errors import InputError
@@ -18,24 +19,18 @@ CANNOT_DRAW = (
     "Charts cannot be saved here, because their renderer does not start, most likely under a limit "
     "on virtual memory (ulimit -v). Lift the limit to get them."
 )
-_SERVE = """
-import json, signal, sys, vl_convert
-signal.signal(signal.SIGINT, signal.SIG_IGN)
-for line in sys.stdin.buffer:
-    name, arguments, options = json.loads(line)
-    made = getattr(vl_convert, name)(*arguments, **options)
-    made = made.encode() if isinstance(made, str) else made
-    sys.stdout.buffer.write(len(made).to_bytes(8) + made)
-    sys.stdout.buffer.flush()
-"""
-_turn = threading.Lock()
+_PROGRAM = Path(__file__).with_name("renderer_process.py")
+_one_at_a_time = threading.Lock()
 
 
 @cache
 def _process() -> "subprocess.Popen[bytes]":
-    pipes: dict[str, Any] = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
+    """Start the renderer's process, which then serves every call."""
     process = subprocess.Popen(
-        [sys.executable, "-P", "-c", _SERVE], stderr=subprocess.DEVNULL, **pipes
+        [sys.executable, "-P", _PROGRAM],  # -P keeps this folder's modules off its import path
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.DEVNULL,
     )
     atexit.register(process.kill)
     return process
@@ -44,26 +39,33 @@ def _process() -> "subprocess.Popen[bytes]":
 def convert(function: str, *arguments: Any, **options: Any) -> bytes:
     """Call one of vl-convert's functions. Text comes back as UTF-8."""
     request = json.dumps([function, arguments, options]).encode() + b"\n"
-    with _turn:
+    with _one_at_a_time:
         for _ in range(2):  # the process may have ended since it was last used
-            process = _process()
-            assert process.stdin and process.stdout
-            try:
-                process.stdin.write(request)
-                process.stdin.flush()
-                if size := process.stdout.read(8):
-                    return process.stdout.read(int.from_bytes(size))
-            except OSError:
-                pass
-            except BaseException:  # its answer would be taken for that to the next request
-                process.kill()
-                raise
+            answer = _ask(_process(), request)
+            if answer is not None:
+                return answer
             _process.cache_clear()
     raise InputError(CANNOT_DRAW)
 
 
+def _ask(process: "subprocess.Popen[bytes]", request: bytes) -> bytes | None:
+    """Send one request and wait for its answer. Return None if the process has ended."""
+    assert process.stdin and process.stdout
+    try:
+        process.stdin.write(request)
+        process.stdin.flush()
+        length = process.stdout.read(8)
+        return process.stdout.read(int.from_bytes(length)) if length else None
+    except OSError:
+        return None
+    except BaseException:  # its answer would be taken for that to the next request
+        process.kill()
+        raise
+
+
 @cache
 def can_draw() -> bool:
+    """Whether the renderer works on this computer."""
     try:
         return bool(convert("vegalite_to_svg", {"mark": "point"}))
     except InputError:
@@ -72,5 +74,5 @@ def can_draw() -> bool:
 
 @cache
 def vega_bundle() -> str:
-    """A script that defines `vegaEmbed`. It takes seconds to make."""
+    """Build the JavaScript that defines `vegaEmbed`. This takes seconds."""
     return convert("javascript_bundle").decode()

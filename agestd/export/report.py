@@ -1,7 +1,7 @@
 """A report in one HTML file that needs no network and prints well."""
 
 import datetime
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -44,15 +44,23 @@ Item = Finding | Picture | Display | Live | str
 
 @dataclass(frozen=True)
 class Section:
+    """A titled part of a report: findings, pictures, tables and notes, in order."""
+
     title: str
     items: Sequence[Item]
 
     @property
     def words(self) -> str:
-        findings = (" ".join(item) for item in self.items if isinstance(item, Finding))
-        return " ".join(
-            [*findings, *(f"{c.title} {c.subtitle}" for c in self.items if isinstance(c, Picture))]
-        )
+        """The text of its findings and captions, to be searched for terms and methods."""
+        findings = [" ".join(item) for item in self.items if isinstance(item, Finding)]
+        pictures = [item for item in self.items if isinstance(item, Picture)]
+        captions = [f"{picture.title} {picture.subtitle}" for picture in pictures]
+        return " ".join(findings + captions)
+
+    @property
+    def notes(self) -> list[str]:
+        """The items that are plain text, cautions and receipts included."""
+        return [item for item in self.items if isinstance(item, str)]
 
 
 def report(
@@ -67,57 +75,83 @@ def report(
     further: Section | None = None,
     placing: Placing | None = None,
 ) -> str:
-    """The second of `pair` is the baseline. `further` holds what another page was showing."""
+    """Write the report on a set of adjusted rates, as HTML.
+
+    The second of `pair` is the baseline. `further` holds what another page was showing.
+    """
     colours = colours_for([rates.labels[index] for index in highlighted])
-    sections = list(_sections(table, rates, Subject(pair, colours, noun), highlighted, placing))
+    subject = Subject(pair, colours, noun)
+    compared = pair[0] != pair[1]
+
+    sections = [_main_finding(table, rates, subject, placing)]
+    if further:
+        sections.append(further)
     if placing and rates.shown.any():
-        sections.insert(1, _maps(rates, placing, noun))
-    sections[1:1] = [further] if further else []
-    more_notes = [item for item in further.items if isinstance(item, str)] if further else []
-    methods, references = methods_paragraph(
-        rates, pair[0] != pair[1], further.words if further else ""
-    )
+        sections.append(_maps(rates, placing, noun))
+    if compared:
+        sections.append(_comparison(rates, subject))
+    if not rates.strata.counts.rates_only and not rates.strata.bands[0].is_named:
+        sections.append(_choice_of_standard(table, rates, pair, colours))
+    sections.append(_rates_by_age(rates, highlighted, colours))
+
+    methods, references = methods_paragraph(rates, compared, further.words if further else "")
     return _render(
         sections,
         title=title,
         source=source,
-        receipt=next((note for note in rates.notes if isinstance(note, Receipt)), ""),
+        receipt=_receipt(rates.notes),
         basis=basis(rates),
-        notes=[
-            n
-            for n in rates.notes
-            if isinstance(n, Caution) or not (n in more_notes or isinstance(n, Receipt))
-        ],
+        notes=_closing_notes(rates.notes, already_shown=further.notes if further else []),
         methods=methods,
         references=references,
     )
 
 
 def trend_report(section: Section, source: str, title: str | None = None) -> str:
-    """For ready-made rates, of which nothing but a trend can be told."""
-    notes = [item for item in section.items if isinstance(item, str)]
-    shown = [item for item in section.items if type(item) not in (str, Receipt)]
+    """Write the report on ready-made rates, which can only be analysed for their trend."""
+    # Notes move to the end of the report. Cautions also stay where they are.
+    items = [
+        item for item in section.items if isinstance(item, Caution) or not isinstance(item, str)
+    ]
     return _render(
-        [Section(section.title, shown)],
+        [Section(section.title, items)],
         title=title or f"Trend: {source}",
         source=source,
-        receipt=next((note for note in notes if isinstance(note, Receipt)), ""),
+        receipt=_receipt(section.notes),
         basis="Ready-made rates, in the file's own unit",
-        notes=[note for note in notes if not isinstance(note, Receipt)],
+        notes=_closing_notes(section.notes),
         methods=READY_MADE_METHODS,
         references=[REFERENCES["joinpoint"]],
     )
 
 
 def trend_section(trend: Trend) -> Section:
+    """Tabulate every group's trend, and draw as many as there are colours."""
     groups = list(range(len(trend.keys)))
-    few, items = groups[: len(PALETTE)], list[Item]()
-    colours = colours_for([trend.labels[group] for group in few])
-    for group in few:
-        items += [trend_finding(trend, group, "rate")]
-        items += [course(trend, group, colours[trend.labels[group]])]
-    items += [gap_finding(trend, 0, 1)] if len(groups) == 2 else []
+    drawn = groups[: len(PALETTE)]
+    colours = colours_for([trend.labels[group] for group in drawn])
+    items: list[Item] = []
+    for group in drawn:
+        items.append(trend_finding(trend, group, "rate"))
+        items.append(course(trend, group, colours[trend.labels[group]]))
+    if len(groups) == 2:
+        items.append(gap_finding(trend, 0, 1))
     return Section("Trends", [*items, segments_table(trend, groups), *trend.notes])
+
+
+def _receipt(notes: Sequence[str]) -> Receipt | None:
+    """Find the note that says how the file was read, which goes under the title."""
+    return next((note for note in notes if isinstance(note, Receipt)), None)
+
+
+def _closing_notes(notes: Sequence[str], already_shown: Sequence[str] = ()) -> list[str]:
+    """Choose the notes for the end of a report. Only a caution is worth repeating there."""
+    closing = []
+    for note in notes:
+        is_new = note not in already_shown and not isinstance(note, Receipt)
+        if is_new or isinstance(note, Caution):
+            closing.append(note)
+    return closing
 
 
 def _render(sections: Sequence[Section], **parts: object) -> str:
@@ -129,63 +163,62 @@ def _render(sections: Sequence[Section], **parts: object) -> str:
         today=datetime.date.today().isoformat(),
         sections=sections,
         terms=terms_in(*(section.words for section in sections)),
-        kind=lambda item: type(item).__name__,
+        type_name=lambda item: type(item).__name__,
         svg=lambda chart: to_svg(chart, titled=False) if can_draw() else CANNOT_DRAW,
     )
 
 
-def _moving(table: Table, rates: Rates, subject: Subject, placing: Placing | None) -> list[Item]:
-    standards, (one, other) = live.standards_for(table, rates), subject.pair
-    views: list[Item] = []
-    if len(rates.labels) > 2 or one == other or rates.strata.counts.rates_only:
-        views.append(live.ranking_view(standards, rates, subject, placing))
-    if one != other and rates.shown[[one, other]].all() and not rates.strata.counts.rates_only:
-        views.append(live.adjusting_view(standards, rates, subject))
-    return [*views, *[f"{live.GIVES_AWAY} So no other is offered."] * rates.hides_some_ages]
-
-
-def _sections(
-    table: Table,
-    rates: Rates,
-    subject: Subject,
-    highlighted: Sequence[int],
-    placing: Placing | None,
-) -> Iterator[Section]:
-    (pair, colours, noun, _), cautions = subject, [n for n in rates.notes if isinstance(n, Caution)]
-    charts: list[Item] = []
+def _main_finding(table: Table, rates: Rates, subject: Subject, placing: Placing | None) -> Section:
+    items: list[Item] = [rates_finding(rates, subject.pair, subject.noun)]
+    items += [note for note in rates.notes if isinstance(note, Caution)]
     if rates.shown.any():
-        charts = [*_moving(table, rates, subject, placing), crude_and_adjusted(rates, colours)]
-    yield Section(
-        "Main finding", [rates_finding(rates, pair, noun), *cautions, *charts, rates_table(rates)]
-    )
+        items += _live_views(table, rates, subject, placing)
+        items.append(crude_and_adjusted(rates, subject.colours))
+    items.append(rates_table(rates))
+    return Section("Main finding", items)
 
-    if pair[0] != pair[1]:
-        focus, comparison = Comparison.of_pair(rates, *pair), Comparison.of_all(rates, pair[1])
-        about_pair: list[Item] = [pair_finding(focus, noun)] if rates.shown.sum() > 2 else []
-        about_pair += filter(None, [focus.overlap, crossing_warning(focus)])
-        about_pair += [ratios_to_baseline(comparison, colours)] if rates.shown.sum() > 2 else []
-        yield Section(
-            f"Compared with {rates.labels[pair[1]]}",
-            [*about_pair, comparison_table(comparison), f"Differences are {rates.settings.unit}."],
-        )
 
-    counted = not rates.strata.counts.rates_only
-    if counted and not rates.strata.bands[0].is_named:
-        yield _choice_of_standard(table, rates, pair, colours)
-
-    pictures = [
-        rates_by_age(rates, highlighted, colours),
-        *([age_structures(rates, highlighted, colours)] if counted else []),
-    ]
-    yield Section("Rates by age", [*pictures, *by_age_tables(rates, highlighted)])
+def _live_views(
+    table: Table, rates: Rates, subject: Subject, placing: Placing | None
+) -> list[Item]:
+    """Make the pictures in which the reader can switch the standard."""
+    standards = live.standards_for(table, rates)
+    one, other = subject.pair
+    has_pyramids = one != other and not rates.strata.counts.rates_only
+    items: list[Item] = []
+    if len(rates.labels) > 2 or not has_pyramids:
+        items.append(live.ranking_view(standards, rates, subject, placing))
+    if has_pyramids and rates.shown[[one, other]].all():
+        items.append(live.adjusting_view(standards, rates, subject))
+    if rates.hides_some_ages:
+        items.append(f"{live.GIVES_AWAY} So no other is offered.")
+    return items
 
 
 def _maps(rates: Rates, placing: Placing, noun: str) -> Section:
     shadings = [Shading.of_rates(rates, adjusted, noun) for adjusted in (True, False)]
     shadings = [shading for shading in shadings if not np.isnan(shading.values).all()]
     scales = colours_across([[shading] for shading in shadings])
-    maps = (place_map(placing, *pair) for pair in zip(shadings, scales, strict=True))
-    return Section("Maps", [*maps, *filter(None, [placing.note, placing.atlas.credit])])
+    maps = [
+        place_map(placing, shading, scale) for shading, scale in zip(shadings, scales, strict=True)
+    ]
+    notes = [note for note in (placing.note, placing.atlas.credit) if note]
+    return Section("Maps", [*maps, *notes])
+
+
+def _comparison(rates: Rates, subject: Subject) -> Section:
+    group, baseline = subject.pair
+    pair = Comparison.of_pair(rates, group, baseline)
+    all_groups = Comparison.of_all(rates, baseline)
+    more_than_two = rates.shown.sum() > 2  # with two, the main finding is about this pair already
+    items: list[Item] = []
+    if more_than_two:
+        items.append(pair_finding(pair, subject.noun))
+    items += [warning for warning in (pair.overlap, crossing_warning(pair)) if warning]
+    if more_than_two:
+        items.append(ratios_to_baseline(all_groups, subject.colours))
+    items += [comparison_table(all_groups), f"Differences are {rates.settings.unit}."]
+    return Section(f"Compared with {rates.labels[baseline]}", items)
 
 
 def _choice_of_standard(
@@ -193,16 +226,20 @@ def _choice_of_standard(
 ) -> Section:
     result = beside_published(table, rates.strata.standard, rates.settings)
     verdict = Verdict.of(result, *pair)
-    chart: list[Item] = []
+    items: list[Item] = [sensitivity_finding(result, verdict, pair)]
     if verdict:
-        chart += filter(None, [live.dial_view(verdict, colours)])
-        chart.append(ratio_by_standard(verdict, range(len(result.ids)), colours))
-    own_notes = [
-        note
-        for note in result.notes
-        if note not in rates.notes and not note.startswith("No adjusted rate")
-    ]
-    return Section(
-        "Does the choice of standard matter?",
-        [sensitivity_finding(result, verdict, pair), *chart, *own_notes],
-    )
+        if dial := live.dial_view(verdict, colours):
+            items.append(dial)
+        items.append(ratio_by_standard(verdict, range(len(result.ids)), colours))
+    for note in result.notes:
+        if note not in rates.notes and not note.startswith("No adjusted rate"):
+            items.append(note)
+    return Section("Does the choice of standard matter?", items)
+
+
+def _rates_by_age(rates: Rates, highlighted: Sequence[int], colours: Mapping[str, str]) -> Section:
+    items: list[Item] = [rates_by_age(rates, highlighted, colours)]
+    if not rates.strata.counts.rates_only:
+        items.append(age_structures(rates, highlighted, colours))
+    items += by_age_tables(rates, highlighted)
+    return Section("Rates by age", items)

@@ -11,58 +11,65 @@ import pandas as pd
 
 from agestd.model import formats
 
+# Names of the columns of results.
 _ESTIMATES = ("adjusted_rate", "ratio", "apc", "rate", "estimate", "life_expectancy", "slope_index")
-_PARTS = ("age_structure", "other_structure", "rates")
+_PARTS_OF_A_GAP = ("age_structure", "other_structure", "rates")
+_SHOWN_EVEN_IF_EMPTY = ("adjusted_rate", "ratio")
+_BASIS = ("standard", "reference", "ages", "per", "interval")
+_WHOLE_NUMBER_PREFIXES = (
+    "events",
+    "population",
+    "observed",
+    "per",
+    "rank",
+    "start",
+    "end",
+    "standard",
+    "death_rate_rank",
+    "at_age",
+)
+
+_LARGEST_EXACT_INTEGER = 2**53  # in a float
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
 _PLAIN_NUMBER = re.compile(r"[+-]?\d+(\.\d+)?")
 
 
 def defuse(text: object) -> object:
     """Put an apostrophe before text that a spreadsheet would run. The reader takes it off again."""
-    risky = isinstance(text, str) and _FORMULA.match(text) and not _PLAIN_NUMBER.fullmatch(text)
-    return f"'{text}" if risky else text
+    if isinstance(text, str) and _FORMULA.match(text) and not _PLAIN_NUMBER.fullmatch(text):
+        return f"'{text}"
+    return text
 
 
 def _whole_as_integers(frame: pd.DataFrame) -> pd.DataFrame:
-    counts = (
-        "events",
-        "population",
-        "observed",
-        "per",
-        "rank",
-        "start",
-        "end",
-        "standard",
-        "death_rate_rank",
-        "at_age",
-    )
-    whole = [
-        name
-        for name in frame.select_dtypes("float").columns
-        if name.startswith(counts)
-        and ((frame[name].dropna() % 1 == 0) & (frame[name].dropna() < 2**53)).all()
-    ]
+    """Turn columns of counts, ranks and years into integers, if all their values are whole."""
+    whole = []
+    for name in frame.select_dtypes("float").columns:
+        if name.startswith(_WHOLE_NUMBER_PREFIXES):
+            values = frame[name].dropna()
+            if ((values % 1 == 0) & (values < _LARGEST_EXACT_INTEGER)).all():
+                whole.append(name)
     return frame.astype(dict.fromkeys(whole, "Int64"))
 
 
 def to_csv(frame: pd.DataFrame) -> str:
-    """At full precision."""
+    """Write a table as CSV at full precision, with no text that a spreadsheet would run."""
     frame = _whole_as_integers(frame)
     for name in frame.select_dtypes(exclude=["number", "bool"]).columns:
-        changed = {
-            text: safe for text in frame[name].dropna().unique() if (safe := defuse(text)) != text
-        }
-        frame[name] = frame[name].replace(changed) if changed else frame[name]
+        texts = frame[name].dropna().unique()
+        replacements = {text: defuse(text) for text in texts if defuse(text) != text}
+        if replacements:
+            frame[name] = frame[name].replace(replacements)
     return frame.rename(columns=defuse).to_csv(index=False, lineterminator="\n")
 
 
 def to_download(frame: pd.DataFrame) -> bytes:
-    """With the byte-order mark that Excel needs to read UTF-8."""
+    """Write a CSV file, with the byte-order mark that Excel needs to read UTF-8."""
     return to_csv(frame).encode("utf-8-sig")
 
 
 def to_json(frame: pd.DataFrame) -> str:
-    """JSON has no infinity, so an unbounded limit is null, like a missing one."""
+    """Write a table as JSON. That has no infinity, so an unbounded limit is null."""
 
     def cell(value: object) -> object:
         return None if isinstance(value, float) and not math.isfinite(value) else value
@@ -73,59 +80,82 @@ def to_json(frame: pd.DataFrame) -> str:
 
 
 def to_text(frame: pd.DataFrame) -> str:
+    """Write a table as rounded and aligned text."""
     heading, columns = for_reading(frame)
-    return "\n".join([heading] * bool(heading) + aligned(columns)) + "\n"
+    lines = aligned(columns)
+    if heading:
+        lines.insert(0, heading)
+    return "\n".join(lines) + "\n"
 
 
 class Cells(NamedTuple):
+    """One column of a table, with its values written as text."""
+
     name: str
     texts: list[str]
     numeric: bool
 
     @property
     def width(self) -> int:
+        """The length of the longest text, the name included."""
         return max(map(len, [self.name, *self.texts]))
 
 
 def for_reading(frame: pd.DataFrame, rows: slice = slice(None)) -> tuple[str, list[Cells]]:
-    """Rounded. Empty columns go, and those that say what the numbers mean become a heading."""
+    """Round a table for reading, and return its heading and its columns.
+
+    Empty columns are left out. Those that say what the numbers mean become the heading.
+    """
     frame = _whole_as_integers(frame)
-    frame = frame.loc[
-        :, (frame.notna() & (frame != "")).any() | frame.columns.isin(["adjusted_rate", "ratio"])
-    ]
-    basis = [
-        n
-        for n in ("standard", "reference", "ages", "per", "interval")
-        if n in frame and {"interval", "crude_difference"} & {*frame} and frame[n].nunique() == 1
-    ]
-    return "; ".join(f"{name}: {frame[name].iloc[0]}" for name in basis), [
-        Cells(name, [*map(_writer(frame, name), values.iloc[rows])], values.dtype.kind in "iuf")
-        for name in frame.columns.drop(basis)
-        for values in [frame[name]]
-    ]
+    has_values = (frame.notna() & (frame != "")).any()
+    frame = frame.loc[:, has_values | frame.columns.isin(_SHOWN_EVEN_IF_EMPTY)]
+    basis = _basis_columns(frame)
+    heading = "; ".join(f"{name}: {frame[name].iloc[0]}" for name in basis)
+    columns = []
+    for name in frame.columns.drop(basis):
+        values, write = frame[name], _writer(frame, name)
+        texts = [write(value) for value in values.iloc[rows]]
+        columns.append(Cells(name, texts, numeric=values.dtype.kind in "iuf"))
+    return heading, columns
+
+
+def _basis_columns(frame: pd.DataFrame) -> list[str]:
+    """Name the columns that give an analysis's standard, ages or unit, the same in every row."""
+    is_analysis = "interval" in frame or "crude_difference" in frame
+    if not is_analysis:
+        return []
+    return [name for name in _BASIS if name in frame and frame[name].nunique() == 1]
 
 
 def aligned(columns: Sequence[Cells]) -> list[str]:
-    padded = [
-        [
-            text.rjust(width) if cells.numeric else text.ljust(width)
-            for text in (cells.name, *cells.texts)
-        ]
-        for cells in columns
-        for width in [cells.width]
-    ]
+    """Lay columns out as lines of text, with numbers to the right and words to the left."""
+    padded = []
+    for cells in columns:
+        pad = str.rjust if cells.numeric else str.ljust
+        width = cells.width
+        padded.append([pad(text, width) for text in (cells.name, *cells.texts)])
     return ["  ".join(row).rstrip() for row in zip(*padded, strict=True)]
 
 
 def _writer(frame: pd.DataFrame, column: str) -> Callable[[Any], str]:
-    """A column has one number of decimals, and limits have that of their estimate."""
+    """Choose the function that writes a column's values, all with the same decimals."""
     if frame[column].dtype.kind != "f":
         return lambda value: "" if pd.isna(value) else str(value)
     if column.endswith("p_value"):
         return formats.p_value
-    lead = next((name for name in _ESTIMATES if name in frame), column)
-    like = lead if column in ("lower", "upper", "crude_rate") else column
-    like = "smoothed_ratio" if column.startswith("smoothed") else like
-    like = "crude_difference" if column in _PARTS and "crude_difference" in frame else like
-    places = formats.common_decimals(frame[like].to_numpy(dtype=float))
-    return partial(formats.number, decimals=max(places, 3) if like.endswith("ratio") else places)
+    model = _column_that_sets_decimals(frame, column)
+    decimals = formats.common_decimals(frame[model].to_numpy(dtype=float))
+    if model.endswith("ratio"):
+        decimals = max(decimals, 3)
+    return partial(formats.number, decimals=decimals)
+
+
+def _column_that_sets_decimals(frame: pd.DataFrame, column: str) -> str:
+    """Match confidence limits to their estimate, and the parts of a gap to the whole."""
+    if column in ("lower", "upper", "crude_rate"):
+        return next((name for name in _ESTIMATES if name in frame), column)
+    if column.startswith("smoothed"):
+        return "smoothed_ratio"
+    if column in _PARTS_OF_A_GAP and "crude_difference" in frame:
+        return "crude_difference"
+    return column

@@ -5,14 +5,16 @@ from agestd.teaching.exercises import KINDS, exercise
 
 
 def worksheets(first: int, students: int, worked: bool) -> str:
+    """Write one numbered sheet for each student as HTML, or with `worked` the key to them."""
+    last = first + students - 1
     sheets = {
-        number: [exercise(number, kind) for kind in KINDS]
-        for number in range(first, first + students)
+        number: [exercise(number, kind) for kind in KINDS] for number in range(first, last + 1)
     }
-    title = (
-        f"{'Worked key to sheets' if worked else 'Exercise sheets'} {first} to "
-        f"{first + students - 1}"
-    )
+    name = "Worked key to sheets" if worked else "Exercise sheets"
     return render(
-        "exercises.html", title=title, sheets=sheets, kinds=list(KINDS.values()), worked=worked
+        "exercises.html",
+        title=f"{name} {first} to {last}",
+        sheets=sheets,
+        kinds=list(KINDS.values()),
+        worked=worked,
     )
