@@ -253,7 +253,7 @@ def ratios_table(ratios: Ratios, direct: Rates | None = None) -> Display:
 def _matching_direct_rates(ratios: Ratios, direct: Rates) -> Floats:
     """Look up each group's directly standardized rate by its label."""
     by_label = pd.Series(direct.adjusted, direct.labels).groupby(level=0).first()
-    return by_label.reindex(ratios.labels).to_numpy()
+    return np.asarray(by_label.reindex(ratios.labels), dtype=np.float64)
 
 
 def expected_table(ratios: Ratios, group: int) -> Display:
