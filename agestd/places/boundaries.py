@@ -3,16 +3,25 @@
 import json
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from agestd.errors import InputError
 from agestd.model.arrays import Floats, Ints, Mask
 
-MOST_BYTES, MOST_SHAPES, MOST_POINTS = 25_000_000, 12_000, 2_000_000
+MOST_BYTES = 25_000_000
+MOST_SHAPES = 12_000
+MOST_POINTS = 2_000_000
 _SMALLER = "Simplify it, for example with mapshaper, or keep only the areas that you need."
 Polygon = list[Floats]  # its outer ring, then its holes
+
+
+class Shape(NamedTuple):
+    """One area, such as a county, which may be in several pieces."""
+
+    properties: dict[str, str]
+    polygons: list[Polygon]
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,38 +29,40 @@ class Boundaries:
     """The rings of all shapes, end to end. No ring repeats its first point."""
 
     properties: list[dict[str, str]]  # of each shape
-    points: Floats
-    sizes: Ints  # of each ring
-    owners: Ints
-    holes: Mask
+    points: Floats  # x and y
+    sizes: Ints  # the number of points in each ring
+    owners: Ints  # the shape that each ring belongs to
+    holes: Mask  # whether each ring is a hole
 
     @classmethod
-    def of(cls, shapes: list[tuple[dict[str, str], list[Polygon]]]) -> "Boundaries":
-        rings, owners, holes = zip(
-            *(
-                (ring[:-1] if (ring[0] == ring[-1]).all() else ring, owner, index > 0)
-                for owner, (_, polygons) in enumerate(shapes)
-                for polygon in polygons
-                for index, ring in enumerate(polygon)
-                if len(ring) > 1
-            ),
-            strict=True,
-        )
+    def of(cls, shapes: list[Shape]) -> "Boundaries":
+        """Pack shapes into flat arrays."""
+        rings, owners, holes = [], [], []
+        for owner, shape in enumerate(shapes):
+            for polygon in shape.polygons:
+                for index, ring in enumerate(polygon):
+                    if len(ring) < 2:
+                        continue
+                    is_closed = (ring[0] == ring[-1]).all()
+                    rings.append(ring[:-1] if is_closed else ring)
+                    owners.append(owner)
+                    holes.append(index > 0)
         return cls(
-            [properties for properties, _ in shapes],
-            np.concatenate(rings),
-            np.array([*map(len, rings)]),
-            np.array(owners),
-            np.array(holes),
+            properties=[shape.properties for shape in shapes],
+            points=np.concatenate(rings),
+            sizes=np.array([len(ring) for ring in rings]),
+            owners=np.array(owners),
+            holes=np.array(holes),
         )
 
     @property
     def starts(self) -> Ints:
+        """The position of each ring's first point."""
         return np.cumsum(self.sizes) - self.sizes
 
 
 def read_boundaries(name: str, content: bytes) -> list[Boundaries]:
-    """One for each layer that has areas."""
+    """Read a GeoJSON or TopoJSON file, giving the boundaries of each layer that has areas."""
     if len(content) > MOST_BYTES:
         raise InputError(
             f"{name} is over {MOST_BYTES / 1e6:.0f} MB, which is the limit. {_SMALLER}"
@@ -59,7 +70,7 @@ def read_boundaries(name: str, content: bytes) -> list[Boundaries]:
     try:
         layers = [Boundaries.of(shapes) for shapes in layers_in(json.loads(content)) if shapes]
         if not all(np.abs(layer.points).max() < 1e12 for layer in layers):
-            raise ValueError
+            raise ValueError("a coordinate is missing or absurd")
     except InputError as error:
         raise InputError(f"{name} {error} {_SMALLER}") from None
     except UnicodeDecodeError:
@@ -75,61 +86,85 @@ def read_boundaries(name: str, content: bytes) -> list[Boundaries]:
 
 
 def is_boundaries(content: object) -> bool:
-    if not isinstance(content, bytes) or not content[:99].lstrip(b"\xef\xbb\xbf \r\n\t").startswith(
-        b"{"
-    ):
+    """Say whether a file looks like GeoJSON or TopoJSON, without parsing it."""
+    if not isinstance(content, bytes):
+        return False
+    start = content[:99].lstrip(b"\xef\xbb\xbf \r\n\t")  # a byte order mark, and white space
+    if not start.startswith(b"{"):
         return False
     return any(kind in content for kind in (b'"Topology"', b'"FeatureCollection"', b'"Feature"'))
 
 
-def layers_in(file: Mapping[str, Any]) -> Iterator[list[tuple[dict[str, str], list[Polygon]]]]:
-    if file["type"] == "Topology":
-        arcs = _arcs(file)
-        layers = [[(g, g) for g in o.get("geometries", [o])] for o in file["objects"].values()]
+def layers_in(file: Mapping[str, Any]) -> Iterator[list[Shape]]:
+    """Yield the areas in each layer of a parsed file. GeoJSON has only one layer."""
+    is_topology = file["type"] == "Topology"
+    if is_topology:
+        reader = _RingReader(_arcs(file))
+        layers = [layer.get("geometries", [layer]) for layer in file["objects"].values()]
     else:
-        features = file.get("features", [file])
-        arcs, layers = None, [[(feature, feature["geometry"]) for feature in features]]
-    points = 0
+        reader = _RingReader(arcs=None)
+        layers = [file.get("features", [file])]
+    for features in layers:
+        if len(features) > MOST_SHAPES:
+            raise InputError(f"has over {MOST_SHAPES:,} areas, which is the limit.")
+        shapes = []
+        for feature in features:
+            properties = _properties(feature)
+            geometry = feature if is_topology else feature["geometry"]
+            polygons = [reader.polygon(rings) for rings in _polygons(geometry)]
+            if any(polygons):
+                shapes.append(Shape(properties, polygons))
+        yield shapes
 
-    def ring(given: Any) -> Floats:
-        nonlocal points
-        if arcs is None:
-            parts = [np.array([point[:2] for point in given], dtype=float).reshape(len(given), 2)]
+
+class _RingReader:
+    """Turns one file's rings into arrays of points, and stops if it has too many."""
+
+    def __init__(self, arcs: list[Floats] | None) -> None:
+        self.arcs = arcs  # None for GeoJSON, whose rings list their points themselves
+        self.points_read = 0
+
+    def polygon(self, rings: Any) -> Polygon:
+        return [self._ring(ring) for ring in rings]
+
+    def _ring(self, ring: Any) -> Floats:
+        if self.arcs is None:
+            parts = [np.array([point[:2] for point in ring], dtype=float).reshape(len(ring), 2)]
         else:
-            parts = [arcs[i] if i >= 0 else arcs[~i][::-1] for i in given]
+            # In TopoJSON, arc -1 is arc 0 backwards, and each arc starts where the last ended.
+            parts = [self.arcs[arc] if arc >= 0 else self.arcs[~arc][::-1] for arc in ring]
             parts[1:] = [part[1:] for part in parts[1:]]
-        if (points := points + sum(map(len, parts))) > MOST_POINTS:
+        self.points_read += sum(len(part) for part in parts)
+        if self.points_read > MOST_POINTS:
             raise InputError(f"has over {MOST_POINTS:,} points, which is the limit.")
         return np.concatenate(parts)
 
-    for layer in layers:
-        if len(layer) > MOST_SHAPES:
-            raise InputError(f"has over {MOST_SHAPES:,} areas, which is the limit.")
-        shapes = [
-            (_properties(feature), [[*map(ring, polygon)] for polygon in _polygons(geometry)])
-            for feature, geometry in layer
-        ]
-        yield [shape for shape in shapes if any(shape[1])]
-
 
 def _arcs(topology: Mapping[str, Any]) -> list[Floats]:
+    """Decode TopoJSON's arcs. With a transform, each point is a scaled step from the last."""
     arcs = [np.array(arc, dtype=float)[:, :2] for arc in topology["arcs"]]
-    if not (moved := topology.get("transform")):
+    transform = topology.get("transform")
+    if not transform:
         return arcs
-    scale, shift = np.array([moved["scale"], moved["translate"]], dtype=float)
+    scale, shift = np.array([transform["scale"], transform["translate"]], dtype=float)
     return [arc.cumsum(axis=0) * scale + shift for arc in arcs]
 
 
-def _polygons(geometry: Mapping[str, Any] | None) -> list[Any]:
+def _polygons(geometry: Mapping[str, Any] | None) -> Any:
+    """List a geometry's polygons as the file gives them. Points and lines have none."""
     if not geometry:
         return []
-    if geometry.get("type") == "GeometryCollection":
+    kind = geometry.get("type")
+    if kind == "GeometryCollection":
         return [polygon for part in geometry["geometries"] for polygon in _polygons(part)]
     rings = geometry.get("arcs", geometry.get("coordinates"))
-    return {"Polygon": [rings], "MultiPolygon": rings}.get(geometry.get("type", ""), [])
+    if kind == "Polygon":
+        return [rings]
+    return rings if kind == "MultiPolygon" else []
 
 
 def _properties(feature: Mapping[str, Any]) -> dict[str, str]:
+    """Give a feature's id, and those of its properties that could be a name or a code, as text."""
     given = {"id": feature.get("id"), **(feature.get("properties") or {})}
     return {
         name: str(value).removesuffix(".0")

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from itertools import permutations
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -13,47 +14,57 @@ from agestd.errors import listing
 from agestd.model.arrays import Ints, positions
 from agestd.model.counts import labels_of
 from agestd.model.words import column_kind, is_total, is_unstated, plain
-from agestd.places.atlases import BUILT_IN, Atlas, key_of
+from agestd.places.atlases import BUILT_IN, NOWHERE, Atlas, key_of
 from agestd.places.outlines import Outlines, outlines
 
 # Short codes mean something on almost any map: 16 of Brazil's 27 states have a country's.
-_POSSIBLE, _OF_NAMES, _OF_CODES = 0.5, 0.7, 0.9  # shares of the labels that must match
+# So these shares of the labels must match.
+_SHARE_TO_OFFER = 0.5
+_SHARE_OF_NAMES = 0.7
+_SHARE_OF_CODES = 0.9
 _PLENTY = 35  # more than would match by accident
 
 
 @dataclass(frozen=True, eq=False)
 class Placing:
+    """Where each group lies on one map."""
+
     atlas: Atlas
-    places: Ints  # of each group; -1 where it has none
+    places: Ints  # each group's place in the atlas, or NOWHERE
     labels: Sequence[str]
     sure: bool = True  # or else someone must confirm it
 
     @cached_property
     def outlines(self) -> Outlines:
-        shared = self.atlas.id in BUILT_IN  # a visitor's own boundaries go into no shared cache
-        return (_outlines if shared else _outlines.__wrapped__)(
-            self.atlas, frozenset(self.places.tolist())
-        )
+        """The map's shapes, framed on the places that have a group."""
+        places = frozenset(self.places.tolist())
+        if self.atlas.id in BUILT_IN:
+            return _shared_outlines(self.atlas, places)
+        return _outlines(self.atlas, places)  # a visitor's own boundaries go into no shared cache
 
     @cached_property
     def groups(self) -> Ints:
-        """Of each outline; -1 where it has none."""
-        groups, placed = np.full(len(self.atlas.names), -1), np.flatnonzero(self.places >= 0)
+        """The group of each outline, or -1 where it has none."""
+        placed = np.flatnonzero(self.places != NOWHERE)
+        groups = np.full(len(self.atlas.names), -1)
         groups[self.places[placed]] = placed
         return groups[self.outlines.shapes]
 
     @property
     def is_light(self) -> bool:
-        """With few enough shapes to change colour smoothly."""
+        """Whether the map has few enough shapes to change colour smoothly."""
         return len(self.groups) <= 600
 
     @property
     def unmatched(self) -> list[str]:
-        return [self.labels[group] for group in positions(self.places < 0)]
+        """The labels of the groups that are not on the map."""
+        return [self.labels[group] for group in positions(self.places == NOWHERE)]
 
     @property
     def note(self) -> str:
-        if not (left := self.unmatched):
+        """A note that names the groups which are not on the map, or no text if all are."""
+        left = self.unmatched
+        if not left:
             return ""
         return (
             f"Not on the map ({len(left):,} of {len(self.labels):,}): {listing(left, 12)}. A label "
@@ -61,79 +72,118 @@ class Placing:
         )
 
 
-@lru_cache(8)
 def _outlines(atlas: Atlas, places: frozenset[int]) -> Outlines:
-    return outlines(atlas.boundaries, np.isin(np.arange(len(atlas.names)), [*places]))
+    return outlines(atlas.boundaries, np.isin(np.arange(len(atlas.names)), list(places)))
 
 
-def _candidates(keys: pd.DataFrame) -> Iterator[tuple[str, list[str]]]:
-    """Each column that could hold places, and then each two together, as for state and county."""
+_shared_outlines = lru_cache(8)(_outlines)
+
+
+class _Column(NamedTuple):
+    """A column that might name places, with a label for each group."""
+
+    heading: str
+    labels: list[str]
+
+
+class _Score(NamedTuple):
+    """How well a placing fits. A sure one beats any other, however many groups that places."""
+
+    sure: bool
+    groups_placed: int
+
+
+def _score(placing: Placing) -> _Score:
+    return _Score(placing.sure, int((placing.places != NOWHERE).sum()))
+
+
+def _candidates(keys: pd.DataFrame) -> Iterator[_Column]:
+    """Yield each column that could hold places, and then each two joined, as state and county."""
     columns = [name for name in keys.columns if column_kind(name) not in ("sex", "time", "cause")]
-    yield from ((name, keys[name].tolist()) for name in columns)
+    for name in columns:
+        yield _Column(name, keys[name].tolist())
     for one, other in permutations(columns[:4], 2):
-        heading, both = f"{one} {other}", keys[one] + ", " + keys[other]
-        if (
-            re.search("state.*county", plain(heading))
-            and both.str.fullmatch(r"\d\d?, \d{1,3}").all()
-        ):
+        heading = f"{one} {other}"
+        both = keys[one] + ", " + keys[other]
+        is_state_and_county = re.search("state.*county", plain(heading))
+        if is_state_and_county and both.str.fullmatch(r"\d\d?, \d{1,3}").all():
             both = keys[one] + keys[other].str.zfill(3)  # the two halves of a FIPS code
-        yield heading, both.tolist()
+        yield _Column(heading, both.tolist())
 
 
-def _is_sure(atlas: Atlas, heading: str, hits: Sequence[str], share: float) -> bool:
-    agrees, longest = bool(re.search(atlas.headings, heading)), max(map(len, hits))
-    if all(key.isdecimal() for key in hits):
-        official = re.search(r"fips|geoid|\biso|m49|country", heading) or len(hits) >= _PLENTY
-        return agrees and (longest > 3 or (bool(official) and share >= _OF_CODES))
-    if longest <= 3:
-        return share >= _OF_CODES and (agrees or longest == 3 or len(hits) >= _PLENTY)
-    return agrees or share >= _OF_NAMES or len(hits) >= _PLENTY
-
-
-def _matched(
-    atlas: Atlas, heading: str, labels: list[str], trusted: bool
-) -> tuple[Ints, bool] | None:
-    """Each label's place, and whether the evidence is enough to draw them unasked."""
+def _unique_places(atlas: Atlas, labels: Sequence[str]) -> Ints:
+    """Find each label's place. Where two labels name the same place, neither gets it."""
     places = np.array(atlas.find(labels))
-    places[(places >= 0) & (np.bincount(places + 1)[places + 1] > 1)] = -1
-    hits = [key_of(labels[group]) for group in np.flatnonzero(places >= 0)]
-    if trusted or not hits:
-        return (places, True) if hits else None
-    missed = [labels[group] for group in np.flatnonzero(places < 0)]
-    excused = sum(is_total(label) or is_unstated(label) for label in missed[:50])
-    share, heading = len(hits) / (len(labels) - excused), plain(heading)
-    # Any list of numbered areas would otherwise pass for US states.
-    numbered = all(key.isdecimal() for key in hits) and not re.search(atlas.headings, heading)
-    if len(hits) < 2 or share < _POSSIBLE or numbered:
+    distinct, counts = np.unique(places, return_counts=True)
+    places[np.isin(places, distinct[counts > 1])] = NOWHERE
+    return places
+
+
+def _is_sure(heading: str, heading_fits: bool, matched: Sequence[str], share: float) -> bool:
+    """Say whether the `matched` keys, a `share` of the labels, are enough to draw a map unasked."""
+    longest = max(len(key) for key in matched)
+    plenty = len(matched) >= _PLENTY
+    if all(key.isdecimal() for key in matched):
+        if not heading_fits:
+            return False
+        official = plenty or bool(re.search(r"fips|geoid|\biso|m49|country", heading))
+        return longest > 3 or (official and share >= _SHARE_OF_CODES)
+    if longest <= 3:
+        return share >= _SHARE_OF_CODES and (heading_fits or longest == 3 or plenty)
+    return heading_fits or share >= _SHARE_OF_NAMES or plenty
+
+
+def _placing_by(
+    atlas: Atlas, column: _Column, labels: Sequence[str], trusted: bool
+) -> Placing | None:
+    """Place the groups by one column, or give None if that column is not of this map."""
+    places = _unique_places(atlas, column.labels)
+    matched = [key_of(column.labels[group]) for group in positions(places != NOWHERE)]
+    if not matched:
         return None
-    return places, _is_sure(atlas, heading, hits, share)
+    if trusted:
+        return Placing(atlas, places, labels, sure=True)
+    missed = [column.labels[group] for group in positions(places == NOWHERE)]
+    not_places = sum(is_total(label) or is_unstated(label) for label in missed[:50])
+    share = len(matched) / (len(column.labels) - not_places)
+    heading = plain(column.heading)
+    heading_fits = bool(re.search(atlas.headings, heading))
+    # Any list of numbered areas would otherwise pass for US states.
+    only_numbered = all(key.isdecimal() for key in matched) and not heading_fits
+    if len(matched) < 2 or share < _SHARE_TO_OFFER or only_numbered:
+        return None
+    return Placing(atlas, places, labels, sure=_is_sure(heading, heading_fits, matched, share))
 
 
 def placings(keys: pd.DataFrame, atlases: Sequence[Atlas] = ()) -> list[Placing]:
-    """The one map that surely fits; or else those that might, among which someone must choose.
+    """Find the one map that surely fits the groups, or else all that might, for someone to choose.
 
-    Given `atlases` are taken on trust, however few labels they match.
+    If `atlases` are given, they are taken on trust, however few labels they match.
     """
-    best: dict[str, tuple[tuple[bool, int], Placing]] = {}
     labels, columns = labels_of(keys), list(_candidates(keys))
+    perfect = _Score(sure=True, groups_placed=len(labels))
+    best: dict[str, Placing] = {}  # by the id of its atlas
     for atlas in atlases or (make() for make in BUILT_IN.values()):
-        for heading, texts in columns:
-            if found := _matched(atlas, heading, texts, bool(atlases)):
-                score = (found[1], int((found[0] >= 0).sum()))
-                if atlas.id not in best or score > best[atlas.id][0]:
-                    best[atlas.id] = score, Placing(atlas, found[0], labels, found[1])
-        if atlas.id in best and best[atlas.id][0] == (True, len(labels)):
+        for column in columns:
+            placing = _placing_by(atlas, column, labels, trusted=bool(atlases))
+            if placing is None:
+                continue
+            if atlas.id not in best or _score(placing) > _score(best[atlas.id]):
+                best[atlas.id] = placing
+        if atlas.id in best and _score(best[atlas.id]) == perfect:
             break
-    top = max((score for score, _ in best.values()), default=None)
-    leading = [placing for score, placing in best.values() if score == top]
+    top_score = max(map(_score, best.values()), default=None)
+    leading = [placing for placing in best.values() if _score(placing) == top_score]
     if len(leading) == 1 and leading[0].sure:
         return leading
-    return [replace(placing, sure=False) for _, placing in best.values()]
+    return [replace(placing, sure=False) for placing in best.values()]
 
 
 def sure_one(found: Sequence[Placing]) -> Placing | None:
+    """Pick the placing that needs no confirming, if there is one."""
     return next((placing for placing in found if placing.sure), None)
 
 
 def placing_of(keys: pd.DataFrame, atlases: Sequence[Atlas] = ()) -> Placing | None:
+    """Place the groups on the map that surely fits them, if there is one."""
     return sure_one(placings(keys, atlases))

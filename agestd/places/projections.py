@@ -12,10 +12,12 @@ _EQUAL_EARTH = np.polynomial.Polynomial([0, 1.340264, 0, -0.081106, 0, 0, 0, 0.0
 
 
 def is_in_degrees(shapes: Boundaries) -> bool:
+    """Say whether the points could be longitudes and latitudes, and so are not yet projected."""
     return bool((np.abs(shapes.points).max(axis=0) <= (361, 90.5)).all())
 
 
 def equal_earth(shapes: Boundaries) -> Boundaries:
+    """Project longitudes and latitudes with the Equal Earth projection, for a map of the world."""
     longitude, latitude = shapes.points.T
     # A ring that crosses the date line stays whole, on the side where most of it lies.
     longitude = np.unwrap(longitude - WORLD_CENTRE, period=360)
@@ -27,12 +29,18 @@ def equal_earth(shapes: Boundaries) -> Boundaries:
 
 
 def projected(shapes: Boundaries) -> Boundaries:
-    """Lambert's azimuthal projection about the shapes' middle, unless they span the globe."""
+    """Project shapes with Lambert's azimuthal projection about their middle.
+
+    Shapes that span the globe get Equal Earth. Those that are projected already are only flipped.
+    """
     if not is_in_degrees(shapes):
         return replace(shapes, points=shapes.points * (1, -1))
     longitude, latitude = np.radians(shapes.points.T)
+    # The circular mean, which is right even across the date line.
     longitude = longitude - np.angle(np.exp(1j * longitude).mean())
-    middle, along = latitude.mean(), np.cos(latitude) * np.cos(longitude)
+    middle = latitude.mean()
+    along = np.cos(latitude) * np.cos(longitude)
+    # The cosine of each point's angle from the middle, which is negative on the globe's far side.
     facing = np.sin(middle) * np.sin(latitude) + np.cos(middle) * along
     if facing.min() < 0:
         return equal_earth(shapes)
