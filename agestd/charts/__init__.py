@@ -9,7 +9,10 @@ from collections.abc import Sequence
 PALETTE = ("#d55e00", "#2b8ccb", "#009e73", "#cc79a7", "#d9a400", "#8c6bd9")
 GREY = "#8a8f98"
 INK = "currentColor"  # follows the page's text, light or dark
+# The control that a click on a group works, unless a chart is given another.
+FIRST_GROUP = "a"
 
 
 def colours_for(labels: Sequence[str]) -> dict[str, str]:
+    """Give each of the first six labels a colour of its own."""
     return dict(zip(labels, PALETTE, strict=False))

@@ -6,13 +6,25 @@ import numpy as np
 
 from agestd.analysis.direct import Rates
 from agestd.charts import GREY, INK
-from agestd.charts.axes import COLOUR, TIP, age_axis, axis, expr, extent, frame, rows
-from agestd.charts.direct import bars, whiskered
-from agestd.charts.labels import ends_of, named_lines, named_rows
-from agestd.charts.picture import Layers, Picture, joined, kind
+from agestd.charts.axes import (
+    COLOUR,
+    TIP,
+    Domain,
+    age_axis,
+    axis,
+    band_starts,
+    band_widths,
+    expr,
+    extent,
+    frame,
+    rows,
+)
+from agestd.charts.direct import bar_with_interval, bars
+from agestd.charts.labels import ends_of, named_lines, named_rows, with_interval
+from agestd.charts.picture import Columns, Layers, Picture, joined, kind
 from agestd.errors import listing
 from agestd.model import formats
-from agestd.model.ages import midpoints
+from agestd.model.ages import Band, midpoints
 from agestd.model.arrays import Floats
 from agestd.narrative import basis
 from agestd.narrative.compare import from_age, telling_age
@@ -22,7 +34,7 @@ _HEIGHT = 300
 
 
 def needs_log(rates: Rates, groups: Sequence[int]) -> bool:
-    """On a plain scale, rates that span orders of magnitude would hide the young ages."""
+    """Say whether rates span so wide a range that a linear scale would hide the young ages."""
     low, high = extent(rates.specific[list(groups)], log=True, margin=1e-9)
     return high / low >= 50
 
@@ -31,7 +43,7 @@ def needs_log(rates: Rates, groups: Sequence[int]) -> bool:
 def _rates_by_age(log: bool) -> Layers:
     points = rows("lines").encode(COLOUR, x="x:Q")
     return [
-        *frame(log="y" * log),
+        *frame(log_y=log),
         rows("marked").mark_rule(color=INK, opacity=0.55, strokeDash=[4, 3]).encode(x="x:Q"),
         points.mark_rule(opacity=0.45).encode(y="lower:Q", y2="upper"),
         *named_lines(),
@@ -39,10 +51,13 @@ def _rates_by_age(log: bool) -> Layers:
     ]
 
 
-def _specific(rates: Rates, groups: list[int]) -> tuple[Floats, Floats, Floats]:
-    values, (events, exposure) = rates.specific[groups], rates.strata.effective(np.array(groups))
-    events = np.where(np.isnan(values) | (exposure == 0), np.nan, events)
-    return values, *rates.simple_limits(events, exposure)
+def _specific_with_limits(rates: Rates, groups: list[int]) -> tuple[Floats, Floats, Floats]:
+    """Give the age-specific rates and their lower and upper limits, each as groups × strata."""
+    values = rates.specific[groups]
+    events, person_years = rates.strata.effective(np.array(groups))
+    events = np.where(np.isnan(values) | (person_years == 0), np.nan, events)
+    lower, upper = rates.simple_limits(events, person_years)
+    return values, lower, upper
 
 
 def rates_by_age(
@@ -52,49 +67,66 @@ def rates_by_age(
     log: bool | None = None,
     marked: Sequence[float] = (),
 ) -> Picture:
-    strata, chosen = rates.strata, list(groups)
-    log = needs_log(rates, chosen) if log is None else log
-    values, lower, upper = (array.ravel() for array in _specific(rates, chosen))
-    domain, drawn = (
-        extent(values, log=log, zero=True),
-        np.where((values > 0) | (not log), values, np.nan),
+    """Draw each group's age-specific rates as a line, with a dashed line at each `marked` age."""
+    chosen = list(groups)
+    if log is None:
+        log = needs_log(rates, chosen)
+    domain = extent(rates.specific[chosen], log=log, zero=True)
+    lines = _lines_by_age(rates, chosen, colours, domain, log)
+    subtitle = rates.settings.unit.capitalize()
+    if log:
+        subtitle += ", log scale"
+        if (rates.specific[chosen] == 0).any():
+            subtitle += " (zeros are not drawn)"
+    names = listing(dict.fromkeys(rates.labels[group] for group in chosen))
+    y_axis = axis("y", f"Rate {rates.settings.unit}", domain, log)
+    return Picture(
+        title="Rates at each age",
+        subtitle=subtitle,
+        alt=f"Rates in each age band for {names}; the working lists the values.",
+        kind=_rates_by_age(log),
+        data={
+            "lines": lines,
+            "ends": ends_of(lines, domain, _HEIGHT, log),
+            "marked": {"x": marked},
+        },
+        params=age_axis(rates.strata.counts.bands) | y_axis,
+        height=_HEIGHT,
     )
-    labels = [rates.labels[index] for index in chosen for _ in strata.bands]
-    lines = {
+
+
+def _lines_by_age(
+    rates: Rates, groups: list[int], colours: Mapping[str, str], domain: Domain, log: bool
+) -> Columns:
+    """Make a row for each group and stratum, with its rate and confidence interval."""
+    strata = rates.strata
+    values, lower, upper = (array.ravel() for array in _specific_with_limits(rates, groups))
+    drawn = values > 0 if log else np.isfinite(values)
+    labels = [rates.labels[group] for group in groups for _ in strata.bands]
+    layers = strata.layers * len(groups)  # such as the sexes, where rates are also adjusted for sex
+    points = zip(
+        labels,
+        strata.names * len(groups),
+        values.tolist(),
+        lower.tolist(),
+        upper.tolist(),
+        strict=True,
+    )
+    return {
         "name": [
-            f"{label}, {part}" if part else label
-            for label, part in zip(labels, strata.layers * len(chosen), strict=True)
+            f"{label}, {layer}" if layer else label
+            for label, layer in zip(labels, layers, strict=True)
         ],
         "colour": [colours.get(label, GREY) for label in labels],
-        "x": np.tile(midpoints(strata.bands), len(chosen)),
-        "y": drawn,
-        "lower": np.clip(lower, *domain) + 0 * drawn,
-        "upper": np.clip(upper, *domain) + 0 * drawn,
+        "x": np.tile(midpoints(strata.bands), len(groups)),
+        "y": np.where(drawn, values, np.nan),
+        "lower": np.where(drawn, np.clip(lower, *domain), np.nan),
+        "upper": np.where(drawn, np.clip(upper, *domain), np.nan),
         "tip": [
-            f"{label}, {name}: {formats.number(rate)} ({formats.span(low, high)})".removesuffix(
-                " (–)"
-            )
-            for label, name, rate, low, high in zip(
-                labels,
-                strata.names * len(chosen),
-                values.tolist(),
-                lower.tolist(),
-                upper.tolist(),
-                strict=True,
-            )
+            with_interval(f"{label}, {ages}: {formats.number(rate)}", low, high)
+            for label, ages, rate, low, high in points
         ],
     }
-    scale = ", log scale" + (" (zeros are not drawn)" if (values == 0).any() else "") if log else ""
-    return Picture(
-        "Rates at each age",
-        f"{rates.settings.unit.capitalize()}{scale}",
-        f"Rates in each age band for {listing(dict.fromkeys(labels))}; the working lists "
-        "the values.",
-        _rates_by_age(log),
-        {"lines": lines, "ends": ends_of(lines, domain, _HEIGHT, log), "marked": {"x": marked}},
-        age_axis(strata.counts.bands) | axis("y", f"Rate {rates.settings.unit}", domain, log),
-        _HEIGHT,
-    )
 
 
 @kind
@@ -114,92 +146,119 @@ def _age_shapes() -> Layers:
 
 
 def age_structures(rates: Rates, groups: Sequence[int], colours: Mapping[str, str]) -> Picture:
-    """A histogram for each group, against the standard's. Area is the share of people."""
+    """Draw a histogram of each group's ages, with the standard population's outline over it."""
     strata, bands = rates.strata, rates.strata.counts.bands
-    own, names = strata.age_shares[list(groups)], [rates.labels[index] for index in groups]
-    starts = np.array([band.start for band in bands])
-    ends, cut = 2 * midpoints(bands) - starts, telling_age(bands, own[0], own[-1])
-    captions = [
-        f"{name}: ages not all known"
-        if np.isnan(older)
-        else f"{name}: {formats.percent(older)} are {from_age(cut)}"
-        for name, older in zip(names, own[:, starts >= cut].sum(axis=1), strict=True)
-    ]
+    names = [rates.labels[group] for group in groups]
+    shares = strata.age_shares[list(groups)]
+    starts, widths = band_starts(bands), band_widths(bands)
+    captions = _older_share_captions(names, bands, shares)
+
+    # Each group has one unit of the y axis, from its floor up, with its caption at the top.
     height = max(_HEIGHT, 60 + 75 * len(names))
-    room, floors = 1 - min(0.5, 28 * len(names) / height), np.arange(len(names))[::-1]
-    peak = extent(np.vstack([own, strata.band_weights]) / (ends - starts), zero=True, margin=0)[1]
-    tall = room / (ends - starts) / peak
-    histograms = (
-        {
-            "start": starts,
-            "end": ends,
-            "floor": floor,
-            "top": floor + tall * shares,
-            "colour": colours.get(name, GREY),
-            "tip": [
-                f"Ages {band}: {formats.percent(share)}"
-                for band, share in zip(bands, shares, strict=True)
-            ],
-        }
-        for name, shares, floor in zip(names, own, floors, strict=True)
-    )
-    outlines = (
-        {
-            "age": np.ravel([starts, ends], "F"),
-            "top": floor + np.repeat(tall * strata.band_weights, 2),
-            "floor": floor,
-            "order": np.arange(2 * len(bands)),
-        }
-        for floor in floors
-    )
-    named = age_axis(bands) if bands[0].is_named else axis("x", "Age", ())
+    floors = np.arange(len(names))[::-1]
+    room = 1 - min(0.5, 28 * len(names) / height)
+    _, peak = extent(np.vstack([shares, strata.band_weights]) / widths, zero=True, margin=0)
+    scale = room / widths / peak  # so that a bar's area is its share of people
+    histograms = [
+        _histogram(bands, own, scale, floor, colours.get(name, GREY))
+        for name, own, floor in zip(names, shares, floors, strict=True)
+    ]
+    outlines = [_outline(bands, scale * strata.band_weights, floor) for floor in floors]
+
+    params = age_axis(bands) if bands[0].is_named else axis("x", "Age", ())
+    params |= axis("y", "", (0, len(names)))
+    params |= {"x_domain": (starts[0], starts[-1] + widths[-1]), "gap": 1 if len(bands) < 40 else 0}
     return Picture(
-        "How old the people are",
-        f"Share of people at each age; the dashed line is the standard ({strata.standard.name})",
-        "; ".join(captions),
-        _age_shapes(),
-        {
+        title="How old the people are",
+        subtitle="Share of people at each age; the dashed line is the standard "
+        f"({strata.standard.name})",
+        alt="; ".join(captions),
+        kind=_age_shapes(),
+        data={
             "bands": joined(*histograms),
             "outline": joined(*outlines),
             "captions": {"at": floors + room, "text": captions},
         },
-        named
-        | axis("y", "", (0, len(names)))
-        | {"x_domain": (starts[0], ends[-1]), "gap": int(len(bands) < 40)},
-        height,
+        params=params,
+        height=height,
     )
+
+
+def _older_share_captions(names: Sequence[str], bands: Sequence[Band], shares: Floats) -> list[str]:
+    """Say what share of each group is old, from the age that best tells the groups apart."""
+    old_age = telling_age(bands, shares[0], shares[-1])
+    older_shares = shares[:, band_starts(bands) >= old_age].sum(axis=1)
+    captions = []
+    for name, older in zip(names, older_shares, strict=True):
+        if np.isnan(older):
+            captions.append(f"{name}: ages not all known")
+        else:
+            captions.append(f"{name}: {formats.percent(older)} are {from_age(old_age)}")
+    return captions
+
+
+def _histogram(
+    bands: Sequence[Band], shares: Floats, scale: Floats, floor: int, colour: str
+) -> Columns:
+    starts = band_starts(bands)
+    return {
+        "start": starts,
+        "end": starts + band_widths(bands),
+        "floor": floor,
+        "top": floor + scale * shares,
+        "colour": colour,
+        "tip": [
+            f"Ages {band}: {formats.percent(share)}"
+            for band, share in zip(bands, shares, strict=True)
+        ],
+    }
+
+
+def _outline(bands: Sequence[Band], heights: Floats, floor: int) -> Columns:
+    """Make the points of a stepped line, which has one at each end of each band."""
+    starts = band_starts(bands)
+    return {
+        "age": np.column_stack([starts, starts + band_widths(bands)]).ravel(),
+        "top": floor + np.repeat(heights, 2),
+        "floor": floor,
+        "order": np.arange(2 * len(bands)),
+    }
 
 
 def paired_bars(rates: Rates, groups: Sequence[int], colours: Mapping[str, str]) -> Picture:
-    """Rates by age for a newcomer: labelled bars if the bands are few, otherwise lines."""
+    """Draw age-specific rates for a newcomer: as labelled bars, or as lines if bands are many."""
     strata = rates.strata
     if len(strata.bands) > _MOST_BANDS_AS_BARS:
         return rates_by_age(rates, groups, colours)
-    values, lower, upper = _specific(rates, list(groups))
-    top = min(extent(upper, values, zero=True, margin=0)[1], 1.6 * extent(values, zero=True)[1])
-    table = joined(
-        *(
+    values, lower, upper = _specific_with_limits(rates, list(groups))
+    # One very wide interval may run off the chart rather than flatten all the bars.
+    _, highest_limit = extent(upper, values, zero=True, margin=0)
+    _, highest_rate = extent(values, zero=True)
+    top = min(highest_limit, 1.6 * highest_rate)
+
+    tables = []
+    for index, group in enumerate(groups):
+        label = rates.labels[group]
+        offset = 0.8 * ((index + 0.5) / len(groups) - 0.5)  # from the middle of a band's row
+        tables.append(
             {
-                **whiskered(values[i], (lower[i], upper[i]), top),
-                "row": np.arange(len(strata.bands)) + 0.8 * ((i + 0.5) / len(groups) - 0.5),
+                **bar_with_interval(values[index], lower[index], upper[index], top),
+                "row": np.arange(len(strata.bands)) + offset,
                 "half": 0.36 / len(groups),
                 "fill": 1,
-                "colour": colours.get(rates.labels[group], GREY),
-                "text": [f"{formats.number(rate)} {rates.labels[group]}" for rate in values[i]],
+                "colour": colours.get(label, GREY),
+                "text": [f"{formats.number(rate)} {label}" for rate in values[index]],
             }
-            for i, group in enumerate(groups)
         )
-    )
-    names, y, height = named_rows(strata.names, max(21 * len(groups), 220 / len(strata.bands)))
+    table = joined(*tables)
+    layout = named_rows(strata.names, max(21 * len(groups), 220 / len(strata.bands)))
+    texts = zip(strata.names * len(groups), table["text"], strict=True)
     return Picture(
-        "Rates at each age",
-        basis(rates, with_standard=False),
-        "; ".join(
-            f"{age}: {text}"
-            for age, text in zip(strata.names * len(groups), table["text"], strict=True)
-        ),
-        bars(),
-        {"bars": table, "names": names},
-        axis("x", f"Rate {rates.settings.unit}", (0, top)) | y,
-        height,
+        title="Rates at each age",
+        subtitle=basis(rates, with_standard=False),
+        alt="; ".join(f"{ages}: {text}" for ages, text in texts),
+        kind=bars(),
+        data={"bars": table, "names": layout.names},
+        params=axis("x", f"Rate {rates.settings.unit}", (0, top)) | layout.y_axis,
+        height=layout.height,
     )

@@ -10,8 +10,11 @@ from agestd.analysis.trend_lines import Trend
 from agestd.charts import GREY, INK, PALETTE
 from agestd.charts.axes import (
     TIP,
+    Domain,
     age_axis,
     axis,
+    band_names,
+    category_axis,
     expr,
     extent,
     frame,
@@ -20,55 +23,63 @@ from agestd.charts.axes import (
     whole_axis,
 )
 from agestd.charts.labels import ends_of, named_lines
-from agestd.charts.picture import Columns, Kind, Layers, Picture, joined, kind
+from agestd.charts.picture import Columns, Layers, Picture, joined, kind
 from agestd.methods.contrasts import Contrast
 from agestd.model import formats
 from agestd.model.ages import describe_ages, midpoints
-from agestd.model.arrays import Floats, divide, log
+from agestd.model.arrays import Floats, Ints, divide, log
 
 HEIGHT = 290
 
 
-def _years(at: Floats, by_birth: bool) -> dict[str, Any]:
+def _year_axis(at: Floats, by_birth: bool) -> dict[str, Any]:
     return whole_axis("x", "Year of birth" if by_birth else "Year", extent(at, margin=0.02))
 
 
 @kind
 def _log_lines() -> Layers:
-    return [*frame(log="y"), *named_lines(2)]
+    return [*frame(log_y=True), *named_lines(2)]
+
+
+def _bands_to_draw(lexis: Lexis) -> Ints:
+    """Choose up to six age bands, evenly spread, passing over the quarter with fewest events."""
+    events = lexis.events.sum(axis=1)
+    busy = np.flatnonzero(events >= np.quantile(events, 0.25))
+    evenly = np.linspace(0, len(busy) - 1, len(PALETTE)).round().astype(int)
+    return busy[np.unique(evenly)]
 
 
 def rates_by_time(lexis: Lexis, per: float, unit: str, by_birth: bool) -> Picture:
-    """Up to six age bands, evenly spread over those that have enough events to draw."""
-    busy = np.flatnonzero(lexis.events.sum(axis=1) >= np.quantile(lexis.events.sum(axis=1), 0.25))
-    shown = busy[np.unique(np.linspace(0, len(busy) - 1, len(PALETTE)).round().astype(int))]
+    """Draw age-specific rates against the calendar year, or against the year of birth."""
+    shown = _bands_to_draw(lexis)
     rates = np.where(lexis.events > 0, lexis.events / lexis.exposure * per, np.nan)
-    lines = joined(
-        *(
-            {
-                "name": str(lexis.bands[i]),
-                "tip": f"Ages {lexis.bands[i]}",
-                "colour": colour,
-                "x": lexis.births[i] if by_birth else lexis.years,
-                "y": rates[i],
-            }
-            for i, colour in zip(shown, PALETTE, strict=False)
-        )
-    )
-    domain, along = extent(lines["y"], log=True), "birth cohort" if by_birth else "period"
+    each_band = [
+        {
+            "name": str(lexis.bands[band]),
+            "tip": f"Ages {lexis.bands[band]}",
+            "colour": colour,
+            "x": lexis.births[band] if by_birth else lexis.years,
+            "y": rates[band],
+        }
+        for band, colour in zip(shown, PALETTE, strict=False)
+    ]
+    lines = joined(*each_band)
+    domain = extent(lines["y"], log=True)
+    time_scale = "birth cohort" if by_birth else "period"
+    effect = "cohort" if by_birth else "period"
     return Picture(
-        f"Rates at {len(shown)} ages, by {along}",
-        f"Log scale · lines that bend together show a {along.split()[-1]} effect",
-        f"Age-specific rates against {along}.",
-        _log_lines(),
-        {"lines": lines, "ends": ends_of(lines, domain, HEIGHT, log=True)},
-        _years(lines["x"], by_birth) | axis("y", f"Rate {unit}", domain, log=True),
-        HEIGHT,
+        title=f"Rates at {len(shown)} ages, by {time_scale}",
+        subtitle=f"Log scale · lines that bend together show a {effect} effect",
+        alt=f"Age-specific rates against {time_scale}.",
+        kind=_log_lines(),
+        data={"lines": lines, "ends": ends_of(lines, domain, HEIGHT, log=True)},
+        params=_year_axis(lines["x"], by_birth) | axis("y", f"Rate {unit}", domain, log=True),
+        height=HEIGHT,
     )
 
 
 @kind
-def _heat() -> Layers:
+def _heat_map() -> Layers:
     scale = alt.Scale(
         domain=expr("[-reach, 0, reach]"),
         range=["#1f6fb0", "#e9e6e0", "#c44e00"],
@@ -93,34 +104,37 @@ def _heat() -> Layers:
 
 
 def heat_map(trend: Trend, group: int) -> Picture:
+    """Colour each age and time by its rate, relative to that age's rate over all times."""
     rates, chosen = trend.with_counts(), trend.rows_of(group)
     strata = rates.strata
     known = ~np.isnan(rates.specific[chosen])
-    events, exposure = (
-        (values[chosen] * known) @ strata.in_band
-        for values in (strata.cells.events, strata.exposure)
-    )
-    specific = divide(events, exposure)
-    excess = log(
-        np.clip(divide(specific, divide(events.sum(axis=0), exposure.sum(axis=0))), 0.25, 4)
-    )
-    bands, times = [*map(str, strata.counts.bands)], [*map(trend.when, chosen)]
-    time, age = np.nonzero(~np.isnan(excess))
+    events = np.where(known, strata.cells.events[chosen], 0) @ strata.in_band
+    person_years = np.where(known, strata.exposure[chosen], 0) @ strata.in_band
+    specific = divide(events, person_years)
+    average = divide(events.sum(axis=0), person_years.sum(axis=0))
+    log_ratio = log(np.clip(divide(specific, average), 0.25, 4))
+
+    bands = band_names(strata.counts.bands)
+    times = [trend.when(row) for row in chosen]
+    columns, ages = np.nonzero(~np.isnan(log_ratio))
+    shown_rates = specific * rates.settings.per
     tips = [
-        f"{times[t]}, ages {bands[a]}: {formats.number(specific[t, a] * rates.settings.per)}"
-        for t, a in zip(time, age, strict=True)
+        f"{times[time]}, ages {bands[age]}: {formats.number(shown_rates[time, age])}"
+        for time, age in zip(columns, ages, strict=True)
     ]
-    reach = max(np.log(1.1), np.quantile(np.abs(np.nan_to_num(excess)), 0.95))
+    # The colours reach far enough for nearly all cells, and to a ratio of 1.1 at least.
+    reach = max(np.log(1.1), np.quantile(np.abs(np.nan_to_num(log_ratio)), 0.95))
     return Picture(
-        "Age by year",
-        "Each rate ÷ that age's average · upright stripes are periods, diagonal ones cohorts",
-        "A heat map of each age's rate in each year, relative to that age's average.",
-        _heat(),
-        {"cells": {"time": time, "age": age, "excess": excess[time, age], "tip": tips}},
-        axis("x", "", (-0.5, len(times) - 0.5), ticks=range(len(times)), names=times)
-        | axis("y", "Age", (-0.5, len(bands) - 0.5), ticks=range(len(bands)), names=bands)
-        | {"reach": reach},
-        HEIGHT,
+        title="Age by year",
+        subtitle="Each rate ÷ that age's average · upright stripes are periods, "
+        "diagonal ones cohorts",
+        alt="A heat map of each age's rate in each year, relative to that age's average.",
+        kind=_heat_map(),
+        data={
+            "cells": {"time": columns, "age": ages, "excess": log_ratio[columns, ages], "tip": tips}
+        },
+        params=category_axis("x", "", times) | category_axis("y", "Age", bands) | {"reach": reach},
+        height=HEIGHT,
     )
 
 
@@ -128,8 +142,8 @@ def heat_map(trend: Trend, group: int) -> Picture:
 def _banded_curve(log: bool) -> Layers:
     curve = rows("curve").encode(x="x:Q")
     return [
-        *frame(log="y" * log),
-        level_line("y", int(log)),
+        *frame(log_y=log),
+        level_line("y", 1 if log else 0),
         curve.mark_area(color=GREY, opacity=0.25).encode(y="lower:Q", y2="upper"),
         curve.mark_line(color=INK, strokeWidth=2).encode(y="y:Q"),
         curve.mark_circle(color=INK, opacity=1, size=28).encode(TIP, y="y:Q"),
@@ -137,51 +151,69 @@ def _banded_curve(log: bool) -> Layers:
     ]
 
 
-def _curve(
-    at: Floats, values: Contrast, x: dict[str, Any], title: str, level: float | None = None
-) -> tuple[Kind, dict[str, Columns], dict[str, Any], int]:
-    """Ratios on a log scale; or, around a `level`, changes on a plain one."""
-    log = level is None
-    domain = extent(values.lower, values.upper, values.estimate, [float(log)], log=log)
-    points = extent(values.estimate, [float(log)], log=log, margin=0.4)
-    domain = (max(domain[0], points[0]), min(domain[1], points[1]))
-    curve = {
+def _curve_domain(values: Contrast, log: bool) -> Domain:
+    """Hold the estimates and the line of no effect, and the intervals unless they are very wide."""
+    no_effect = [1.0 if log else 0.0]
+    with_limits = extent(values.lower, values.upper, values.estimate, no_effect, log=log)
+    widest = extent(values.estimate, no_effect, log=log, margin=0.4)
+    return max(with_limits[0], widest[0]), min(with_limits[1], widest[1])
+
+
+def _curve(at: Floats, values: Contrast, domain: Domain) -> Columns:
+    return {
         "x": at,
         "y": values.estimate,
         "lower": np.clip(values.lower, *domain),
         "upper": np.clip(values.upper, *domain),
-        "tip": [*map(formats.number, values.estimate)],
+        "tip": [formats.number(value) for value in values.estimate],
     }
-    data: dict[str, Columns] = {"curve": curve, "level": {"y": [] if log else [level]}}
-    return _banded_curve(log), data, x | axis("y", title, domain, log), HEIGHT
+
+
+def _as_percent_change(ratios: Contrast) -> Contrast:
+    estimate, lower, upper = (
+        100 * (ratio - 1) for ratio in (ratios.estimate, ratios.lower, ratios.upper)
+    )
+    return Contrast(estimate, lower, upper, ratios.p_value)
 
 
 def drift_chart(lexis: Lexis) -> Picture:
-    local, net = lexis.effects.local_drifts, 100 * (lexis.effects.net_drift.estimate[0] - 1)
-    percent = Contrast(
-        100 * (local.estimate - 1), 100 * (local.lower - 1), 100 * (local.upper - 1), local.p_value
-    )
+    """Draw the annual percent change at each age (local drift) and overall (net drift)."""
+    local = _as_percent_change(lexis.effects.local_drifts)
+    net = _as_percent_change(lexis.effects.net_drift).estimate[0]
+    domain = _curve_domain(local, log=False)
+    spread = formats.span(local.estimate.min(), local.estimate.max(), 1)
     return Picture(
-        "Local drift: the trend at each age",
-        f"The level solid line is the net drift, {formats.number(net, 2, sign=True)}% a year",
-        "Local drifts run from "
-        f"{formats.span(percent.estimate.min(), percent.estimate.max(), 1)} percent a year.",
-        *_curve(midpoints(lexis.bands), percent, age_axis(lexis.bands), "Change a year (%)", net),
+        title="Local drift: the trend at each age",
+        subtitle="The level solid line is the net drift, "
+        f"{formats.number(net, 2, sign=True)}% a year",
+        alt=f"Local drifts run from {spread} percent a year.",
+        kind=_banded_curve(False),
+        data={"curve": _curve(midpoints(lexis.bands), local, domain), "level": {"y": [net]}},
+        params=age_axis(lexis.bands) | axis("y", "Change a year (%)", domain),
+        height=HEIGHT,
     )
 
 
 def effect_chart(lexis: Lexis, by_birth: bool) -> Picture:
-    at, ratios = (
-        (np.unique(lexis.births), lexis.effects.cohort_ratios)
-        if by_birth
-        else (lexis.years, lexis.effects.period_ratios)
+    """Draw the rate ratios of birth cohorts, or of periods, against the reference one."""
+    if by_birth:
+        years, ratios = np.unique(lexis.births), lexis.effects.cohort_ratios
+    else:
+        years, ratios = lexis.years, lexis.effects.period_ratios
+    # The reference has a ratio of 1 and an interval of no width.
+    widths = np.nan_to_num(ratios.upper - ratios.lower)
+    reference = int(np.argmin(np.abs(ratios.estimate - 1) + widths))
+    against = (
+        f"those born around {years[reference]:g}" if by_birth else str(lexis.periods[reference])
     )
-    base = int(np.argmin(np.abs(ratios.estimate - 1) + np.nan_to_num(ratios.upper - ratios.lower)))
-    against = f"those born around {at[base]:g}" if by_birth else str(lexis.periods[base])
+    first, last = formats.ratio(ratios.estimate[0]), formats.ratio(ratios.estimate[-1])
+    domain = _curve_domain(ratios, log=True)
     return Picture(
-        f"{'Cohort' if by_birth else 'Period'} rate ratios",
-        f"Against {against} · {describe_ages(lexis.bands)}",
-        f"The ratio goes from {formats.ratio(ratios.estimate[0])} to "
-        f"{formats.ratio(ratios.estimate[-1])}.",
-        *_curve(at, ratios, _years(at, by_birth), "Rate ratio"),
+        title="Cohort rate ratios" if by_birth else "Period rate ratios",
+        subtitle=f"Against {against} · {describe_ages(lexis.bands)}",
+        alt=f"The ratio goes from {first} to {last}.",
+        kind=_banded_curve(True),
+        data={"curve": _curve(years, ratios, domain), "level": {"y": []}},
+        params=_year_axis(years, by_birth) | axis("y", "Rate ratio", domain, log=True),
+        height=HEIGHT,
     )

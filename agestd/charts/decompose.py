@@ -1,22 +1,46 @@
-"""A gap and its parts, as a waterfall and by age band."""
+"""The decomposition of a gap between crude rates, as a waterfall and by age band."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import NamedTuple
 
 import altair as alt
 import numpy as np
 
 from agestd.analysis.decompose import Decomposition
 from agestd.charts import GREY, INK
-from agestd.charts.axes import COLOUR, TIP, axis, expr, extent, frame, given, rows
+from agestd.charts.axes import (
+    COLOUR,
+    OUTLINE_AND_FILL,
+    TIP,
+    axis,
+    band_names,
+    category_axis,
+    expr,
+    extent,
+    frame,
+    rows,
+)
 from agestd.charts.direct import CRUDE_FILL
 from agestd.charts.labels import named_rows, row_names
-from agestd.charts.picture import Columns, Kind, Layers, Picture, joined, kind
+from agestd.charts.picture import Layers, Picture, joined, kind
 from agestd.model import formats
 from agestd.narrative import basis
 
 PART_COLOURS = ("#8c6bd9", "#d9a400", "#009e73")
-Bar = tuple[str, float, str]  # a name, a value and a colour
+
+
+class Bar(NamedTuple):
+    """One bar of a waterfall."""
+
+    name: str
+    value: float
+    colour: str
+
+
+class _Part(NamedTuple):
+    key: str  # in the decomposition's `parts` and `by_band`
+    name: str
+    colour: str
 
 
 @kind
@@ -27,12 +51,11 @@ def _waterfall() -> Layers:
         next="min(datum.row + 1, y_domain[0] - 0.5)",
         end="max(datum.start, datum.level)",
     )
-    paint = given(alt.Fill), given(alt.Stroke), given(alt.FillOpacity, "fill")
     return [
         *frame("grid", "hidden"),
         base.mark_rule(color=INK, opacity=0.5).encode(x="level:Q", y="row:Q", y2="next"),
         base.mark_rect(strokeWidth=1.5).encode(
-            *paint, x="start:Q", x2="level", y="top:Q", y2="foot"
+            *OUTLINE_AND_FILL, x="start:Q", x2="level", y="top:Q", y2="foot"
         ),
         base.mark_text(align="left", dx=6, fontWeight="bold").encode(
             x="end:Q", y="row:Q", text="text:N"
@@ -42,52 +65,75 @@ def _waterfall() -> Layers:
 
 
 def waterfall(
-    ends: Sequence[Bar], steps: Sequence[Bar], title: str, places: int
-) -> tuple[str, Kind, dict[str, Columns], dict[str, Any], int]:
-    """From the first of `ends`, through `steps`, to the second."""
-    names, values, colours = zip(ends[0], *steps, ends[1], strict=True)
-    levels = np.append(np.cumsum(values[:-1]), values[-1])
-    is_step = np.array([False, *[True] * len(steps), False])
+    start: Bar,
+    steps: Sequence[Bar],
+    end: Bar,
+    *,
+    title: str,
+    subtitle: str,
+    axis_title: str,
+    decimals: int,
+) -> Picture:
+    """Draw how the `steps` lead from one total to another."""
+    every = [start, *steps, end]
+    values = [bar.value for bar in every]
+    levels = np.append(np.cumsum(values[:-1]), end.value)
+    is_step = np.ones(len(every), dtype=bool)
+    is_step[[0, -1]] = False
     texts = [
-        formats.number(value, places, sign=step)
-        for value, step in zip(values, is_step, strict=True)
+        formats.number(value, decimals, sign=signed)
+        for value, signed in zip(values, is_step, strict=True)
     ]
     table = {
-        "row": np.arange(len(names)),
+        "row": np.arange(len(every)),
         "start": np.where(is_step, levels - values, 0),
         "level": levels,
         "fill": np.where(is_step, 1, CRUDE_FILL),
-        "colour": colours,
+        "colour": [bar.colour for bar in every],
         "text": texts,
     }
-    labels, y, height = named_rows(names, 56)
-    alt_text = "; ".join(f"{name} {text}" for name, text in zip(names, texts, strict=True))
-    x = axis("x", title, extent(levels, zero=True))
-    return alt_text, _waterfall(), {"steps": table, "names": labels}, x | y, height
+    layout = named_rows([bar.name for bar in every], 56)
+    return Picture(
+        title=title,
+        subtitle=subtitle,
+        alt="; ".join(f"{bar.name} {text}" for bar, text in zip(every, texts, strict=True)),
+        kind=_waterfall(),
+        data={"steps": table, "names": layout.names},
+        params=axis("x", axis_title, extent(levels, zero=True)) | layout.y_axis,
+        height=layout.height,
+    )
 
 
-def _parts(split: Decomposition) -> list[tuple[str, str, str]]:
-    names = ("Mix of ages", split.factor and f"Mix of {split.factor}", "The rates")
-    return [part for part in zip(split.by_band, names, PART_COLOURS, strict=True) if part[1]]
+def _parts(split: Decomposition) -> list[_Part]:
+    """List the parts of the gap. That of a second factor is left out if there is none."""
+    names = ("Mix of ages", f"Mix of {split.factor}" if split.factor else None, "The rates")
+    parts = zip(split.by_band, names, PART_COLOURS, strict=True)
+    return [_Part(key, name, colour) for key, name, colour in parts if name is not None]
 
 
 def gap_waterfall(split: Decomposition, colours: Mapping[str, str]) -> Picture:
+    """Draw the steps from the baseline's crude rate to the other group's."""
     pair, rates = split.comparison, split.comparison.rates
-    ends = [
-        (rates.labels[i], float(rates.crude[i]), colours.get(rates.labels[i], GREY))
-        for i in (pair.baselines[0], pair.groups[0])
-    ]
-    steps = [(name, float(split.parts[key][0]), colour) for key, name, colour in _parts(split)]
-    places = formats.common_decimals(np.array([step[1] for step in steps]))
-    return Picture(
-        "From one crude rate to the other",
-        basis(rates, with_standard=False, with_interval=False),
-        *waterfall(ends, steps, f"Crude rate {rates.settings.unit}", places),
+
+    def crude_bar(group: int) -> Bar:
+        label = rates.labels[group]
+        return Bar(label, float(rates.crude[group]), colours.get(label, GREY))
+
+    steps = [Bar(part.name, float(split.parts[part.key][0]), part.colour) for part in _parts(split)]
+    return waterfall(
+        crude_bar(pair.baselines[0]),
+        steps,
+        crude_bar(pair.groups[0]),
+        title="From one crude rate to the other",
+        subtitle=basis(rates, with_standard=False, with_interval=False),
+        axis_title=f"Crude rate {rates.settings.unit}",
+        decimals=formats.common_decimals(np.array([step.value for step in steps])),
     )
 
 
 @kind
 def parts_by_band() -> Layers:
+    """Bars up and down from zero, with a key. They need the tables `parts` and `key`."""
     key = rows("key").encode(y=alt.value(expr("em * (0.6 + 1.4 * datum.row)")))
     return [
         *frame(),
@@ -100,31 +146,41 @@ def parts_by_band() -> Layers:
 
 
 def gap_by_band(split: Decomposition) -> Picture:
+    """Draw each age band's contribution to each part of the gap."""
     rates, parts = split.comparison.rates, _parts(split)
-    bands, width = [str(band) for band in rates.strata.counts.bands], 0.8 / len(parts)
-    at, (_, names, colours) = np.arange(len(bands)), zip(*parts, strict=True)
-    table = joined(
-        *(
+    bands = band_names(rates.strata.counts.bands)
+    left_edges = np.arange(len(bands)) - 0.4
+    width = 0.8 / len(parts)
+    tables = []
+    for index, part in enumerate(parts):
+        effects = split.by_band[part.key][0]
+        tables.append(
             {
-                "left": at - 0.4 + index * width,
-                "right": at - 0.4 + (index + 1) * width,
-                "effect": split.by_band[key][0],
-                "colour": colour,
+                "left": left_edges + index * width,
+                "right": left_edges + (index + 1) * width,
+                "effect": effects,
+                "colour": part.colour,
                 "tip": [
-                    f"{name}, {band}: {formats.number(value, sign=True)}"
-                    for band, value in zip(bands, split.by_band[key][0], strict=True)
+                    f"{part.name}, {band}: {formats.number(effect, sign=True)}"
+                    for band, effect in zip(bands, effects, strict=True)
                 ],
             }
-            for index, (key, name, colour) in enumerate(parts)
         )
-    )
+    table = joined(*tables)
+    key = {
+        "row": np.arange(len(parts)),
+        "name": [part.name for part in parts],
+        "colour": [part.colour for part in parts],
+    }
     largest = bands[int(np.abs(table["effect"]).argmax()) % len(bands)]
+    y_axis = axis(
+        "y", f"Part of the gap, {rates.settings.unit}", extent(table["effect"], zero=True)
+    )
     return Picture(
-        "The same parts, band by band",
-        "Within each band, the bars are in the order of the key",
-        f"Each age band's part in the gap; the largest is at {largest}.",
-        parts_by_band(),
-        {"parts": table, "key": {"row": np.arange(len(parts)), "name": names, "colour": colours}},
-        axis("x", "Age", (-0.5, len(bands) - 0.5), ticks=at, names=bands)
-        | axis("y", f"Part of the gap, {rates.settings.unit}", extent(table["effect"], zero=True)),
+        title="The same parts, band by band",
+        subtitle="Within each band, the bars are in the order of the key",
+        alt=f"Each age band's part in the gap; the largest is at {largest}.",
+        kind=parts_by_band(),
+        data={"parts": table, "key": key},
+        params=category_axis("x", "Age", bands) | y_axis,
     )

@@ -1,7 +1,7 @@
-"""Crude beside adjusted. Everywhere, crude is hollow and adjusted is solid."""
+"""Crude rates beside age-adjusted ones. In all charts, crude is hollow and adjusted is solid."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import NamedTuple
 
 import altair as alt
 import numpy as np
@@ -9,8 +9,8 @@ import numpy as np
 from agestd.analysis.direct import Rates
 from agestd.analysis.measure import Measure
 from agestd.charts import GREY, INK
-from agestd.charts.axes import COLOUR, TIP, axis, expr, extent, frame, given, once, rows
-from agestd.charts.labels import named_rows, row_names
+from agestd.charts.axes import COLOUR, OUTLINE_AND_FILL, TIP, axis, expr, extent, frame, once, rows
+from agestd.charts.labels import named_rows, row_names, with_rank, with_share_shown
 from agestd.charts.picture import Columns, Layers, Picture, joined, kind
 from agestd.model import formats
 from agestd.model.arrays import Floats, Ints, rank_descending
@@ -18,19 +18,26 @@ from agestd.narrative import basis, rate_text
 
 MOST_BARS = 6
 MOST_ROWS = 30
-CRUDE_FILL = 0.18
+CRUDE_FILL = 0.18  # the opacity inside a hollow bar
+
+
+class RowsWithBreaks(NamedTuple):
+    """The rows of a list that leaves some groups out."""
+
+    labels: list[str]  # the groups' names, and dots wherever groups are skipped
+    positions: Ints  # each group's row
 
 
 @kind
 def bars() -> Layers:
+    """Horizontal bars with intervals and labels. They need the tables `bars` and `names`."""
     base = rows("bars").transform_calculate(
         top="datum.row - datum.half", foot="datum.row + datum.half"
     )
-    paint = given(alt.Fill), given(alt.Stroke), given(alt.FillOpacity, "fill")
     return [
         *frame("grid", "hidden"),
         base.mark_rect(strokeWidth=1.5).encode(
-            *paint, x="rate:Q", x2=alt.datum(0), y="top:Q", y2="foot"
+            *OUTLINE_AND_FILL, x="rate:Q", x2=alt.datum(0), y="top:Q", y2="foot"
         ),
         base.mark_rule(color=INK, strokeWidth=1.5).encode(x="lower:Q", x2="upper", y="row:Q"),
         base.mark_text(align="left", dx=6).encode(x="end:Q", y="row:Q", text="text:N"),
@@ -38,94 +45,107 @@ def bars() -> Layers:
     ]
 
 
-def whiskered(rate: Floats, limits: Sequence[Floats], top: float) -> Columns:
-    """The columns of a bar with its interval, and where its label starts."""
-    upper = np.minimum(limits[1], top)
+def bar_with_interval(rate: Floats, lower: Floats, upper: Floats, top: float) -> Columns:
+    """Make the columns of bars whose intervals stop at `top`. A label starts at its `end`."""
+    upper = np.minimum(upper, top)
     return {
         "rate": rate,
-        "lower": limits[0],
+        "lower": lower,
         "upper": upper,
         "end": np.nan_to_num(np.fmax(upper, rate)),
     }
 
 
-def axis_top(every: Sequence[Rates | Measure], groups: Sequence[int] | Ints) -> float:
-    """One very wide interval may run off the chart rather than flatten all the rest."""
+def axis_top(results: Sequence[Rates | Measure], groups: Sequence[int] | Ints) -> float:
+    """Choose the end of an axis. A very wide interval runs off it rather than flatten the rest."""
     chosen = np.asarray(groups)
-    points = extent(every[0].crude[chosen], *(r.adjusted[chosen] for r in every), zero=True)[1]
-    uppers = (every[0].crude_limits[1][chosen], *(r.limits_of(chosen)[1] for r in every))
-    return min(extent(*uppers, points, zero=True, margin=0)[1], 1.6 * points)
+    estimates = [results[0].crude[chosen]]
+    upper_limits = [results[0].crude_limits[1][chosen]]
+    for result in results:
+        estimates.append(result.adjusted[chosen])
+        upper_limits.append(result.limits_of(chosen)[1])
+    _, highest_estimate = extent(*estimates, zero=True)
+    _, highest_limit = extent(*upper_limits, highest_estimate, zero=True, margin=0)
+    return min(highest_limit, 1.6 * highest_estimate)
 
 
 def crude_and_adjusted(
     rates: Rates, colours: Mapping[str, str], only: Sequence[int] | None = None
 ) -> Picture:
-    """Paired bars for a few groups, a ranked list for many."""
+    """Draw crude and adjusted rates: as paired bars for a few groups, or else as a ranked list."""
     groups = np.arange(len(rates.labels)) if only is None else np.array(only)
     order = groups[np.argsort(-rates.adjusted[groups])]
     title = "Crude and adjusted rates"
-    alt_text = "Highest adjusted rates: " + "; ".join(
-        f"{rates.labels[i]} {rate_text(rates, i)}" for i in order[:3]
-    )
+    highest = [f"{rates.labels[group]} {rate_text(rates, group)}" for group in order[:3]]
+    alt_text = "Highest adjusted rates: " + "; ".join(highest)
     if len(order) <= MOST_BARS:
-        return Picture(title, basis(rates), alt_text, bars(), *_paired(rates, order, colours))
-    order = rows_to_show(rates.adjusted, rates.labels, colours)
-    title += "" if len(order) == len(groups) else f" ({len(order)} of {len(groups):,} groups)"
-    return Picture(title, basis(rates), alt_text, _ranked_list(), *_ranked(rates, order, colours))
+        return _as_paired_bars(rates, order, colours, title, alt_text)
+    shown = rows_to_show(rates.adjusted, rates.labels, colours)
+    title = with_share_shown(title, len(shown), len(groups))
+    return _as_ranked_list(rates, shown, colours, title, alt_text)
 
 
-def _paired(
-    rates: Rates, order: Ints, colours: Mapping[str, str]
-) -> tuple[dict[str, Columns], dict[str, Any], int]:
-    names, top = [rates.labels[index] for index in order], axis_top([rates], order)
-    places = formats.common_decimals(rates.crude[order], rates.adjusted[order])
-    table = joined(
-        *(
-            {
-                **whiskered(values[order], [limit[order] for limit in limits], top),
-                "row": np.arange(len(order)) + shift,
-                "half": 0.17,
-                "fill": fill,
-                "colour": [colours.get(name, GREY) for name in names],
-                "text": [
-                    f"{formats.number(v, places)} {word}" if np.isfinite(v) else f"no {word} rate"
-                    for v in values[order]
-                ],
-            }
-            for word, values, limits, shift, fill in (
-                ("crude", rates.crude, rates.crude_limits, -0.2, CRUDE_FILL),
-                ("adjusted", rates.adjusted, rates.limits, 0.2, 1),
-            )
-        )
-    )
-    labels, y, height = named_rows(names, min(95, 300 / len(names)))
-    return (
-        {"bars": table, "names": labels},
-        axis("x", f"Rate {rates.settings.unit}", (0, top)) | y,
-        height,
+def _as_paired_bars(
+    rates: Rates, order: Ints, colours: Mapping[str, str], title: str, alt_text: str
+) -> Picture:
+    names = [rates.labels[group] for group in order]
+    top = axis_top([rates], order)
+    decimals = formats.common_decimals(rates.crude[order], rates.adjusted[order])
+
+    def bars_of(
+        word: str, values: Floats, limits: Sequence[Floats], offset: float, fill: float
+    ) -> Columns:
+        lower, upper = limits
+        return {
+            **bar_with_interval(values[order], lower[order], upper[order], top),
+            "row": np.arange(len(order)) + offset,
+            "half": 0.17,
+            "fill": fill,
+            "colour": [colours.get(name, GREY) for name in names],
+            "text": [
+                f"{formats.number(rate, decimals)} {word}"
+                if np.isfinite(rate)
+                else f"no {word} rate"
+                for rate in values[order]
+            ],
+        }
+
+    crude = bars_of("crude", rates.crude, rates.crude_limits, offset=-0.2, fill=CRUDE_FILL)
+    adjusted = bars_of("adjusted", rates.adjusted, rates.limits, offset=0.2, fill=1)
+    layout = named_rows(names, min(95, 300 / len(names)))
+    return Picture(
+        title=title,
+        subtitle=basis(rates),
+        alt=alt_text,
+        kind=bars(),
+        data={"bars": joined(crude, adjusted), "names": layout.names},
+        params=axis("x", f"Rate {rates.settings.unit}", (0, top)) | layout.y_axis,
+        height=layout.height,
     )
 
 
 def rows_to_show(values: Floats, labels: Sequence[str], wanted: Mapping[str, str]) -> Ints:
-    """Highest first: all if they fit, otherwise both ends and the highlighted ones."""
+    """Choose groups, highest first: all if they fit, or else ten at each end and the `wanted`."""
     order = np.argsort(-values)
     if len(order) <= MOST_ROWS:
         return order
-    known = int((~np.isnan(values)).sum())
-    keep = np.array([labels[index] in wanted for index in order])
-    keep[: min(10, known)] = keep[max(0, known - 10) : known] = True
+    known = int((~np.isnan(values)).sum())  # groups without a value sort last
+    keep = np.array([labels[group] in wanted for group in order])
+    keep[: min(10, known)] = True
+    keep[max(0, known - 10) : known] = True
     return order[keep]
 
 
-def with_breaks(names: Sequence[str], values: Floats, shown: Ints) -> tuple[list[str], Ints]:
-    """The rows, with one of dots wherever the list skips groups; and the row of each name."""
-    skips = np.diff(np.argsort(np.argsort(-values))[shown], prepend=-1) > 1
-    every = [
-        row
-        for name, skip in zip(names, skips, strict=True)
-        for row in ["· · ·"] * int(skip) + [name]
-    ]
-    return every, np.arange(len(names)) + np.cumsum(skips)
+def with_breaks(names: Sequence[str], values: Floats, shown: Ints) -> RowsWithBreaks:
+    """Put a row of dots wherever the groups that are `shown` skip others in order of value."""
+    places_in_order = np.argsort(np.argsort(-values))[shown]
+    follows_gap = np.diff(places_in_order, prepend=-1) > 1
+    labels = []
+    for name, after_gap in zip(names, follows_gap, strict=True):
+        if after_gap:
+            labels.append("· · ·")
+        labels.append(name)
+    return RowsWithBreaks(labels, np.arange(len(names)) + np.cumsum(follows_gap))
 
 
 @kind
@@ -143,18 +163,17 @@ def _ranked_list() -> Layers:
     ]
 
 
-def _ranked(
-    rates: Rates, order: Ints, colours: Mapping[str, str]
-) -> tuple[dict[str, Columns], dict[str, Any], int]:
-    rank, top = rank_descending(rates.adjusted), axis_top([rates], order)
-    names = [rates.labels[index] for index in order]
-    numbered = [
-        n if np.isnan(r) else f"{r:.0f}. {n}" for r, n in zip(rank[order], names, strict=True)
-    ]
-    every, places = with_breaks(numbered, rates.adjusted, order)
+def _as_ranked_list(
+    rates: Rates, order: Ints, colours: Mapping[str, str], title: str, alt_text: str
+) -> Picture:
+    names = [rates.labels[group] for group in order]
+    ranks = rank_descending(rates.adjusted)[order]
+    numbered = [with_rank(name, rank) for name, rank in zip(names, ranks, strict=True)]
+    listed = with_breaks(numbered, rates.adjusted, order)
     lower, upper = rates.limits_of(order)
+    top = axis_top([rates], order)
     table = {
-        "row": places,
+        "row": listed.positions,
         "crude": rates.crude[order],
         "adjusted": rates.adjusted[order],
         "lower": lower,
@@ -165,11 +184,20 @@ def _ranked(
             for move in rates.rank_changes[order]
         ],
         "tip": [
-            f"{name}: crude {formats.number(rates.crude[i])}, adjusted {rate_text(rates, i)}"
-            for i, name in zip(order, names, strict=True)
+            f"{name}: crude {formats.number(rates.crude[group])}, "
+            f"adjusted {rate_text(rates, group)}"
+            for group, name in zip(order, names, strict=True)
         ],
     }
-    low = max(0, extent(rates.crude[order], lower, rates.adjusted[order])[0])
-    labels, y, height = named_rows(every)
-    x = axis("x", f"Rate {rates.settings.unit}:  ○ crude   ● adjusted", (low, top))
-    return {"groups": table, "names": labels}, x | y, height + 16
+    low, _ = extent(rates.crude[order], lower, rates.adjusted[order])
+    x_axis = axis("x", f"Rate {rates.settings.unit}:  ○ crude   ● adjusted", (max(0, low), top))
+    layout = named_rows(listed.labels)
+    return Picture(
+        title=title,
+        subtitle=basis(rates),
+        alt=alt_text,
+        kind=_ranked_list(),
+        data={"groups": table, "names": layout.names},
+        params=x_axis | layout.y_axis,
+        height=layout.height + 16,  # for the heading "Rank change"
+    )

@@ -1,4 +1,4 @@
-"""Ratios with their intervals, one to a row."""
+"""Forest plots: ratios with their confidence intervals, one to a row."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -9,10 +9,22 @@ import numpy as np
 from agestd.analysis.comparison import Comparison
 from agestd.analysis.modification import stratum_ratios
 from agestd.charts import GREY, INK
-from agestd.charts.axes import COLOUR, TIP, axis, expr, extent, frame, given, level_line, rows
-from agestd.charts.direct import rows_to_show, with_breaks
+from agestd.charts.axes import (
+    COLOUR,
+    OUTLINE_AND_FILL,
+    TIP,
+    Domain,
+    axis,
+    expr,
+    extent,
+    frame,
+    given,
+    level_line,
+    rows,
+)
+from agestd.charts.direct import RowsWithBreaks, rows_to_show, with_breaks
 from agestd.charts.labels import named_rows, row_names
-from agestd.charts.picture import Columns, Kind, Layers, Picture, kind
+from agestd.charts.picture import Layers, Picture, kind
 from agestd.methods.contrasts import Contrast
 from agestd.model import formats
 from agestd.model.arrays import Floats, Ints
@@ -25,41 +37,52 @@ SAME_RATE = "Ratio (1 means the same rate)"
 @kind
 def _forest() -> Layers:
     base = rows("ratios").encode(y="row:Q")
-    paint = (
-        given(alt.Fill),
-        given(alt.Stroke),
-        given(alt.FillOpacity, "fill"),
-        given(alt.Shape, "shape"),
-    )
+    shape = given(alt.Shape, "shape")
     size = expr("clamp(0.3 * em * height / (y_domain[0] - y_domain[1]), 60, 18 * em)")
     return [
-        *frame("plain", "hidden", log="x"),
+        *frame("plain", "hidden", log_x=True),
         base.mark_rule(color=GREY, opacity=0.2),
         level_line("x", 1),
         base.mark_rule(strokeWidth=2).encode(COLOUR, x="lower:Q", x2="upper"),
         base.mark_point(opacity=1, size=55, strokeWidth=1.5).encode(COLOUR, x="crude:Q"),
-        base.mark_point(opacity=1, size=size, strokeWidth=1.5).encode(*paint, TIP, x="ratio:Q"),
+        base.mark_point(opacity=1, size=size, strokeWidth=1.5).encode(
+            *OUTLINE_AND_FILL, shape, TIP, x="ratio:Q"
+        ),
         base.mark_text(x=expr("width + 8"), align="left").encode(text="text:N"),
         row_names(),
     ]
+
+
+def _ratio_domain(ratios: Contrast, crude: Floats | None) -> Domain:
+    """Hold 1 and all estimates, and the intervals up to four times beyond those."""
+    points = extent(ratios.estimate, [1], [] if crude is None else crude, log=True)
+    with_limits = extent(ratios.lower, ratios.upper, points, log=True, margin=0.02)
+    return max(with_limits[0], points[0] / 4), min(with_limits[1], points[1] * 4)
 
 
 def forest(
     names: Sequence[str],
     ratios: Contrast,
     colours: Sequence[str],
-    title: str = SAME_RATE,
+    *,
+    title: str,
+    subtitle: str,
+    alt_text: str,
+    axis_title: str = SAME_RATE,
     crude: Floats | None = None,
-    layout: tuple[list[str], Ints] | None = None,
+    listed: RowsWithBreaks | None = None,
     **columns: Any,
-) -> tuple[Kind, dict[str, Columns], dict[str, Any], int]:
-    """On a log scale. A ratio of zero or infinity sits at the edge, as a triangle."""
-    points = extent(ratios.estimate, [1], [] if crude is None else crude, log=True)
-    wide = extent(ratios.lower, ratios.upper, points, log=True, margin=0.02)
-    domain, estimate = (max(wide[0], points[0] / 4), min(wide[1], points[1] * 4)), ratios.estimate
-    every, places = layout or (list(names), np.arange(len(names)))
+) -> Picture:
+    """Draw ratios on a log scale. A ratio of zero or infinity sits at the edge, as a triangle.
+
+    `crude` ratios are drawn hollow. Further `columns` are added to the table of ratios.
+    """
+    if listed is None:
+        listed = RowsWithBreaks(list(names), np.arange(len(names)))
+    domain = _ratio_domain(ratios, crude)
+    estimate = ratios.estimate
     table = {
-        "row": places,
+        "row": listed.positions,
         "ratio": np.clip(estimate, *domain),
         "lower": np.clip(ratios.lower, *domain),
         "upper": np.clip(ratios.upper, *domain),
@@ -71,71 +94,91 @@ def forest(
         "fill": 1,
         "text": [formats.ratio(value) for value in estimate],
         "tip": [
-            f"{name}: {formats.ratio_and_span(*figures)}"
-            for name, *figures in zip(names, estimate, ratios.lower, ratios.upper, strict=True)
+            f"{name}: {formats.ratio_and_span(value, lower, upper)}"
+            for name, value, lower, upper in zip(
+                names, estimate, ratios.lower, ratios.upper, strict=True
+            )
         ],
     }
-    labels, y, height = named_rows(every, 70 / max(len(every), 1))
-    data = {"ratios": table | columns, "names": labels}
-    return _forest(), data, axis("x", title, domain, log=True) | y, height
+    layout = named_rows(listed.labels, 70 / max(len(listed.labels), 1))
+    return Picture(
+        title=title,
+        subtitle=subtitle,
+        alt=alt_text,
+        kind=_forest(),
+        data={"ratios": table | columns, "names": layout.names},
+        params=axis("x", axis_title, domain, log=True) | layout.y_axis,
+        height=layout.height,
+    )
+
+
+def _baseline_name(comparison: Comparison, compared: Ints) -> str:
+    baselines = {comparison.rates.labels[group] for group in comparison.baselines[compared]}
+    if len(baselines) == 1:
+        return baselines.pop()
+    return partner(comparison) if comparison.disjoint else "each baseline"
 
 
 def ratios_to_baseline(comparison: Comparison, colours: Mapping[str, str]) -> Picture:
+    """Draw each group's crude and adjusted rate ratio against its baseline."""
     rates = comparison.rates
-    others = np.flatnonzero(comparison.groups != comparison.baselines)
-    labels = [rates.labels[index] for index in comparison.groups[others]]
-    places = rows_to_show(comparison.ratio.estimate[others], labels, colours)
-    names, shown = [labels[row] for row in places], others[places]
-    bases = {rates.labels[index] for index in comparison.baselines[others]}
-    base = (
-        bases.pop()
-        if len(bases) == 1
-        else partner(comparison)
-        if comparison.disjoint
-        else "each baseline"
-    )
-    return Picture(
-        f"Rate ratios against {base}",
-        basis(rates, with_unit=False),
-        f"Crude and adjusted rate ratios against {base}; the table below lists them.",
-        *forest(
-            names,
-            comparison.ratio[shown],
-            [colours.get(n, GREY) for n in names],
-            "Rate ratio:  ○ crude   ● adjusted",
-            comparison.crude_ratio[shown],
-            with_breaks(names, comparison.ratio.estimate[others], places),
-        ),
+    compared = np.flatnonzero(comparison.groups != comparison.baselines)
+    labels = [rates.labels[group] for group in comparison.groups[compared]]
+    estimates = comparison.ratio.estimate[compared]
+    shown = rows_to_show(estimates, labels, colours)
+    names = [labels[row] for row in shown]
+    baseline = _baseline_name(comparison, compared)
+    return forest(
+        names,
+        comparison.ratio[compared[shown]],
+        [colours.get(name, GREY) for name in names],
+        title=f"Rate ratios against {baseline}",
+        subtitle=basis(rates, with_unit=False),
+        alt_text=f"Crude and adjusted rate ratios against {baseline}; the table below lists them.",
+        axis_title="Rate ratio:  ○ crude   ● adjusted",
+        crude=comparison.crude_ratio[compared[shown]],
+        listed=with_breaks(names, estimates, shown),
     )
 
 
 def ratios_by_age(pair: Comparison) -> Picture:
-    strata, (one, other) = pair.rates.strata, pair.names
-    ratios, common = stratum_ratios(pair), pair.common_ratio.ratio
-    known = np.flatnonzero(~np.isnan(ratios.estimate))
-    both = Contrast.join(ratios[known], common)
+    """Draw two groups' rate ratio in each age band, and the Mantel–Haenszel ratio under them."""
+    strata = pair.rates.strata
+    one, other = pair.names
+    by_age = stratum_ratios(pair)
+    known = np.flatnonzero(~np.isnan(by_age.estimate))
+    ratios = Contrast.join(by_age[known], pair.common_ratio.ratio)
     names = [*(strata.names[row] for row in known), "Mantel–Haenszel"]
     subtitle = basis(pair.rates, with_standard=False, with_unit=False)
-    subtitle += "" if len(known) == len(strata.bands) else " · bands without events are not shown"
-    return Picture(
-        f"{one} ÷ {other}, at each age",
-        subtitle,
-        _listed(names[-25:], both.estimate[-25:]),
-        *forest(names, both, [GREY] * len(known) + [INK]),
+    if len(known) < len(strata.bands):
+        subtitle += " · bands without events are not shown"
+    return forest(
+        names,
+        ratios,
+        [GREY] * len(known) + [INK],
+        title=f"{one} ÷ {other}, at each age",
+        subtitle=subtitle,
+        alt_text=_in_words(names[-25:], ratios.estimate[-25:]),
     )
 
 
 def adjustment_steps(by_age: Comparison, fully: Comparison) -> Picture:
+    """Draw a rate ratio crude, adjusted for age, and adjusted for further factors too."""
     one, other = by_age.names
     names = ["Crude", "Age-adjusted", "Fully adjusted"]
     ratios = Contrast.join(by_age.crude_contrast, by_age.ratio, fully.ratio)
-    return Picture(
-        f"{one} ÷ {other}, adjusting step by step",
-        basis(fully.rates, with_unit=False),
-        _listed(names, ratios.estimate),
-        *forest(names, ratios, [GREY, GREY, INK], fill=[0, 1, 1]),
+    return forest(
+        names,
+        ratios,
+        [GREY, GREY, INK],
+        title=f"{one} ÷ {other}, adjusting step by step",
+        subtitle=basis(fully.rates, with_unit=False),
+        alt_text=_in_words(names, ratios.estimate),
+        fill=[0, 1, 1],
     )
 
 
-def _listed(names: Sequence[str], ratios: Floats) -> str:
-    return "; ".join(f"{name}: {formats.ratio(r)}" for name, r in zip(names, ratios, strict=True))
+def _in_words(names: Sequence[str], ratios: Floats) -> str:
+    return "; ".join(
+        f"{name}: {formats.ratio(ratio)}" for name, ratio in zip(names, ratios, strict=True)
+    )

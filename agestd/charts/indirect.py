@@ -1,44 +1,59 @@
-"""Observed against expected: forest and funnel, and what each method borrows."""
+"""Indirect standardization: SMRs in forest and funnel plots, and a sketch of the method."""
 
-from collections.abc import Mapping
+import math
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
 import altair as alt
 import numpy as np
 
 from agestd.analysis.indirect_ratios import Ratios
-from agestd.charts import GREY, INK, PALETTE
-from agestd.charts.axes import COLOUR, TIP, axis, expr, extent, frame, given, level_line, rows
+from agestd.charts import FIRST_GROUP, GREY, INK, PALETTE
+from agestd.charts.axes import (
+    COLOUR,
+    TIP,
+    Domain,
+    axis,
+    expr,
+    extent,
+    frame,
+    given,
+    level_line,
+    rows,
+)
 from agestd.charts.direct import rows_to_show, with_breaks
 from agestd.charts.forest import forest
-from agestd.charts.labels import CENTRED, placed
-from agestd.charts.picture import Layers, Picture, joined, kind
+from agestd.charts.labels import CENTRED, placed, with_share_shown
+from agestd.charts.picture import Columns, Layers, Picture, joined, kind, rows_at
 from agestd.methods.funnel import LIMITS
 from agestd.model import formats
+from agestd.model.arrays import Ints, Mask
 from agestd.narrative.indirect import basis
 
 _MOST_NAMED = 6
 _MOST_WITHIN = 500  # beyond this, points inside the funnel only cover each other
 _FUNNEL_HEIGHT = 380
+_FUNNEL_TITLE = "Funnel plot: small groups swing more by chance"
+_SMOOTHED_TITLE = "Smoothed: small groups are pulled furthest towards the mean"
 
 
 def ratio_forest(ratios: Ratios, colours: Mapping[str, str]) -> Picture:
-    shown = rows_to_show(ratios.ratio.estimate, ratios.labels, colours)
-    names = [ratios.labels[row] for row in shown]
-    part = f" ({len(shown)} of {len(ratios.labels):,} groups)" * (len(shown) < len(ratios.labels))
-    highest = zip(names[:3], ratios.ratio.estimate[shown], strict=False)
-    return Picture(
-        f"Observed against expected{part}",
-        basis(ratios),
-        "Highest ratios: " + "; ".join(f"{name} {formats.ratio(value)}" for name, value in highest),
-        *forest(
-            names,
-            ratios.ratio[shown],
-            [colours.get(name, GREY) for name in names],
-            "Observed ÷ expected",
-            layout=with_breaks(names, ratios.ratio.estimate, shown),
-            pick=names,
-            control="a",
-        ),
+    """Draw each group's ratio of observed to expected events, highest first."""
+    estimates = ratios.ratio.estimate
+    shown = rows_to_show(estimates, ratios.labels, colours)
+    names = [ratios.labels[group] for group in shown]
+    highest = [f"{ratios.labels[group]} {formats.ratio(estimates[group])}" for group in shown[:3]]
+    return forest(
+        names,
+        ratios.ratio[shown],
+        [colours.get(name, GREY) for name in names],
+        title=with_share_shown("Observed against expected", len(shown), len(ratios.labels)),
+        subtitle=basis(ratios),
+        alt_text="Highest ratios: " + "; ".join(highest),
+        axis_title="Observed ÷ expected",
+        listed=with_breaks(names, estimates, shown),
+        pick=names,
+        control=FIRST_GROUP,
     )
 
 
@@ -47,7 +62,7 @@ def _funnel() -> Layers:
     at = {"x": "expected:Q", "y": "ratio:Q"}
     named = rows("named")
     return [
-        *frame(log="x"),
+        *frame(log_x=True),
         level_line("y", 1),
         rows("limits")
         .mark_area(color=GREY, opacity=0.17)
@@ -68,72 +83,105 @@ def _funnel() -> Layers:
 
 
 def funnel_plot(ratios: Ratios, colours: Mapping[str, str], smoothed: bool = False) -> Picture:
+    """Draw each group's ratio against its expected events, within the limits of chance."""
     groups = np.flatnonzero(ratios.judged)
-    flags, names = np.array(ratios.flags)[groups], np.array(ratios.labels)[groups]
-    expected, ratio = ratios.expected[groups], ratios.ratio.estimate[groups]
-    chosen, outside = np.isin(names, [*colours]), flags != ""
-    across, domain = extent(expected, log=True), extent(ratio, [1], margin=0.15)
-    domain, grid = (max(0, domain[0]), domain[1]), np.geomspace(*across, 80)
-    distance = np.where(chosen, np.inf, outside * np.abs(np.sqrt(ratio) - 1) * np.sqrt(expected))
-    named = np.argsort(-distance)[: min(_MOST_NAMED, np.count_nonzero(distance))]
-    drawn = outside | chosen | (np.arange(len(groups)) % -(-len(groups) // _MOST_WITHIN) == 0)
-    raw, ratio = ratio, ratios.smoothed.estimate[groups] if smoothed else ratio
-    points = {
-        "expected": expected,
-        "ratio": ratio,
-        "raw": raw,
-        "colour": np.array(
-            [
-                colours.get(name, INK if out else GREY)
-                for name, out in zip(names, outside, strict=True)
-            ]
-        ),
-        "shape": np.select(
-            [np.char.startswith(flags, "above"), outside],
-            ["triangle-up", "triangle-down"],
-            "circle",
-        ),
-        "pick": names,
-    }
+    flags = np.array(ratios.flags)[groups]
+    outside = flags != ""
+    points = _funnel_points(ratios, groups, colours, smoothed)
+    names, values = points["pick"], points["ratio"]
+    chosen = np.isin(names, list(colours))
+    named = _groups_to_name(points, chosen, outside)
+    drawn = outside | chosen
+    step = max(1, math.ceil(len(groups) / _MOST_WITHIN))
+    drawn[::step] = True
+
+    x_domain = extent(points["expected"], log=True)
+    low, high = extent(points["raw"], [1], margin=0.15)
+    y_domain = (max(0, low), high)
     tips = [
         f"{name}: {formats.ratio(value)}"
-        for name, value in zip(names[drawn], ratio[drawn].tolist(), strict=True)
+        for name, value in zip(names[drawn], values[drawn].tolist(), strict=True)
     ]
-    limits = (
-        dict(
-            zip(("low", "high"), np.clip(ratios.funnel(grid, limit), *domain), strict=True),
-            expected=grid,
-            limit=limit,
-        )
-        for limit in LIMITS
-    )
-    widened = ", widened for overdispersion" if ratios.overdispersed else ""
-    thinned = " · only some of those inside are drawn" * (not drawn.all())
+    labels = placed(names[named].tolist(), values[named], y_domain, _FUNNEL_HEIGHT)
     return Picture(
-        "Smoothed: small groups are pulled furthest towards the mean"
-        if smoothed
-        else "Funnel plot: small groups swing more by chance",
-        f"The inner band is 95% limits, the outer 99.8%{widened} · reference: "
-        f"{ratios.reference_name}{thinned}",
-        f"{int(outside.sum())} of {len(groups)} groups lie outside the 95% limits.",
-        _funnel(),
-        {
-            "groups": {n: cells[drawn] for n, cells in points.items()}
-            | {"tip": tips, "control": "a"},
-            "chosen": {n: cells[chosen] for n, cells in points.items()},
-            "named": {n: cells[named] for n, cells in points.items()}
-            | {
-                **placed(names[named].tolist(), ratio[named], domain, _FUNNEL_HEIGHT),
-                "edge": across[1],
-                "control": "a",
+        title=_SMOOTHED_TITLE if smoothed else _FUNNEL_TITLE,
+        subtitle=_funnel_subtitle(ratios, all_drawn=bool(drawn.all())),
+        alt=f"{int(outside.sum())} of {len(groups)} groups lie outside the 95% limits.",
+        kind=_funnel(),
+        data={
+            "groups": {**rows_at(points, drawn), "tip": tips, "control": FIRST_GROUP},
+            "chosen": rows_at(points, chosen),
+            "named": {
+                **rows_at(points, named),
+                **labels,
+                "edge": x_domain[1],
+                "control": FIRST_GROUP,
             },
-            "limits": joined(*limits),
+            "limits": _funnel_limits(ratios, x_domain, y_domain),
         },
-        axis("x", "Expected events", across, log=True)
-        | axis("y", "Observed ÷ expected", domain)
-        | {"dot": 6 if len(groups) < 300 else 2},
-        _FUNNEL_HEIGHT,
+        params={
+            **axis("x", "Expected events", x_domain, log=True),
+            **axis("y", "Observed ÷ expected", y_domain),
+            "dot": 6 if len(groups) < 300 else 2,
+        },
+        height=_FUNNEL_HEIGHT,
     )
+
+
+def _funnel_points(
+    ratios: Ratios, groups: Ints, colours: Mapping[str, str], smoothed: bool
+) -> Columns:
+    """Make a row for each group. Those outside the limits are dark triangles."""
+    names, flags = np.array(ratios.labels)[groups], np.array(ratios.flags)[groups]
+    above, outside = np.char.startswith(flags, "above"), flags != ""
+    raw = ratios.ratio.estimate[groups]
+    point_colours = [
+        colours.get(name, INK if is_outside else GREY)
+        for name, is_outside in zip(names, outside, strict=True)
+    ]
+    return {
+        "expected": ratios.expected[groups],
+        "ratio": ratios.smoothed.estimate[groups] if smoothed else raw,
+        "raw": raw,
+        "colour": np.array(point_colours),
+        "shape": np.select([above, outside], ["triangle-up", "triangle-down"], "circle"),
+        "pick": names,
+    }
+
+
+def _groups_to_name(points: Columns, chosen: Mask, outside: Mask) -> Ints:
+    """Pick the chosen groups, and then those furthest outside the limits."""
+    # On the square-root scale, a ratio's standard error is in proportion to 1 / √expected.
+    distance = np.abs(np.sqrt(points["raw"]) - 1) * np.sqrt(points["expected"])
+    priority = np.select([chosen, outside], [np.inf, distance], 0)
+    return np.argsort(-priority)[: min(_MOST_NAMED, np.count_nonzero(priority))]
+
+
+def _funnel_limits(ratios: Ratios, x_domain: Domain, y_domain: Domain) -> Columns:
+    expected = np.geomspace(*x_domain, 80)
+    bands = []
+    for limit in LIMITS:
+        low, high = np.clip(ratios.funnel(expected, limit), *y_domain)
+        bands.append({"low": low, "high": high, "expected": expected, "limit": limit})
+    return joined(*bands)
+
+
+def _funnel_subtitle(ratios: Ratios, all_drawn: bool) -> str:
+    subtitle = "The inner band is 95% limits, the outer 99.8%"
+    if ratios.overdispersed:
+        subtitle += ", widened for overdispersion"
+    subtitle += f" · reference: {ratios.reference_name}"
+    if not all_drawn:
+        subtitle += " · only some of those inside are drawn"
+    return subtitle
+
+
+class _Sketch(NamedTuple):
+    """A small bar chart of made-up numbers."""
+
+    caption: str
+    colour: str
+    heights: Sequence[float]
 
 
 @kind
@@ -148,41 +196,44 @@ def _diagram() -> Layers:
 
 
 def what_is_borrowed() -> Picture:
-    """A diagram: each method multiplies a mix of ages by rates, and borrows one of the two."""
-    shapes = {
-        "own": ([3, 4, 6, 7, 5], [1, 1.6, 3, 5, 8]),
-        "standard": ([8, 7, 5, 3, 2], [0.7, 1.2, 2.2, 4, 6.5]),
+    """Sketch how each method multiplies a mix of ages by rates, and borrows one of the two."""
+    own_ages = _Sketch("the group's own ages", PALETTE[1], [3, 4, 6, 7, 5])
+    own_rates = _Sketch("the group's own rates", PALETTE[1], [1, 1.6, 3, 5, 8])
+    borrowed_ages = _Sketch("borrowed ages", GREY, [8, 7, 5, 3, 2])
+    borrowed_rates = _Sketch("borrowed rates", GREY, [0.7, 1.2, 2.2, 4, 6.5])
+    methods = {
+        "Direct: gives an adjusted rate": (borrowed_ages, own_rates),
+        "Indirect: gives expected events": (own_ages, borrowed_rates),
     }
-    boxes, words, floors = [], [], np.array([1.15, 0])
-    for floor, owners in zip(floors, (("standard", "own"), ("own", "standard")), strict=True):
+    floors = np.array([1.15, 0])
+    boxes, words = [], []
+    for floor, sketches in zip(floors, methods.values(), strict=True):
         words.append({"x": 5, "y": floor + 0.4, "text": "×"})
-        for side, (owner, noun) in enumerate(zip(owners, ("ages", "rates"), strict=True)):
-            left = 0.3 + 5.4 * side + 0.8 * np.arange(5)
-            top = floor + 0.18 + np.array(shapes[owner][side]) / 13
-            colour, whose = (
-                (PALETTE[1], "the group's own") if owner == "own" else (GREY, "borrowed")
-            )
-            boxes.append(
-                {
-                    "left": left,
-                    "right": left + 0.7,
-                    "floor": floor + 0.18,
-                    "top": top,
-                    "colour": colour,
-                }
-            )
-            words.append({"x": left[0] + 2, "y": floor + 0.07, "text": f"{whose} {noun}"})
-    titles = ["Direct: gives an adjusted rate", "Indirect: gives expected events"]
+        for column, sketch in enumerate(sketches):
+            left = 0.3 + 5.4 * column
+            boxes.append(_boxes(sketch, left, floor + 0.18))
+            words.append({"x": left + 2, "y": floor + 0.07, "text": sketch.caption})
     return Picture(
-        "What each method borrows",
-        "A sketch, with young ages on the left of each shape",
-        "The direct method borrows the standard's ages and keeps the group's rates. The "
+        title="What each method borrows",
+        subtitle="A sketch, with young ages on the left of each shape",
+        alt="The direct method borrows the standard's ages and keeps the group's rates. The "
         "indirect method keeps the group's ages and borrows the reference's rates.",
-        _diagram(),
-        {
+        kind=_diagram(),
+        data={
             "boxes": joined(*boxes),
             "words": joined(*words),
-            "titles": {"x": 0, "y": floors + 0.93, "text": titles},
+            "titles": {"x": 0, "y": floors + 0.93, "text": list(methods)},
         },
-        axis("x", "", (0, 10)) | axis("y", "", (0, 2.15)),
+        params=axis("x", "", (0, 10)) | axis("y", "", (0, 2.15)),
     )
+
+
+def _boxes(sketch: _Sketch, left: float, floor: float) -> Columns:
+    lefts = left + 0.8 * np.arange(len(sketch.heights))
+    return {
+        "left": lefts,
+        "right": lefts + 0.7,
+        "floor": floor,
+        "top": floor + np.array(sketch.heights) / 13,
+        "colour": sketch.colour,
+    }

@@ -1,4 +1,4 @@
-"""Ordered groups as wide as their share of people, and the line through them."""
+"""The slope index of inequality: ordered groups' rates, and the line fitted through them."""
 
 import altair as alt
 import numpy as np
@@ -43,37 +43,41 @@ def _line() -> Layers:
 
 
 def inequality_line(found: Inequality, index: int = 0) -> Picture:
+    """Draw one set of ordered groups, each as wide as its share of people, and their line."""
     rates, line, groups = found.rates, found.line, found.rows[index]
-    places, shares, (lower, upper) = line.places[index], line.shares[index], rates.limits_of(groups)
-    ends = line.start[index] + np.array([0, line.slope[index]])
-    domain = extent(rates.adjusted[groups], ends, zero=True, margin=0.22)
+    centres, shares = line.places[index], line.shares[index]
+    lower, upper = rates.limits_of(groups)
+    line_ends = line.start[index] + np.array([0, line.slope[index]])
+    domain = extent(rates.adjusted[groups], line_ends, zero=True, margin=0.22)
     tips = [
         f"{name}: {rate_text(rates, group)}"
         for name, group in zip(found.order, groups, strict=True)
     ]
+    bars = {
+        "x": centres,
+        "left": centres - shares / 2,
+        "right": centres + shares / 2,
+        "rate": rates.adjusted[groups],
+        "lower": lower,
+        "upper": np.minimum(upper, domain[1]),
+        "name": found.order,
+        "tip": tips,
+    }
+    ends = {
+        "x": [0, 1],
+        "y": line_ends,
+        "text": [formats.number(rate) for rate in line_ends],
+        "side": ["← Most deprived", "Least deprived →"],
+    }
+    title = "The line of inequality"
+    if len(found.keys) > 1:
+        title += f": {found.labels[index]}"
     return Picture(
-        "The line of inequality" + f": {found.labels[index]}" * (len(found.keys) > 1),
-        f"{basis(rates)} · each bar is as wide as its share of people",
-        "; ".join(tips[:20]),
-        _line(),
-        {
-            "groups": {
-                "x": places,
-                "left": places - shares / 2,
-                "right": places + shares / 2,
-                "rate": rates.adjusted[groups],
-                "lower": lower,
-                "upper": np.minimum(upper, domain[1]),
-                "name": found.order,
-                "tip": tips,
-            },
-            "ends": {
-                "x": [0, 1],
-                "y": ends,
-                "text": [*map(formats.number, ends)],
-                "side": ["← Most deprived", "Least deprived →"],
-            },
-        },
-        axis("x", "", (0, 1)) | axis("y", f"Rate {rates.settings.unit}", domain),
-        340,
+        title=title,
+        subtitle=f"{basis(rates)} · each bar is as wide as its share of people",
+        alt="; ".join(tips[:20]),
+        kind=_line(),
+        data={"groups": bars, "ends": ends},
+        params=axis("x", "", (0, 1)) | axis("y", f"Rate {rates.settings.unit}", domain),
+        height=340,
     )

@@ -1,6 +1,6 @@
 """The charts of each kind of result, by name. The first is the usual one."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Sequence
 from functools import partial, singledispatch
 
 import numpy as np
@@ -28,59 +28,77 @@ from agestd.charts.measure import life_gap, ranked, reordering
 from agestd.charts.picture import Picture
 from agestd.charts.ranking import rankings
 from agestd.charts.shading import Shading
-from agestd.charts.stacks import pyramids_and_stacks
+from agestd.charts.stacks import PyramidsAndStacks, pyramids_and_stacks
 from agestd.charts.trend import course, groups_over_time
 from agestd.errors import InputError
+from agestd.model.arrays import Mask
 from agestd.narrative.direct import telling_pair
 from agestd.places.matching import placing_of
 
-Kinds = Mapping[str, Callable[[], Picture]]
+Kinds = dict[str, Callable[[], Picture]]
 
 
 @singledispatch
 def kinds_of(result: object) -> Kinds:
+    """Name the charts of a result, each with a function that draws it."""
     raise InputError(
         "A chart needs the result of an analysis, such as agestd.direct(table), not "
         f"a {type(result).__name__}."
     )
 
 
-def _in_focus(rates: Rates) -> tuple[list[int], dict[str, str]]:
-    few = len(rates.labels) <= len(PALETTE)
-    groups = [*(range(len(rates.labels)) if few else telling_pair(rates))]
-    return groups, colours_for([rates.labels[index] for index in groups])
+def _groups_in_focus(rates: Rates) -> list[int]:
+    """Choose all groups if each can have a colour, or else the two that are most telling."""
+    if len(rates.labels) <= len(PALETTE):
+        return list(range(len(rates.labels)))
+    return list(telling_pair(rates))
 
 
-def _first_pair(pairs: Comparison, usable: np.ndarray) -> Comparison:
-    if not (usable := usable & (pairs.groups != pairs.baselines)).any():
+def _colours_in_focus(rates: Rates) -> dict[str, str]:
+    return colours_for([rates.labels[group] for group in _groups_in_focus(rates)])
+
+
+def _colours_if_few(labels: Sequence[str]) -> dict[str, str]:
+    return colours_for(labels) if len(labels) <= len(PALETTE) else {}
+
+
+def _first_pair(pairs: Comparison, usable: Mask) -> Comparison:
+    """Pick the first usable comparison that is not of a baseline with itself."""
+    usable = usable & (pairs.groups != pairs.baselines)
+    if not usable.any():
         raise InputError("No group can be compared with the baseline; the result's notes say why.")
     return pairs.pick(int(usable.argmax()))
 
 
-@kinds_of.register
-def _direct(rates: Rates) -> Kinds:
-    groups, colours = _in_focus(rates)
-    kinds: dict[str, Callable[[], Picture]] = {
-        "rates": partial(crude_and_adjusted, rates, colours),
-        "ranking": lambda: rankings([(rates, True)], colours)[0],
-        "by_age": partial(by_age.rates_by_age, rates, groups, colours),
-        "stacks": lambda: pyramids_and_stacks([(rates, True)], groups, colours)[0][1],
-    }
-    if not rates.strata.counts.rates_only:
-        kinds["ages"] = partial(by_age.age_structures, rates, groups, colours)
-        kinds["pyramids"] = lambda: pyramids_and_stacks([(rates, False)], groups, colours)[0][0]
-    return kinds | _map_of(rates.strata.counts.keys, partial(Shading.of_rates, rates))
-
-
-def _map_of(keys: pd.DataFrame, shading: Callable[[], Shading]) -> dict[str, Callable[[], Picture]]:
+def _map_of(keys: pd.DataFrame, shading: Callable[[], Shading]) -> Kinds:
+    """Offer a map if the groups are places on one of the built-in maps."""
     placing = placing_of(keys)
     return {"map": lambda: place_map(placing, shading())} if placing else {}
 
 
 @kinds_of.register
+def _direct(rates: Rates) -> Kinds:
+    groups, colours = _groups_in_focus(rates), _colours_in_focus(rates)
+
+    def pair(adjusted: bool) -> PyramidsAndStacks:
+        return pyramids_and_stacks([(rates, adjusted)], groups, colours)[0]
+
+    kinds: Kinds = {
+        "rates": partial(crude_and_adjusted, rates, colours),
+        "ranking": lambda: rankings([(rates, True)], colours)[0],
+        "by_age": partial(by_age.rates_by_age, rates, groups, colours),
+        "stacks": lambda: pair(adjusted=True).stacks,
+    }
+    if not rates.strata.counts.rates_only:
+        kinds["ages"] = partial(by_age.age_structures, rates, groups, colours)
+        kinds["pyramids"] = lambda: pair(adjusted=False).pyramids
+    return kinds | _map_of(rates.strata.counts.keys, partial(Shading.of_rates, rates))
+
+
+@kinds_of.register
 def _compare(pairs: Comparison) -> Kinds:
     return {
-        "ratios": partial(forest.ratios_to_baseline, pairs, _in_focus(pairs.rates)[1]),
+        "ratios": partial(forest.ratios_to_baseline, pairs, _colours_in_focus(pairs.rates)),
         "by_age": lambda: forest.ratios_by_age(_first_pair(pairs, ~np.isnan(pairs.ratio.estimate))),
     }
 
@@ -89,44 +107,50 @@ def _compare(pairs: Comparison) -> Kinds:
 def _decompose(split: Decomposition) -> Kinds:
     first = Decomposition(_first_pair(split.comparison, ~np.isnan(split.parts["rates"])))
     return {
-        "waterfall": partial(gap_waterfall, first, _in_focus(split.comparison.rates)[1]),
+        "waterfall": partial(gap_waterfall, first, _colours_in_focus(split.comparison.rates)),
         "by_age": partial(gap_by_band, first),
     }
 
 
 @kinds_of.register
 def _sensitivity(result: Sensitivity) -> Kinds:
-    (groups, colours), every = _in_focus(result.base), range(len(result.ids))
-    kinds = {
-        "rates": partial(sensitivity.rates_by_standard, result, every, groups, colours),
-        "ranks": partial(sensitivity.rank_chart, result, every, groups, colours),
-        "standards": partial(sensitivity.standard_shapes, result, every),
+    groups, colours = _groups_in_focus(result.base), _colours_in_focus(result.base)
+    standards = range(len(result.ids))
+    kinds: Kinds = {
+        "rates": partial(sensitivity.rates_by_standard, result, standards, groups, colours),
+        "ranks": partial(sensitivity.rank_chart, result, standards, groups, colours),
+        "standards": partial(sensitivity.standard_shapes, result, standards),
     }
     if verdict := Verdict.of(result, *telling_pair(result.base)):
-        kinds["ratios"] = partial(sensitivity.ratio_by_standard, verdict, every, colours)
+        kinds["ratios"] = partial(sensitivity.ratio_by_standard, verdict, standards, colours)
     return kinds
 
 
 @kinds_of.register
 def _indirect(ratios: Ratios) -> Kinds:
-    many = ratios.tested.sum() > len(PALETTE)
-    colours = {} if len(ratios.labels) > len(PALETTE) else colours_for(ratios.labels)
-    listed = {"forest": partial(ratio_forest, ratios, colours)}
-    funnel = (
-        {"funnel": partial(funnel_plot, ratios, colours, ratios.smooths)}
-        if ratios.tested.any()
-        else {}
-    )
-    mapped = _map_of(ratios.keys, partial(Shading.of_ratios, ratios, ratios.smooths))
-    return (funnel | listed if many else listed | funnel) | mapped
+    colours = _colours_if_few(ratios.labels)
+    forest_plot = partial(ratio_forest, ratios, colours)
+    funnel = partial(funnel_plot, ratios, colours, ratios.smooths)
+    kinds: Kinds
+    if ratios.tested.sum() > len(PALETTE):
+        kinds = {"funnel": funnel, "forest": forest_plot}
+    elif ratios.tested.any():
+        kinds = {"forest": forest_plot, "funnel": funnel}
+    else:
+        kinds = {"forest": forest_plot}
+    return kinds | _map_of(ratios.keys, partial(Shading.of_ratios, ratios, ratios.smooths))
 
 
 @kinds_of.register
 def _trend(trend: Trend) -> Kinds:
-    groups, colours = range(min(len(trend.keys), len(PALETTE))), colours_for(trend.labels)
-    one = {"trend": partial(course, trend, 0, PALETTE[0])}
-    each = {"groups": partial(groups_over_time, trend, groups, colours)}
-    kinds: dict[str, Callable[[], Picture]] = {**(each | one if len(groups) > 1 else one | each)}
+    groups = range(min(len(trend.keys), len(PALETTE)))
+    first_group = partial(course, trend, 0, PALETTE[0])
+    each_group = partial(groups_over_time, trend, groups, colours_for(trend.labels))
+    kinds: Kinds
+    if len(groups) > 1:
+        kinds = {"groups": each_group, "trend": first_group}
+    else:
+        kinds = {"trend": first_group, "groups": each_group}
     if trend.rates:
         kinds["heat_map"] = partial(cohorts.heat_map, trend, 0)
         kinds["periods"] = lambda: cohorts.effect_chart(lexis_table(trend, 0), by_birth=False)
@@ -136,15 +160,16 @@ def _trend(trend: Trend) -> Kinds:
 
 @kinds_of.register
 def _measure(found: Measure) -> Kinds:
-    colours = colours_for(found.labels) if len(found.labels) <= len(PALETTE) else {}
-    kinds: dict[str, Callable[[], Picture]] = {"ranking": partial(ranked, found, colours)}
+    colours = _colours_if_few(found.labels)
+    kinds: Kinds = {"ranking": partial(ranked, found, colours)}
     if isinstance(found, YearsLost):
         kinds["reordering"] = partial(reordering, found, colours)
     if isinstance(found, LifeExpectancy) and found.pairs:
-        pairs = (pair for pair in zip(*found.pairs, strict=True) if pair[0] != pair[1])
-        if first := next((pair for pair in pairs if found.shown[[*pair]].all()), None):
-            shades = colours or colours_for([found.labels[index] for index in first])
-            kinds["by_age"] = partial(life_gap, found, *first, shades)
+        for group, baseline in zip(*found.pairs, strict=True):
+            if group != baseline and found.shown[group] and found.shown[baseline]:
+                pair_colours = colours or colours_for([found.labels[group], found.labels[baseline]])
+                kinds["by_age"] = partial(life_gap, found, group, baseline, pair_colours)
+                break
     return kinds | _map_of(found.counts.keys, partial(Shading.of_measure, found))
 
 

@@ -1,26 +1,43 @@
 """A map of one figure. Its outlines come projected, and are drawn as marks of their own shape."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import altair as alt
 import numpy as np
 
-from agestd.charts import INK
+from agestd.charts import FIRST_GROUP, INK
 from agestd.charts.axes import TIP, expr, given, rows
 from agestd.charts.labels import wrapped
-from agestd.charts.picture import Layers, Picture, kind
-from agestd.charts.shading import LEVEL, MARKS, NO_DATA, TIP_TEXT, Colours, Shading, fill, rounded
+from agestd.charts.picture import Columns, Layers, Picture, kind
+from agestd.charts.shading import (
+    LEVEL,
+    MARKS,
+    NO_DATA,
+    TIP_TEXT,
+    Colours,
+    Shading,
+    fill,
+    rounded,
+    strength_of,
+)
 from agestd.model import formats
 from agestd.model.arrays import Mask
 from agestd.places.matching import Placing
 
 HEIGHT = 380
-_STEPS = 40  # of the legend
+_STEPS = 40  # of colour in the legend
+# The width of the legend's bar of colours, which leaves room for the key beside it.
 _BAR = "max(6 * em, min(22 * em, width - (key_columns > 1 ? 17 : 12) * em))"
 
 
 @kind
 def _map(is_ratio: bool) -> Layers:
+    return [*_place_layers(is_ratio), *_legend_layers(is_ratio)]
+
+
+def _place_layers(is_ratio: bool) -> list[Any]:
+    """Make the shapes, and the marks and names on them, which have a white halo."""
     fitted = (
         alt.param("zoom", expr="min(width / frame_size[0], height / frame_size[1])"),
         alt.param("left", expr="(width - zoom * frame_size[0]) / 2"),
@@ -28,13 +45,10 @@ def _map(is_ratio: bool) -> Layers:
     )
     drawn = {"x": expr("left"), "y": expr("top"), "size": expr("4 * zoom * zoom"), "clip": True}
     at = {"x": expr("left + zoom * datum.x"), "y": expr("top + zoom * datum.y")}
-    outline, named = given(alt.Shape, "path"), {"dy": expr("-1.1 * em"), "fontWeight": "bold"}
+    outline = given(alt.Shape, "path")
+    named = {"dy": expr("-1.1 * em"), "fontWeight": "bold"}
     halo = {"stroke": "white", "strokeJoin": "round", "color": "white", "opacity": 0.85}
     mark = {"fontSize": expr("mark_size * em"), "fontWeight": "bold"}
-    key = {
-        "y": expr("height + (0.9 + 1.2 * (datum.row % 2)) * em"),
-        "dx": expr("floor(datum.row / 2) * 9 * em"),
-    }
     return [
         rows("shapes")
         .transform_calculate(
@@ -52,6 +66,16 @@ def _map(is_ratio: bool) -> Layers:
         rows("marks").mark_text(color="black", **mark, **at).encode(text="mark:N"),
         rows("chosen").mark_text(strokeWidth=4, **halo, **named, **at).encode(text="label:N"),
         rows("chosen").mark_text(color="black", **named, **at).encode(text="label:N"),
+    ]
+
+
+def _legend_layers(is_ratio: bool) -> list[Any]:
+    """Make the bar of colours, and the key to the marks, which has two entries to a column."""
+    key = {
+        "y": expr("height + (0.9 + 1.2 * (datum.row % 2)) * em"),
+        "dx": expr("floor(datum.row / 2) * 9 * em"),
+    }
+    return [
         alt.Chart(alt.sequence(0, _STEPS, as_="step"))
         .transform_calculate(level=f"datum.step / {_STEPS - 1}")
         .mark_rect(
@@ -84,62 +108,98 @@ def place_map(
     colours: Colours | None = None,
     chosen: Sequence[int] = (),
     lit: Mask | None = None,
-    control: str = "a",
+    control: str = FIRST_GROUP,
 ) -> Picture:
-    """`chosen` groups are outlined and named. With `lit`, all others fade."""
-    colours, outlines = colours or Colours.spanning([shading]), placing.outlines
-    groups, paths = placing.groups, np.array(outlines.paths, dtype=object)
-    picks = np.array([*shading.labels, ""], dtype=object)[groups]
-    marks = np.array([*shading.marks, ""], dtype=object)[groups]
-    outlined, marked = np.isin(groups, chosen), marks != ""
-    ticks, used = colours.ticks(shading.is_ratio), [m for m in MARKS if m in "".join(set(marks))]
-    ends = np.argsort(-shading.values)[: np.isfinite(shading.values).sum()]
-    said = [
-        f"{word}: {shading.labels[group]}, {formats.number(shading.values[group], colours.places)}"
-        for word, group in zip(("Highest", "lowest"), [*ends[:1], *ends[-1:]], strict=False)
-    ]
+    """Draw a map in which each place is coloured by its group's figure.
+
+    The `chosen` groups are outlined and named. If some groups are `lit`, the rest fade.
+    """
+    colours = colours or Colours.spanning([shading])
+    outlines = placing.outlines
+    marks = _by_outline(placing, np.array(shading.marks, dtype=object), "")
+    is_marked = marks != ""
+    x, y = outlines.centres.T
+    shapes = _shapes_table(placing, shading, lit, control)
+    all_marks = "".join(set(marks))
+    marks_used = [mark for mark in MARKS if mark in all_marks]
+    is_crowded = len(outlines.paths) >= 600
     return Picture(
-        f"{shading.title}, by place",
-        shading.subtitle,
-        "; ".join(said) or "No place has a figure.",
-        _map(shading.is_ratio),
-        {
-            "shapes": {
-                "path": outlines.paths,
-                "name": np.where(
-                    groups < 0, np.array(placing.atlas.names, object)[outlines.shapes], picks
-                ),
-                "value": np.append(rounded(shading.values), np.nan)[groups],
-                "strength": 1 if lit is None else np.where(np.append(lit, False)[groups], 1, 0.2),
-                "pick": picks,
-                "control": control,
-            },
-            "chosen": {
-                "path": paths[outlined],
-                "label": [wrapped(name, 30) for name in picks[outlined]],
-                **dict(zip("xy", outlines.centres[outlined].T, strict=True)),
-            },
-            "marks": {
-                "mark": marks[marked],
-                **dict(zip("xy", outlines.centres[marked].T, strict=True)),
-            },
-            "scale": {
-                "level": colours.level(ticks),
-                "text": [formats.number(tick, colours.places) for tick in ticks],
-            },
-            "key": {
-                "row": np.arange(len(used) + 1),
-                "mark": ["■", *used],
-                "text": ["No data", *(MARKS[mark] for mark in used)],
-            },
+        title=f"{shading.title}, by place",
+        subtitle=shading.subtitle,
+        alt=_highest_and_lowest(shading, colours.places),
+        kind=_map(shading.is_ratio),
+        data={
+            "shapes": shapes,
+            "chosen": _chosen_table(placing, shapes["pick"], chosen),
+            "marks": {"mark": marks[is_marked], "x": x[is_marked], "y": y[is_marked]},
+            "scale": _scale_table(colours, shading.is_ratio),
+            "key": _key_table(marks_used),
         },
-        colours.params
-        | {
-            "key_columns": 1 + len(used) // 2,
+        params={
+            **colours.params,
+            "key_columns": 1 + len(marks_used) // 2,
             "frame_size": outlines.size,
-            "border": 0.5 if len(paths) < 600 else 0.2,
-            "mark_size": 1.1 if len(paths) < 600 else 0.7,
+            "border": 0.2 if is_crowded else 0.5,
+            "mark_size": 0.7 if is_crowded else 1.1,
         },
-        HEIGHT,
-        2.4,
+        height=HEIGHT,
+        width=2.4,
     )
+
+
+def _shapes_table(placing: Placing, shading: Shading, lit: Mask | None, control: str) -> Columns:
+    """Make a row for each outline. One without a group is named by the atlas, and has no value."""
+    labels = _by_outline(placing, np.array(shading.labels, dtype=object), "")
+    atlas_names = np.array(placing.atlas.names, dtype=object)[placing.outlines.shapes]
+    return {
+        "path": placing.outlines.paths,
+        "name": np.where(placing.groups < 0, atlas_names, labels),
+        "value": _by_outline(placing, rounded(shading.values), np.nan),
+        "strength": 1 if lit is None else strength_of(_by_outline(placing, lit, False)),
+        "pick": labels,
+        "control": control,
+    }
+
+
+def _chosen_table(placing: Placing, labels: np.ndarray, chosen: Sequence[int]) -> Columns:
+    is_chosen = np.isin(placing.groups, chosen)
+    x, y = placing.outlines.centres[is_chosen].T
+    return {
+        "path": np.array(placing.outlines.paths, dtype=object)[is_chosen],
+        "label": [wrapped(name, 30) for name in labels[is_chosen]],
+        "x": x,
+        "y": y,
+    }
+
+
+def _by_outline(placing: Placing, by_group: np.ndarray, otherwise: Any) -> np.ndarray:
+    """Give each outline its group's value, or `otherwise` if no group is at that place."""
+    return np.append(by_group, otherwise)[placing.groups]  # no group is -1, which picks the last
+
+
+def _highest_and_lowest(shading: Shading, decimals: int) -> str:
+    known = np.isfinite(shading.values).sum()
+    if not known:
+        return "No place has a figure."
+    order = np.argsort(-shading.values)
+    highest, lowest = (
+        f"{shading.labels[group]}, {formats.number(shading.values[group], decimals)}"
+        for group in (order[0], order[known - 1])
+    )
+    return f"Highest: {highest}; lowest: {lowest}"
+
+
+def _scale_table(colours: Colours, is_ratio: bool) -> Columns:
+    ticks = colours.ticks(is_ratio)
+    return {
+        "level": colours.level(ticks),
+        "text": [formats.number(tick, colours.places) for tick in ticks],
+    }
+
+
+def _key_table(marks: Sequence[str]) -> Columns:
+    return {
+        "row": np.arange(len(marks) + 1),
+        "mark": ["■", *marks],
+        "text": ["No data", *(MARKS[mark] for mark in marks)],
+    }

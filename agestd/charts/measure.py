@@ -1,8 +1,7 @@
-"""The other summaries: their ranking, the ages behind a gap, and how they reorder groups."""
+"""Charts of the other summaries of rates by age, such as life expectancy and years of life lost."""
 
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -10,27 +9,26 @@ from agestd.analysis.life import LifeExpectancy
 from agestd.analysis.measure import Measure
 from agestd.analysis.years_lost import YearsLost
 from agestd.charts import GREY
-from agestd.charts.axes import axis, extent, whole_axis
+from agestd.charts.axes import axis, band_names, category_axis, extent, whole_axis
 from agestd.charts.decompose import parts_by_band
 from agestd.charts.labels import placed
 from agestd.charts.ladder import ladder
-from agestd.charts.picture import Picture
+from agestd.charts.picture import Columns, Picture
 from agestd.charts.ranking import MOST_BARS, MOST_SLOPES, rankings, slopes_kind
 from agestd.charts.shading import Colours, Shading
 from agestd.model import formats
+from agestd.model.arrays import Ints
 from agestd.narrative.measure import measure_basis, which_ages
 
 _HEIGHT = 340
 
 
 def ranked(found: Measure, colours: Mapping[str, str]) -> Picture:
-    """With many groups and no crude figure to slope from, a ladder."""
+    """Draw the groups in order. Many groups with no crude figure to slope from make a ladder."""
     if len(found.labels) <= MOST_BARS or np.isfinite(found.crude).any() or not found.shown.any():
         return rankings([(found, True)], colours)[0]
-    shading, chosen = (
-        Shading.of_measure(found),
-        {found.labels.index(n): c for n, c in colours.items()},
-    )
+    shading = Shading.of_measure(found)
+    chosen = {found.labels.index(name): colour for name, colour in colours.items()}
     picture = ladder(shading, Colours.spanning([shading]), chosen, float(np.nanmax(found.adjusted)))
     return replace(
         picture, title=shading.title, subtitle=f"{shading.subtitle} · click a bar to pick it"
@@ -38,62 +36,79 @@ def ranked(found: Measure, colours: Mapping[str, str]) -> Picture:
 
 
 def life_gap(found: LifeExpectancy, group: int, base: int, colours: Mapping[str, str]) -> Picture:
-    parts = found.gap_by_age(np.array([group]), np.array([base]))[0]
-    bands, names = [*map(str, found.counts.bands)], [found.labels[group], found.labels[base]]
-    at, shades = np.arange(len(bands)), [colours.get(name, GREY) for name in names]
+    """Draw each age band's contribution to the gap in life expectancy between two groups."""
+    years = found.gap_by_age(np.array([group]), np.array([base]))[0]
+    bands = band_names(found.counts.bands)
+    one, other = found.labels[group], found.labels[base]
+    one_colour, other_colour = colours.get(one, GREY), colours.get(other, GREY)
+    centres = np.arange(len(bands))
+    parts = {
+        "left": centres - 0.4,
+        "right": centres + 0.4,
+        "effect": years,
+        "colour": np.where(years > 0, one_colour, other_colour),
+        "tip": [
+            f"{band}: {formats.number(part, sign=True)} years"
+            for band, part in zip(bands, years, strict=True)
+        ],
+    }
+    key = {
+        "row": [0, 1],
+        "name": [f"Favours {one}", f"Favours {other}"],
+        "colour": [one_colour, other_colour],
+    }
     return Picture(
-        "Which ages make the gap",
-        f"{found.name.capitalize()}: {names[0]} less {names[1]}. The bars add up to the gap.",
-        which_ages(found, group, base) or "The gap is not split by age.",
-        parts_by_band(),
-        {
-            "parts": {
-                "left": at - 0.4,
-                "right": at + 0.4,
-                "effect": parts,
-                "colour": np.where(parts > 0, *shades),
-                "tip": [
-                    f"{b}: {formats.number(p, sign=True)} years"
-                    for b, p in zip(bands, parts, strict=True)
-                ],
-            },
-            "key": {"row": [0, 1], "name": [f"Favours {name}" for name in names], "colour": shades},
-        },
-        axis("x", "Age", (-0.5, len(bands) - 0.5), ticks=at, names=bands)
-        | axis("y", "Years", extent(parts, zero=True)),
+        title="Which ages make the gap",
+        subtitle=f"{found.name.capitalize()}: {one} less {other}. The bars add up to the gap.",
+        alt=which_ages(found, group, base) or "The gap is not split by age.",
+        kind=parts_by_band(),
+        data={"parts": parts, "key": key},
+        params=category_axis("x", "Age", bands) | axis("y", "Years", extent(years, zero=True)),
     )
 
 
 def reordering(found: YearsLost, colours: Mapping[str, str]) -> Picture:
-    (before, after), labels = found.ranks, np.array(found.labels, dtype=object)
-    known = np.flatnonzero(np.isfinite(before))
-    moves = np.abs(before - after) + len(labels) * np.isin(labels, [*colours])
-    drawn = known[np.argsort(-moves[known], kind="stable")][:MOST_SLOPES]
-    named, domain = drawn[: MOST_BARS if len(drawn) <= MOST_BARS else 6], (len(known) + 0.5, 0.5)
-
-    def lines(groups: np.ndarray) -> dict[str, Any]:
-        steps = [
-            f"{labels[g]}: {formats.ordinal(int(before[g]))} → {formats.ordinal(int(after[g]))}"
-            for g in groups
-        ]
-        return {"crude": before[groups], "rate": after[groups], "tip": steps, "shape": "circle"}
-
+    """Draw a slope from each group's rank by death rate to its rank by years of life lost."""
+    by_rate, by_years = found.ranks
+    labels = np.array(found.labels, dtype=object)
+    known = np.flatnonzero(np.isfinite(by_rate))
+    # Highlighted groups come first, and then those whose rank moves most.
+    head_start = np.where(np.isin(labels, list(colours)), len(labels), 0)
+    priority = np.abs(by_rate - by_years) + head_start
+    drawn = known[np.argsort(-priority[known], kind="stable")][:MOST_SLOPES]
+    named = drawn if len(drawn) <= MOST_BARS else drawn[:6]
+    domain = (len(known) + 0.5, 0.5)
+    named_slopes = {
+        **_rank_slopes(found, named),
+        **placed(labels[named].tolist(), by_years[named], domain, _HEIGHT, width=30),
+        "colour": [colours.get(name, GREY) for name in labels[named]],
+    }
+    title = "How years lost reorder them"
+    if len(drawn) < len(known):
+        title += f" (the {len(drawn)} that move most)"
     return Picture(
-        "How years lost reorder them"
-        + f" (the {len(drawn)} that move most)" * (len(drawn) < len(known)),
-        measure_basis(found, with_interval=False),
-        "; ".join(lines(named)["tip"]) or "No group has both figures.",
-        slopes_kind(),
-        {
-            "slopes": {**lines(drawn), "colour": GREY, "strength": 0.4},
-            "named": {
-                **lines(named),
-                **placed(labels[named].tolist(), after[named], domain, _HEIGHT, width=30),
-                "colour": [colours.get(name, GREY) for name in labels[named]],
-            },
+        title=title,
+        subtitle=measure_basis(found, with_interval=False),
+        alt="; ".join(named_slopes["tip"]) or "No group has both figures.",
+        kind=slopes_kind(),
+        data={
+            "slopes": {**_rank_slopes(found, drawn), "colour": GREY, "strength": 0.4},
+            "named": named_slopes,
         },
-        axis("x", "", (-0.15, 1.02))
-        | whole_axis("y", "Rank (1 is the highest)", domain)
-        | {"headings": ["By death rate", "By years lost"]},
-        _HEIGHT,
+        params={
+            **axis("x", "", (-0.15, 1.02)),
+            **whole_axis("y", "Rank (1 is the highest)", domain),
+            "headings": ["By death rate", "By years lost"],
+        },
+        height=_HEIGHT,
     )
+
+
+def _rank_slopes(found: YearsLost, groups: Ints) -> Columns:
+    by_rate, by_years = found.ranks
+    tips = [
+        f"{found.labels[group]}: "
+        f"{formats.ordinal(int(by_rate[group]))} → {formats.ordinal(int(by_years[group]))}"
+        for group in groups
+    ]
+    return {"crude": by_rate[groups], "rate": by_years[groups], "tip": tips, "shape": "circle"}

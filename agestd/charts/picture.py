@@ -19,29 +19,36 @@ Layers = Sequence[Any]
 FONT_SIZE = 13
 EM = alt.ExprRef("em")
 # Any chart may use these. The live host sets them: the size of type, and whether it is in motion.
-_SHARED = {"em": FONT_SIZE, "moving": False}
-_AXIS_PARTS = dict.fromkeys(
+_SHARED_PARAMS = {"em": FONT_SIZE, "moving": False}
+_UNSET_AXES = dict.fromkeys(
     f"{side}_{part}" for side in "xy" for part in ("domain", "title", "ticks", "names")
 )
+_TITLE_HEIGHT = 70
 
 
 @dataclass(frozen=True, eq=False)
 class Kind:
-    name: str
+    """An Altair chart with no data in it, which many pictures share. `@kind` makes one."""
+
+    name: str  # the browser compiles a chart again only if this changes
     chart: alt.LayerChart
 
     @cached_property
     def spec(self) -> dict[str, Any]:
+        """The chart as a Vega-Lite specification."""
         return self.chart.to_dict(validate=False)
 
     @cached_property
     def derived(self) -> set[str]:
-        """The parameters that the chart works out for itself."""
+        """The names of the parameters that the chart works out for itself."""
         return {param["name"] for param in self.spec.get("params", ())}
 
 
 def kind(layers: Callable[P, Layers]) -> Callable[P, Kind]:
-    """Build a chart once for each set of arguments. Users' text must never be among them."""
+    """Turn a function that returns layers into one that returns a `Kind`.
+
+    The chart is built once for each set of arguments. Users' text must never be among them.
+    """
 
     @cache
     @wraps(layers)
@@ -54,6 +61,7 @@ def kind(layers: Callable[P, Layers]) -> Callable[P, Kind]:
 
 
 def _styled(chart: Any) -> alt.LayerChart:
+    """Give a chart the fonts, colours and margins that all charts share."""
     lettering = {"labelFontSize": EM, "labelColor": INK}
     return (
         chart.properties(
@@ -73,50 +81,66 @@ def _styled(chart: Any) -> alt.LayerChart:
 
 
 def json_ready(values: Any) -> Any:
-    """As JSON holds it, with null for a number that is not finite."""
+    """Convert arrays to lists, with None for any number that is not finite."""
     if values is None or type(values) in (str, int, bool):
         return values
     if type(values) is list and values and type(values[0]) is str:
         return values
     array = np.asarray(values)
-    if array.dtype.kind == "f" and not (finite := np.isfinite(array)).all():
-        array = np.where(finite, array.astype(object), None)  # type: ignore[call-overload]
+    if array.dtype.kind == "f":
+        finite = np.isfinite(array)
+        if not finite.all():
+            array = np.where(finite, array.astype(object), None)  # type: ignore[call-overload]
     return array.tolist()
 
 
 def joined(*tables: Columns) -> Columns:
-    """The rows of several tables that have the same columns."""
+    """Stack the rows of several tables that have the same columns, in the same order."""
     full = [np.broadcast_arrays(*map(np.atleast_1d, table.values())) for table in tables]
     return {name: np.concatenate(parts) for name, *parts in zip(tables[0], *full, strict=True)}
 
 
+def rows_at(table: Columns, chosen: Any) -> dict[str, Any]:
+    """Select rows by their positions or by a mask. Every column must have a value for each row."""
+    return {name: np.asarray(cells)[chosen] for name, cells in table.items()}
+
+
 def _as_lists(table: Columns) -> dict[str, list[Any]]:
-    given = {name: json_ready(cells) for name, cells in table.items()}
-    length = next((len(cells) for cells in given.values() if isinstance(cells, list)), 1)
+    """Convert each column to a list, repeating a single value for every row."""
+    converted = {name: json_ready(cells) for name, cells in table.items()}
+    length = next((len(cells) for cells in converted.values() if isinstance(cells, list)), 1)
     return {
         name: cells if isinstance(cells, list) else [cells] * length
-        for name, cells in given.items()
+        for name, cells in converted.items()
     }
+
+
+def _as_records(table: Mapping[str, list[Any]]) -> list[dict[str, Any]]:
+    return [dict(zip(table, row, strict=True)) for row in zip(*table.values(), strict=True)]
 
 
 @dataclass(frozen=True, eq=False)
 class Picture:
+    """A chart with its words, data and parameters, ready to be shown or saved."""
+
     title: str
-    subtitle: str  # unit, standard and ages
-    alt: str
+    subtitle: str  # unit, standard population and ages
+    alt: str  # what a screen reader says in its place
     kind: Kind
-    data: Mapping[str, Columns]
+    data: Mapping[str, Columns]  # tables, by the names that the kind's layers use
     params: Mapping[str, Any] = field(default_factory=dict)
     height: int = 300
-    width: float = 1  # beside other pictures
+    width: float = 1  # relative to other pictures beside it
 
     @cached_property
     def columns(self) -> dict[str, dict[str, list[Any]]]:
+        """The tables, as lists that JSON can hold."""
         return {name: _as_lists(table) for name, table in self.data.items()}
 
     @cached_property
     def values(self) -> dict[str, Any]:
-        every = _AXIS_PARTS | dict(self.params)
+        """The parameters, as values that JSON can hold."""
+        every = _UNSET_AXES | dict(self.params)
         return {
             name: json_ready(value)
             for name, value in every.items()
@@ -124,40 +148,48 @@ class Picture:
         }
 
     def to_altair(self, width: int = 720, titled: bool = True) -> LayerChart:
+        """Make an Altair chart that holds its own data."""
         chart = self.kind.chart.copy(deep=["params"])
         own = chart.params if isinstance(chart.params, list) else []
         chart.params = [*(alt.VariableParameter(**param) for param in self._params), *own]
-        for name, value in self._filling(width, titled).items():
+        for name, value in self._properties(width, titled).items():
             chart[name] = value
         return chart
 
     def to_spec(self, width: int = 720, titled: bool = True) -> dict[str, Any]:
-        """The same as `to_altair().to_dict()`, without going through every layer again."""
-        spec = self.kind.spec | self._filling(width, titled)
+        """Give the same as `to_altair().to_dict()`, without going through every layer again."""
+        spec = self.kind.spec | self._properties(width, titled)
         return spec | {"params": [*self._params, *spec.get("params", ())]}
 
     @property
     def _params(self) -> list[dict[str, Any]]:
-        return [{"name": name, "value": value} for name, value in (_SHARED | self.values).items()]
+        return [
+            {"name": name, "value": value} for name, value in (_SHARED_PARAMS | self.values).items()
+        ]
 
-    def _filling(self, width: int, titled: bool) -> dict[str, Any]:
-        datasets = {
-            name: [dict(zip(table, row, strict=True)) for row in zip(*table.values(), strict=True)]
-            for name, table in self.columns.items()
-        }
-        title = {"text": self.title, "subtitle": self.subtitle, "anchor": "start", "offset": 14}
-        return {
-            "datasets": datasets,
+    def _properties(self, width: int, titled: bool) -> dict[str, Any]:
+        """Give the top-level properties that make the kind into this picture."""
+        properties = {
+            "datasets": {name: _as_records(table) for name, table in self.columns.items()},
             "width": width,
-            "height": self.height + 70 * titled,
+            "height": self.height + _TITLE_HEIGHT if titled else self.height,
             "background": "white",
             "padding": 12 if titled else 8,
             "description": self.alt,
-        } | ({"title": title | {"fontSize": 16}} if titled else {})
+        }
+        if titled:
+            properties["title"] = {
+                "text": self.title,
+                "subtitle": self.subtitle,
+                "anchor": "start",
+                "offset": 14,
+                "fontSize": 16,
+            }
+        return properties
 
     @property
     def text(self) -> str:
-        """All that might be lettered in it."""
+        """All the text that the picture might show, for checking against the fonts."""
         return json.dumps(
             [self.title, self.subtitle, self.columns, self.values], ensure_ascii=False
         )

@@ -34,6 +34,7 @@ class Chip:
 
     @property
     def needs_python(self) -> bool:
+        """Whether choosing it shows nothing new until Python answers."""
         return self.frame is None and not self.params
 
 

@@ -13,76 +13,88 @@ SCRUB = Scrub("dial", "Mean age of the standard")
 
 
 def own_age(dial: Dial) -> int:
+    """Find the whole age on the dial that is nearest the starting standard's own mean age."""
     verdict = dial.verdict
     return int(np.clip(round(verdict.result.mean_ages[verdict.start]), *verdict.dial_range))
 
 
 def _reading(dial: Dial, ratio: float, lower: float, upper: float) -> str:
-    gap = (
-        "The two are level."
-        if abs(ratio - 1) < 5e-4
-        else f"The rate is higher for {dial.verdict.names[bool(ratio < 1)]}"
-        + ", but chance could explain that" * bool(lower <= 1 <= upper)
-        + "."
-    )
-    return f"The ratio is now {formats.ratio_and_span(ratio, lower, upper)}. {gap}"
+    """Say what the ratio is under one standard, and whose rate that makes higher."""
+    one, other = dial.verdict.names
+    higher = other if ratio < 1 else one
+    if abs(ratio - 1) < 5e-4:
+        meaning = "The two are level."
+    elif lower <= 1 <= upper:
+        meaning = f"The rate is higher for {higher}, but chance could explain that."
+    else:
+        meaning = f"The rate is higher for {higher}."
+    return f"The ratio is now {formats.ratio_and_span(ratio, lower, upper)}. {meaning}"
+
+
+def _name_at(age: int, own: int, standard: str) -> str:
+    if age == own:
+        return standard
+    return f"{standard}, made older" if age > own else f"{standard}, made younger"
 
 
 def dial_frames(dial: Dial, finding: Finding | None = None) -> list[Frame]:
-    """One for each whole mean age. That nearest the standard's own is the standard itself."""
+    """Make a frame for each whole mean age. That at `own_age` is the standard itself."""
     verdict, own = dial.verdict, own_age(dial)
-    strata = verdict.result.each[verdict.start].strata
-    ages = np.arange(verdict.dial_range[0], verdict.dial_range[1] + 1)
+    youngest, oldest = verdict.dial_range
+    ages = np.arange(youngest, oldest + 1)
     weights = verdict.dial_weights(ages.astype(float))
-    weights[ages == own] = strata.weights
-    ratios, name, frames = verdict.under(weights), strata.standard.name, []
-    for age, row, *figures in zip(
-        ages.tolist(), weights, ratios.estimate, ratios.lower, ratios.upper, strict=True
-    ):
-        whose = name if age == own else f"{name}, made {'older' if age > own else 'younger'}"
-        choices = {"dial": None if age == own else str(age), "dial.drawn": None}
-        label = f"{row @ verdict.dial_ages:.1f}"
+    weights[ages == own] = dial.strata.weights
+    ratios = verdict.under(weights)
+    frames = []
+    for index, age in enumerate(ages.tolist()):
+        ratio = ratios.estimate[index]
+        name = _name_at(age, own, dial.strata.standard.name)
         frames.append(
             Frame(
-                dial.pictures(row, figures[0], whose),
+                dial.pictures(weights[index], ratio, name),
                 finding,
-                _reading(dial, *figures),
-                choices,
-                age,
-                label,
+                reading=_reading(dial, ratio, ratios.lower[index], ratios.upper[index]),
+                choices={"dial": None if age == own else str(age), "dial.drawn": None},
+                position=age,
+                label=f"{weights[index] @ verdict.dial_ages:.1f}",
             )
         )
     return frames
 
 
 def drawn_frame(dial: Dial, shares: Floats, finding: Finding) -> Frame:
+    """Make the frame of a standard whose pyramid the visitor has drawn."""
     weights = dial.weights_of(shares)
-    ratio, age = dial.verdict.under(weights[None]), float(weights @ dial.verdict.dial_ages)
-    figures = (ratio.estimate[0], ratio.lower[0], ratio.upper[0])
-    pictures = dial.pictures(weights, figures[0], "Drawn by you", shares)
+    ratio = dial.verdict.under(weights[None])
+    mean_age = float(weights @ dial.verdict.dial_ages)
     return Frame(
-        pictures, finding, _reading(dial, *figures), position=age, label=f"{age:.1f}", aside=True
+        dial.pictures(weights, ratio.estimate[0], "Drawn by you", shares),
+        finding,
+        reading=_reading(dial, ratio.estimate[0], ratio.lower[0], ratio.upper[0]),
+        position=mean_age,
+        label=f"{mean_age:.1f}",
+        aside=True,
     )
 
 
 def band_sliders(dial: Dial) -> list[Slider]:
-    verdict = dial.verdict
-    step = 10 ** np.floor(np.log10(dial.widest / 20))
+    """Make a slider for each band of the pyramid, which dragging that band also works."""
+    step = 10 ** np.floor(np.log10(dial.widest / 20))  # a power of ten that gives 20 to 200 steps
     return [
         Slider(
-            f"band {index}",
-            f"Ages {band}",
-            "shares",
-            0,
-            dial.widest,
-            index,
-            step,
-            "% a year",
+            name=f"band {index}",
+            label=f"Ages {band}",
+            param="shares",
+            low=0,
+            high=dial.widest,
+            index=index,
+            step=step,
+            suffix="% a year",
             mirrored=True,
             stores="dial.drawn",
             joiner="_",
             group="Draw your own, band by band",
             folded=True,
         )
-        for index, band in enumerate(verdict.result.each[verdict.start].strata.counts.bands)
+        for index, band in enumerate(dial.strata.counts.bands)
     ]

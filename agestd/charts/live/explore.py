@@ -4,27 +4,27 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-import numpy as np
-
 from agestd.charts.axes import extent
 from agestd.charts.ladder import ladder
 from agestd.charts.live import Frame
 from agestd.charts.live.controls import Choices
 from agestd.charts.maps import place_map
-from agestd.charts.shading import Shading, colours_across
+from agestd.charts.shading import Colours, Shading, colours_across
 from agestd.model.arrays import Mask
 from agestd.narrative import Finding
 from agestd.places.matching import Placing
 
-PICK = "pick"
+PICK = "pick"  # the control that a click on a place or a bar works
 
 
 class Moment(NamedTuple):
+    """What is shown under one weighting at one time."""
+
     shading: Shading
     finding: Finding
     choices: Choices
     reading: str = ""
-    lit: Mask | None = None
+    lit: Mask | None = None  # the groups that stand out, while the rest fade
 
 
 def explore_frames(
@@ -33,25 +33,30 @@ def explore_frames(
     placing: Placing | None,
     chosen: Mapping[int, str],
 ) -> list[Frame]:
-    """Each lane has a moment for each time. The frames run through the lanes first."""
+    """Make a frame of each moment: all lanes at the first time, then all at the next, and so on.
+
+    Each lane is one weighting, with a moment for each time. `chosen` gives groups their colours.
+    """
     scales = colours_across([[moment.shading for moment in lane] for lane in lanes])
-    apart = " · the colours' scale changes with the weights" * (len(set(scales)) > 1)
-    tops = [
-        min(extent(*(m.shading.values for m in lane), zero=True, margin=0)[1], 1.5 * scale.high)
-        for lane, scale in zip(lanes, scales, strict=True)
-    ]
+    scales_differ = len(set(scales)) > 1
+    tops = [_axis_top(lane, scale) for lane, scale in zip(lanes, scales, strict=True)]
     frames = []
-    for position, lane in np.ndindex(len(times), len(lanes)):
-        shading, finding, choices, reading, lit = lanes[lane][position]
-        named = {
-            "title": ", ".join(filter(None, (shading.title, times[position]))),
-            "subtitle": shading.subtitle + apart,
-        }
-        pictures = [ladder(shading, scales[lane], chosen, tops[lane], lit, PICK)]
-        if placing:
-            pictures.insert(0, place_map(placing, shading, scales[lane], [*chosen], lit, PICK))
-        pictures[0] = replace(pictures[0], **named)  # type: ignore[arg-type]
-        frames.append(
-            Frame(pictures, finding, reading, choices, position, times[position], lane=lane)
-        )
+    for position, time in enumerate(times):
+        for lane, scale in enumerate(scales):
+            shading, finding, choices, reading, lit = lanes[lane][position]
+            pictures = [ladder(shading, scale, chosen, tops[lane], lit, PICK)]
+            if placing:
+                pictures.insert(0, place_map(placing, shading, scale, list(chosen), lit, PICK))
+            title = f"{shading.title}, {time}" if time else shading.title
+            subtitle = shading.subtitle
+            if scales_differ:
+                subtitle += " · the colours' scale changes with the weights"
+            pictures[0] = replace(pictures[0], title=title, subtitle=subtitle)
+            frames.append(Frame(pictures, finding, reading, choices, position, time, lane=lane))
     return frames
+
+
+def _axis_top(lane: Sequence[Moment], scale: Colours) -> float:
+    """Choose one length of axis for all times. A wild value runs off it."""
+    _, highest = extent(*(moment.shading.values for moment in lane), zero=True, margin=0)
+    return min(highest, 1.5 * scale.high)

@@ -14,7 +14,7 @@ from agestd.charts.by_age import rates_by_age
 from agestd.charts.live import Frame, Scene
 from agestd.charts.live.controls import Chip, Choices, Scrub, Slider, Switch
 from agestd.charts.picture import Picture
-from agestd.charts.ranking import Weighting, rankings
+from agestd.charts.ranking import Ranked, Weighting, rankings
 from agestd.charts.stacks import pyramids_and_stacks
 from agestd.errors import InputError
 from agestd.model.table import Table
@@ -25,21 +25,26 @@ from agestd.narrative.direct import crude_finding, group_sentence, rates_finding
 from agestd.narrative.measure import crude_years_finding, measure_finding
 from agestd.reading.standard import find_standard
 
+# The standards that get a chip of their own, with its label.
 USUAL = {"who2000": "WHO", "esp2013": "European", "us2000": "US", "pooled": "Pooled"}
 CRUDE = Chip("", "Own ages (crude)", frame=0)
 ADJUST = Switch("adjust", "Adjust for age", large=True)
-HANDLE = Scrub("handle", "Adjust by hand", 0.1, ("Giving both the same mix of ages…", "Part way"))
+HANDLE = Scrub(
+    "handle", "Adjust by hand", step=0.1, between=("Giving both the same mix of ages…", "Part way")
+)
 
 
 class Subject(NamedTuple):
-    pair: tuple[int, int]
+    """Which groups a view is about, and how they are coloured and spoken of."""
+
+    pair: tuple[int, int]  # the two groups that are compared
     colours: Mapping[str, str]
-    noun: str
+    noun: str  # such as "death rate"
     against: str = ""  # "rest" or "whole", if each group is to be marked
 
 
 def under_each(rates: Rates, table: Table, names: Iterable[str]) -> dict[str, Rates]:
-    """Those of the standards that fit the data."""
+    """Adjust the rates to each named standard, leaving out any that does not fit the data."""
     found = {}
     for name in dict.fromkeys(names):
         with suppress(InputError):
@@ -49,6 +54,7 @@ def under_each(rates: Rates, table: Table, names: Iterable[str]) -> dict[str, Ra
 
 
 def _weightings(standards: Mapping[str, Rates], current: str) -> list[Weighting]:
+    """List the crude rates first, and then the adjusted rates under each standard."""
     return [(standards[current], False), *((rates, True) for rates in standards.values())]
 
 
@@ -60,96 +66,117 @@ def _frames(
     adjusted: Choices,
     readings: Sequence[str] = (),
 ) -> list[Frame]:
+    """Make the crude frame and one for each standard, with the choices that lead to each."""
     choices = [crude, *({**adjusted, "standard": name} for name in standards)]
-    return [
-        Frame(
-            shown,
-            finding,
-            readings[index] if readings else "",
-            chosen,
-            min(index, 1),
-            "Same ages" if index else "Own ages",
+    frames = []
+    for index, (shown, finding, chosen) in enumerate(zip(pictures, findings, choices, strict=True)):
+        is_crude = index == 0
+        frames.append(
+            Frame(
+                shown,
+                finding,
+                reading=readings[index] if readings else "",
+                choices=chosen,
+                position=0 if is_crude else 1,
+                label="Own ages" if is_crude else "Same ages",
+            )
         )
-        for index, (shown, finding, chosen) in enumerate(
-            zip(pictures, findings, choices, strict=True)
-        )
-    ]
+    return frames
 
 
 def pair_frames(
     standards: Mapping[str, Rates], current: str, subject: Subject, story: bool
 ) -> list[Frame]:
-    """Pyramids and stacks for two groups; for a story, their rates by age as well."""
+    """Make frames of two groups' pyramids and stacks. A `story` adds their age-specific rates."""
     weightings = _weightings(standards, current)
-    more = [rates_by_age(standards[current], subject.pair, subject.colours)] if story else []
     pictures = [
-        [*both, *more] for both in pyramids_and_stacks(weightings, subject.pair, subject.colours)
+        list(both) for both in pyramids_and_stacks(weightings, subject.pair, subject.colours)
     ]
+    if story:
+        by_age = rates_by_age(standards[current], subject.pair, subject.colours)
+        pictures = [[*both, by_age] for both in pictures]
     findings = [
         switch_finding(Comparison.of_pair(rates, *subject.pair), subject.noun, adjusted)
         for rates, adjusted in weightings
     ]
-    return _frames(standards, pictures, findings, {"adjust": "0"}, {"adjust": "1"})
+    return _frames(standards, pictures, findings, crude={"adjust": "0"}, adjusted={"adjust": "1"})
 
 
 def ranking_frames(
     standards: Mapping[str, Rates], current: str, subject: Subject, story: bool
 ) -> list[Frame]:
-    """Every group in order; for a story, between the pair's pyramids and their rates by age."""
-    weightings, (pair, colours, noun, whom) = _weightings(standards, current), subject
-    versus = [against(whom, rates) for rates in standards.values() if whom]
-    size = len(standards[current].labels)
-    marks = [[""] * size, *(marks_of(pairs, size) for pairs in versus)] * bool(whom)
-    pictures = [[ranking] for ranking in rankings(weightings, colours, marks)]
+    """Make frames of all groups in order. A `story` adds the pair's pyramids and rates by age."""
+    pair, colours, noun = subject.pair, subject.colours, subject.noun
+    weightings = _weightings(standards, current)
+    group_count = len(standards[current].labels)
+    findings = [crude_finding(standards[current], pair, noun)]
+    marks: list[Sequence[str]] = []
+    if subject.against:
+        marks.append([""] * group_count)  # crude rates are not tested
+        for rates in standards.values():
+            comparison = against(subject.against, rates)
+            marks.append(marks_of(comparison, group_count))
+            findings.append(against_finding(comparison, noun))
+    else:
+        findings += [rates_finding(rates, pair, noun) for rates in standards.values()]
+
+    ranked = rankings(weightings, colours, marks)
+    pictures = [[ranking] for ranking in ranked]
+    readings = []
     if story:
-        by_age, shapes = (
-            rates_by_age(standards[current], pair, colours),
-            pyramids_and_stacks(weightings, pair, colours),
-        )
-        pictures = [[both[0], *own, by_age] for both, own in zip(shapes, pictures, strict=True)]
-    findings = [
-        (rates_finding if adjusted else crude_finding)(rates, pair, noun)
-        for rates, adjusted in weightings
-    ]
-    findings[1 : 1 + len(versus)] = [against_finding(pairs, noun) for pairs in versus]
-    many = len(standards[current].labels) > 2 and not story
-    readings = [group_sentence(rates, pair[0], adjusted) for rates, adjusted in weightings if many]
-    return _frames(standards, pictures, findings, {"crude": "1"}, {"crude": None}, readings)
+        by_age = rates_by_age(standards[current], pair, colours)
+        pairs = pyramids_and_stacks(weightings, pair, colours)
+        pictures = [
+            [both.pyramids, ranking, by_age] for both, ranking in zip(pairs, ranked, strict=True)
+        ]
+    elif group_count > 2:
+        readings = [group_sentence(rates, pair[0], adjusted) for rates, adjusted in weightings]
+    return _frames(
+        standards,
+        pictures,
+        findings,
+        crude={"crude": "1"},
+        adjusted={"crude": None},
+        readings=readings,
+    )
 
 
 def years_lost_frames(
     standards: Mapping[str, YearsLost], colours: Mapping[str, str]
 ) -> list[Frame]:
+    """Make frames of all groups in order of years of life lost, crude and under each standard."""
     first = next(iter(standards.values()))
-    pictures = rankings([(first, False), *((lost, True) for lost in standards.values())], colours)
+    weightings: list[Ranked] = [(first, False), *((lost, True) for lost in standards.values())]
+    pictures = [[ranking] for ranking in rankings(weightings, colours)]
     findings = [crude_years_finding(first), *map(measure_finding, standards.values())]
-    return _frames(standards, [[p] for p in pictures], findings, {"crude": "1"}, {"crude": None})
+    return _frames(standards, pictures, findings, crude={"crude": "1"}, adjusted={"crude": None})
 
 
 def story_of(pair: Comparison, verdict: Finding) -> list[Scene]:
-    """For frames whose pictures are the pyramids, the rates, and the rates by age."""
+    """Script the scenes for frames that hold the pyramids, the rates, and the rates by age."""
+    pyramids, rates, by_age = range(3)
     like_with_like = Finding(
         band_count(pair) or "There is only one age band.", "This compares like with like."
     )
     return [
-        Scene("Crude rates", [1], False),
-        Scene("The ages", [0, 1], False, ages_finding(pair)),
-        Scene("Rates at each age", [2], False, like_with_like),
-        Scene("Adjusted", [0, 1], True),
-        Scene("Any standard", [0, 1], True, verdict),
+        Scene("Crude rates", [rates], adjusted=False),
+        Scene("The ages", [pyramids, rates], adjusted=False, finding=ages_finding(pair)),
+        Scene("Rates at each age", [by_age], adjusted=False, finding=like_with_like),
+        Scene("Adjusted", [pyramids, rates], adjusted=True),
+        Scene("Any standard", [pyramids, rates], adjusted=True, finding=verdict),
     ]
 
 
 def age_pointer(stacks: Picture) -> Slider:
-    """Lights up one band in the pyramids and the stacks, and gives its rate × share."""
+    """Make a slider that highlights one age band in both pictures, and gives its rate × share."""
     bands = stacks.data["bands"]
     names = bands["ages"][: int(np.max(bands["band"])) + 1].tolist()
     return Slider(
-        "lit",
-        "Point at an age",
-        "lit",
-        -1,
-        len(names) - 1,
+        name="lit",
+        label="Point at an age",
+        param="lit",
+        low=-1,
+        high=len(names) - 1,
         names=["None", *names],
         tells="readings",
     )
