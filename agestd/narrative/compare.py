@@ -41,6 +41,7 @@ class _OldShares(NamedTuple):
 
     @property
     def differ(self) -> bool:
+        """Whether the gap is large enough to call one group older."""
         return bool(self.older_share - self.younger_share >= _NOTICEABLY_OLDER)
 
 
@@ -53,6 +54,7 @@ class LogRatios(NamedTuple):
 
     @classmethod
     def of(cls, pair: Comparison) -> "LogRatios":
+        """Take the logs of a pair's three rate ratios."""
         ratios = [pair.crude_ratio[0], pair.ratio.estimate[0], pair.under_mean_mix.estimate[0]]
         return cls(*log(ratios).tolist())
 
