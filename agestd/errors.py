@@ -1,4 +1,4 @@
-"""What agestd tells its user: errors, questions and notes."""
+"""Errors, questions and notes for the user, and helpers that word them."""
 
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -17,7 +17,7 @@ class NoAges(InputError):
 
 
 class Answer(dict[str, Any]):
-    """Keywords that settle a question, where its own option alone will not do."""
+    """The keywords that settle a question, for an answer that needs more than one option."""
 
 
 class Question(InputError):
@@ -29,17 +29,18 @@ class Question(InputError):
 
     @property
     def answers(self) -> dict[str, Answer]:
-        return {
-            label: value if isinstance(value, Answer) else Answer({self.option: value})
-            for label, value in self.choices.items()
-        }
+        """Each choice's label, with the keywords that it stands for."""
+        answers = {}
+        for label, value in self.choices.items():
+            answers[label] = value if isinstance(value, Answer) else Answer({self.option: value})
+        return answers
 
     def __str__(self) -> str:
         return _in_python(self)
 
 
 class Problems(InputError):
-    """All that is wrong with the files, so that it can be put right in one go."""
+    """Several errors reported at once, so that they can all be put right in one go."""
 
     def __init__(self, parts: Sequence[InputError]) -> None:
         super().__init__(parts)
@@ -50,26 +51,36 @@ class Problems(InputError):
 
 
 def parts_of(error: InputError) -> list[InputError]:
+    """The separate errors that an error is made of; usually just itself."""
     return error.parts if isinstance(error, Problems) else [error]
 
 
 def together(errors: Iterable[InputError]) -> InputError:
-    parts = list({str(part): part for error in errors for part in parts_of(error)}.values())
+    """Combine errors into one, listing each distinct message once."""
+    by_message = {}
+    for error in errors:
+        for part in parts_of(error):
+            by_message[str(part)] = part
+    parts = list(by_message.values())
     return parts[0] if len(parts) == 1 else Problems(parts)
 
 
 def explain(error: InputError, spell: Callable[[str, Any], str], lead: str, gap: str = " ") -> str:
-    """The message, with each answer as `spell` writes a keyword and its value."""
+    """Word an error in full, listing the possible answers under each question.
+
+    `spell` writes one keyword and its value, `lead` introduces a question's answers, and `gap`
+    separates the keywords of one answer.
+    """
     texts = []
     for part in parts_of(error):
         if not isinstance(part, Question):
             texts.append(str(part))
             continue
-        answers = [
-            f"\n  {gap.join(spell(*item) for item in answer.items())}   ({label})"
-            for label, answer in list(part.answers.items())[:_MOST_ANSWERS]
-        ]
-        texts.append(f"{part.text} {lead}{''.join(answers)}")
+        lines = [f"{part.text} {lead}"]
+        for label, answer in list(part.answers.items())[:_MOST_ANSWERS]:
+            keywords = gap.join(spell(name, value) for name, value in answer.items())
+            lines.append(f"  {keywords}   ({label})")
+        texts.append("\n".join(lines))
     if len(texts) == 1:
         return texts[0]
     numbered = (f"\n{number}. {text}" for number, text in enumerate(texts, 1))
@@ -77,33 +88,43 @@ def explain(error: InputError, spell: Callable[[str, Any], str], lead: str, gap:
 
 
 def _in_python(error: InputError) -> str:
-    taker = "trend" if isinstance(error, Question) and error.option == "rate_column" else "read"
-    lead = f"Give agestd.{taker} one of:"
+    """Word an error with its answers written as Python keywords."""
+    asks_for_rate_column = isinstance(error, Question) and error.option == "rate_column"
+    function = "trend" if asks_for_rate_column else "read"
+    lead = f"Give agestd.{function} one of:"
     return explain(error, lambda name, value: f"{name}={value!r}", lead, ", ")
 
 
 class Remedy(NamedTuple):
-    """A change of option that would put something right. For `where`, the values to keep."""
+    """A change of one option that would resolve a caution."""
 
-    label: str
-    option: str
-    values: tuple[str, ...] = ()
-    column: str = ""
+    label: str  # as a button would say it
+    option: str  # the keyword to set
+    values: tuple[str, ...] = ()  # for `where`, the labels to keep; none for a switch
+    column: str = ""  # for `where` alone, the column to filter
 
 
 class Caution(str):
-    """A note that could change a conclusion, so pages show it without being asked."""
+    """A note that could change a conclusion, with the remedies that would resolve it.
+
+    Pages show cautions without being asked.
+    """
 
     remedies: tuple[Remedy, ...]
 
     def __new__(cls, text: str, *remedies: Remedy | None) -> Self:
         caution = super().__new__(cls, text)
-        caution.remedies = tuple(filter(None, remedies))
+        caution.remedies = tuple(remedy for remedy in remedies if remedy is not None)
         return caution
 
 
 def remedies_in(notes: Iterable[str]) -> list[Remedy]:
-    return [*dict.fromkeys(r for note in notes if isinstance(note, Caution) for r in note.remedies)]
+    """The remedies of all the cautions among the notes, each listed once."""
+    remedies: list[Remedy] = []
+    for note in notes:
+        if isinstance(note, Caution):
+            remedies += note.remedies
+    return list(dict.fromkeys(remedies))
 
 
 class Receipt(str):
@@ -112,12 +133,12 @@ class Receipt(str):
     __slots__ = ()
 
     def without_totals(self) -> "Receipt":
-        """A total could give away a count that a small-number rule hides."""
+        """The same note without its totals, which could give away a suppressed count."""
         return Receipt(re.sub(r" \([\d,.]+\)\.", ".", self))
 
 
 def listing(items: Iterable[object], most: int = 5, last: str = "and") -> str:
-    """Join items as prose, cutting a long list short."""
+    """Join items as in "a, b and c". A long list is cut to `most` items and "3 more"."""
     texts = [str(item) for item in items]
     if len(texts) > most + 1:
         texts = [*texts[:most], f"{len(texts) - most:,} more"]
@@ -127,21 +148,29 @@ def listing(items: Iterable[object], most: int = 5, last: str = "and") -> str:
 
 
 def quoted(text: object) -> str:
+    """Put text in quotation marks, cutting it short if it is long."""
     shown = str(text)
-    return f"“{shown if len(shown) <= 60 else shown[:57] + '…'}”"
+    if len(shown) > 60:
+        shown = shown[:57] + "…"
+    return f"“{shown}”"
 
 
 def counted(number: float, noun: str) -> str:
-    return f"{amount(number)} {noun}{'' if number == 1 else 's'}"
+    """A count with its noun, as in "1 event" or "1,200 events"."""
+    if number == 1:
+        return f"1 {noun}"
+    return f"{amount(number)} {noun}s"
 
 
 def amount(number: float) -> str:
-    """A count, which may be fractional, with grouped thousands."""
-    return f"{number:,.2f}".rstrip("0").rstrip(".") if abs(number) < 1000 else f"{number:,.0f}"
+    """Write a count, which may be fractional, with its thousands grouped."""
+    if abs(number) < 1000:
+        return f"{number:,.2f}".rstrip("0").rstrip(".")
+    return f"{number:,.0f}"
 
 
 def not_among(kind: str, wanted: object, known: Iterable[str]) -> InputError:
-    """The error for a name that is not on offer, with the nearest one that is."""
+    """Make the error for a name that is not on offer, suggesting the nearest one that is."""
     names = list(known)
     near = get_close_matches(str(wanted), names[:5000], n=1)
     hint = f" Did you mean {quoted(near[0])}?" if near else ""

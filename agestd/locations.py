@@ -4,11 +4,13 @@ from pathlib import Path
 
 
 def app_folder() -> Path:
-    """Inside the package when installed from a wheel, beside it in a checkout."""
+    """The folder of app.py: inside the package when installed, and beside it in a checkout."""
     package = Path(__file__).resolve().parent
-    return package / "_app" if (package / "_app").is_dir() else package.parent
+    installed = package / "_app"
+    return installed if installed.is_dir() else package.parent
 
 
 def sample_files() -> dict[str, Path]:
+    """The path of each bundled data file, by its name without the suffixes."""
     paths = sorted((app_folder() / "sample_data").glob("*.csv*"))
     return {path.name.partition(".")[0]: path for path in paths}

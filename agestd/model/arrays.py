@@ -24,14 +24,17 @@ def any_of(mask: ArrayLike, axis: int | tuple[int, ...]) -> Mask:
 
 
 def all_of(mask: ArrayLike, axis: int | tuple[int, ...]) -> Mask:
+    """`mask.all(axis)`, typed as the array that it is."""
     return np.asarray(np.all(mask, axis=axis))
 
 
 def positions(mask: ArrayLike) -> list[int]:
+    """The positions at which a mask is true."""
     return np.flatnonzero(mask).tolist()
 
 
 def log(values: ArrayLike) -> Floats:
+    """The natural logarithm, in which log(0) is minus infinity, without warnings."""
     with np.errstate(divide="ignore", invalid="ignore"):
         return np.asarray(np.log(values), dtype=np.float64)
 
@@ -42,34 +45,39 @@ def combine_codes(columns: Iterable[Ints], length: int) -> tuple[Ints, Ints]:
     Returns each row's number and each combination's first row.
     """
     combined: Ints = np.zeros(length, dtype=np.int8)
-    span = 1
+    possible = 1  # how many values `combined` can take
     for codes in columns:
         size = int(codes.max(initial=0)) + 1
-        if span * size > 2**62:
-            combined, span = pd.factorize(combined)[0], length
-        combined = codes if span == 1 else combined.astype(np.int64) * size + codes
-        span *= size
+        if possible * size > 2**62:  # renumber, or it would overflow
+            combined, possible = pd.factorize(combined)[0], length
+        combined = codes if possible == 1 else combined.astype(np.int64) * size + codes
+        possible *= size
     # Rows of one group usually come together, so only the first of each run is looked up.
     starts = np.flatnonzero(np.r_[length > 0, combined[1:] != combined[:-1]])
     numbers, distinct = pd.factorize(combined[starts])
     first = np.empty(len(distinct), dtype=np.int64)
-    first[numbers[::-1]] = starts[::-1]
+    first[numbers[::-1]] = starts[::-1]  # backwards, so that the earliest is written last
     return np.repeat(numbers, np.diff(starts, append=length)), first
 
 
 def group_rows(frame: pd.DataFrame, columns: Iterable[str]) -> tuple[Ints, Ints]:
-    """`combine_codes` for columns of a frame."""
+    """Number a frame's distinct combinations of `columns`, in order of first appearance.
+
+    Returns each row's number and each combination's first row.
+    """
     return combine_codes((pd.factorize(frame[name])[0] for name in columns), len(frame))
 
 
 def sum_by(groups: Ints, values: ArrayLike, size: int) -> Floats:
+    """Add up the values for each group number from 0 to `size` - 1."""
     weights = np.asarray(values, dtype=np.float64)
     return np.bincount(groups, weights=weights, minlength=size).astype(np.float64)
 
 
 def rank_descending(values: Floats) -> Floats:
-    """Rank 1 is the highest; ties share the better rank; NaN has none."""
-    # Rounding keeps floating-point dust from breaking a true tie.
-    top = np.nanmax(np.abs(values[np.isfinite(values)]), initial=0) or 1
-    rounded = -np.round(values / top, 12)
-    return np.where(np.isnan(rounded), np.nan, np.searchsorted(np.sort(rounded), rounded) + 1.0)
+    """Rank values so that 1 is the highest. Ties share the better rank, and NaN has none."""
+    # Rounding keeps floating-point error from breaking a true tie.
+    scale = np.nanmax(np.abs(values[np.isfinite(values)]), initial=0) or 1
+    negated = -np.round(values / scale, 12)
+    number_higher = np.searchsorted(np.sort(negated), negated)
+    return np.where(np.isnan(negated), np.nan, number_higher + 1.0)

@@ -3,71 +3,84 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import compress
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from agestd.errors import Caution, InputError, Receipt, Remedy, amount, counted, listing, quoted
+from agestd.errors import Caution, InputError, Receipt, amount, counted, listing, quoted
 from agestd.model.ages import Band, describe_ages, merge_overlaps
-from agestd.model.arrays import Floats, Ints, Mask, any_of, divide, group_rows, sum_by
-from agestd.model.cells import ABSENT, HIDDEN, NO_EVENTS, NO_POPULATION, Cells
+from agestd.model.arrays import Floats, Ints, Mask, any_of, group_rows, sum_by
+from agestd.model.cells import ABSENT, NO_POPULATION, Cells
+from agestd.model.filling import fill_gaps
 from agestd.model.limits import check_cells
 from agestd.model.pooling import pooling_notes, without_double_counts
 from agestd.model.seasons import PART_OF_YEAR
-from agestd.model.settings import FILLS, Settings
-from agestd.model.small_numbers import FEW_EVENTS
+from agestd.model.settings import Settings
 from agestd.model.table import Table, match_name
+from agestd.model.unknown_age import spread_over_ages, uneven_share_cautions
 from agestd.model.words import column_kind, sexes_of, years_in
+
+_PANDEMIC_YEARS = {2020, 2021, 2022}
 
 
 @dataclass(frozen=True, eq=False)
 class Counts:
-    """Cells of groups x layers x bands. Layers are the levels of anything adjusted for but age."""
+    """The counts of the groups being compared, as cells of groups x layers x bands.
 
-    keys: pd.DataFrame
-    layers: pd.DataFrame
+    Layers are the levels of anything that is adjusted for besides age, such as the sexes.
+    """
+
+    keys: pd.DataFrame  # one row of labels per group
+    layers: pd.DataFrame  # one row of labels per layer
     bands: tuple[Band, ...]
     cells: Cells
     unknown_age: Floats  # events per group
     inflation: Floats  # per group: all events over those of known age if spread, otherwise 1
     notes: tuple[str, ...]
-    rates_only: bool = False  # each rate stands in as the events of one person
+    rates_only: bool = False  # the data are rates, held as the events of a population of 1
     source: Table | None = None  # the rows that were added up
     estimates: bool = False
 
     @property
     def are_counted(self) -> bool:
-        """Only then do intervals and tests of chance apply."""
+        """Whether the events are real counts, which confidence intervals and tests need."""
         return not (self.rates_only or self.estimates)
 
     def interval(self, method: str) -> str:
-        """For a result's column of that name."""
+        """The text of a result's `interval` column: the method, or why there is none."""
         return "none (estimates)" if self.estimates else method
 
     @cached_property
     def labels(self) -> list[str]:
+        """A name for each group."""
         return labels_of(self.keys)
 
     def noting(self, *notes: str) -> "Counts":
+        """A copy with more notes."""
         return replace(self, notes=(*self.notes, *notes))
 
     def keep_bands(self, keep: Mask) -> "Counts":
-        bands = tuple(band for band, kept in zip(self.bands, keep, strict=True) if kept)
+        """A copy with only the age bands of a mask."""
+        bands = tuple(compress(self.bands, keep))
         return replace(self, bands=bands, cells=self.cells[..., keep])
 
     def widen(self, wider: Sequence[Band]) -> "Counts":
+        """A copy with the counts added into wider age bands."""
         return replace(self, bands=tuple(wider), cells=self.cells.widen(self.bands, wider))
 
     def without(self, drop: Mask, reason: str) -> "Counts":
         """Leave bands out for every group, noting the share of events that goes with them."""
         if not drop.any():
             return self
-        ages = describe_ages(band for band, gone in zip(self.bands, drop, strict=True) if gone)
+        ages = describe_ages(compress(self.bands, drop))
         if drop.all():
             raise InputError(f"No ages are left: {ages} {reason}. Check the data and the filters.")
         lost, total = self.cells.events[..., drop].sum(), self.cells.events.sum()
-        share = f"{amount(lost)} of {counted(total, 'event')} ({lost / (total or 1):.1%})"
-        note = f"Left out {ages}, which {reason}, and with them {share}."
+        share = lost / total if total else 0
+        events = f"{amount(lost)} of {counted(total, 'event')} ({share:.1%})"
+        note = f"Left out {ages}, which {reason}, and with them {events}."
         return self.keep_bands(~drop).noting(Caution(note) if lost else note)
 
 
@@ -78,98 +91,118 @@ def labels_of(keys: pd.DataFrame) -> list[str]:
         names = [name for name in names if (keys[name] != keys[name].iloc[0]).any()]
     if not names:
         return ["All"] * len(keys)
-    return [", ".join(parts) for parts in zip(*(keys[n].tolist() for n in names), strict=True)]
+    columns = [keys[name].tolist() for name in names]
+    return [", ".join(parts) for parts in zip(*columns, strict=True)]
 
 
 def select(table: Table, settings: Settings) -> Counts:
     """Filter, restrict the ages, and pool over the columns neither reported nor adjusted for."""
     adjust_for = [table.column(name) for name in settings.adjust_for]
     by = report_columns(table, settings)
+    kept = [*by, *adjust_for]
+
     table = filter_rows(table, settings)
-    hiding = settings.small_numbers is not None
-    notes = [n.without_totals() if hiding and isinstance(n, Receipt) else n for n in table.notes]
-    if any(PART_OF_YEAR in note for note in notes) and not table.seasons.keys() & {
-        *by,
-        *(table.column(name) for name, _ in settings.where),
-    }:
-        notes = [note for note in notes if PART_OF_YEAR not in note]
-    table, twice_notes = without_double_counts(table, by)
-    all_ages = table
-    notes += [_about_estimates(table)] if table.estimates else []
+    notes = _notes_that_apply(table, settings, by)
+    all_ages, double_count_notes = without_double_counts(table, by)
+    if all_ages.estimates:
+        notes.append(_about_estimates(all_ages))
+    unpooled, band_notes = on_shared_bands(all_ages, settings.ages, settings.bands)
+    unpooled, fill_notes = fill_gaps(unpooled, settings.fill)
+    notes += [*double_count_notes, *band_notes, *fill_notes, *pooling_notes(unpooled, kept)]
 
-    table, band_notes = on_shared_bands(table, settings.ages, settings.bands)
-    table, fill_notes = _fill(table, settings.fill)
-    notes += [*twice_notes, *band_notes, *fill_notes, *pooling_notes(table, [*by, *adjust_for])]
-    unpooled, table = table, table.pool([*by, *adjust_for])
-
-    # With nothing else to adjust for, each series is a group already.
-    group, first_of_group = (
-        group_rows(table.keys, by) if adjust_for else (np.arange(len(table.keys)),) * 2
-    )
-    layer, first_of_layer = group_rows(table.keys, adjust_for)
-    shape = (len(first_of_group), len(first_of_layer), len(table.bands))
-    check_cells(shape[0] * shape[1], shape[2])
-    cells = Cells.absent(shape) if adjust_for else table.cells[:, None]
-    if adjust_for:
-        cells[group, layer] = table.cells
-    unknown, inflation = sum_by(group, table.unknown_age, shape[0]), np.ones(shape[0])
-    keys = _rows(table.keys, first_of_group, by)
+    pooled = unpooled.pool(kept)
+    layout = _lay_out(pooled, by, adjust_for)
+    groups = len(layout.keys)
+    unknown = sum_by(layout.group_of_series, pooled.unknown_age, groups)
+    inflation = np.ones(groups)
     if unknown.any():
-        # Events outside the age range take their share too, so they are pooled the same way.
-        known_age = replace(unpooled, unknown_age=all_ages.cells.events.sum(axis=1))
-        known = sum_by(group, known_age.pool([*by, *adjust_for]).unknown_age, shape[0])
+        # Events outside the age range take their share too. To pool them in the same way as those
+        # of unknown age, they are put in their place.
+        stand_in = replace(unpooled, unknown_age=all_ages.cells.events.sum(axis=1))
+        known = sum_by(layout.group_of_series, stand_in.pool(kept).unknown_age, groups)
         if settings.spread_unknown_age:
-            inflation = np.where(known > 0, divide(known + unknown, known), 1.0)
-            spread = counted(unknown[known > 0].sum(), "event")
-            notes.append(
-                f"As asked, rates were raised in proportion to cover {spread} of unknown age."
-            )
-        elif not hiding and "events" in table.holds:
-            notes += _uneven_shares(keys, unknown, known)
+            inflation, note = spread_over_ages(unknown, known)
+            notes.append(note)
+        elif settings.small_numbers is None and "events" in pooled.holds:
+            notes += uneven_share_cautions(labels_of(layout.keys), unknown, known)
     return Counts(
-        keys=keys,
-        layers=_rows(table.keys, first_of_layer, adjust_for),
-        bands=table.bands,
-        cells=cells,
+        keys=layout.keys,
+        layers=layout.layers,
+        bands=pooled.bands,
+        cells=layout.cells,
         unknown_age=unknown,
         inflation=inflation,
         notes=tuple(notes),
         source=all_ages,
-        estimates=table.estimates,
+        estimates=pooled.estimates,
     )
+
+
+def _notes_that_apply(table: Table, settings: Settings, by: Sequence[str]) -> list[str]:
+    """The table's own notes, less what these settings make untrue or unsafe to show."""
+    notes = []
+    for note in table.notes:
+        if PART_OF_YEAR in note and not _keeps_seasons_apart(table, settings, by):
+            continue
+        if isinstance(note, Receipt) and settings.small_numbers is not None:
+            note = note.without_totals()
+        notes.append(note)
+    return notes
+
+
+def _keeps_seasons_apart(table: Table, settings: Settings, by: Sequence[str]) -> bool:
+    """Whether results are reported or filtered by month, quarter or week."""
+    filtered = [table.column(name) for name, _ in settings.where]
+    return any(name in table.seasons for name in (*by, *filtered))
 
 
 def _about_estimates(table: Table) -> str:
-    dated = (name for name in table.group_columns if column_kind(name) == "time")
-    years = {
-        year for name in dated for label in table.keys[name].unique() for year in years_in(label)
-    }
-    pandemic = sorted(years & {2020, 2021, 2022})
-    return (
+    """The note for modelled estimates, which names any pandemic years among them."""
+    years: set[int] = set()
+    for name in table.group_columns:
+        if column_kind(name) == "time":
+            for label in table.keys[name].unique():
+                years.update(years_in(label))
+    note = (
         "These are modelled estimates, not counts, so their uncertainty cannot be worked out here."
-        + f" The COVID-19 pandemic affects {listing(pandemic)}." * bool(pandemic)
+    )
+    if pandemic := sorted(years & _PANDEMIC_YEARS):
+        note += f" The COVID-19 pandemic affects {listing(pandemic)}."
+    return note
+
+
+class _Layout(NamedTuple):
+    """A pooled table's series, arranged as groups x layers x bands."""
+
+    keys: pd.DataFrame
+    layers: pd.DataFrame
+    cells: Cells
+    group_of_series: Ints
+
+
+def _lay_out(table: Table, by: list[str], adjust_for: list[str]) -> _Layout:
+    if adjust_for:
+        group, first_of_group = group_rows(table.keys, by)
+    else:  # each series is a group already
+        group = first_of_group = np.arange(len(table.keys))
+    layer, first_of_layer = group_rows(table.keys, adjust_for)
+    groups, layers, bands = len(first_of_group), len(first_of_layer), len(table.bands)
+    check_cells(groups * layers, bands)
+    if adjust_for:
+        cells = Cells.absent((groups, layers, bands))
+        cells[group, layer] = table.cells
+    else:
+        cells = table.cells[:, None]
+    return _Layout(
+        keys=_subframe(table.keys, first_of_group, by),
+        layers=_subframe(table.keys, first_of_layer, adjust_for),
+        cells=cells,
+        group_of_series=group,
     )
 
 
-def _uneven_shares(keys: pd.DataFrame, unknown: Floats, known: Floats) -> list[Caution]:
-    shares = np.where(unknown + known >= FEW_EVENTS, divide(unknown, unknown + known), np.nan)
-    if np.isnan(shares).all() or np.nanmax(shares) - np.nanmin(shares) < 0.02:
-        return []
-    labels = labels_of(keys)
-    most, least = (
-        f"{shares[i]:.0%} of the events of {labels[i]}"
-        for i in (np.nanargmax(shares), np.nanargmin(shares))
-    )
-    return [
-        Caution(
-            f"The age is unknown for {most} and {least}. Those events are left out, which lowers "
-            "the rates unevenly; spreading them over the ages corrects that.",
-            Remedy("Spread them over the ages", "spread_unknown_age"),
-        )
-    ]
-
-
-def _rows(keys: pd.DataFrame, rows: Ints, columns: list[str]) -> pd.DataFrame:
+def _subframe(keys: pd.DataFrame, rows: Ints, columns: list[str]) -> pd.DataFrame:
+    """Some rows and columns of the labels, numbered afresh. This is quicker than `iloc`."""
     if len(rows) == len(keys) and columns == list(keys.columns):
         return keys
     return pd.DataFrame(
@@ -178,6 +211,7 @@ def _rows(keys: pd.DataFrame, rows: Ints, columns: list[str]) -> pd.DataFrame:
 
 
 def report_columns(table: Table, settings: Settings) -> list[str]:
+    """The columns that results are reported by: `by`, or else all that are not adjusted for."""
     adjust_for = [table.column(name) for name in settings.adjust_for]
     if settings.by is None:
         return [name for name in table.group_columns if name not in adjust_for]
@@ -191,6 +225,7 @@ def report_columns(table: Table, settings: Settings) -> list[str]:
 
 
 def filter_rows(table: Table, settings: Settings) -> Table:
+    """Keep the series that pass every filter in `settings.where`."""
     if not settings.where:
         return table
     keep = np.ones(len(table.keys), dtype=bool)
@@ -207,51 +242,68 @@ def filter_rows(table: Table, settings: Settings) -> Table:
 
 
 def find_level(table: Table, column: str, value: str) -> str:
+    """Find the column's label that a user means, whatever its case. "Female" finds "Women"."""
     levels = table.levels[column]
     if value not in levels and table.kinds[column] == "sex":
         wanted = sexes_of([value]).get(value)
-        value = next((label for label, sex in sexes_of(levels).items() if sex == wanted), value)
+        for label, sex in sexes_of(levels).items():
+            if sex == wanted:
+                return match_name(column, label, levels)
     return match_name(column, value, levels)
 
 
 def on_shared_bands(
     table: Table, ages: Band | None = None, cuts: Sequence[int] = ()
 ) -> tuple[Table, list[str]]:
-    """Put every series on the finest bands they share within `ages`, then widen them at `cuts`."""
+    """Put every series on the finest bands they share within `ages`, then widen them at `cuts`.
+
+    Returns the table, and notes on what was merged.
+    """
     present = any_of(~table.cells.has(ABSENT), 0)
     if ages is not None:
-        used = table.used_bands
-        if ages.is_named and not used[0].is_named:
-            raise InputError(f"{quoted(ages)} is not an age range. Write it as 0-74 or 65+.")
-        _check_edges([ages.start, ages.end], used, f"The age range {ages}")
-        if not any(ages.holds(band) for band in used):
-            raise InputError(
-                f"The data cover {describe_ages(used)}, none of them in the range {ages}. "
-                "Choose a range within the data."
-            )
+        _check_age_range(ages, table.used_bands)
         present &= np.array([ages.holds(band) for band in table.bands])
-    bands = [band for band, there in zip(table.bands, present, strict=True) if there]
-    shared, notes = merge_overlaps(bands), []
+    bands = list(compress(table.bands, present))
+    shared = merge_overlaps(bands)
+    notes = []
     if shared != bands:
         merged = listing(band for band in shared if sum(map(band.holds, bands)) > 1)
         notes.append(f"Groups have different age bands, so all were merged into {merged}.")
     if cuts:
         _check_edges(cuts, shared, "The list of wider bands")
-        wider: list[Band] = []
-        for band in shared:
-            if wider and wider[-1].end == band.start and band.start not in cuts:
-                band = Band(wider.pop().start, band.end)
-            wider.append(band)
-        shared = wider
+        shared = _widened(shared, cuts)
         notes.append(f"As asked, ages were merged into {listing(shared, 12)}.")
     cells = table.cells if present.all() else table.cells[:, present]
     cells = cells.widen(bands, shared)
-    return replace(
-        table, bands=tuple(shared), cells=cells, **table.beside_counts(lambda _: None)
-    ), notes
+    table = replace(table, bands=tuple(shared), cells=cells, **table.beside_counts(lambda _: None))
+    return table, notes
+
+
+def _check_age_range(ages: Band, bands: Sequence[Band]) -> None:
+    """Raise InputError unless the range holds some of the bands, and cuts through none."""
+    if ages.is_named and not bands[0].is_named:
+        raise InputError(f"{quoted(ages)} is not an age range. Write it as 0-74 or 65+.")
+    _check_edges([ages.start, ages.end], bands, f"The age range {ages}")
+    if not any(ages.holds(band) for band in bands):
+        raise InputError(
+            f"The data cover {describe_ages(bands)}, none of them in the range {ages}. "
+            "Choose a range within the data."
+        )
+
+
+def _widened(bands: Sequence[Band], cuts: Sequence[int]) -> list[Band]:
+    """Join each band to the one that it adjoins below, unless it starts at one of the `cuts`."""
+    wider: list[Band] = []
+    for band in bands:
+        if wider and wider[-1].end == band.start and band.start not in cuts:
+            wider[-1] = Band(wider[-1].start, band.end)
+        else:
+            wider.append(band)
+    return wider
 
 
 def _check_edges(edges: Sequence[float], bands: Sequence[Band], subject: str) -> None:
+    """Raise InputError if any of the ages in `edges` falls inside a band."""
     for band in bands:
         if any(band.start < edge < band.end for edge in edges):
             raise InputError(
@@ -260,33 +312,8 @@ def _check_edges(edges: Sequence[float], bands: Sequence[Band], subject: str) ->
             )
 
 
-def _fill(table: Table, fill: str | None) -> tuple[Table, list[str]]:
-    if fill is None:
-        return table, []
-    cells = table.cells
-    if fill == "zero":
-        filled, events = cells.has(HIDDEN | NO_EVENTS), cells.events
-    else:
-        filled = cells.has(HIDDEN) & np.isfinite(cells.headroom)
-        share = 0.5 if fill == "middle" else 1
-        events = cells.events + share * np.where(filled, cells.headroom, 0)
-    if not filled.any():
-        return table, []
-    cells = Cells(
-        events,
-        cells.population,
-        np.where(filled, 0, cells.headroom),
-        np.where(filled, cells.gaps & ~(HIDDEN | NO_EVENTS), cells.gaps),
-        cells.repeats,
-    )
-    note = (
-        f"Filled {counted(filled.sum(), 'count')} as asked ({FILLS[fill].lower()}). "
-        "The intervals do not allow for this guess."
-    )
-    return replace(table, cells=cells), [Caution(note)]
-
-
 def drop_ages_without_population(counts: Counts, zeros_too: bool = False) -> Counts:
+    """Leave out the bands whose population is missing in every group, or zero with `zeros_too`."""
     cells = counts.cells
     empty = cells.population == 0
     if not zeros_too:

@@ -1,56 +1,97 @@
-"""Months, quarters or weeks as a series in time, each with its own share of a year's exposure."""
+"""Months, quarters or weeks as a series in time, each with its own person-years."""
 
 import re
-from calendar import isleap
+from collections.abc import Sequence
 from dataclasses import replace
 
+import numpy as np
+import pandas as pd
+
 from agestd.errors import InputError, quoted
+from agestd.model.arrays import Floats
 from agestd.model.counts import filter_rows
 from agestd.model.periods import periods_of
-from agestd.model.seasons import PART_OF_YEAR, month_named
+from agestd.model.seasons import PART_OF_YEAR, days_in_year, month_named
 from agestd.model.settings import Settings
 from agestd.model.table import Table
 from agestd.model.words import years_in
 
 
 def as_dated_series(table: Table, part: str, settings: Settings) -> tuple[Table, Settings]:
-    """The column `part` takes in the year, if that has a column of its own."""
-    table, parts = filter_rows(table, settings), table.seasons[part]
-    dated = [name for name, kind in table.kinds.items() if kind == "time" and name != part]
-    labels = table.keys[part] if dated else table.keys[part].map(_with_full_year)
-    if not years_in(labels.iloc[0]):
-        if not dated:
-            raise InputError(
-                f"The column {quoted(part)} does not say which year it is. Write its labels as "
-                "2020-03, or add a column of years."
-            )
-        mark = {4: "Q", 12: ""}.get(parts, "W")
-        numbers = labels.map(
-            lambda text: str(month_named(text) or "".join(filter(str.isdecimal, text)))
-        )
-        labels = table.keys[dated[0]].str[:4] + f"-{mark}" + numbers.str.zfill(1 + (parts > 4))
-    keys = table.keys.assign(**{part: labels}).drop(columns=dated)
-    cells, notes = table.cells, [note for note in table.notes if PART_OF_YEAR not in note]
+    """Turn the column `part`, of months, quarters or weeks, into one series through the years.
+
+    Any column of years is folded into its labels, and the population becomes person-years. Returns
+    the filtered table, and the settings without the columns and filters that no longer apply.
+    """
+    parts_in_year = table.seasons[part]
+    table = filter_rows(table, settings)
+    year_columns = [name for name, kind in table.kinds.items() if kind == "time" and name != part]
+    time_columns = (part, *year_columns)
+    labels = _dated_labels(table, part, parts_in_year, year_columns)
+
+    cells = table.cells
+    notes = [note for note in table.notes if PART_OF_YEAR not in note]
     if not (table.person_time or settings.is_proportion or table.is_ready_made):
-        lengths = {
-            label: p.years * (365 + isleap(int(p.start))) / 365
-            for label, p in periods_of(labels.unique(), part).items()
-        }
-        cells = replace(
-            cells, population=cells.population * labels.map(lengths).to_numpy()[:, None]
-        )
+        person_years = cells.population * _lengths_in_years(labels, part)[:, None]
+        cells = replace(cells, population=person_years)
         notes.append(f"Rates are per year of 365 days, allowing for the days in each {part}.")
-    causes = tuple(name for name in table.causes if name not in (part, *dated))
-    by = settings.by and tuple(name for name in settings.by if table.column(name) not in dated)
-    where = tuple(f for f in settings.where if table.column(f[0]) not in (part, *dated))
-    return (
-        replace(table, keys=keys, cells=cells, causes=causes, person_time=True, notes=tuple(notes)),
-        replace(settings, by=by, where=where),
+    series = replace(
+        table,
+        keys=table.keys.assign(**{part: labels}).drop(columns=year_columns),
+        cells=cells,
+        causes=tuple(name for name in table.causes if name not in time_columns),
+        person_time=True,
+        notes=tuple(notes),
     )
+
+    by = settings.by
+    if by is not None:
+        by = tuple(name for name in by if table.column(name) not in year_columns)
+    where = tuple(
+        (name, values) for name, values in settings.where if table.column(name) not in time_columns
+    )
+    return series, replace(settings, by=by, where=where)
+
+
+def _dated_labels(
+    table: Table, part: str, parts_in_year: int, year_columns: Sequence[str]
+) -> "pd.Series[str]":
+    """Each row's label with its year, such as 2020-03, 2020-Q1 or 2020-W09."""
+    labels = table.keys[part]
+    if not year_columns:
+        labels = labels.map(_with_full_year)
+    if years_in(labels.iloc[0]):
+        return labels
+    if not year_columns:
+        raise InputError(
+            f"The column {quoted(part)} does not say which year it is. Write its labels as "
+            "2020-03, or add a column of years."
+        )
+    letter = {4: "Q", 12: ""}.get(parts_in_year, "W")
+    digits = 2 if parts_in_year > 4 else 1
+    years = table.keys[year_columns[0]].str[:4]
+    return years + f"-{letter}" + labels.map(_number_in_year).str.zfill(digits)
+
+
+def _number_in_year(label: str) -> str:
+    """The number of a month that is named, or else the digits of a label such as "Week 9"."""
+    if month := month_named(label):
+        return str(month)
+    return "".join(character for character in label if character.isdecimal())
 
 
 def _with_full_year(label: str) -> str:
-    """Of 201801, and of Excel's Jan-18."""
+    """Rewrite 201801 as 2018-01, and Excel's Jan-18 as Jan 2018."""
     if found := re.fullmatch(r"([^\W\d]{3,})[- ](\d\d)", label):
-        return f"{found[1]} {'20' if found[2] < '50' else '19'}{found[2]}"
+        month, year = found.groups()
+        century = "20" if year < "50" else "19"
+        return f"{month} {century}{year}"
     return re.sub(r"^((?:19|20)\d\d)(\d\d)$", r"\1-\2", label)
+
+
+def _lengths_in_years(labels: "pd.Series[str]", column: str) -> Floats:
+    """The length of each row's period, in years of 365 days."""
+    lengths = {}
+    for label, period in periods_of(labels.unique(), column).items():
+        lengths[label] = period.years * days_in_year(int(period.start)) / 365
+    return np.asarray(labels.map(lengths), dtype=np.float64)

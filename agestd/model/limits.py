@@ -15,21 +15,25 @@ _SMALLER = "Keep only the years, areas or columns you need, or split the file."
 
 
 def check_limit(size: float, limit: int, unit: str, remedy: str = _SMALLER) -> None:
+    """Raise an InputError if `size`, counted in `unit`, is over the limit."""
     if size > limit:
         raise InputError(f"The data have more than {limit:,} {unit}, which is the limit. {remedy}")
 
 
 def check_megabytes(size: int, limit: int, state: str = "") -> None:
+    """Check a size in bytes against its limit. `state` follows "MB", as in " when unpacked"."""
     check_limit(size / 1e6, limit // 1_000_000, f"MB{state}")
 
 
 def check_grid(rows: int, columns: int, most_cells: int = MAX_GRID_CELLS) -> None:
+    """Check the rows, columns and cells of a file's grid, which has one row of headings."""
     check_limit(rows - 1, MAX_ROWS, "rows")
     check_limit(columns, MAX_COLUMNS, "columns")
     check_limit(rows * columns, most_cells, "cells")
 
 
 def check_cells(groups: int, bands: int) -> None:
+    """Check that a table of so many groups and age bands is small enough to hold."""
     check_limit(
         groups * bands,
         MAX_TABLE_CELLS,

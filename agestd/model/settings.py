@@ -10,6 +10,7 @@ from agestd.model.ages import Band, parse_range
 from agestd.model.arguments import label_from, number_from
 from agestd.model.small_numbers import RULES
 
+# The methods for a confidence interval, each with its name in results.
 METHODS = {
     "fay-feuer": "Fay–Feuer gamma",
     "tiwari": "Tiwari gamma",
@@ -29,6 +30,7 @@ MEASURES = ("rate", "proportion")
 
 Columns = str | Iterable[str] | None
 Filters = Mapping[str, object] | None
+# Each shared keyword, with its text for help().
 OPTIONS = {
     "by": 'Columns to report by; the others are added up. "none" pools them all.\n'
     "Default: every group column.",
@@ -50,8 +52,10 @@ OPTIONS = {
 
 @dataclass(frozen=True)
 class Settings:
+    """The options of an analysis, in a checked and hashable form. OPTIONS describes each."""
+
     by: tuple[str, ...] | None = None
-    where: tuple[tuple[str, tuple[str, ...]], ...] = ()
+    where: tuple[tuple[str, tuple[str, ...]], ...] = ()  # each column with the labels to keep
     ages: Band | None = None
     per: float = 100_000
     ci: str = "fay-feuer"
@@ -83,44 +87,58 @@ class Settings:
 
     @classmethod
     def of(cls, arguments: Mapping[str, Any]) -> "Settings":
-        """From those of a function's arguments that are in OPTIONS. None is the default."""
-        given = {name: value for name in OPTIONS if (value := arguments.get(name)) is not None}
-        if not isinstance(where := given.get("where") or {}, Mapping):
+        """Make settings from a function's arguments, of which those in OPTIONS are used.
+
+        An argument that is None takes its default.
+        """
+        given = {name: arguments[name] for name in OPTIONS if arguments.get(name) is not None}
+        where = given.get("where") or {}
+        if not isinstance(where, Mapping):
             raise InputError('where takes columns with their values, such as {"year": 2012}.')
         if given.get("measure") == "proportion":
             given.setdefault("ci", "normal")
         if "by" in given:
-            given["by"] = () if _texts(given["by"]) == ("none",) else _texts(given["by"])
+            by = _labels(given["by"])
+            given["by"] = () if by == ("none",) else by
         if "ages" in given:
             given["ages"] = parse_range(label_from(given["ages"]))
-        for name in given.keys() & {"per", "confidence_level"}:
-            number_from(given[name], name)
-        starts = {number_from(age, "An age in bands") for age in _many(given.get("bands", ()))}
+        for name in ("per", "confidence_level"):
+            if name in given:
+                number_from(given[name], name)
+        starts = {number_from(age, "An age in bands") for age in _items(given.get("bands", ()))}
         given["bands"] = tuple(sorted(starts))
-        given["where"] = tuple((str(name), _texts(values)) for name, values in where.items())
-        given["adjust_for"] = _texts(given.get("adjust_for") or ())
+        given["where"] = tuple((str(name), _labels(values)) for name, values in where.items())
+        given["adjust_for"] = _labels(given.get("adjust_for") or ())
         return cls(**given)
 
     @property
     def alpha(self) -> float:
+        """The significance level, such as 0.05 for 95% confidence."""
         return 1 - self.confidence_level
 
     @property
     def is_proportion(self) -> bool:
+        """Whether the events are a share of people, as in prevalence, rather than a rate."""
         return self.measure == "proportion"
 
     @property
     def unit(self) -> str:
+        """The unit of rates in words, such as "per 100,000"."""
         return "per person" if self.per == 1 else f"per {self.per:,.10g}"
 
     @property
     def level(self) -> str:
+        """The confidence level in words, such as "95%"."""
         return f"{100 * self.confidence_level:g}%"
 
 
-def _many(values: object) -> Iterable[object]:
-    return values if isinstance(values, Iterable) and not isinstance(values, str) else [values]
+def _items(values: object) -> Iterable[object]:
+    """The items of an argument that may be one value or several."""
+    if isinstance(values, Iterable) and not isinstance(values, str):
+        return values
+    return [values]
 
 
-def _texts(values: object) -> tuple[str, ...]:
-    return tuple(dict.fromkeys(map(label_from, _many(values))))
+def _labels(values: object) -> tuple[str, ...]:
+    """One value or several, as distinct labels in the order given."""
+    return tuple(dict.fromkeys(map(label_from, _items(values))))

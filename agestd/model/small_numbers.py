@@ -1,4 +1,4 @@
-"""Agencies' rules for hiding rates that rest on few events."""
+"""Agencies' rules for suppressing rates that rest on few events."""
 
 from dataclasses import dataclass
 
@@ -7,14 +7,14 @@ FEW_EVENTS = 20  # below this, a rate's relative standard error is at least 23%
 
 @dataclass(frozen=True)
 class Rule:
-    """The fewest events for which an agency shows an adjusted rate, a crude rate and a count."""
+    """An agency's thresholds, below which it suppresses a figure."""
 
     name: str
-    adjusted: int
-    crude: int = 0
-    count: int = 0
-    population: int = 0
-    widest: float | None = None  # width of the 95% interval over the rate
+    adjusted: int  # the fewest events for an adjusted rate
+    crude: int = 0  # the fewest events for a crude rate
+    count: int = 0  # the fewest events for the count itself
+    population: int = 0  # the smallest population for a rate
+    widest: float | None = None  # the greatest width of the 95% interval, divided by the rate
 
 
 RULES = {

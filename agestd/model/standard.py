@@ -12,6 +12,8 @@ from agestd.model.arrays import Floats, divide
 
 @dataclass(frozen=True, eq=False)
 class Standard:
+    """A standard population with fixed weights by age."""
+
     id: str
     name: str
     bands: tuple[Band, ...]
@@ -23,30 +25,36 @@ class Standard:
 
     @property
     def weights(self) -> Floats:
+        """The weight of each age band, added up over the layers."""
         return self.by_layer.sum(axis=0)
 
     @property
     def mean_age(self) -> float:
+        """The mean age of the standard population, from its bands' midpoints."""
         return float(np.average(midpoints(self.bands), weights=self.weights))
 
     def fit(self, bands: Sequence[Band]) -> Floats:
-        """Weights of layers x `bands`. A cut splits a weight evenly by year of age.
+        """Share the weights out over other age bands, giving an array of layers x `bands`.
 
-        The open band has no width to split by, so the oldest band that reaches it takes it whole.
+        A band that is cut is split evenly by year of age. The open band has no width to split by,
+        so the oldest of `bands` takes it whole, provided that it reaches that far.
         """
-        ours, theirs = np.array(self.bands, dtype=float), np.array(bands, dtype=float)
-        starts = np.maximum(ours[:, :1], theirs[:, 0])
-        shared = np.clip(np.minimum(ours[:, 1:], theirs[:, 1]) - starts, 0, None)
-        shares = divide(shared, ours[:, 1:] - ours[:, :1])
+        own, wanted = np.array(self.bands, dtype=float), np.array(bands, dtype=float)
+        # Each of these is the standard's bands x the wanted bands.
+        starts = np.maximum(own[:, :1], wanted[:, 0])
+        ends = np.minimum(own[:, 1:], wanted[:, 1])
+        years_shared = np.clip(ends - starts, 0, None)
+        shares = divide(years_shared, own[:, 1:] - own[:, :1])
         if self.bands[-1].is_open:
             shares[-1] = 0
-            shares[-1, -1] = shared[-1, -1] > 0
+            if years_shared[-1, -1] > 0:
+                shares[-1, -1] = 1
         return self.by_layer @ shares
 
 
 @dataclass(frozen=True)
 class FromData:
-    """A standard taken from the groups: "pooled", "mean", or "group" with its label."""
+    """A standard population made from the data: "pooled", "mean", or one "group" by its label."""
 
     id: str
     group: str = ""

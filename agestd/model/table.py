@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -24,7 +25,7 @@ from agestd.model.words import (
     years_in,
 )
 
-READY_MADE = "ready-made rate"
+READY_MADE = "ready-made rate"  # in `holds`: rates with no ages, such as published adjusted ones
 ESTIMATES_COLUMN = "events_are"
 
 
@@ -40,20 +41,21 @@ class Table(Result):
     bands: tuple[Band, ...]
     cells: Cells  # series x bands
     unknown_age: Floats  # events per series
-    holds: frozenset[str] = frozenset({"events", "population"})
+    holds: frozenset[str] = frozenset({"events", "population"})  # the measures that are given
     notes: tuple[str, ...] = ()
     causes: tuple[str, ...] = ()  # columns whose levels all refer to the same people
     totals: Mapping[str, str] = field(default_factory=dict)  # column -> the level that sums it
-    omits_small_counts: bool = False  # so an absent row is not simply one with nobody in it
+    omits_small_counts: bool = False  # the source leaves out rows with few events
     rates: Floats | None = None  # per person, where the file gave rates and no counts
     standard: Floats | None = None  # the file's own standard population
     reference: Floats | None = None  # and its own reference rates, per person
-    person_time: bool = False  # so months' populations add up, where people would be averaged
-    errors: Floats | None = None  # of ready-made rates, which keep their file's own unit
-    estimates: bool = False  # the events come from a model, so chance is not what makes them unsure
+    person_time: bool = False  # the population is person-years, so months add up
+    errors: Floats | None = None  # standard errors of ready-made rates, in the file's own unit
+    estimates: bool = False  # the events are modelled, so they get no confidence intervals
 
     @property
     def group_columns(self) -> list[str]:
+        """The names of the columns that tell the series apart."""
         return list(self._names)
 
     @cached_property
@@ -62,6 +64,7 @@ class Table(Result):
 
     @cached_property
     def levels(self) -> dict[str, list[str]]:
+        """The distinct labels of each group column, in natural order."""
         return {name: natural_order(self.keys[name].unique()) for name in self.group_columns}
 
     @cached_property
@@ -71,28 +74,34 @@ class Table(Result):
 
     @property
     def time_column(self) -> str | None:
-        dated = (name for name, kind in self.kinds.items() if kind == "time")
-        return next((name for name in dated if len(self.levels[name]) > 1), None)
+        """The first column of times that has more than one, if there is any."""
+        for name, kind in self.kinds.items():
+            if kind == "time" and len(self.levels[name]) > 1:
+                return name
+        return None
 
     @property
     def used_bands(self) -> list[Band]:
+        """The age bands for which at least one series has a row."""
         used = any_of(~self.cells.has(ABSENT), 0)
-        return [band for band, there in zip(self.bands, used, strict=True) if there]
+        return list(compress(self.bands, used))
 
     def column(self, name: str) -> str:
-        """The group column with this name, whatever the letter case."""
+        """Find the group column with this name, whatever the letter case, or raise InputError."""
         return match_name("group column", name, self.group_columns)
 
     @property
     def is_ready_made(self) -> bool:
+        """Whether the data are rates with no ages, which can only be used for a trend."""
         return self.holds == {READY_MADE}
 
     def require_counts(self) -> None:
+        """Raise InputError unless the table has both events and population."""
         if lack := self.lack():
             raise InputError(lack)
 
     def lack(self) -> str:
-        """What must still be supplied before a rate can be worked out."""
+        """Say what must still be supplied before rates can be computed; empty if nothing."""
         if self.holds >= {"events", "population"}:
             return ""
         if self.is_ready_made:
@@ -109,6 +118,7 @@ class Table(Result):
         return f"The data hold only {held}. Add the file with the population by age."
 
     def take(self, series: Ints | Mask) -> "Table":
+        """Keep only some series, given as positions or as a mask."""
         if series.dtype == bool and series.all():
             return self
         return replace(
@@ -120,7 +130,7 @@ class Table(Result):
         )
 
     def beside_counts(self, change: Callable[[Floats], Floats | None]) -> dict[str, Any]:
-        """The arrays that are laid out like the cells but cannot be added, each changed."""
+        """Apply `change` to the arrays that cannot be added up, giving keywords for `replace`."""
         arrays = {
             "rates": self.rates,
             "standard": self.standard,
@@ -140,24 +150,25 @@ class Table(Result):
     @cached_property
     def seasons(self) -> dict[str, int]:
         """Columns of months or the like, each with how many of them make a year."""
-        found = {
-            name: parts_in_a_year(name, _first_labels(self.keys[name]))
-            for name in self.group_columns
-        }
-        return {name: parts for name, parts in found.items() if parts}
+        seasons = {}
+        for name in self.group_columns:
+            if parts := parts_in_a_year(name, _first_labels(self.keys[name])):
+                seasons[name] = parts
+        return seasons
 
     def _each_person_once(self, dropped: Sequence[str]) -> "Table":
-        """Add up over those of the columns that repeat the same people, a year at a time."""
+        """Add up over dropped columns that repeat the same people, averaging their population."""
         repeating = [name for name in dropped if name in self.causes]
         if not repeating:
             return self
-        dated = [name for name in repeating if name in self.seasons]
-        years = {name: self.keys[name].map(year_within) for name in dated}
-        people = [name for name in self.group_columns if name not in repeating or name in dated]
-        return replace(self, keys=self.keys.assign(**years)).add_rows(people, same_people=True)
+        # The months of one year are the same people, but each year adds its own person-years.
+        seasonal = [name for name in repeating if name in self.seasons]
+        years = {name: self.keys[name].map(year_within) for name in seasonal}
+        keep = [name for name in self.group_columns if name not in repeating or name in seasonal]
+        return replace(self, keys=self.keys.assign(**years)).add_rows(keep, same_people=True)
 
     def add_rows(self, keep: Sequence[str], same_people: bool = False) -> "Table":
-        """Add the series that agree in the columns `keep`."""
+        """Add up the series that agree in the columns `keep`, with no regard for totals."""
         groups, first = group_rows(self.keys, keep)
         return replace(
             self,
@@ -170,29 +181,35 @@ class Table(Result):
         )
 
     def _prefer_totals(self, dropped: Sequence[str]) -> "Table":
-        """Where a total is present it stands in for its parts, so nothing counts twice."""
+        """Drop the parts of any total in the dropped columns, so that nothing counts twice."""
         table = self
-        for name in (name for name in dropped if name in self.totals):
-            of_total = (table.keys[name] == self.totals[name]).to_numpy()
-            siblings, first = group_rows(table.keys, (c for c in self.group_columns if c != name))
-            has_total = sum_by(siblings, of_total, len(first)) > 0
-            table = table.take(of_total | ~has_total[siblings])
+        for name in dropped:
+            if name not in self.totals:
+                continue
+            is_the_total = (table.keys[name] == self.totals[name]).to_numpy()
+            other_columns = [other for other in self.group_columns if other != name]
+            siblings, first = group_rows(table.keys, other_columns)
+            has_total = sum_by(siblings, is_the_total, len(first)) > 0
+            table = table.take(is_the_total | ~has_total[siblings])
         return table
 
     def _count_unstated_as_nobody(self, dropped: Sequence[str]) -> "Table":
-        """Deaths of unstated sex or origin belong to people already counted in other rows."""
+        """Treat the missing population of a label such as "Sex unknown" as zero.
+
+        Its events belong to people who are already counted in other rows.
+        """
         unstated = np.zeros(len(self.keys), dtype=bool)
-        peopleless = np.flatnonzero(~self.cells.population.any(axis=1))
+        without_people = np.flatnonzero(~self.cells.population.any(axis=1))
         for name in dropped:
-            unstated[peopleless] |= np.array(
-                [is_unstated(label) for label in self.keys[name].iloc[peopleless]], dtype=bool
+            unstated[without_people] |= np.array(
+                [is_unstated(label) for label in self.keys[name].iloc[without_people]], dtype=bool
             )
         gaps = self.cells.gaps.copy()
         gaps[unstated] &= ~(NO_POPULATION | ABSENT)
         return replace(self, cells=replace(self.cells, gaps=gaps))
 
     def sums(self) -> tuple[float, float]:
-        """Known events of known age, and the population with each person counted once."""
+        """The total of known events of known age, and the population with each person once."""
         table = self._prefer_totals(self.group_columns)
         cells = table._each_person_once(self.group_columns).cells
         return float(cells.events.sum()), float(cells.population.sum())
@@ -214,58 +231,74 @@ class Table(Result):
             "events_at_most": np.where(cells.has(HIDDEN), cells.events + cells.headroom, np.nan),
             "events_of_unknown_age": np.where(unknown > 0, unknown, np.nan),
         }
+        if self._has_named_ages:
+            columns["age_from"] = columns["age_to"] = pd.array([None] * len(band), dtype="Int64")
+        columns |= self._optional_columns(series, band, cells)
+        return with_keys(self.keys.iloc[series], columns)
+
+    @property
+    def _has_named_ages(self) -> bool:
+        return bool(self.bands) and self.bands[0].is_named
+
+    def _optional_columns(self, series: Ints, band: Ints, cells: Cells) -> dict[str, Any]:
+        """The tidy table's columns that only some data have, for the given rows."""
+        columns: dict[str, Any] = {}
         if self.rates is not None:
             columns["rate_per_100000"] = self.rates[series, band] * 100_000
         if self.standard is not None:
             columns["standard"] = self.standard[series, band]
         if self.reference is not None:
             columns["reference_rate_per_100000"] = self.reference[series, band] * 100_000
-        if self.bands and self.bands[0].is_named:
-            columns["age_from"] = columns["age_to"] = pd.array([None] * len(band), dtype="Int64")
+        if self._has_named_ages:
             columns["age_name"] = np.array([*map(str, self.bands)])[band]
         if self.person_time and self.seasons:
             columns["population_is"] = np.full(len(band), "person-years")
         if cells.repeats is not None:
-            columns["events_variance"] = np.where(
-                np.isnan(columns["events"]), np.nan, cells.variance
-            )
+            not_known = cells.has(NO_EVENTS | HIDDEN)
+            columns["events_variance"] = np.where(not_known, np.nan, cells.variance)
         if self.estimates:
             columns[ESTIMATES_COLUMN] = "estimates"
-        return with_keys(self.keys.iloc[series], columns)
+        return columns
 
 
 def _first_labels(column: "pd.Series[str]") -> list[str]:
+    """Enough of a column's labels to tell whether it holds months, quarters or weeks."""
     first = str(column.array[0]) if len(column) else ""
     # A column that starts with anything else cannot be of months, and need not be searched.
-    dated = years_in(first) or is_part_of_year(str(column.name)) or is_total(first)
-    return column.unique()[:60].tolist() if dated else [first]
+    if years_in(first) or is_part_of_year(str(column.name)) or is_total(first):
+        return column.unique()[:60].tolist()
+    return [first]
 
 
 def with_keys(keys: pd.DataFrame, columns: Mapping[str, Any]) -> pd.DataFrame:
-    """Group columns followed by result columns, whose names are fixed and so win a clash."""
-    data = {
-        f"{name} (group)" if name in columns else name: keys[name].array for name in keys.columns
-    }
-    # pandas would otherwise look at every one of a text column's cells.
-    texts = {
-        name: pd.array(
-            pa.repeat(pa.scalar(cells, pa.large_string()), len(keys))
-            if isinstance(cells, str)
-            else pa.array(cells, pa.large_string()),
-            "str",
-        )
-        for name, cells in columns.items()
-        if isinstance(cells, str)
-        or (isinstance(cells, list) and cells and isinstance(cells[0], str))
-    }
-    own = {
-        n: c.copy() if hasattr(c, "copy") else c for n, c in {**data, **columns, **texts}.items()
-    }
-    return pd.DataFrame(own, index=pd.RangeIndex(len(keys)), copy=False)
+    """Make a frame of the group columns followed by result columns.
+
+    The results' names are fixed, so a group column of the same name gets " (group)" added.
+    """
+    data: dict[str, Any] = {}
+    for name in keys.columns:
+        heading = f"{name} (group)" if name in columns else name
+        data[heading] = keys[name].array
+    for name, cells in columns.items():
+        data[name] = _typed_if_text(cells, len(keys))
+    # The frame is the user's to change, so it must share no array with a result.
+    for name, cells in data.items():
+        if hasattr(cells, "copy"):
+            data[name] = cells.copy()
+    return pd.DataFrame(data, index=pd.RangeIndex(len(keys)), copy=False)
+
+
+def _typed_if_text(cells: Any, rows: int) -> Any:
+    """Make a string array of one text or a list of texts, so pandas need not inspect each cell."""
+    if isinstance(cells, str):
+        return pd.array(pa.repeat(pa.scalar(cells, pa.large_string()), rows), "str")
+    if isinstance(cells, list) and cells and isinstance(cells[0], str):
+        return pd.array(pa.array(cells, pa.large_string()), "str")
+    return cells
 
 
 def match_name(kind: str, wanted: object, known: Sequence[str]) -> str:
-    """The known name equal to `wanted`, or else the only one that differs just in case."""
+    """Find the known name equal to `wanted`, or else the only one that differs just in case."""
     text = str(wanted).strip()
     if text in known:
         return text

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import chdtr
 
-from agestd.model.arrays import Floats, divide, sum_by
+from agestd.model.arrays import Floats, Ints, divide, sum_by
 from agestd.model.table import Table
 from agestd.model.words import phrases, plain
 
@@ -25,6 +25,7 @@ _ENGLAND = phrases(
     "north east, north west, yorkshire and the humber, east midlands, west midlands,"
     "east of england, london, south east, south west"
 )
+# The places that each country includes.
 _PARTS = {
     **dict.fromkeys(
         ("united kingdom", "uk"), _BRITAIN | _ENGLAND | {"northern ireland", "great britain"}
@@ -43,21 +44,24 @@ _PARTS = {
         "northern territory, australian capital territory"
     ),
 }
+# Labels that include every smaller group.
 _HOLDS_ALL = phrases(
     "world, global, nation, national, nationwide, whole country, statewide, countrywide, riket"
 )
-_LARGEST = 8  # a whole is among the largest groups
+_LARGEST = 8  # only so many of the largest groups are tried as wholes
 
 
 class Whole(NamedTuple):
+    """A group that includes other groups of the same column."""
+
     column: str
     label: str
     parts: frozenset[str]
-    certain: bool = True
+    certain: bool = True  # False where the others may add up to it by coincidence
 
 
 def wholes_in(table: Table, column: str) -> list[Whole]:
-    """Known by their names, or because the other groups add up to them."""
+    """Find the groups that include others, by their names or because the others add up to them."""
     if column in table.causes or table.holds < {"events", "population"} or table.rates is not None:
         return []
     codes, distinct = pd.factorize(table.keys[column])
@@ -66,37 +70,56 @@ def wholes_in(table: Table, column: str) -> list[Whole]:
         return []
     if column in table.totals:
         total = table.totals[column]
-        return [Whole(column, total, frozenset(labels) - {total})] * (total in labels)
-    events, people = (
-        np.stack([sum_by(codes, band, len(labels)) for band in values.T], axis=1)
-        for values in (table.cells.events, table.cells.population)
-    )
-    return list(_by_name(column, labels, people.sum(axis=1))) or list(
-        _by_sum(column, labels, events, people)
-    )
+        return [Whole(column, total, frozenset(labels) - {total})] if total in labels else []
+    population = _by_label_and_band(table.cells.population, codes, len(labels))
+    if named := list(_by_name(column, labels, population.sum(axis=1))):
+        return named
+    events = _by_label_and_band(table.cells.events, codes, len(labels))
+    return list(_by_sum(column, labels, events, population))
+
+
+def _by_label_and_band(values: Floats, codes: Ints, labels: int) -> Floats:
+    """Add up series x bands into labels x bands."""
+    return np.stack([sum_by(codes, band, labels) for band in values.T], axis=1)
 
 
 def _by_name(column: str, labels: list[str], sizes: Floats) -> Iterator[Whole]:
+    """Find wholes such as "World", or "England" beside smaller groups that are its regions."""
     for index in np.argsort(-sizes)[:_LARGEST]:
         name = plain(labels[index])
-        if name in _HOLDS_ALL or name in _PARTS:
-            smaller = (labels[other] for other in np.flatnonzero(sizes < sizes[index]))
-            parts = frozenset(p for p in smaller if name in _HOLDS_ALL or plain(p) in _PARTS[name])
-            if parts:
-                yield Whole(column, labels[index], parts)
+        if name not in _HOLDS_ALL and name not in _PARTS:
+            continue
+        parts = [labels[smaller] for smaller in np.flatnonzero(sizes < sizes[index])]
+        if name not in _HOLDS_ALL:
+            parts = [label for label in parts if plain(label) in _PARTS[name]]
+        if parts:
+            yield Whole(column, labels[index], frozenset(parts))
 
 
-def _by_sum(column: str, labels: list[str], events: Floats, people: Floats) -> Iterator[Whole]:
-    top = int(people.sum(axis=1).argmax())
-    other_events, other_people = (values.sum(axis=0) - values[top] for values in (events, people))
-    if len(labels) < 3 or not np.allclose(other_people, people[top], rtol=0.01):
+def _by_sum(column: str, labels: list[str], events: Floats, population: Floats) -> Iterator[Whole]:
+    """Take the largest group for a whole if the others nearly add up to it at every age."""
+    largest = int(population.sum(axis=1).argmax())
+    own_events, own_population = events[largest], population[largest]
+    other_events = events.sum(axis=0) - own_events
+    other_population = population.sum(axis=0) - own_population
+    if len(labels) < 3 or not np.allclose(other_population, own_population, rtol=0.01):
         return
-    gaps, sums = np.abs(other_events - events[top]), other_events + events[top]
-    if gaps.sum() > 0.05 * events[top].sum() + 3:
+    differences = np.abs(other_events - own_events)
+    if differences.sum() > 0.05 * own_events.sum() + 3:
         return
-    # Separate groups would differ by chance; a total that is a few events off does not.
-    closeness = np.sum(divide((gaps + 0.5) ** 2, sums)[sums > 0])
-    too_close = gaps.any() and chdtr((sums > 0).sum(), closeness) < 1e-3
-    uncanny = (other_people == people[top]).all() and (people[top] % 10 > 0).sum() > 1
-    rest = frozenset(labels) - {labels[top]}
-    yield Whole(column, labels[top], rest, bool(too_close or (uncanny and gaps.any())))
+    # Populations that are not round numbers would hardly agree exactly by coincidence.
+    unrounded = (own_population % 10 > 0).sum() > 1
+    same_population = unrounded and (other_population == own_population).all()
+    too_close = _closer_than_chance(differences, other_events + own_events)
+    certain = bool(differences.any() and (too_close or same_population))
+    yield Whole(column, labels[largest], frozenset(labels) - {labels[largest]}, certain)
+
+
+def _closer_than_chance(differences: Floats, sums: Floats) -> bool:
+    """Whether two sets of counts agree better than those of separate groups would.
+
+    This is the lower tail of a chi-squared test, with a correction for continuity.
+    """
+    has_events = sums > 0
+    chi_squared = np.sum(divide((differences + 0.5) ** 2, sums)[has_events])
+    return bool(chdtr(has_events.sum(), chi_squared) < 1e-3)

@@ -4,10 +4,12 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
+# The places between the words of a name such as ageGroup or CauseOfDeath.
 CAMEL_CASE = re.compile(r"(?:(?<=[a-z]{2})|(?<=Of|In|At|By|No))(?=[A-Z][a-z]|[A-Z]{1,3}$)")
 
 
 def phrases(text: str) -> frozenset[str]:
+    """Split a comma-separated list into a set of phrases."""
     return frozenset(phrase.strip() for phrase in text.split(","))
 
 
@@ -45,9 +47,10 @@ TOTAL_HINT = (
     r"|ambos|deux|beid|^e[ua]|^[tpb]$|tutt|i ?alt|yhteens|og.łem|razem|celkem|kj?øn|könen"
     r"|frauen|mujeres|mulheres|femmine|vrouwen|всего|итого|计|計|総|계|toplam|jumlah"
 )
-TOTAL_LETTERS = (
-    "tlmepbkTLMEPBKви计計総계"  # and each of those holds one of these; most codes do not
-)
+# Every total's label also holds one of these letters, which most codes do not.
+TOTAL_LETTERS = "tlmepbkTLMEPBKви计計総계"
+# What may stand around the name of a sex, as in "Sex: male", "Male (M)" or "Male 1".
+_AROUND_A_SEX = re.compile(r"^.*:| \(.*|(?<=[a-z]{3}) ?\d$")
 _UNSTATED = re.compile(
     r"((age|edad|idade|alter|sex) )?(unknown|unk|ns|not stated|not known|not reported|unstated"
     r"|unspecified|not specified|missing|unbekannt\w*|ohne angabe|ignorad[ao]|ign|desconocid[ao]"
@@ -94,7 +97,7 @@ _KINDS = {
 
 
 def fold(text: str) -> str:
-    """Lower case without accents."""
+    """Put text in lower case and remove its accents."""
     if text.isascii():
         return text.lower()
     decomposed = unicodedata.normalize("NFKD", text.casefold())
@@ -108,20 +111,26 @@ def words_of(text: str) -> list[str]:
 
 
 def plain(text: str) -> str:
+    """Reduce text to its words, in lower case, without accents and separated by single spaces."""
     return fold(" ".join(words_of(text)))
 
 
 def column_kind(name: str) -> str | None:
     """Whether a column name speaks of "sex", "time", "cause", "place" or other sets of "people"."""
     words = set(plain(name).split())
-    return next((kind for kind, known in _KINDS.items() if words & known), None)
+    for kind, known in _KINDS.items():
+        if words & known:
+            return kind
+    return None
 
 
 def is_part_of_year(name: str) -> bool:
+    """Whether a column's name speaks of months, quarters or weeks."""
     return bool(set(plain(name).split()) & _PARTS_OF_YEAR)
 
 
 def is_total(label: str, in_sex_column: bool = False) -> bool:
+    """Whether a label names a total, such as "All ages" or "Both sexes"."""
     text = plain(label)
     if text in _BOTH_SEXES or (in_sex_column and text in ("t", "p", "b")):
         return True
@@ -129,40 +138,56 @@ def is_total(label: str, in_sex_column: bool = False) -> bool:
 
 
 def is_unstated(label: str) -> bool:
+    """Whether a label says that the value is not known, such as "Not stated"."""
     return _UNSTATED.fullmatch(plain(label)) is not None
 
 
 def sexes_of(labels: Iterable[str]) -> dict[str, str]:
     """The labels that name a sex, each as "male" or "female"."""
-    texts = {label: plain(re.sub(r"^.*:| \(.*|(?<=[a-z]{3}) ?\d$", "", label)) for label in labels}
-    # Beside H for hombre or homem, M is mujer or mulher.
-    female = _FEMALE | {"m"} if {"h", "m"} <= set(texts.values()) else _FEMALE
-    # Beside M alone, V is vrouw and K is kvinne.
-    female |= {"v", "k"} if set(texts.values()) in ({"m", "v"}, {"m", "k"}) else set()
-    return {
-        label: "female" if text in female else "male"
-        for label, text in texts.items()
-        if text in female or text in _MALE
-    }
+    texts = {label: plain(_AROUND_A_SEX.sub("", label)) for label in labels}
+    present, female = set(texts.values()), _FEMALE
+    if {"h", "m"} <= present:  # beside H for hombre or homem, M is mujer or mulher
+        female = female | {"m"}
+    if present in ({"m", "v"}, {"m", "k"}):  # beside M alone, V is vrouw and K is kvinne
+        female = female | {"v", "k"}
+    sexes = {}
+    for label, text in texts.items():
+        if text in female:
+            sexes[label] = "female"
+        elif text in _MALE:
+            sexes[label] = "male"
+    return sexes
 
 
 def years_in(label: str) -> list[int]:
+    """The years from 1600 to 2199 that a label names, in the order written."""
     return [int(year) for year in re.findall(r"(?<!\d)(1[6-9]\d\d|2[01]\d\d)(?!\d)", label)]
 
 
 def kind_of(name: str, labels: Iterable[str]) -> str | None:
-    """`column_kind`, falling back on the labels where the name says nothing."""
+    """What a column is about, as `column_kind` gives it, or else as its labels suggest."""
     kind = column_kind(name)
     if kind not in (None, "people"):
         return kind
     named = [label for label in labels if not is_total(label) and not is_unstated(label)]
-    if named and len(named) <= 2 and len(sexes_of(named)) == len(named):
+    if not named:
+        return kind
+    if len(named) <= 2 and len(sexes_of(named)) == len(named):
         return "sex"
-    if named and all(years_in(label) and not re.search(r"[^\W\d]{4}", label) for label in named):
+    if all(_looks_like_time(label) for label in named):
         return "time"
     return kind
 
 
+def _looks_like_time(label: str) -> bool:
+    """Whether a label has a year, and no word of four letters or more."""
+    return bool(years_in(label)) and not re.search(r"[^\W\d]{4}", label)
+
+
 def natural_order(labels: Iterable[str]) -> list[str]:
-    """Alphabetical, with numbers in numerical order."""
-    return sorted(labels, key=lambda label: re.sub(r"\d+", lambda n: n[0].zfill(12), fold(label)))
+    """Sort labels alphabetically, but with numbers in numerical order."""
+    return sorted(labels, key=_with_padded_numbers)
+
+
+def _with_padded_numbers(label: str) -> str:
+    return re.sub(r"\d+", lambda digits: digits[0].zfill(12), fold(label))
