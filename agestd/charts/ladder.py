@@ -94,8 +94,8 @@ def ladder(
     texts_in_order = [texts[index] for index in np.argsort(row_of[named])]
     domain = (known - 0.5 + known / 40, -0.5 - known / 40)
     return Picture(
-        title=f"All {known:,}, highest first",
-        subtitle=_subtitle(shading, step),
+        title=f"All {known:,}, highest first" if known else "Nothing to rank",
+        subtitle=_subtitle(shading, step) if known else "No group has a figure",
         alt="; ".join(texts_in_order) or "No group has a figure.",
         kind=_ladder(shading.is_ratio),
         data={

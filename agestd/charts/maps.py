@@ -132,7 +132,7 @@ def place_map(
             "shapes": shapes,
             "chosen": _chosen_table(placing, shapes["pick"], chosen),
             "marks": {"mark": marks[is_marked], "x": x[is_marked], "y": y[is_marked]},
-            "scale": _scale_table(colours, shading.is_ratio),
+            "scale": _scale_table(colours, shading),
             "key": _key_table(marks_used),
         },
         params={
@@ -189,12 +189,13 @@ def _highest_and_lowest(shading: Shading, decimals: int) -> str:
     return f"Highest: {highest}; lowest: {lowest}"
 
 
-def _scale_table(colours: Colours, is_ratio: bool) -> Columns:
-    ticks = colours.ticks(is_ratio)
-    return {
-        "level": colours.level(ticks),
-        "text": [formats.number(tick, colours.places) for tick in ticks],
-    }
+def _scale_table(colours: Colours, shading: Shading) -> Columns:
+    """Number the legend, unless no place has a figure to read off it."""
+    ticks = colours.ticks(shading.is_ratio)
+    texts = [formats.number(tick, colours.places) for tick in ticks]
+    if np.isnan(shading.values).all():
+        texts = [""] * len(ticks)
+    return {"level": colours.level(ticks), "text": texts}
 
 
 def _key_table(marks: Sequence[str]) -> Columns:

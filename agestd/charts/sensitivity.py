@@ -95,17 +95,18 @@ def _lines_of(
     """Make a line for each group across the `chosen` standards. `values` is standards × groups."""
     cells = [(standard, group) for group in groups for standard in chosen]
     labels, standards = result.base.labels, result.names
+
+    def tip(standard: int, group: int) -> str:
+        rate, rank = result.adjusted[standard, group], result.ranks[standard, group]
+        figures = "no rate" if np.isnan(rate) else f"{formats.number(rate)}, rank {rank:.0f}"
+        return f"{labels[group]}, {standards[standard]}: {figures}"
+
     return {
         "x": np.tile(np.arange(len(chosen)), len(groups)),
         "y": [values[cell] for cell in cells],
         "name": [labels[group] for _, group in cells],
         "colour": [colours.get(labels[group], GREY) for _, group in cells],
-        "tip": [
-            f"{labels[group]}, {standards[standard]}: "
-            f"{formats.number(result.adjusted[standard, group])}, "
-            f"rank {result.ranks[standard, group]:.0f}"
-            for standard, group in cells
-        ],
+        "tip": [tip(*cell) for cell in cells],
     }
 
 

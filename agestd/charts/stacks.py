@@ -59,7 +59,7 @@ def _pyramids() -> Layers:
     )
     tall = {"y": "start:Q", "y2": "end"}
     older = rows("groups").transform_calculate(
-        said="format(datum.older, datum.older < 0.095 ? '.1%' : '.0%')"
+        said="!isValid(datum.older) ? '' : format(datum.older, datum.older < 0.095 ? '.1%' : '.0%')"
     )
     return [
         *frame("hidden", "plain"),

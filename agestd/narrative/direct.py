@@ -130,8 +130,11 @@ def _many_rates(rates: Rates, noun: str) -> Finding:
     )
 
 
-def _largest_rank_change(rates: Rates) -> str:
+def _largest_rank_change(rates: Rates) -> str | None:
+    """Say which group adjusting moves most. That needs a crude rate for every ranked group."""
     changes = rates.rank_changes
+    if np.isnan(changes[rates.shown]).any():
+        return None
     group = int(np.nanargmax(np.abs(changes)))
     if changes[group] == 0:
         return "Adjusting leaves the order as it was."
