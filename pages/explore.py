@@ -1,25 +1,34 @@
-from pages.sections.explore import maps, moving, places
-from pages.shell import display, page
-from pages.shell.sidebar import Grouping
-from pages.shell.view import View
+"""Explore: where is the rate highest, on a map and in a ranking of many groups?"""
 
-ACTING = {"data", "groups", "unit", "chips"}
+from pages.sections.explore import main_view, maps, places, timeline
+from pages.shell import controls, display
+from pages.shell.grouping import Grouping
+from pages.shell.page import Page
+from pages.shell.sidebar import Offers
+from pages.shell.view import View
 
 
 def body(view: View) -> None:
     places.tour_hint()
-    course = moving.course_of(view)
-    placing = maps.choose(course.keys)
-    pair = places.chosen_pair(view, course.labels)
+    over_time = timeline.timeline_of(view)
+    placing = maps.choose(over_time.keys)
+    pair = places.chosen_pair(view, over_time.labels)
     display.cautions(view.rates.notes)
-    moving.show(view, course, placing, pair)
-    if display.presenting():
+    main_view.show(view, over_time, placing, pair)
+    if controls.presenting():
         return
-    places.show(view, course, pair)
+    places.show(view, over_time, pair)
     places.tours()
-    maps.explain(course.keys, placing)
+    maps.explain(over_time.keys, placing)
     display.notes(view.rates.notes)
     display.source(view.dataset)
 
 
-page("explore", body, ACTING, maps.misfit_of, "world", Grouping.MANY)
+Page(
+    "explore",
+    body,
+    Offers.DATA | Offers.GROUPS | Offers.UNIT | Offers.STANDARD_EDITOR,
+    why_unsuitable=maps.why_unsuitable,
+    stand_in="world",
+    grouping=Grouping.MANY,
+).show()

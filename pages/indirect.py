@@ -1,5 +1,9 @@
+"""Indirect: are there more cases in this group than expected?"""
+
 from pages.sections.indirect import expected_events, reference
-from pages.shell import controls, page
+from pages.shell import controls
+from pages.shell.page import Page
+from pages.shell.sidebar import Offers
 from pages.shell.view import View
 
 SECTIONS = {
@@ -8,10 +12,14 @@ SECTIONS = {
     "calculator": "Calculator",
 }
 
-ACTING = {
-    "results": {"data", "groups", "unit"},
-    "methods": {"data", "groups", "unit", "standard"},
-    "calculator": (),
+OFFERS = {
+    "results": Offers.DATA | Offers.GROUPS | Offers.UNIT,
+    "methods": Offers.DATA
+    | Offers.GROUPS
+    | Offers.UNIT
+    | Offers.STANDARD_LIST
+    | Offers.STANDARD_EDITOR,
+    "calculator": Offers.NOTHING,
 }
 
 
@@ -25,4 +33,4 @@ def body(view: View) -> None:
         expected_events.results(view)
 
 
-page("indirect", body, ACTING, reference.misfit_of, "nickel")
+Page("indirect", body, OFFERS, why_unsuitable=reference.why_unsuitable, stand_in="nickel").show()

@@ -1,5 +1,9 @@
+"""Learn: a lesson, and exercises with different figures for each student."""
+
 from pages.sections.learn import exercises, lesson
-from pages.shell import controls, page
+from pages.shell import controls
+from pages.shell.page import Page
+from pages.shell.sidebar import Offers
 from pages.shell.view import View
 
 SECTIONS = {"lesson": "The lesson", "exercises": "Exercises", "class": "Sheets for a class"}
@@ -15,4 +19,4 @@ def body(view: View) -> None:
         exercises.for_a_class()
 
 
-page("learn", body, ())
+Page("learn", body, Offers.NOTHING).show()

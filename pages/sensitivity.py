@@ -1,5 +1,9 @@
+"""Sensitivity: would another standard, age or confounder change the answer?"""
+
 from pages.sections.sensitivity import beyond_standard, choice_of_standard
-from pages.shell import EVERYTHING, controls, page
+from pages.shell import controls
+from pages.shell.page import Page
+from pages.shell.sidebar import Offers
 from pages.shell.view import View
 
 SECTIONS = {
@@ -8,7 +12,11 @@ SECTIONS = {
     "beyond": "What age does not fix",
 }
 
-ACTING = {"standard": EVERYTHING, "ages": {"data", "groups", "unit"}, "beyond": EVERYTHING}
+OFFERS = {
+    "standard": Offers.USUAL,
+    "ages": Offers.DATA | Offers.GROUPS | Offers.UNIT,
+    "beyond": Offers.USUAL,
+}
 
 
 def body(view: View) -> None:
@@ -21,4 +29,4 @@ def body(view: View) -> None:
         beyond_standard.other_confounders(view)
 
 
-page("sensitivity", body, ACTING)
+Page("sensitivity", body, OFFERS).show()

@@ -1,10 +1,19 @@
+"""Simpson's paradox: how can a total oppose all its parts, and does it in these data?"""
+
 from pages.sections.simpson import lab, real_cases, scan
-from pages.shell import EVERYTHING, controls, lacks_a_pair, page
+from pages.shell import controls
+from pages.shell.page import Page, lacks_a_pair
+from pages.shell.sidebar import Offers
 from pages.shell.view import View
 
 SECTIONS = {"lab": "The lab", "cases": "Real cases", "scan": "Your data", "why": "Why they differ"}
 
-ACTING = {"lab": (), "cases": (), "scan": EVERYTHING, "why": {"data", "groups", "unit"}}
+OFFERS = {
+    "lab": Offers.NOTHING,
+    "cases": Offers.NOTHING,
+    "scan": Offers.USUAL,
+    "why": Offers.DATA | Offers.GROUPS | Offers.UNIT,
+}
 
 
 def body(view: View) -> None:
@@ -19,4 +28,4 @@ def body(view: View) -> None:
         scan.why_they_differ(view)
 
 
-page("simpson", body, ACTING, lacks_a_pair)
+Page("simpson", body, OFFERS, why_unsuitable=lacks_a_pair).show()

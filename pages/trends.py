@@ -1,26 +1,43 @@
-from pages.sections import trends
-from pages.shell import EVERYTHING, controls, display, page
-from pages.shell.sidebar import Grouping
+"""Trends: is it getting better, or is the population just changing?"""
+
+from pages.sections.trends import fitting, main_view, periods
+from pages.shell import controls, display
+from pages.shell.grouping import Grouping
+from pages.shell.page import Page
+from pages.shell.sidebar import Offers
 from pages.shell.view import View
 
 SECTIONS = {"trend": "The trend", "events": "Why events changed", "cohorts": "Period and cohort"}
 
-ACTING = {"trend": EVERYTHING, "events": {"data", "groups"}, "cohorts": {"data", "groups", "unit"}}
+OFFERS = {
+    "trend": Offers.USUAL,
+    "events": Offers.DATA | Offers.GROUPS,
+    "cohorts": Offers.DATA | Offers.GROUPS | Offers.UNIT,
+}
 
 
 def body(view: View) -> None:
-    trend = trends.current_trend(view)
+    trend = fitting.current_trend(view)
+    # Ready-made rates have no counts by age, which the other sections need.
     section = controls.tabs("trends", SECTIONS) if trend.rates else "trend"
     if section == "trend":
-        trends.the_trend(view, trend)
+        main_view.show(view, trend)
     elif section == "events":
-        trends.why_events_changed(view, trend)
+        periods.why_events_changed(trend)
     else:
-        trends.period_and_cohort(view, trend)
-    if not display.presenting():
-        if section != "trend":
-            display.notes(trend.notes_for([]))
-        display.source(view.dataset)
+        periods.period_and_cohort(view, trend)
+    if controls.presenting():
+        return
+    if section != "trend":
+        display.notes(trend.notes_for([]))
+    display.source(view.dataset)
 
 
-page("trends", body, ACTING, trends.misfit_of, "denmark", Grouping.OVER_TIME)
+Page(
+    "trends",
+    body,
+    OFFERS,
+    why_unsuitable=fitting.why_unsuitable,
+    stand_in="denmark",
+    grouping=Grouping.OVER_TIME,
+).show()

@@ -7,39 +7,39 @@ import pandas as pd
 from agestd.places.atlases import BUILT_IN, Atlas
 from agestd.places.matching import Placing, placings, sure_one
 from agestd.reading.files.sources import File
-from pages.shell import datasets, state
-
-SETTING, AUTOMATIC, NONE = "map", "auto", "none"
-OPTIONS = {
-    AUTOMATIC: "As the labels show",
-    "countries": "Countries",
-    "states": "US states",
-    "counties": "US counties",
-    NONE: "No map",
-}
+from pages.shell import app_settings, datasets
+from pages.shell.remembering import cached
+from pages.shell.visitor import current_visitor
+from pages.shell.visitor_data import Boundaries
 
 
-def own() -> Sequence[Atlas]:
-    drawn = datasets.in_use().boundaries
-    return drawn[1] if drawn else ()
+def own_maps() -> Sequence[Atlas]:
+    """The maps made from the visitor's boundaries, or from those of a teacher's project."""
+    boundaries = datasets.in_use().boundaries
+    return boundaries.atlases if boundaries else ()
 
 
-def take(file: File) -> None:
-    state.visitor().own.boundaries = datasets.opened(file)
-    state.forget(SETTING)
+def use_boundaries(file: File) -> None:
+    current_visitor().own.boundaries = Boundaries.read(file)
+    app_settings.MAP.forget()
 
 
-def fitting(keys: pd.DataFrame) -> list[Placing]:
-    choice = state.recall_one(SETTING, OPTIONS, AUTOMATIC)
+def fitting_maps(keys: pd.DataFrame) -> list[Placing]:
+    """Each map that the groups' labels could be placed on."""
+    choice, own = app_settings.MAP.get(), own_maps()
 
     def find() -> list[Placing]:
+        if choice == "none":
+            return []
         if choice in BUILT_IN:
             return placings(keys, [BUILT_IN[choice]()])
-        return [] if choice == NONE else (own() and placings(keys, own())) or placings(keys)
+        on_own_maps = placings(keys, own) if own else []
+        return on_own_maps or placings(keys)
 
     labels = tuple(tuple(keys[name].tolist()) for name in keys.columns)
-    return state.remember(("placings", *keys.columns, labels, choice, *own()), find)
+    return cached(("placings", *keys.columns, labels, choice, *own), find)
 
 
 def placing_for(keys: pd.DataFrame) -> Placing | None:
-    return sure_one(fitting(keys)) if len(keys) > 2 else None
+    """The groups on their map, if there are over two and no doubt which map it is."""
+    return sure_one(fitting_maps(keys)) if len(keys) > 2 else None

@@ -12,12 +12,13 @@ T = TypeVar("T")
 @dataclass
 class _Entry:
     weight: float
-    made: list[Any] = field(default_factory=list)
+    is_made: bool = False
+    value: Any = None
     making: threading.Lock = field(default_factory=threading.Lock)
 
 
 class Cache:
-    """The least recently used go first. What several want at once is made once."""
+    """It drops the least recently used entries once their weights add up to over `capacity`."""
 
     def __init__(self, capacity: int) -> None:
         self._capacity, self._load = capacity, 0.0
@@ -25,17 +26,19 @@ class Cache:
         self._changing = threading.Lock()
 
     def get(self, key: Hashable, compute: Callable[[], T], weight: float = 1) -> T:
+        """The value under `key`. If several threads want a new one at once, one computes it."""
         with self._changing:
             if (entry := self._entries.get(key)) is None:
                 entry = self._entries[key] = _Entry(weight)
                 self._load += weight
             self._entries.move_to_end(key)
             while self._load > self._capacity:
-                self._load -= self._entries.popitem(last=False)[1].weight
+                _, oldest = self._entries.popitem(last=False)
+                self._load -= oldest.weight
         with entry.making:
-            if not entry.made:
-                entry.made.append(compute())
-        return entry.made[0]
+            if not entry.is_made:
+                entry.value, entry.is_made = compute(), True
+        return entry.value
 
     def clear(self) -> None:
         with self._changing:

@@ -1,122 +1,90 @@
 """The data on offer: the samples, and what this visitor has brought."""
 
 import os
-from collections.abc import Sequence
-from dataclasses import dataclass, field
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 
-import streamlit as st
-
-from agestd.model.table import Table
-from agestd.places.atlases import Atlas, own_atlases
-from agestd.places.boundaries import read_boundaries
-from agestd.reading.context import Corrections
-from agestd.reading.files.sources import File
 from agestd.samples import DATA_VARIABLE, Sample, bundled, from_paths
-from pages.shell import state
+from pages.shell import app_settings, choices, controls
+from pages.shell.app_settings import UPLOAD
+from pages.shell.visitor import Choices, current_visitor
+from pages.shell.visitor_data import Boundaries, Upload, VisitorData
 
 FIRST_SAMPLE = "sweden_kazakhstan"
-TYPED, PASTED = "Typed table", "Pasted cells"
-
-
-@dataclass(frozen=True, eq=False)
-class Upload:
-    names: tuple[str, ...]
-    table: Table
-    corrections: Corrections = field(default_factory=Corrections)
-    recipe: str = ""  # where corrections alone would not read the files again
-    publisher: tuple[str, str] | None = None  # its name, and the standard that it uses
-    saved_recipe: str = ""
-    project: str = ""  # the name of the file, if it came from one
-    noun: str = "rate"
-
-    @property
-    def title(self) -> str:
-        return " + ".join(self.names)
-
-    @property
-    def is_typed(self) -> bool:
-        return TYPED in self.names or PASTED in self.names
-
-    @property
-    def defaults(self) -> state.Choices:
-        found = {"tab.simpson": "scan"}
-        if self.table.standard is not None:
-            return found | {"standard": "own"}
-        if self.table.bands[0].is_named:
-            return found | {"standard": "pooled"}
-        return found | ({"standard": self.publisher[1]} if self.publisher else {})
-
-
 Dataset = Sample | Upload
 
 
 @cache
 def samples() -> dict[str, Sample]:
-    """Shared by all visitors. Uploads never are."""
-    paths = filter(None, os.environ.get(DATA_VARIABLE, "").split(os.pathsep))
-    return {**from_paths(map(Path, paths))[0], **bundled()}
+    """A teacher's files and the bundled samples, which all visitors share. Uploads never are."""
+    paths = [Path(path) for path in os.environ.get(DATA_VARIABLE, "").split(os.pathsep) if path]
+    teachers, _ = from_paths(paths)
+    return {**teachers, **bundled()}
 
 
 def first() -> str:
-    """A project that the app was started with, or else the usual sample."""
+    """The sample that a visitor starts with: a teacher's project, if the app was given one."""
     return next((name for name, sample in samples().items() if sample.project), FIRST_SAMPLE)
 
 
-@cache
-def _with_project(name: str) -> state.Belongings:
-    project = samples()[name].project
-    if project is None:
-        return state.Belongings()
-    drawn = project.boundaries and opened(project.boundaries)
-    return state.Belongings(None, None, project.standard, project.reference, drawn)
-
-
-def in_use() -> state.Belongings:
-    """The visitor's own standard, reference and boundaries, or those of a teacher's project."""
-    own, name = state.visitor().own, state.visitor().chosen.get("data", [first()])[-1]
-    if name not in samples() or not (given := _with_project(name)):
-        return own
-    return state.Belongings(
-        *(ours or theirs for ours, theirs in zip(own.parts, given.parts, strict=True))
-    )
-
-
-def opened(file: File) -> tuple[File, Sequence[Atlas]]:
-    assert isinstance(file.content, bytes)
-    return file, own_atlases(file.name, read_boundaries(file.name, file.content))
-
-
 def on_offer() -> dict[str, Dataset]:
-    own = state.visitor().own.upload
-    return {**({state.UPLOAD: own} if own else {}), **samples()}
+    offered: dict[str, Dataset] = {}
+    if upload := current_visitor().own.upload:
+        offered[UPLOAD] = upload
+    return offered | samples()
 
 
 def current() -> tuple[str, Dataset]:
-    visitor, offered = state.visitor(), on_offer()
-    if visitor.chosen.get("data") == [state.UPLOAD] and state.UPLOAD not in offered:
-        state.forget("data")
+    """The chosen data, with their name. Their defaults hold from here on."""
+    visitor, offered = current_visitor(), on_offer()
+    if visitor.chosen.get(app_settings.DATA.name) == [UPLOAD] and UPLOAD not in offered:
+        app_settings.DATA.forget()
         visitor.notices.append(
             "This view was made with uploaded data, which never go into a link. A sample is shown "
             "instead; upload the file again on the Data page."
         )
-    name = state.recall_one("data", offered, first())
+    name = app_settings.DATA.get(offered, first())
     visitor.defaults = offered[name].defaults
     return name, offered[name]
 
 
+def in_use() -> VisitorData:
+    """The visitor's own standard, reference and boundaries, or else a teacher's project's."""
+    visitor = current_visitor()
+    name = visitor.chosen.get(app_settings.DATA.name, [first()])[-1]
+    given, own = _from_project(name) if name in samples() else None, visitor.own
+    if not given:
+        return own
+    return VisitorData(
+        own.upload,
+        own.draft,
+        own.standard or given.standard,
+        own.reference or given.reference,
+        own.boundaries or given.boundaries,
+    )
+
+
+@cache
+def _from_project(name: str) -> VisitorData | None:
+    project = samples()[name].project
+    if project is None:
+        return None
+    boundaries = Boundaries.read(project.boundaries) if project.boundaries else None
+    return VisitorData(None, None, project.standard, project.reference, boundaries)
+
+
 def use_upload(upload: Upload) -> None:
-    state.visitor().own.upload = upload
-    state.switch_data(state.UPLOAD)
-    if upload.table.bands[0].is_named:  # no standard chosen earlier can fit them
-        state.forget("standard")
+    """Make this the visitor's table, and show it."""
+    current_visitor().own.upload = upload
+    choices.switch_data(UPLOAD)
+    if upload.table.bands[0].is_named:  # no standard chosen earlier can fit such ages
+        app_settings.STANDARD.forget()
 
 
-def offer_sample(name: str, label: str = "", choices: state.Choices | None = None) -> None:
-    st.button(
+def offer_sample(name: str, label: str | None = None, opening: Choices | None = None) -> None:
+    """A button that switches to a sample, with the `opening` choices made."""
+    controls.button(
         label or f"Open the sample “{samples()[name].title}”",
-        on_click=state.switch_data,
-        args=(name, choices),
+        partial(choices.switch_data, name, opening),
         icon=":material/dataset:",
     )

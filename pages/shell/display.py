@@ -1,28 +1,31 @@
-"""The ways a page shows things. All text passes through here, so users' text stays text."""
+"""The ways a page shows text and tables. Each keeps users' text as text.
+
+Findings, tables and notes are also recorded, so that the report holds what the page showed.
+"""
 
 import html
-import re
 import time
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from functools import partial
 from typing import Any
 
-import pandas as pd
 import streamlit as st
 
 from agestd.errors import Caution, InputError, Receipt, Remedy, remedies_in
-from agestd.export.tables import to_download
 from agestd.model import formats
 from agestd.narrative import Finding
 from agestd.narrative.glossary import terms_in
-from agestd.narrative.tables import Display
+from agestd.narrative.tables import Display, Format
 from agestd.reading.standard import GROUP_PREFIX
 from agestd.samples import Sample
-from pages.shell import controls, record, state, unseen
+from pages.shell import app_settings, controls, markdown, record
+from pages.shell.controls import presenting
 from pages.shell.datasets import Dataset, offer_sample
+from pages.shell.markdown import escape
 
 _MOST_PLAIN_ROWS, _MOST_SCROLLED_ROWS = 40, 200
-_PATIENCE = 0.4  # seconds
+_SECONDS_BEFORE_PROGRESS = 0.4
 _TABLE_STYLE = """<style>
 .agestd-table {overflow-x: auto}
 .agestd-table.long {overflow-y: auto; content-visibility: auto; height: 25rem}
@@ -33,15 +36,11 @@ _TABLE_STYLE = """<style>
 .agestd-table .number {text-align: right; font-variant-numeric: tabular-nums}
 .agestd-table td:is(.number, :first-child) {white-space: nowrap}
 </style>"""
-
-
-presenting = controls.presenting
-
-
-def escape(text: str) -> str:
-    """Make Markdown show text as typed."""
-    text = re.sub(r"[\\`*_\[\]<>#|~$&]|:(?=\S)", r"\\\g<0>", " ".join(text.split()))
-    return re.sub(r"^(\d+)([.)] )|^([-+=])", lambda m: f"{m[1] or ''}\\{m[2] or m[3]}", text)
+_GRID_FORMATS: dict[Any, str] = {
+    formats.ratio: "%,.2f",
+    formats.p_value: "%.3f",
+    formats.percent: "percent",
+}
 
 
 def text(words: str) -> None:
@@ -52,15 +51,17 @@ def caption(words: str) -> None:
     st.markdown(f":small[{escape(words)}]")  # st.caption is too faint to project or to pass WCAG
 
 
-def _terms(*texts: str) -> str | None:
-    meanings = [f"**{term}.** {meaning}" for term, meaning in terms_in(*texts).items()]
-    return "\n\n".join(meanings) if meanings and not presenting() else None
+def bullets(lines: Iterable[str]) -> None:
+    st.markdown("\n".join(f"- {escape(line)}" for line in lines))
 
 
 def finding(found: Finding) -> None:
+    """A headline and its detail, with the meaning of any technical terms in a tooltip."""
     record.current().add(found)
+    meanings = [f"**{term}.** {meaning}" for term, meaning in terms_in(*found).items()]
+    tooltip = "\n\n".join(meanings) if meanings and not presenting() else None
     with st.container(gap="xxsmall"):
-        st.header(escape(found.headline), anchor=False, help=_terms(*found))
+        st.header(escape(found.headline), anchor=False, help=tooltip)
         if found.detail:
             text(found.detail)
 
@@ -68,117 +69,79 @@ def finding(found: Finding) -> None:
 def table(shown: Display) -> None:
     """A plain table, which is quick to draw; or if it is long, a grid that sorts and searches."""
     record.current().add(shown)
-    long = len(shown.frame) > _MOST_PLAIN_ROWS
-    grid = len(shown.frame) > _MOST_SCROLLED_ROWS or (
-        long and st.toggle("Sort and search", key=f"grid.{shown.title}")
+    rows = len(shown.frame)
+    if rows <= _MOST_PLAIN_ROWS:
+        _plain_table(shown, "agestd-table")
+    elif rows > _MOST_SCROLLED_ROWS or st.toggle("Sort and search", key=f"grid.{shown.title}"):
+        _grid(shown)
+    else:
+        _plain_table(shown, "agestd-table long")
+
+
+def _plain_table(shown: Display, classes: str) -> None:
+    st.html(
+        f'{_TABLE_STYLE}<div class="{classes}" role="region" tabindex="0" '
+        f'aria-label="{html.escape(shown.title)}">{shown.html}</div>'
     )
-    if not grid:
-        title = html.escape(shown.title)
-        st.html(
-            f'{_TABLE_STYLE}<div class="agestd-table{" long" * long}" role="region" tabindex="0" '
-            f'aria-label="{title}">{shown.html}</div>'
-        )
-        return
-    named: dict[Any, str] = {
-        formats.ratio: "%,.2f",
-        formats.p_value: "%.3f",
-        formats.percent: "percent",
-    }
-    config = {
-        name: st.column_config.NumberColumn(
-            format=f"%,.{style}f" if isinstance(style, int) else named.get(style, "localized")
-        )
+
+
+def _grid(shown: Display) -> None:
+    columns = {
+        name: st.column_config.NumberColumn(format=_grid_format(style))
         for name, style in shown.number_formats.items()
     }
     st.dataframe(
-        shown.frame, hide_index=True, column_config=config, placeholder="–", alt=shown.title
+        shown.frame, hide_index=True, column_config=columns, placeholder="–", alt=shown.title
     )
 
 
-def download(label: str, frame: Callable[[], pd.DataFrame], name: str) -> None:
-    file_button(label, lambda: to_download(frame()), name)
+def _grid_format(style: Format) -> str:
+    if isinstance(style, int):  # a number of decimals
+        return f"%,.{style}f"
+    return _GRID_FORMATS.get(style, "localized")
 
 
-def file_button(label: str, build: Callable[[], str | bytes], name: str, **extra: Any) -> None:
-    """Built when it is clicked, and sent down the visitor's own connection.
-
-    Streamlit's download button leaves such a file where anyone's next reruns delete it.
-    """
-    visitor, key = state.visitor(), f"download.{name}.{label}"
-    extra.setdefault("icon", ":material/download:")
-
-    def want() -> None:
-        visitor.wanted = key
-        state.stay()
-
-    st.button(label, key=key, on_click=want, **extra)
-    if visitor.wanted != key:
-        return
-    try:
-        with st.spinner("Preparing…"):
-            content = build()
-    except InputError as error:
-        st.error(escape(str(error)))
-    else:
-        unseen.send(
-            "saver",
-            {"name": name, "once": time.time_ns()},
-            content.encode() if isinstance(content, str) else content,
-            place=key,
-        )
-    visitor.wanted = ""
-
-
-@contextmanager
-def refusing() -> Iterator[None]:
-    """In a callback, where the message must wait for the page."""
-    try:
-        yield
-    except InputError as error:
-        state.visitor().refusals.append(str(error))
-
-
-def cautions(notes: Sequence[str]) -> None:
-    """What could change the conclusion, with any one-click remedies."""
+def cautions(notes: Sequence[str | None]) -> None:
+    """Warn of the notes that could change the conclusion, with a button for each remedy."""
     # The place is kept even when empty, or what follows would be drawn anew whenever it filled.
-    slot, serious = st.empty(), [escape(note) for note in notes if isinstance(note, Caution)]
-    if serious:
-        with slot.container(gap="xsmall"):
-            st.warning("  \n".join(serious), icon=":material/warning:")
-            remedies = [] if presenting() else remedies_in(notes)
-            with st.container(horizontal=True):
-                for remedy in remedies:
-                    st.button(
-                        escape(remedy.label),
-                        on_click=_apply,
-                        args=(remedy,),
-                        icon=":material/build:",
-                    )
+    slot = st.empty()
+    serious: list[str] = [note for note in notes if isinstance(note, Caution)]
+    if not serious:
+        return
+    remedies = [] if presenting() else remedies_in(serious)
+    with slot.container(gap="xsmall"):
+        st.warning(markdown.lines(serious), icon=":material/warning:")
+        with st.container(horizontal=True):
+            for remedy in remedies:
+                apply = partial(apply_remedy, remedy)
+                controls.button(escape(remedy.label), apply, icon=":material/build:")
 
 
-def _apply(remedy: Remedy) -> None:
-    choices: Mapping[str, state.Choices] = {
-        "where": {f"keep.{remedy.column}": remedy.values},
-        "exclude": {"trend.exclude": remedy.values},
-        "time": {"trend.time": remedy.values},
-        "spread_unknown_age": {"spread": "1"},
-        "against": {"against": remedy.values},
-        "reference": {"reference": [GROUP_PREFIX + value for value in remedy.values]},
-    }
-    state.store_all(choices.get(remedy.option, {remedy.option: remedy.values}))
-
-
-def bullets(lines: Iterable[str]) -> None:
-    st.markdown("\n".join(f"- {escape(line)}" for line in lines))
+def apply_remedy(remedy: Remedy) -> None:
+    """Change the setting that stands for the remedy's option in the package."""
+    if remedy.option == "where":
+        app_settings.KEPT_LEVELS.of(remedy.column).store(remedy.values)
+    elif remedy.option == "spread_unknown_age":
+        app_settings.SPREAD_UNKNOWN_AGE.turn(True)
+    elif remedy.option == "reference":
+        app_settings.REFERENCE.store([GROUP_PREFIX + label for label in remedy.values])
+    elif remedy.option == "exclude":
+        app_settings.TREND_EXCLUDED.store(remedy.values)
+    elif remedy.option == "time":
+        app_settings.TREND_TIME.store(remedy.values)
+    else:
+        app_settings.ALL[remedy.option].store(remedy.values)
 
 
 def receipt(all_notes: Sequence[str]) -> None:
+    """Say which of the file's columns was read as what."""
     for note in all_notes:
         if isinstance(note, Receipt):
             caption(note)
 
 
 def notes(all_notes: Sequence[str]) -> None:
+    """List the notes in an expander, with the receipt under it."""
     others = [note for note in all_notes if not isinstance(note, Receipt)]
     record.current().add(*others)
     if others:
@@ -187,40 +150,14 @@ def notes(all_notes: Sequence[str]) -> None:
     receipt(all_notes)
 
 
-def recipe_download(recipe: str) -> None:
-    about = "How the file was read. Drop it with next month's file to read that the same way."
-    file_button("Save the recipe", lambda: recipe, "recipe.json", help=about)
-
-
-def lasting_editor(
-    name: str, start: pd.DataFrame, alt: str, restored: pd.DataFrame | None = None, **extra: Any
-) -> pd.DataFrame:
-    """An editable table whose edits survive leaving it, for as long as `start` stays the same."""
-    family = f"editor.{name}.{hash(start.to_csv())}"
-    saved = st.session_state.setdefault("editors", {})
-    key, shown, latest = saved.get(name, ("", start, start))
-    if not key.startswith(family):  # under an old key, the browser would show its old edits
-        key, shown = f"{family}.{time.time_ns()}", start if restored is None else restored
-    elif key not in st.session_state:  # Streamlit drops the edits with the widget
-        shown = latest.reset_index(drop=True)
-    edited = st.data_editor(
-        shown, key=key, num_rows="dynamic", hide_index=True, placeholder="", alt=alt, **extra
-    )
-    saved[name] = (key, shown, edited)
-    return edited.reset_index(drop=True)
-
-
-def forget_edits(name: str) -> None:
-    st.session_state["editors"].pop(name, None)
-
-
 def source(dataset: Dataset) -> None:
+    """Credit a sample's source."""
     if isinstance(dataset, Sample) and dataset.source:
         caption(f"Source: {dataset.source} {dataset.terms}")
 
 
 def unsuitable(reason: InputError, samples: Sequence[str]) -> None:
-    """Why the data do not suit, with samples that do."""
+    """Say why the data do not suit, and offer samples that do."""
     st.info(escape(str(reason)), icon=":material/info:")
     with st.container(horizontal=True):
         for name in samples:
@@ -230,13 +167,13 @@ def unsuitable(reason: InputError, samples: Sequence[str]) -> None:
 @contextmanager
 def progress(label: str) -> Iterator[Callable[[float], None]]:
     """A progress bar that appears only once the work has taken a while."""
-    slot, due = st.empty(), time.monotonic() + _PATIENCE
+    slot, due = st.empty(), time.monotonic() + _SECONDS_BEFORE_PROGRESS
 
     def report(share: float) -> None:
         nonlocal due
         if time.monotonic() >= due:
             slot.progress(min(share, 1.0), label)
-            due = time.monotonic() + _PATIENCE / 2
+            due = time.monotonic() + _SECONDS_BEFORE_PROGRESS / 2
 
     yield report
     slot.empty()

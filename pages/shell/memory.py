@@ -15,44 +15,60 @@ from agestd.errors import InputError
 from agestd.model.limits import DEFAULT_MEMORY, MEMORY_VARIABLE
 from agestd.model.table import Table
 from agestd.reading.files.sources import File
-from pages.shell import state
-from pages.shell.state import Belongings, Visitor
+from pages.shell.visitor import Visitor, current_visitor
+from pages.shell.visitor_data import VisitorData
 
-_WITH_RESULTS, _WHILE_READ = 3, 4  # times a table's own size; times a file's
-_LARGE = 5e6
-_owners: dict[Visitor, float | None] = {}  # with when each left
-_reserved: dict[Visitor, int] = {}
-_books, _large_reading = threading.RLock(), threading.Lock()
+# Estimates, as multiples of a thing's own size.
+_TABLE_WITH_RESULTS, _FILE_WHILE_READ, _BOUNDARIES_WITH_MAPS = 3, 4, 2
+_LARGE_BYTES = 5e6
+
+# Visitors with data, each with the time at which they left, or None while they are connected.
+_owners: dict[Visitor, float | None] = {}
+_reserved: dict[Visitor, int] = {}  # bytes held for files that are being read
+_accounts_lock, _large_file_lock = threading.RLock(), threading.Lock()
 
 
 class NoRoom(InputError):
-    pass
+    """The server's memory limit would be passed."""
 
 
 def size_of(*parts: Table | Sequence[File] | None) -> int:
+    """The bytes that these tables and files are expected to take."""
     total = 0
     for part in parts:
         if isinstance(part, Table):
             arrays = sum(array.nbytes for array in part.cells.arrays.values())
-            total += _WITH_RESULTS * (arrays + int(part.keys.memory_usage().sum()))
-        else:
-            total += sum(len(file.content) for file in part or ())
+            total += _TABLE_WITH_RESULTS * (arrays + int(part.keys.memory_usage().sum()))
+        elif part:
+            total += sum(len(file.content) for file in part)
     return total
 
 
-def _held(own: Belongings) -> int:
-    tables = {own.upload and own.upload.table, own.draft and own.draft.table}
-    held = size_of(*tables, own.draft and own.draft.files, own.reference and own.reference[1])  # type: ignore[arg-type]
-    return held + 2 * size_of(own.boundaries and own.boundaries[:1])
+def _bytes_held(own: VisitorData) -> int:
+    total = 0
+    if own.upload:
+        total += size_of(own.upload.table)
+    if own.draft:
+        total += size_of(own.draft.files)
+        if not (own.upload and own.upload.table is own.draft.table):
+            total += size_of(own.draft.table)
+    if own.reference:
+        total += size_of(own.reference[1])
+    if own.boundaries:
+        total += _BOUNDARIES_WITH_MAPS * size_of([own.boundaries.file])
+    return total
 
 
 def check_room(needed: int, replaces_data: bool = False) -> None:
-    """With `replaces_data`, what this visitor holds now is about to be let go."""
-    limit, visitor = 1e6 * float(os.environ.get(MEMORY_VARIABLE, DEFAULT_MEMORY)), state.visitor()
-    with _books:
-        used = sum(
-            _held(other.own) for other in _owners if not (replaces_data and other is visitor)
-        )
+    """Raise NoRoom unless `needed` more bytes fit.
+
+    With `replaces_data`, what this visitor holds now is about to be let go, so is not counted.
+    """
+    limit = 1e6 * float(os.environ.get(MEMORY_VARIABLE, DEFAULT_MEMORY))
+    visitor = current_visitor()
+    with _accounts_lock:
+        staying = [other for other in _owners if other is not visitor or not replaces_data]
+        used = sum(_bytes_held(other.own) for other in staying)
         used += sum(size for other, size in _reserved.items() if other is not visitor)
     if used + needed > limit:
         raise NoRoom(
@@ -66,22 +82,22 @@ def check_room(needed: int, replaces_data: bool = False) -> None:
 @contextmanager
 def room_for(files: Sequence[File], replaces_data: bool = False) -> Iterator[None]:
     """Hold room while files are read. Large ones take turns, so that their peaks never add up."""
-    visitor, size = state.visitor(), size_of(files)
-    with _books:
-        check_room(_WHILE_READ * size, replaces_data)
-        _reserved[visitor] = _WHILE_READ * size
+    visitor, size = current_visitor(), size_of(files)
+    with _accounts_lock:
+        check_room(_FILE_WHILE_READ * size, replaces_data)
+        _reserved[visitor] = _FILE_WHILE_READ * size
         _owners.setdefault(visitor, None)
     try:
-        with _large_reading if size > _LARGE else nullcontext():
+        with _large_file_lock if size > _LARGE_BYTES else nullcontext():
             yield
     finally:
-        with _books:
+        with _accounts_lock:
             _reserved.pop(visitor, None)
 
 
-def _leaves(visitor: Visitor) -> None:
-    """Streamlit lets a dropped connection come back for so long, and so do we."""
-    with _books:
+def _on_leaving(visitor: Visitor) -> None:
+    """Free a visitor's data once Streamlit would no longer let their connection come back."""
+    with _accounts_lock:
         left = _owners[visitor] = time.monotonic()
     timer = threading.Timer(st.get_option("server.disconnectedSessionTTL"), _free, (visitor, left))
     timer.daemon = True
@@ -89,35 +105,39 @@ def _leaves(visitor: Visitor) -> None:
 
 
 def _free(visitor: Visitor, left: float | None) -> None:
-    with _books:
+    """Drop the data of a visitor who `left` at that time, unless they have been back since."""
+    with _accounts_lock:
         if left is None or _owners.get(visitor) != left:
             return
         del _owners[visitor]
-        large = _held(visitor.own) > _LARGE
-        # Under a new token, a tab that does come back is asked for its work like any new one.
-        visitor.own, visitor.steps, visitor.token = Belongings(), [], secrets.token_hex()
+        was_large = _bytes_held(visitor.own) > _LARGE_BYTES
+        visitor.own, visitor.private_steps, visitor.last_working = VisitorData(), [], None
         visitor.results.clear()
-    if large:
+        # Under a new token, a tab that does come back is asked for its work like any new one.
+        visitor.token = secrets.token_hex()
+    if was_large:
         gc.collect()
         pa.default_memory_pool().release_unused()
 
 
-def free_earlier(token: str) -> None:
-    """After a reload, the same person's last visit need not wait for its timer."""
-    with _books:
+def free_earlier_visit(token: str) -> None:
+    """After a reload, free the same person's last visit without waiting for its timer."""
+    with _accounts_lock:
         earlier = [(other, left) for other, left in _owners.items() if other.token == token]
     for other, left in earlier:
         _free(other, left)
 
 
-@st.cache_resource(scope="session", on_release=_leaves, show_spinner=False)
-def _attend(token: str) -> Visitor:
+@st.cache_resource(scope="session", on_release=_on_leaving, show_spinner=False)
+def _while_connected(token: str) -> Visitor:
     """Streamlit releases this when the connection drops, and has no other public sign of that."""
-    with _books:
-        _owners[state.visitor()] = None
-    return state.visitor()
+    with _accounts_lock:
+        _owners[current_visitor()] = None
+    return current_visitor()
 
 
-def attend() -> None:
-    if (visitor := state.visitor()).own or visitor in _owners:
-        _attend(visitor.token)
+def watch_for_leaving() -> None:
+    """Count this visitor's data against the limit, and arrange to free them afterwards."""
+    visitor = current_visitor()
+    if visitor.own or visitor in _owners:
+        _while_connected(visitor.token)

@@ -18,7 +18,7 @@ PAGES = {
     "trends": "Trends",
     "learn": "Learn",
 }
-_ROUTED, _COLD = "routed", "cold"
+_ROUTED, _COLD = "routed", "cold"  # whether this run did or did not pass through app.py
 _ICON, _LOGO = (Path(__file__).with_name(f"{name}.svg").read_text() for name in ("icon", "logo"))
 
 
@@ -38,6 +38,7 @@ def _register() -> st.Page:
 
 
 def route() -> None:
+    """Run the page that the address names."""
     _configure()
     current = _register()
     st.session_state[_ROUTED] = True
@@ -46,9 +47,10 @@ def route() -> None:
 
 @contextmanager
 def registered() -> Iterator[None]:
-    """On a fresh server Streamlit runs the page of the first address visited without app.py.
+    """Do app.py's work around a page that was run without it.
 
-    The pages are then registered last: widgets made after that would not be this page's own.
+    On a fresh server Streamlit runs the page of the first address visited directly. The pages
+    are then registered last, since widgets made after that would not be this page's own.
     """
     st.session_state[_COLD] = not st.session_state.pop(_ROUTED, False)
     if st.session_state[_COLD]:
@@ -59,13 +61,14 @@ def registered() -> Iterator[None]:
 
 
 def finish() -> NoReturn:
-    """End the run inside `registered`."""
+    """End the run early, from inside `registered`."""
     if st.session_state[_COLD]:
         _register()
     st.stop()
 
 
 def link(name: str, label: str, choices: Mapping[str, str] | None = None) -> None:
+    """A link to a page, which makes any `choices` on arrival."""
     st.page_link(
         page_for(name), label=f"**{label}**", icon=":material/arrow_forward:", query_params=choices
     )

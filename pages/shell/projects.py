@@ -1,126 +1,76 @@
-"""The visitor's work as a project, and back."""
+"""Save the visitor's work as a project, and open one."""
 
-import io
-import json
-import zipfile
 from dataclasses import replace
-from typing import Any
-
-import pandas as pd
 
 from agestd.errors import InputError
-from agestd.reading.detecting.pointing import Mark
 from agestd.reading.files.sources import File
 from agestd.reading.project import Project, open_project, table_in
 from agestd.samples import Sample, bundled
-from pages.shell import datasets, memory, state
-from pages.shell.datasets import Upload
-from pages.shell.draft import Draft
-from pages.shell.state import Belongings
-
-_WORK = "work.json"  # beside the browser's copy: what a saved project leaves out
+from pages.shell import app_settings, choices, datasets, memory
+from pages.shell.datasets import Dataset
+from pages.shell.visitor import current_visitor
+from pages.shell.visitor_data import Boundaries, Upload, VisitorData
 
 
-def _of_upload(upload: Upload | None) -> Project:
-    return Project(upload.table, upload.title, recipe=upload.saved_recipe) if upload else Project()
+def project_of(dataset: Dataset | None, own: VisitorData) -> Project:
+    """A project with these data and the visitor's standard, reference and boundaries."""
+    if dataset is None:
+        project = Project()
+    elif isinstance(dataset, Sample):
+        project = Project(
+            dataset.table, dataset.title, dataset.id if dataset.id in bundled() else ""
+        )
+    else:
+        project = Project(dataset.table, dataset.title, recipe=dataset.saved_recipe)
+    boundaries = own.boundaries.file if own.boundaries else None
+    return replace(project, standard=own.standard, reference=own.reference, boundaries=boundaries)
+
+
+def visitor_data_in(project: Project, upload: Upload | None) -> VisitorData:
+    """The reverse of `project_of`. It raises NoRoom if the server has none for the upload."""
+    boundaries = Boundaries.read(project.boundaries) if project.boundaries else None
+    memory.check_room(memory.size_of(upload.table if upload else None), replaces_data=True)
+    return VisitorData(upload, None, project.standard, project.reference, boundaries)
 
 
 def current(page: str) -> Project:
-    """It holds the table and not the files that it was read from, which may list people."""
-    (name, dataset), visitor, own = datasets.current(), state.visitor(), datasets.in_use()
-    if isinstance(dataset, Sample):
-        project = Project(dataset.table, dataset.title, name if name in bundled() else "")
-    else:
-        project = _of_upload(dataset)
-    view = {n: [v] if isinstance(v, str) else [*v] for n, v in dataset.defaults.items()}
-    view |= {n: values for n, values in visitor.chosen.items() if n not in ("data", "present")}
-    return replace(_with(project, own), page=page, view=view)
-
-
-def _with(project: Project, own: Belongings) -> Project:
-    drawn = own.boundaries and own.boundaries[0]
-    return replace(project, standard=own.standard, reference=own.reference, boundaries=drawn)
-
-
-def _belongings(project: Project, upload: Upload | None) -> Belongings:
-    drawn = project.boundaries and datasets.opened(project.boundaries)
-    memory.check_room(memory.size_of(upload.table if upload else None), replaces_data=True)
-    return Belongings(upload, None, project.standard, project.reference, drawn)
+    """The visitor's work. It holds the table but not its files, which may list people."""
+    _, dataset = datasets.current()
+    view = {
+        name: [value] if isinstance(value, str) else list(value)
+        for name, value in dataset.defaults.items()
+    }
+    view |= current_visitor().chosen
+    view.pop(app_settings.DATA.name, None)
+    view.pop(app_settings.PRESENT.name, None)
+    return replace(project_of(dataset, datasets.in_use()), page=page, view=view)
 
 
 def adopt(file: File) -> str:
-    """Replace the visitor's work, once all of the file has proved sound. Gives its page."""
-    project, visitor = open_project(file), state.visitor()
-    upload: Upload | None = Upload(
-        (project.title or file.name,),
-        table_in(project, file),
-        saved_recipe=project.recipe,
-        project=file.name,
-    )
-    if project.sample in bundled() and _same(bundled()[project.sample], project):
-        upload = None
+    """Replace the visitor's work with a project's, once all of the file has proved sound.
+
+    Returns the page on which the project was saved.
+    """
+    project, visitor = open_project(file), current_visitor()
+    table, upload = table_in(project, file), None
+    if not _is_unchanged_sample(project):
+        title = project.title or file.name
+        upload = Upload((title,), table, saved_recipe=project.recipe, project=file.name)
     try:
-        own = _belongings(project, upload)
+        own = visitor_data_in(project, upload)
     except InputError as error:
         raise InputError(f"{file.name} cannot be opened. {error}") from None
     visitor.own = replace(own, upload=upload or visitor.own.upload)
     visitor.chosen = {}
-    view = {name: values for name, values in project.view.items() if state.is_setting(name)}
-    view.pop("data", None)
-    state.switch_data(state.UPLOAD if upload else project.sample, view | {"tab.data": ["upload"]})
+    view = {name: values for name, values in project.view.items() if choices.is_choice(name)}
+    view.pop(app_settings.DATA.name, None)
+    choices.switch_data(app_settings.UPLOAD if upload else project.sample, view)
+    app_settings.TAB.of("data").store("upload")
     return project.page
 
 
-def _same(sample: Sample, project: Project) -> bool:
+def _is_unchanged_sample(project: Project) -> bool:
     """A later release may have revised the sample, and the project's own figures come first."""
-    return project.table is not None and sample.table.to_frame().equals(project.table.to_frame())
-
-
-def for_the_browser(most_bytes: int) -> bytes:
-    """With the files being worked on, if they fit."""
-    own = state.visitor().own
-    project, work = _with(_of_upload(own.upload), own), dict[str, Any]()
-    if own.upload:
-        work["upload"] = {
-            n: v for n, v in vars(own.upload).items() if n not in ("table", "saved_recipe")
-        }
-    if (draft := own.draft) and memory.size_of(draft.files) <= 1.5 * most_bytes:
-        files = [*draft.files, *filter(None, [draft.recipe])]
-        marks = [
-            (m.role, m.rows.start, m.rows.stop, m.columns.start, m.columns.stop, m.file, m.sheet)
-            for m in draft.marks
-        ]
-        about = {"names": [file.name for file in files], "files": len(draft.files), "marks": marks}
-        about |= {
-            "corrections": draft.corrections,
-            "in_use": bool(own.upload and own.upload.table is draft.table),
-        }
-        beside = {
-            f"files/{index}": content.to_csv(index=False).encode()
-            if isinstance(content, pd.DataFrame)
-            else content
-            for index, (_, content) in enumerate(files)
-        }
-        whole = project.to_bytes(beside | {_WORK: json.dumps(work | {"draft": about}).encode()})
-        if len(whole) <= most_bytes:
-            return whole
-    return project.to_bytes({_WORK: json.dumps(work).encode()})
-
-
-def restore(file: File) -> None:
-    project = open_project(file)
-    assert isinstance(file.content, bytes)
-    archive = zipfile.ZipFile(io.BytesIO(file.content))
-    work, upload = json.loads(archive.read(_WORK)), None
-    if project.table is not None:
-        upload = Upload(**work["upload"], table=project.table, saved_recipe=project.recipe)
-    own = _belongings(project, upload)
-    if about := work.get("draft"):
-        files = [File(name, archive.read(f"files/{i}")) for i, name in enumerate(about["names"])]
-        marks = [Mark(m[0], range(*m[1:3]), range(*m[3:5]), *m[5:]) for m in about["marks"]]
-        recipe = next(iter(files[about["files"] :]), None)
-        with memory.room_for(files, replaces_data=True):
-            own.draft = Draft(files[: about["files"]], about["corrections"], marks, recipe).read()
-        if about["in_use"] and own.draft.table is not None:
-            own.draft.table = project.table
-    state.visitor().own = own
+    if project.table is None or project.sample not in bundled():
+        return False
+    return bundled()[project.sample].table.to_frame().equals(project.table.to_frame())

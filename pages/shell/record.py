@@ -15,27 +15,28 @@ Item = Finding | Picture | Display | str
 @dataclass
 class Record:
     page: str
-    earlier_widgets: set[str]
+    earlier_widgets: set[str]  # those that the last run left in the browser
     widgets: set[str] = field(default_factory=set)
     items: list[Item] = field(default_factory=list)
     views: list[Live] = field(default_factory=list)
-    analysis: str = ""  # Python for it; empty where the page is not about the current data
+    # The call that gives this page's numbers. None where the page is not about the current data.
+    python_call: str | None = None
     finished: bool = False
 
     def add(self, *items: Item) -> None:
         self.items += items
 
-    def redraws(self, key: str) -> bool:
-        """Note a widget, and say whether the browser already has it."""
-        known = key in self.earlier_widgets
+    def note_widget(self, key: str) -> bool:
+        """Note that a widget is drawn, and say whether the browser already has it."""
         self.widgets.add(key)
-        return known
+        return key in self.earlier_widgets
 
 
 def start(page: str) -> Record:
+    """Begin the record of a run."""
     last: Record | None = st.session_state.get("record")
-    carried = last.widgets if last and last.page == page and last.finished else set()
-    st.session_state["record"] = Record(page, carried)
+    in_browser = last.widgets if last and last.page == page and last.finished else set()
+    st.session_state["record"] = Record(page, in_browser)
     return current()
 
 

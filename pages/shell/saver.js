@@ -1,4 +1,4 @@
-// Hands a file from Python to the browser's downloads. unseen.py puts `unpack` in front of this.
+// Hands a file from Python to the browser's downloads. unpack.js is put in front of this.
 
 /** How long, in milliseconds, the browser is given to start saving. */
 const TIME_TO_SAVE = 60000;

@@ -8,7 +8,7 @@ import streamlit as st
 
 from agestd.model.limits import MAX_BYTES
 from agestd.reading.files.sources import File
-from pages.shell import display, memory
+from pages.shell import display, failures, memory
 
 # The web server would otherwise pass any upload over 1 MB through a temporary file.
 try:
@@ -20,7 +20,7 @@ except (ImportError, AttributeError):
 
 
 def _release(file_ids: Sequence[str]) -> None:
-    """Streamlit would keep every file ever dropped until the visit ends, and has no public way."""
+    """Drop files that Streamlit would keep until the visit ends. It has no public way to."""
     with suppress(ImportError, AttributeError, TypeError):
         context = import_module("streamlit.runtime.scriptrunner").get_script_run_ctx()
         for file_id in file_ids:
@@ -28,19 +28,26 @@ def _release(file_ids: Sequence[str]) -> None:
 
 
 def file_drop(
-    label: str, name: str, receive: Callable[[Sequence[File]], None], most: int = MAX_BYTES
+    label: str,
+    name: str,
+    receive: Callable[[Sequence[File]], None],
+    most_bytes: int = MAX_BYTES,
+    replaces_data: bool = False,
 ) -> None:
-    """An uploader that hands its files over and empties itself, ready for the next."""
+    """An uploader that hands its files to `receive` and empties itself, ready for the next."""
     drops = st.session_state.get("drops", 0)
     uploads = st.file_uploader(
-        label, accept_multiple_files=True, key=f"{name}.{drops}", max_upload_size=most // 10**6
+        label,
+        accept_multiple_files=True,
+        key=f"{name}.{drops}",
+        max_upload_size=most_bytes // 10**6,
     )
     if uploads:
         files = [File(upload.name, upload.getvalue()) for upload in uploads]
         with (
-            display.refusing(),
+            failures.reported_later(),
             st.spinner("Reading…", show_time=True),
-            memory.room_for(files, name == "upload"),
+            memory.room_for(files, replaces_data),
         ):
             receive(files)
         # Only now, so that a run which is cut short leaves the files for the next.

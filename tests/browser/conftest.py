@@ -24,6 +24,11 @@ def warm_tab(browser):
     return browser.new_context().new_page()
 
 
+def errors_on(page):
+    caught = page.get_by_text("Something went wrong in agestd")
+    return page.get_by_test_id("stException").or_(caught).all_inner_texts()
+
+
 @pytest.fixture
 def open_page(browser, server, warm_tab):
     """Each further visit in a test is another person, with a profile of their own."""
@@ -35,10 +40,7 @@ def open_page(browser, server, warm_tab):
         return visits[-1]
 
     yield start
-    faults = [
-        (visit.page.get_by_test_id("stException").all_inner_texts(), visit.outside_requests)
-        for visit in visits
-    ]
+    faults = [(errors_on(visit.page), visit.outside_requests) for visit in visits]
     for visit in visits:
         visit.leave() if visit.page is warm_tab else visit.page.context.close()
     assert faults == [([], [])] * len(visits)

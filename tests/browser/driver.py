@@ -105,7 +105,7 @@ def _wait_for(port, process):
 
 class Visit:
     def __init__(self, browser, url, width=1366, height=768, dark=False, tab=None, motion=False):
-        """In a new profile, unless a `tab` is given."""
+        """In a new profile, unless a `tab` is given. With no `url`, that stays where it is."""
         self.page, self.outside_requests = tab or browser.new_context().new_page(), []
         self.page.set_viewport_size({"width": width, "height": height})
         self.page.emulate_media(
@@ -114,7 +114,8 @@ class Visit:
         )
         self.page.on("request", self._record)
         self.main = self.page.get_by_test_id("stMain")
-        self.page.goto(url)
+        if url:
+            self.page.goto(url)
         self.main.locator("h1, h2:not(:empty), [data-testid=stAlert]").first.wait_for(
             timeout=60_000
         )

@@ -165,3 +165,14 @@ def test_a_project_opens_for_another_visitor_and_in_python(open_page):
     other = is_at_work(open_page("data").upload(file)).go("Data")
     other.upload(file | {"buffer": saved[:-99]}).sees("project.agestd is damaged")
     is_at_work(other.go("Compare"))
+
+
+def test_a_duplicated_tab_gets_a_copy_and_cannot_harm_the_original(open_page, browser):
+    visit = open_page("data").upload(HEADER + A + B + C).sees("area (3)")
+    with visit.page.expect_popup() as opened:  # which copies the tab's storage, as Duplicate does
+        visit.page.evaluate("window.open(location.href)")
+    copy = Visit(browser, None, tab=opened.value).sees("area (3)")
+    copy.upload(HEADER + A + B).sees("area (2)")
+    reload(visit).sees("area (3)")
+    reload(copy).sees("area (2)").page.close()
+    assert visit.page.evaluate(RECORDS) == 2

@@ -15,7 +15,7 @@ from streamlit import net_util
 
 from agestd.cli import main, warm_up
 from agestd.standards import published
-from pages.shell.state import MOST_RESULTS
+from pages.shell.visitor import MOST_RESULTS
 from tests.browser.driver import serving
 from tests.cli.wire import Caller, connected
 from tests.pages.harness import choose, visit

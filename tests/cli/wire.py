@@ -68,6 +68,7 @@ class Caller:
         assert kind != "exception", element.exception.message
         part = kind and getattr(element, kind)
         if kind in ("heading", "alert"):
+            assert "Something went wrong" not in part.body, "see the server's log"
             self._texts.append(part.body)
         elif kind == "bidi_component" and "saver" in part.component_name:
             self.downloaded = part.bytes.partition(b"\n")[2]

@@ -3,6 +3,7 @@
 from streamlit.components.v2.component_manager import BidiComponentManager
 from streamlit.testing.v1 import AppTest
 
+from pages.shell.failures import APOLOGY
 from tests.support import ROOT
 
 # Each AppTest would otherwise search every installed package for components; ours is inline.
@@ -20,6 +21,7 @@ def visit(page, upload=None, **address):
 def run(runnable):
     app = runnable.run()
     assert not app.exception, app.exception[0].stack_trace
+    assert not any(APOLOGY in error.value for error in app.error), "see the captured log"
     return app
 
 
@@ -46,7 +48,7 @@ def choose(app, name, value):
     if f"control.{name}" in [box.key for box in app.selectbox]:
         return run(app.selectbox(key=f"control.{name}").set_value(value))
     app.session_state["visitor"].chosen[name] = [value]
-    app.session_state["visitor"].touched = True
+    app.session_state["visitor"].has_acted = True
     return run(app)
 
 

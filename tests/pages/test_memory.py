@@ -4,7 +4,7 @@ import time
 
 import pytest
 
-from pages.shell import memory, state
+from pages.shell import memory, remembering
 from tests.pages.harness import bring, visit, words
 from tests.support import HEADER, A, B
 
@@ -24,19 +24,20 @@ def test_past_the_limit_an_upload_is_refused_until_someone_has_left(monkeypatch)
     assert len(first.session_state["visitor"].own.upload.table.keys) == 2000
 
     monkeypatch.setattr(memory.st, "get_option", lambda _: 0)
-    memory._leaves(gone := first.session_state["visitor"])
+    memory._on_leaving(gone := first.session_state["visitor"])
     for _ in range(500):
-        time.sleep(0.01 * bool(gone.own))
+        if gone.own:
+            time.sleep(0.01)
     assert not gone.own and gone not in memory._owners
 
 
 def test_nothing_of_an_upload_enters_the_shared_cache():
-    state._shared.clear()
+    remembering._shared.clear()
     visit("compare")
     visit("data")
-    size = len(state._shared)
+    size = len(remembering._shared)
     visit("compare", upload=HEADER + A + B)
-    assert size > 0 and len(state._shared) == size
+    assert size > 0 and len(remembering._shared) == size
 
 
 def test_one_who_comes_back_in_time_keeps_their_data():

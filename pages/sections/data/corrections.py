@@ -11,27 +11,15 @@ from agestd.model.words import natural_order
 from agestd.reading.context import DATES, HOLDS, ROLES
 from agestd.reading.detecting.age_codes import AGE_NUMBERS
 from agestd.reading.files.splitting import SEPARATORS
-from pages.shell import display, draft
+from pages.shell import controls, display, drafting
 from pages.shell.draft import Draft
+from pages.shell.markdown import escape
 
 _MOST_COLUMNS = 16
-_CHOICES: dict[str, tuple[str, Mapping[Any, str]]] = {
-    "encoding": (
-        "Encoding",
-        {
-            name: name
-            for name in (
-                "utf-8",
-                "cp1252",
-                "cp1250",
-                "cp1251",
-                "cp850",
-                "mac_roman",
-                "cp932",
-                "gb18030",
-            )
-        },
-    ),
+_ENCODINGS = ("utf-8", "cp1252", "cp1250", "cp1251", "cp850", "mac_roman", "cp932", "gb18030")
+# Each correction's label, and its values with theirs.
+_CORRECTIONS: dict[str, tuple[str, Mapping[Any, str]]] = {
+    "encoding": ("Encoding", {name: name for name in _ENCODINGS}),
     "separator": ("Separator", {name: name.capitalize() for name in SEPARATORS}),
     "header_row": ("Row of column names", {row: f"Row {row}" for row in range(1, 41)}),
     "decimal": ("Decimal mark", {".": "Point (1.5)", ",": "Comma (1,5)"}),
@@ -53,37 +41,40 @@ _CHOICES: dict[str, tuple[str, Mapping[Any, str]]] = {
 }
 
 
-def offer(work: Draft) -> None:
-    if work.understood.sheets:
-        _choice(
-            work,
-            "sheet",
-            "Sheet",
-            {name: name for name in work.understood.sheets},
-            work.understood.sheet,
-        )
-    if work.understood.roles:
+def offer(draft: Draft) -> None:
+    understood = draft.understood
+    if understood.sheets:
+        sheets = {name: name for name in understood.sheets}
+        _correction(draft, "sheet", "Sheet", sheets, understood.sheet)
+    if understood.roles:
         left, right = st.columns([2, 1], gap="medium")
         with left:
-            _roles(work)
-            if work.table is not None and (
-                plain := [n for n in work.table.notes if not isinstance(n, Caution | Receipt)]
-            ):
-                st.subheader("What was changed or left out", anchor=False)
-                display.bullets(plain)
+            _roles(draft)
+            _changes(draft)
         with right:
-            _ages(work)
+            _ages(draft)
     with st.expander("More corrections", icon=":material/tune:"), st.container(horizontal=True):
-        for option, (label, choices) in _CHOICES.items():
-            _choice(work, option, label, choices)
-    if work.corrections or work.marks:
-        st.button("Undo all corrections", on_click=draft.undo_corrections, icon=":material/undo:")
+        for option, (label, choices) in _CORRECTIONS.items():
+            _correction(draft, option, label, choices)
+    if draft.corrections or draft.marks:
+        controls.button("Undo all corrections", drafting.undo_corrections, icon=":material/undo:")
 
 
-def _choice(
-    work: Draft, option: str, label: str, choices: Mapping[Any, str], found: object = None
+def _changes(draft: Draft) -> None:
+    """List the reader's notes, apart from those shown higher on the page."""
+    if draft.table is None:
+        return
+    notes = [note for note in draft.table.notes if not isinstance(note, Caution | Receipt)]
+    if notes:
+        st.subheader("What was changed or left out", anchor=False)
+        display.bullets(notes)
+
+
+def _correction(
+    draft: Draft, option: str, label: str, choices: Mapping[Any, str], detected: object = None
 ) -> None:
-    key, value = f"{option}.{work.version}", work.corrections.get(option, found)
+    """A list that sets one correction, and reads the files again."""
+    key, value = f"{option}.{draft.version}", draft.corrections.get(option, detected)
     if value is not None and value not in choices:  # set by answering a question
         choices = {**choices, value: str(value)}
     index = None if value is None else list(choices).index(value)
@@ -95,13 +86,14 @@ def _choice(
         key,
         placeholder="As detected",
         width=210,
-        on_change=lambda: draft.correct(option, st.session_state[key]),
+        on_change=lambda: drafting.correct(option, st.session_state[key]),
     )
 
 
-def _roles(work: Draft) -> None:
+def _roles(draft: Draft) -> None:
+    """A list for each column's role."""
     st.subheader("What each column is", anchor=False)
-    roles = work.understood.roles
+    roles = draft.understood.roles
     names = list(roles)[:_MOST_COLUMNS]
     if len(roles) > _MOST_COLUMNS:
         rest = {
@@ -115,21 +107,26 @@ def _roles(work: Draft) -> None:
         )
     with st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall"):
         for name in names:
-            key = f"role.{work.version}.{name}"
+            key = f"role.{draft.version}.{name}"
             st.selectbox(
-                display.escape(name),
+                escape(name),
                 list(ROLES),
                 list(ROLES).index(roles[name]),
                 ROLES.__getitem__,
                 key,
                 width=135,
-                on_change=lambda name, key: draft.correct("columns", {name: st.session_state[key]}),
+                on_change=_set_role,
                 args=(name, key),
             )
 
 
-def _ages(work: Draft) -> None:
-    ages, key = work.understood.ages, f"ages.{work.version}"
+def _set_role(column: str, key: str) -> None:
+    drafting.correct("columns", {column: st.session_state[key]})
+
+
+def _ages(draft: Draft) -> None:
+    """An editable table of each age label and the band that it was read as."""
+    ages, key = draft.understood.ages, f"ages.{draft.version}"
     if not ages:
         return
     order = natural_order(set(ages.values()))  # any label that was not understood comes first
@@ -137,7 +134,7 @@ def _ages(work: Draft) -> None:
 
     def apply() -> None:
         edits = st.session_state[key]["edited_rows"]
-        draft.correct(
+        drafting.correct(
             "age_labels",
             {labels[int(row)]: change["Read as"] or "ignore" for row, change in edits.items()},
         )

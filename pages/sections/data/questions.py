@@ -1,33 +1,39 @@
 """What stopped the reading: each question with its answers, and each fault with its place."""
 
 import re
+from functools import partial
 
 import streamlit as st
 
 from agestd.errors import Answer, InputError, Question, parts_of
-from pages.shell import display, draft
+from pages.shell import controls, drafting, markdown
+from pages.shell.markdown import escape
 
+# The reader writes these words in an answer where the user must supply a value.
 _BLANKS = {"BAND": "A band, such as 0-4", "TOTAL": "The number in all"}
+# The page has a box where the command line needs these sentences.
+_FOR_THE_COMMAND_LINE = re.compile(
+    r" (Put that number in place of TOTAL|Any other multiplier can be given too)\."
+)
 _MOST_BUTTONS = 6
 
 
-def show(problem: InputError, after: str, version: int) -> None:
+def show(problem: InputError, closing: str, version: int) -> None:
+    """`closing` is said once, after the faults or else after the last question."""
     parts = parts_of(problem)
-    if faults := [str(part) for part in parts if not isinstance(part, Question)]:
-        st.error("  \n".join(map(display.escape, [*faults, after])), icon=":material/error:")
+    faults = [str(part) for part in parts if not isinstance(part, Question)]
     questions = [part for part in parts if isinstance(part, Question)]
+    if faults:
+        st.error(markdown.lines([*faults, closing]), icon=":material/error:")
     for number, question in enumerate(questions):
-        last = question is questions[-1] and not faults
-        text = re.sub(
-            r" (Put that number in place of TOTAL|Any other multiplier can be given too)\.",
-            "",
-            question.text,
-        )
-        st.warning(display.escape(f"{text} {after * last}"), icon=":material/help:")
-        _answers(question, f"answer.{version}.{number}")
+        text = _FOR_THE_COMMAND_LINE.sub("", question.text)
+        if question is questions[-1] and not faults:
+            text += f" {closing}"
+        st.warning(escape(text), icon=":material/help:")
+        _offer_answers(question, f"answer.{version}.{number}")
 
 
-def _answers(question: Question, key: str) -> None:
+def _offer_answers(question: Question, key: str) -> None:
     answers = question.answers
     if len(answers) > _MOST_BUTTONS:
         st.selectbox(
@@ -35,41 +41,34 @@ def _answers(question: Question, key: str) -> None:
             list(answers),
             None,
             key=key,
-            on_change=lambda: draft.answer(answers[st.session_state[key]]),
+            on_change=lambda: drafting.answer(answers[st.session_state[key]]),
         )
         return
     with st.container(horizontal=True):
         for label, answer in answers.items():
-            if blank := next(
-                (word for word in _BLANKS if word in label and word in repr(answer)), None
-            ):
-                _typed_answer(_BLANKS[blank], answer, blank, f"{key}.typed")
+            blanks = [word for word in _BLANKS if word in label and word in repr(answer)]
+            if blanks:
+                _typed_answer(_BLANKS[blanks[0]], answer, blanks[0], f"{key}.typed")
             else:
-                st.button(
-                    display.escape(label),
-                    key=f"{key}.{label}",
-                    on_click=draft.answer,
-                    args=(answer,),
-                )
+                give = partial(drafting.answer, answer)
+                controls.button(escape(label), give, key=f"{key}.{label}")
         if "multiplier" in question.text:
-            first = next(iter(answers.values()))
-            _typed_answer(
-                "Another multiplier",
-                Answer(units=dict.fromkeys(first["units"], "UNIT")),
-                "UNIT",
-                f"{key}.typed",
-            )
+            columns = next(iter(answers.values()))["units"]
+            any_unit = Answer(units=dict.fromkeys(columns, "UNIT"))
+            _typed_answer("Another multiplier", any_unit, "UNIT", f"{key}.typed")
 
 
 def _typed_answer(prompt: str, answer: Answer, blank: str, key: str) -> None:
+    """A box whose text takes the place of the word `blank` in the answer."""
+
     def send() -> None:
-        if typed := st.session_state[key].strip():
-            draft.answer(
-                {
-                    option: {name: text.replace(blank, typed) for name, text in pairs.items()}
-                    for option, pairs in answer.items()
-                }
-            )
+        typed = st.session_state[key].strip()
+        if not typed:
+            return
+        filled = {}
+        for option, pairs in answer.items():
+            filled[option] = {name: text.replace(blank, typed) for name, text in pairs.items()}
+        drafting.answer(filled)
 
     st.text_input(
         prompt, key=key, placeholder=prompt, on_change=send, width=190, label_visibility="collapsed"

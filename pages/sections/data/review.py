@@ -1,5 +1,8 @@
 """Say how the reading of a file went, and show the table it gave."""
 
+from functools import partial
+from typing import NamedTuple
+
 import streamlit as st
 
 from agestd.errors import listing
@@ -7,141 +10,163 @@ from agestd.model.table import Table
 from agestd.narrative.summary import contents
 from agestd.standards import published
 from pages.sections.data import corrections, pointing, questions
-from pages.shell import display, draft, navigation, state
-from pages.shell.datasets import Upload
+from pages.shell import app_settings, choices, controls, display, downloads, drafting, navigation
 from pages.shell.draft import Draft
+from pages.shell.markdown import escape
 from pages.shell.uploads import file_drop
 from pages.shell.view import View
+from pages.shell.visitor_data import Upload
 
-_PREVIEW_SERIES = 200
-# What half a table is still good for: the page, its link, the offer and why.
-_ALONE = {
-    frozenset({"rate"}): (
-        "compare",
-        "Compare the rates",
-        "Use the rates alone",
-        "They give adjusted rates, without intervals.",
+_PREVIEW_GROUPS = 200
+
+
+class _UseAlone(NamedTuple):
+    """What half a table is still good for."""
+
+    offer: str
+    reason: str
+    page: str
+    link: str
+
+
+_USES_ALONE = {
+    frozenset({"rate"}): _UseAlone(
+        offer="Use the rates alone",
+        reason="They give adjusted rates, without intervals.",
+        page="compare",
+        link="Compare the rates",
     ),
-    frozenset({"population"}): (
-        "indirect",
-        "Go on to indirect standardization",
-        "I know only the total number of events",
-        "That is enough for indirect standardization.",
+    frozenset({"population"}): _UseAlone(
+        offer="I know only the total number of events",
+        reason="That is enough for indirect standardization.",
+        page="indirect",
+        link="Go on to indirect standardization",
     ),
 }
 
 
 def review(view: View) -> None:
-    work = draft.current()
-    if work is None:
-        st.subheader(display.escape(f"Now loaded: {view.dataset.title}"), anchor=False)
+    """Show the draft beside the table made from it or, with no draft, the loaded data."""
+    draft = drafting.current()
+    if draft is None:
+        st.subheader(escape(f"Now loaded: {view.dataset.title}"), anchor=False)
         display.source(view.dataset)
-        _preview(view.table, getattr(view.dataset, "saved_recipe", ""))
+        _preview(view.table, view.dataset.saved_recipe if isinstance(view.dataset, Upload) else "")
         return
-    if not work.files:
+    if not draft.files:
         st.info("Now add the file that this recipe is for.", icon=":material/pending:")
         return
-    _status(work, view)
-    if work.table is not None:
-        display.cautions(work.table.notes)
-    left, right = st.columns([4, 3], gap="medium")
-    if work.previews:
-        with left:
-            st.markdown("**Your file.** Misread? Select cells, then say what they are.")
-            pointing.show(work)
-    with right:
-        st.markdown("**The table made from it**")
-        if work.table is None:
-            display.caption("It appears here once the file can be read.")
-            if work.awaits_partner:
-                file_drop("If another file goes with it, add it", "partner", draft.add)
-        else:
-            _preview(work.table, work.saved_recipe)
-    corrections.offer(work)
-    if work.is_whole and work.saved_recipe:
+    _status(draft, view)
+    _file_and_table(draft)
+    corrections.offer(draft)
+    if draft.is_complete and draft.saved_recipe:
         with st.expander("Add another population's file", icon=":material/add:"):
-            file_drop("Another file in the same form", "another", draft.add)
+            file_drop("Another file in the same form", "another", drafting.add)
 
 
-def _status(work: Draft, view: View) -> None:
-    names = listing(file.name for file in work.files)
-    still = f"Still loaded: {view.dataset.title}."
-    if work.table is not None and work.is_whole:
-        st.success(
-            display.escape(f"Read {names}: {contents(work.table)}"), icon=":material/check_circle:"
-        )
-        if view.table is work.table and work.table.is_ready_made:
-            navigation.link("trends", "See the trend")
-        elif view.table is work.table:
-            navigation.link("compare", "Compare the rates")
-        else:
-            st.button("Use these data", on_click=state.switch_data, args=(state.UPLOAD,))
-    elif work.table is not None:
-        st.info(
-            display.escape(f"Read {names}: {contents(work.table)} {work.table.lack()} {still}"),
-            icon=":material/pending:",
-        )
-    elif work.problem:
-        questions.show(work.problem, still, work.version)
-    if work.table is not None:
-        display.receipt(work.table.notes)
-    if view.table is work.table:
+def _status(draft: Draft, view: View) -> None:
+    """Say what was read or what stopped the reading, and offer the next step."""
+    table, still_loaded = draft.table, f"Still loaded: {view.dataset.title}."
+    if table is None:
+        if draft.problem:
+            questions.show(draft.problem, still_loaded, draft.version)
+        _mention_recipe(draft)
+        return
+    in_use = view.table is table
+    summary = f"Read {listing(file.name for file in draft.files)}: {contents(table)}"
+    if draft.is_complete:
+        st.success(escape(summary), icon=":material/check_circle:")
+        _offer_next_step(table, in_use)
+    else:
+        st.info(escape(f"{summary} {table.lack()} {still_loaded}"), icon=":material/pending:")
+    display.receipt(table.notes)
+    if in_use:
         _suggest_standard(view)
-    if work.table is not None and "events" in work.table.holds:
-        _ask_whether_estimates(work, work.table)
-    if work.recipe:
+    if "events" in table.holds:
+        _ask_whether_estimates(draft, table)
+    _mention_recipe(draft)
+    if not draft.is_complete:
+        _offer_use_alone(draft, table, in_use)
+        file_drop("Add the file that goes with it", "partner", drafting.add)
+    display.cautions(table.notes)
+
+
+def _offer_next_step(table: Table, in_use: bool) -> None:
+    if not in_use:
+        controls.button("Use these data", partial(choices.switch_data, app_settings.UPLOAD))
+    elif table.is_ready_made:
+        navigation.link("trends", "See the trend")
+    else:
+        navigation.link("compare", "Compare the rates")
+
+
+def _offer_use_alone(draft: Draft, table: Table, in_use: bool) -> None:
+    use = _USES_ALONE.get(table.holds)
+    if use and in_use:
+        navigation.link(use.page, use.link)
+    elif use:
+        controls.button(use.offer, partial(drafting.use, draft), help=use.reason)
+
+
+def _mention_recipe(draft: Draft) -> None:
+    if draft.recipe:
         with st.container(horizontal=True, vertical_alignment="center"):
-            display.caption(f"Following the recipe {work.recipe.name}.")
-            st.button("Read without it", on_click=draft.undo_corrections, type="tertiary")
-    if work.table is not None and not work.is_whole and work.table.holds in _ALONE:
-        page, link, offer, reason = _ALONE[work.table.holds]
-        if view.table is work.table:
-            navigation.link(page, link)
-        else:
-            st.button(offer, on_click=draft.use, args=(work,), help=reason)
-    if work.table is not None and not work.is_whole:
-        file_drop("Add the file that goes with it", "partner", draft.add)
+            display.caption(f"Following the recipe {draft.recipe.name}.")
+            controls.button("Read without it", drafting.undo_corrections, type="tertiary")
 
 
-def _ask_whether_estimates(work: Draft, table: Table) -> None:
-    key, fractional = f"estimates.{work.version}", (table.cells.events % 1 > 0).mean() > 0.5
+def _ask_whether_estimates(draft: Draft, table: Table) -> None:
+    label, key = "These are modelled estimates, not counts", f"estimates.{draft.version}"
+    if (table.cells.events % 1 > 0).mean() > 0.5:
+        label += " (the events here are not whole numbers)"
     st.toggle(
-        "These are modelled estimates, not counts"
-        + " (the events here are not whole numbers)" * bool(fractional),
+        label,
         table.estimates,
         key,
         "As from the UN, WHO or the Global Burden of Disease. Intervals and talk of chance are "
         "then left out.",
-        on_change=lambda: draft.correct("estimates", st.session_state[key] or None),
-        disabled=table.estimates and "estimates" not in work.corrections,
+        on_change=lambda: drafting.correct("estimates", st.session_state[key] or None),
+        disabled=table.estimates and "estimates" not in draft.corrections,
     )
 
 
 def _suggest_standard(view: View) -> None:
-    publisher = view.dataset.publisher if isinstance(view.dataset, Upload) else None
-    if publisher is None or view.dataset.defaults.get("standard") != publisher[1]:
+    """Name the standard population that the file's agency uses."""
+    if not isinstance(view.dataset, Upload) or view.dataset.publisher is None:
         return
-    name, in_use = published()[publisher[1]].name, view.standard.id == publisher[1]
+    agency, standard = view.dataset.publisher
+    if view.dataset.defaults.get(app_settings.STANDARD.name) != standard:
+        return
+    name = published()[standard].name
+    words = f"This looks like a file from {agency}, whose own rates use the standard {name}."
     with st.container(horizontal=True, vertical_alignment="center"):
-        display.caption(
-            f"This looks like a file from {publisher[0]}, whose own rates use the standard {name}."
-            + " It has been chosen for you." * in_use
-        )
-        if not in_use:
-            st.button(f"Use {name}", on_click=state.store, args=("standard", publisher[1]))
+        if view.standard.id == standard:
+            display.caption(f"{words} It has been chosen for you.")
+        else:
+            display.caption(words)
+            controls.button(f"Use {name}", partial(app_settings.STANDARD.store, standard))
 
 
-def _preview(table: Table, recipe: str = "") -> None:
-    preview = (
-        table.take(table.keys.index[:_PREVIEW_SERIES].to_numpy())
-        .to_frame()
-        .dropna(axis=1, how="all")
-    )
-    part = (
-        f" The first {_PREVIEW_SERIES} groups are shown."
-        if len(table.keys) > _PREVIEW_SERIES
-        else ""
-    )
+def _file_and_table(draft: Draft) -> None:
+    left, right = st.columns([4, 3], gap="medium")
+    if draft.previews:
+        with left:
+            st.markdown("**Your file.** Misread? Select cells, then say what they are.")
+            pointing.show(draft)
+    with right:
+        st.markdown("**The table made from it**")
+        if draft.table is not None:
+            _preview(draft.table, draft.saved_recipe)
+            return
+        display.caption("It appears here once the file can be read.")
+        if draft.awaits_partner:
+            file_drop("If another file goes with it, add it", "partner", drafting.add)
+
+
+def _preview(table: Table, recipe: str) -> None:
+    """Show the start of the tidy table, and offer it and any recipe as files."""
+    first_groups = table.take(table.keys.index[:_PREVIEW_GROUPS].to_numpy())
+    preview = first_groups.to_frame().dropna(axis=1, how="all")
     st.dataframe(
         preview,
         hide_index=True,
@@ -150,12 +175,13 @@ def _preview(table: Table, recipe: str = "") -> None:
         placeholder="",
         alt="The tidy table of events and population",
     )
-    display.caption(
-        f"In all, {contents(table)}"
-        + " A band runs from age_from up to, but not including, age_to." * (not table.is_ready_made)
-        + part
-    )
+    words = f"In all, {contents(table)}"
+    if not table.is_ready_made:
+        words += " A band runs from age_from up to, but not including, age_to."
+    if len(table.keys) > _PREVIEW_GROUPS:
+        words += f" The first {_PREVIEW_GROUPS} groups are shown."
+    display.caption(words)
     with st.container(horizontal=True):
-        display.download("Download the tidy table", table.to_frame, "tidy_table.csv")
+        downloads.csv_button("Download the tidy table", table.to_frame, "tidy_table.csv")
         if recipe:
-            display.recipe_download(recipe)
+            downloads.recipe_button(recipe)

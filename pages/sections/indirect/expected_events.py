@@ -27,75 +27,88 @@ from agestd.narrative.indirect import (
     which_method,
 )
 from agestd.places.matching import Placing
+from agestd.samples import Sample
 from pages.sections.indirect import reference
-from pages.shell import boundaries, controls, datasets, display, live, state
+from pages.shell import app_settings, boundaries, controls, datasets, display, downloads, live
+from pages.shell.remembering import cached_picture
 from pages.shell.view import View
+from pages.shell.visitor import current_visitor
+
+_COHORT_SAMPLE = "nickel"
 
 
 def results(view: View) -> None:
-    borrowing = state.visitor().borrowing
-    if borrowing:  # the file is then what the visitor's own data lack, so it comes first
+    """Show each group's ratio of observed to expected events."""
+    # If a sample stands in, a reference is what the visitor's data lack, so its upload comes first.
+    file_comes_first = current_visitor().sees_stand_in
+    if file_comes_first:
         reference.offer_file(view)
     reference.ask_for_totals(view)
     try:
         ratios = reference.current_ratios(view)
     except InputError as error:
-        display.unsuitable(error, ["nickel"])
-        live.show(
-            Live([Frame([])], controls=reference.reference_controls(view), below=True), main=False
-        )
-        if not borrowing:
+        display.unsuitable(error, [_COHORT_SAMPLE])
+        only_controls = Live([Frame([])], controls=reference.reference_controls(view), below=True)
+        live.show(only_controls, main=False)
+        if not file_comes_first:
             reference.offer_file(view)
         return
-    focus = _answer(ratios, view)
-    if display.presenting():
+    focus = _group_in_focus(ratios)
+    _main_view(view, ratios, focus)
+    if controls.presenting():
         return
-    if not borrowing:
+    if not file_comes_first:
         reference.offer_file(view)
-    display.table(state.drawn(ratios_table, ratios))
-    if ratios.judged.sum() > 1 and not set(ratios.keys) <= set(view.table.causes):
-        display.caption(NOT_COMPARABLE)
-    with st.container(horizontal=True):
-        display.download("Download CSV", ratios.to_frame, "observed_and_expected.csv")
-        if not getattr(view.dataset, "reference", True):
-            datasets.offer_sample("nickel")
-    with st.expander("The working, by hand", icon=":material/calculate:"):
-        display.text(
-            f"For {ratios.labels[focus]}: multiply each stratum's population by the reference's "
-            "rate, add up, and divide the observed total by that."
-        )
-        display.table(state.drawn(expected_table, ratios, focus))
+    _tables(view, ratios, focus)
     display.notes(ratios.notes)
     display.source(view.dataset)
 
 
-def _answer(ratios: Ratios, view: View) -> int:
-    labels, many = ratios.labels, ratios.judged.sum() > len(PALETTE)
-    clearest = int(
-        np.argmin(np.where(ratios.judged, np.nan_to_num(ratios.ratio.p_value), 2))
-        if many
-        else ratios.judged.argmax()
-    )
-    focus = labels.index(state.recall_one("a", labels, labels[clearest]))
+def _has_many(ratios: Ratios) -> bool:
+    """Whether more groups have a ratio than there are colours."""
+    return bool(ratios.judged.sum() > len(PALETTE))
+
+
+def _group_in_focus(ratios: Ratios) -> int:
+    """By default the first group with a ratio, or among many the one with the lowest p-value."""
+    usual = int(ratios.judged.argmax())
+    if _has_many(ratios):
+        p_values = np.where(ratios.judged, np.nan_to_num(ratios.ratio.p_value), np.inf)
+        usual = int(p_values.argmin())
+    return ratios.labels.index(app_settings.GROUP.get(ratios.labels, ratios.labels[usual]))
+
+
+def _finding(ratios: Ratios, focus: int) -> Finding:
+    if not _has_many(ratios):
+        return group_finding(ratios, focus, 1)
+    overall, own = funnel_finding(ratios), group_finding(ratios, focus, int(ratios.judged.sum()))
+    return overall._replace(detail=f"{overall.detail} {own.headline}")
+
+
+def _main_view(view: View, ratios: Ratios, focus: int) -> None:
+    labels, as_funnel = ratios.labels, _has_many(ratios) and bool(ratios.tested.any())
     colours = colours_for([labels[focus]] if len(labels) > len(PALETTE) else labels)
-    finding = group_finding(ratios, focus, int(ratios.judged.sum()) if many else 1)
-    if many:
-        overall = funnel_finding(ratios)
-        finding = overall._replace(detail=f"{overall.detail} {finding.headline}")
-    beside: list[Control] = [Select("a", "Group", labels[focus], labels)] * (len(labels) > 1)
-    beside += reference.reference_controls(view)
-    beside += [
-        Switch("smr.overdispersed", "Allow for overdispersion", ratios.overdispersed)
-    ] * bool(funnel := many and ratios.tested.any())
     display.cautions(ratios.notes)
     placing = boundaries.placing_for(ratios.keys) if ratios.judged.any() else None
-    frames = state.drawn(_frames, ratios, colours, focus, finding, bool(funnel), placing)
-    beside += [Switch("smr.smooth", "Smooth small groups")] * (len(frames) > 1)
-    goal, light = len(frames) - 1, not placing or placing.is_light
-    live.show(Live(frames, goal * ratios.smooths, beside, goal, glides=light))
-    if placing and not display.presenting():
+    finding = _finding(ratios, focus)
+    frames = cached_picture(_frames, ratios, colours, focus, finding, as_funnel, placing)
+
+    beside: list[Control] = []
+    if len(labels) > 1:
+        beside.append(Select(app_settings.GROUP.name, "Group", labels[focus], labels))
+    beside += reference.reference_controls(view)
+    if as_funnel:
+        beside += [
+            Switch(
+                app_settings.OVERDISPERSED.name, "Allow for overdispersion", ratios.overdispersed
+            ),
+            Switch(app_settings.SMOOTH.name, "Smooth small groups"),
+        ]
+    last = len(frames) - 1
+    glides = placing is None or placing.is_light
+    live.show(Live(frames, last if ratios.smooths else 0, beside, goal=last, glides=glides))
+    if placing and not controls.presenting():
         display.caption(f"{placing.note} {placing.atlas.credit}")
-    return focus
 
 
 def _frames(
@@ -103,26 +116,49 @@ def _frames(
     colours: Mapping[str, str],
     focus: int,
     finding: Finding,
-    funnel: bool,
+    as_funnel: bool,
     placing: Placing | None,
 ) -> list[Frame]:
-    """As observed; and for a funnel, smoothed as well."""
+    """The ratios as observed and, for a funnel plot, smoothed as well."""
     if not ratios.judged.any():
         return [Frame([], finding)]
-    frames, scale = [], Colours.spanning([Shading.of_ratios(ratios)])
-    for smoothed in (False, True)[: 1 + funnel]:
-        pictures = [
-            funnel_plot(ratios, colours, smoothed) if funnel else ratio_forest(ratios, colours)
-        ]
+    scale = Colours.spanning([Shading.of_ratios(ratios)])
+
+    def frame(smoothed: bool, told: Finding) -> Frame:
+        if as_funnel:
+            pictures = [funnel_plot(ratios, colours, smoothed)]
+        else:
+            pictures = [ratio_forest(ratios, colours)]
         if placing:
             drawn = place_map(placing, Shading.of_ratios(ratios, smoothed), scale, [focus])
             pictures.append(replace(drawn, width=1))
-        told = smoothing_finding(ratios) if smoothed else finding
-        frames.append(Frame(pictures, told, choices={"smr.smooth": "1" if smoothed else None}))
+        return Frame(pictures, told, choices={app_settings.SMOOTH.name: "1" if smoothed else None})
+
+    frames = [frame(False, finding)]
+    if as_funnel:
+        frames.append(frame(True, smoothing_finding(ratios)))
     return frames
 
 
+def _tables(view: View, ratios: Ratios, focus: int) -> None:
+    display.table(cached_picture(ratios_table, ratios))
+    compares_people = not set(ratios.keys) <= set(view.table.causes)
+    if ratios.judged.sum() > 1 and compares_people:
+        display.caption(NOT_COMPARABLE)
+    with st.container(horizontal=True):
+        downloads.csv_button("Download CSV", ratios.to_frame, "observed_and_expected.csv")
+        if isinstance(view.dataset, Sample) and not view.dataset.reference:
+            datasets.offer_sample(_COHORT_SAMPLE)
+    with st.expander("The working, by hand", icon=":material/calculate:"):
+        display.text(
+            f"For {ratios.labels[focus]}: multiply each stratum's population by the reference's "
+            "rate, add up, and divide the observed total by that."
+        )
+        display.table(cached_picture(expected_table, ratios, focus))
+
+
 def direct_or_indirect(view: View) -> None:
+    """Say which method suits these data, and show the results of both."""
     rates = view.rates
     display.finding(which_method(rates))
     left, right = st.columns([3, 2], gap="medium")
@@ -133,7 +169,7 @@ def direct_or_indirect(view: View) -> None:
             NOT_COMPARABLE.replace("these ratios", "the indirect ratios (SMRs)"),
             icon=":material/warning:",
         )
-    if not display.presenting():
+    if not controls.presenting():
         ratios = reference.current_ratios(view)
         display.table(ratios_table(ratios, rates))
         display.caption(
@@ -143,28 +179,20 @@ def direct_or_indirect(view: View) -> None:
 
 
 def calculator(view: View) -> None:
-    answer = st.container()
+    """Give the ratio and its confidence interval for two typed numbers."""
+    answer, settings = st.container(), view.settings
     with st.container(horizontal=True):
-        observed = controls.number(
-            "Events observed", "calculator.observed", 0, 10**9, 30, st.number_input
-        )
+        observed = controls.number("Events observed", app_settings.CALCULATOR_OBSERVED)
         expected = controls.number(
-            "Events expected",
-            "calculator.expected",
-            0.0,
-            1e9,
-            20.0,
-            st.number_input,
-            step=1.0,
-            format="%g",
+            "Events expected", app_settings.CALCULATOR_EXPECTED, step=1.0, format="%g"
         )
-        method = reference.choose_interval()
+        method = controls.select("Interval", app_settings.SMR_INTERVAL)
     with answer:
         if expected == 0:
             st.info("With no events expected there is no ratio. Give a number above zero.")
             return
         ratio = observed_to_expected(
-            np.array([float(observed)]), np.array([expected]), method, view.settings.alpha
+            np.array([float(observed)]), np.array([expected]), method, settings.alpha
         )
-        claim = Claim.of("different", ratio.p_value[0], view.settings.alpha)
-        display.finding(ratio_finding(observed, expected, ratio[0], view.settings.level, claim))
+        claim = Claim.of("different", ratio.p_value[0], settings.alpha)
+        display.finding(ratio_finding(observed, expected, ratio[0], settings.level, claim))

@@ -5,7 +5,6 @@ import streamlit as st
 from agestd.analysis.life import LifeExpectancy, expectancy
 from agestd.analysis.sensitivity import Sensitivity
 from agestd.analysis.verdict import Verdict
-from agestd.charts.live import Live
 from agestd.charts.measure import life_gap
 from agestd.charts.sensitivity import (
     rank_chart,
@@ -25,12 +24,17 @@ from agestd.narrative.sensitivity import (
     sensitivity_finding,
     sources_table,
 )
+from agestd.samples import Sample
 from agestd.teaching.tours import STANDARD_DECIDES
 from pages.sections.sensitivity import dial
-from pages.shell import controls, datasets, display, live, state
+from pages.shell import app_settings, controls, datasets, display, downloads, live
+from pages.shell.markdown import escape
+from pages.shell.pair_choice import offer_pairs, pair_controls
+from pages.shell.remembering import cached, cached_picture
 from pages.shell.view import View
+from pages.shell.visitor import Choices
 
-DANISH_FLIP: state.Choices = {
+DANISH_FLIP: Choices = {
     "by": ["sex", "year"],
     "a": "Women, 1988",
     "b": "Men, 2012",
@@ -42,91 +46,112 @@ DANISH_FLIP: state.Choices = {
 
 def show(view: View) -> None:
     result = view.sensitivity
-    picked = state.recall_many("standards", result.ids)
+    picked = app_settings.SHOWN_STANDARDS.get(result.ids)
     chosen = [index for index, name in enumerate(result.ids) if name in picked or not picked]
     view.reproduce("sensitivity", [standard_argument(standard) for standard in result.standards])
-    verdict = state.drawn(Verdict.of, result, *view.pair)
-    finding = state.drawn(sensitivity_finding, result, verdict, view.pair)
+    verdict = cached_picture(Verdict.of, result, *view.pair)
     display.cautions(result.notes)
-    if verdict:
-        dial.show(view, verdict, chosen, finding)
-    else:
-        rates = [rates_by_standard(result, chosen, view.highlighted, view.colours)]
-        live.answer(finding, rates * bool(result.shown.any()), view.pair_controls(with_others=True))
-    if display.presenting():
+    _main_view(view, verdict, chosen)
+    if controls.presenting():
         return
-    life = state.drawn(_life_expectancy, view.table, view.settings, view.pair)
+
+    life = cached_picture(_life_expectancy, view.table, view.settings, view.pair)
     if life:
-        finding = state.drawn(life_gap_finding, life, *view.pair)
-        st.markdown(f"**With no standard at all.** {display.escape(finding.headline)}")
-    if not (verdict and verdict.kind == "disagree") and not isinstance(
-        view.dataset, datasets.Upload
-    ):
-        with st.container(horizontal=True):
-            flip = "See a real flip: South Africa against Egypt in 2020"
-            datasets.offer_sample("world", flip, STANDARD_DECIDES | {"standards": []})
-            flip = "Or Danish women in 1988 against Danish men in 2012"
-            datasets.offer_sample("denmark", flip, DANISH_FLIP)
+        finding = cached_picture(life_gap_finding, life, *view.pair)
+        st.markdown(f"**With no standard at all.** {escape(finding.headline)}")
+    standards_disagree = verdict is not None and verdict.kind == "disagree"
+    if isinstance(view.dataset, Sample) and not standards_disagree:
+        _offer_real_flips()
     if result.shown.sum() > 2:
-        _changes_of_order(result, view)
+        _changes_of_order(view, result)
     controls.several(
         "Standards to show",
-        "standards",
+        app_settings.SHOWN_STANDARDS,
         dict(zip(result.ids, result.names, strict=True)),
         placeholder=f"All {len(result.ids)}",
     )
-    sections = {"ratios": "Ratios"} if verdict else {}
-    section = controls.tabs(
-        "standards",
-        sections
-        | {"rates": "Rates", "ranks": "Ranks", "shapes": "The standards themselves"}
-        | ({"life": "Life expectancy"} if life else {}),
-    )
-    if section == "shapes":
-        live.pictures(standard_shapes(result, chosen))
-        display.table(sources_table(result, chosen))
-    elif life and section == "life":
-        live.show(Live.still([life_gap(life, *view.pair, view.colours)], finding), main=False)
-    elif verdict and section == "ratios":
-        live.pictures(state.drawn(ratio_by_standard, verdict, chosen, view.colours))
-    elif result.shown.any():
-        draw = rank_chart if section == "ranks" else rates_by_standard
-        if verdict or section == "ranks":
-            live.pictures(draw(result, chosen, view.highlighted, view.colours))
-        with (fold := st.expander("The rates as a table", key="matrix", on_change="rerun")):
-            if fold.open:
-                display.table(matrix_table(result, chosen))
-    display.download("Download rates and ranks", result.to_frame, "sensitivity.csv")
+    _details(view, verdict, chosen, life)
+    downloads.csv_button("Download rates and ranks", result.to_frame, "sensitivity.csv")
     display.notes(result.notes)
+
+
+def _main_view(view: View, verdict: Verdict | None, chosen: list[int]) -> None:
+    """The dial if the pair has a ratio, and otherwise the rates under each standard."""
+    result = view.sensitivity
+    finding = cached_picture(sensitivity_finding, result, verdict, view.pair)
+    if verdict:
+        dial.show(view, verdict, chosen, finding)
+        return
+    pictures = []
+    if result.shown.any():
+        pictures.append(rates_by_standard(result, chosen, view.highlighted, view.colours))
+    live.answer(finding, pictures, pair_controls(view, with_others=True))
 
 
 def _life_expectancy(
     table: Table, settings: Settings, pair: tuple[int, int]
 ) -> LifeExpectancy | None:
-    """Only where nothing speaks against it."""
+    """Life expectancy needs no standard. It is offered only where nothing speaks against it."""
     try:
-        found = expectancy(table, settings)
+        life = expectancy(table, settings)
     except InputError:
         return None
-    bands = found.counts.bands
-    fine = bands[-1].start >= 75 and all(band.years <= 10 for band in bands[:-1])
-    return (
-        found
-        if fine and pair[0] != pair[1] and found.shown[[*pair]].all() and not found.doubt
-        else None
-    )
+    bands = life.counts.bands
+    has_fine_bands = bands[-1].start >= 75 and all(band.years <= 10 for band in bands[:-1])
+    has_both = pair[0] != pair[1] and life.shown[list(pair)].all()
+    return life if has_fine_bands and has_both and not life.doubt else None
 
 
-def _changes_of_order(result: Sensitivity, view: View) -> None:
+def _offer_real_flips() -> None:
+    with st.container(horizontal=True):
+        label = "See a real flip: South Africa against Egypt in 2020"
+        datasets.offer_sample("world", label, {**STANDARD_DECIDES, "standards": []})
+        label = "Or Danish women in 1988 against Danish men in 2012"
+        datasets.offer_sample("denmark", label, DANISH_FLIP)
+
+
+def _changes_of_order(view: View, result: Sensitivity) -> None:
+    """Say how many pairs of groups change places between two standards."""
     heading = st.empty()
     names = dict(zip(result.ids, result.names, strict=True))
     with st.container(horizontal=True):
-        first = result.ids.index(controls.select("Between", "standards.from", names, "segi"))
-        second = result.ids.index(controls.select("And", "standards.to", names, "esp2013"))
+        first = result.ids.index(
+            controls.select("Between", app_settings.ORDER_FROM_STANDARD, names)
+        )
+        second = result.ids.index(controls.select("And", app_settings.ORDER_TO_STANDARD, names))
     # The rates do not depend on which standard is in the sidebar, so neither does this count.
     key = ("order", view.table, view.settings, result.standards[first], result.standards[second])
-    changes = state.remember(key, lambda: result.changes_of_order(first, second))
-    heading.subheader(display.escape(order_sentence(result, changes, first, second)), anchor=False)
+    changes = cached(key, lambda: result.changes_of_order(first, second))
+    heading.subheader(escape(order_sentence(result, changes, first, second)), anchor=False)
     if changes.flips:
         display.table(flips_table(result, changes, first, second))
-        view.offer_pairs(changes.striking)
+        offer_pairs(view, changes.striking)
+
+
+def _details(
+    view: View, verdict: Verdict | None, chosen: list[int], life: LifeExpectancy | None
+) -> None:
+    """The row of tabs at the foot of the page."""
+    result = view.sensitivity
+    sections = {"ratios": "Ratios"} if verdict else {}
+    sections |= {"rates": "Rates", "ranks": "Ranks", "shapes": "The standards themselves"}
+    if life:
+        sections["life"] = "Life expectancy"
+    section = controls.tabs("standards", sections)
+    if section == "shapes":
+        live.pictures(standard_shapes(result, chosen))
+        display.table(sources_table(result, chosen))
+    elif life and section == "life":
+        finding = cached_picture(life_gap_finding, life, *view.pair)
+        live.further([life_gap(life, *view.pair, view.colours)], finding)
+    elif verdict and section == "ratios":
+        live.pictures(cached_picture(ratio_by_standard, verdict, chosen, view.colours))
+    elif result.shown.any():
+        if section == "ranks":
+            live.pictures(rank_chart(result, chosen, view.highlighted, view.colours))
+        elif verdict:  # without one, this is the main picture already
+            live.pictures(rates_by_standard(result, chosen, view.highlighted, view.colours))
+        fold = st.expander("The rates as a table", key="matrix", on_change="rerun")
+        if fold.open:
+            with fold:
+                display.table(matrix_table(result, chosen))

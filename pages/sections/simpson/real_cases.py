@@ -1,38 +1,41 @@
-"""Real cases, each in three steps."""
+"""Real cases, each in three steps: the crude rates, the rates by age, and the adjusted rates."""
 
 from dataclasses import replace
 
 from agestd.charts import colours_for
 from agestd.charts.by_age import paired_bars
 from agestd.charts.live import Frame, Live
-from agestd.charts.live.controls import Chip, Chips, Select
+from agestd.charts.live.controls import Chip, Chips
 from agestd.charts.stacks import pyramids_and_stacks
-from agestd.teaching.cases import CASES, STEPS
-from pages.shell import display, live, state
+from agestd.teaching.cases import CASES, STEPS, Case
+from pages.shell import app_settings, controls, display, live
 
 
 def show() -> None:
-    name = state.recall_one("case", CASES, next(iter(CASES)))
-    case, step = CASES[name], state.recall_one("case.step", STEPS, "crude")
-    rates, groups = case.pair.rates, [int(case.pair.groups[0]), int(case.pair.baselines[0])]
-    colours = colours_for(rates.labels)
-    pictures = pyramids_and_stacks([(rates, False), (rates, True)], groups, colours)
-    ends = ["crude", "adjusted"]
-    frames = [
-        Frame(both, case.finding(end), case.takeaway, {"case.step": end})
-        for both, end in zip(pictures, ends, strict=True)
-    ]
-    if step == "split":
-        by_age = replace(paired_bars(rates, groups, colours), width=1.5)
-        frames, ends = [Frame([pictures[0][0], by_age], case.finding(step), case.takeaway)], [step]
+    titles = {name: case.sample.title for name, case in CASES.items()}
+    choice = live.select("Case", app_settings.CASE, titles)
+    case, step = CASES[choice.value], app_settings.CASE_STEP.get(STEPS, "crude")
+    frames, name = _frames(case, step), app_settings.CASE_STEP.name
+    ready = list(frames)
     chips = [
-        Chip(key, label, {"case.step": key}, ends.index(key) if key in ends else None)
+        Chip(key, label, {name: key}, ready.index(key) if key in ready else None)
         for key, label in STEPS.items()
     ]
-    controls = [
-        Chips("case.step", "Step", step, chips),
-        Select("case", "Case", name, [*CASES], [case.sample.title for case in CASES.values()]),
-    ]
-    live.show(Live(frames, ends.index(step), controls, linked=step != "split"))
-    if not display.presenting():
+    beside = [Chips(name, "Step", step, chips), choice]
+    live.show(Live(list(frames.values()), ready.index(step), beside, linked=step != "split"))
+    if not controls.presenting():
         display.source(case.sample)
+
+
+def _frames(case: Case, step: str) -> dict[str, Frame]:
+    """The steps that the browser can move between. The rates by age need other pictures."""
+    rates, groups = case.pair.rates, [int(case.pair.groups[0]), int(case.pair.baselines[0])]
+    colours = colours_for(rates.labels)
+    crude, adjusted = pyramids_and_stacks([(rates, False), (rates, True)], groups, colours)
+    if step == "split":
+        pyramids, by_age = crude[0], replace(paired_bars(rates, groups, colours), width=1.5)
+        return {step: Frame([pyramids, by_age], case.finding(step), case.takeaway)}
+    return {
+        key: Frame(pictures, case.finding(key), case.takeaway, {app_settings.CASE_STEP.name: key})
+        for key, pictures in (("crude", crude), ("adjusted", adjusted))
+    }

@@ -12,66 +12,73 @@ from agestd.analysis.pair_scan import scan
 from agestd.charts.by_age import rates_by_age
 from agestd.charts.decompose import gap_by_band, gap_waterfall
 from agestd.charts.direct import crude_and_adjusted
-from agestd.charts.live.controls import Select
 from agestd.model.standard import FromData
 from agestd.narrative.compare import pair_finding
 from agestd.narrative.decompose import decomposition_finding
 from agestd.narrative.pair_scan import scan_finding, striking_table, tally_table
-from pages.shell import display, live, need_two_groups, state
+from pages.shell import app_settings, controls, display, downloads, live
 from pages.shell.chips import standard_chips
+from pages.shell.pair_choice import offer_pairs, pair_controls, ratio_controls
+from pages.shell.remembering import cached_result
 from pages.shell.view import View
 
 
 def all_pairs(view: View) -> None:
-    need_two_groups(view)
+    """Look for reversals among every pair of groups, and show the most striking."""
+    view.require_two_groups()
     rates = view.rates
     with st.spinner("Looking through every pair…"):
-        found = state.computed(scan, rates)
-    striking, many = found.striking, found.pairs > 1
-    if many and len(striking.groups):
+        found = cached_result(scan, rates)
+    striking, has_many_pairs = found.striking, found.pairs > 1
+    has_striking_pairs = has_many_pairs and len(striking.groups) > 0
+    if has_striking_pairs:
         view = view.opening_on(int(striking.groups[0]), int(striking.baselines[0]), striking.among)
     view.reproduce("compare", baseline=view.baseline)
-    about_pair = pair_finding(view.comparison, view.noun)
+    finding = pair_finding(view.comparison, view.noun)
+    if has_many_pairs:
+        finding = scan_finding(found)._replace(detail=" ".join(finding))
     display.cautions(view.notes)
     live.answer(
-        scan_finding(found)._replace(detail=" ".join(about_pair)) if many else about_pair,
+        finding,
         [
             crude_and_adjusted(rates, view.colours, view.pair),
             rates_by_age(rates, view.pair, view.colours),
         ],
-        [*standard_chips(view), *view.pair_controls()],
+        [*standard_chips(view), *pair_controls(view)],
     )
-    if display.presenting():
+    if controls.presenting():
         return
-    if many and len(striking.groups):
+    if has_striking_pairs:
         st.subheader("The most striking pairs", anchor=False)
         display.table(striking_table(striking))
-        view.offer_pairs(striking)
-    if many:
+        offer_pairs(view, striking)
+    if has_many_pairs:
         display.caption(scan_finding(found).detail)
     display.table(tally_table(found))
     display.notes(rates.notes)
 
 
 def why_they_differ(view: View) -> None:
-    need_two_groups(view)
+    """Split the gap between the pair's crude rates into age structure and rates."""
+    view.require_two_groups()
     factors = {"none": "Nothing"} | {name: name for name in view.other_factors}
-    factor = state.recall_one("factor", factors, next(iter(view.settings.adjust_for), "none"))
-    settings = replace(view.settings, adjust_for=() if factor == "none" else (factor,))
-    rates = state.computed(standardize, view.table, FromData("pooled"), settings, state.computed)
+    usual = next(iter(view.settings.adjust_for), "none")
+    factor = live.select("Also split by", app_settings.SECOND_FACTOR, factors, usual)
+    settings = replace(view.settings, adjust_for=() if factor.value == "none" else (factor.value,))
+    rates = cached_result(standardize, view.table, FromData("pooled"), settings, cached_result)
     split = Decomposition(Comparison.of_pair(rates, *view.pair))
     view.reproduce(
         "decompose", baseline=view.baseline, adjust_for=list(settings.adjust_for) or None
     )
     display.cautions(rates.notes)
-    known = not np.isnan(split.parts["rates"][0])
-    beside = [Select("factor", "Also split by", factor, [*factors], [*factors.values()])]
-    live.answer(
-        decomposition_finding(split, view.noun),
-        [gap_waterfall(split, view.colours), gap_by_band(split)] if known else [],
-        [*view.swap_control(), *beside * (len(factors) > 1)],
-    )
-    if display.presenting():
+    pictures = []
+    if not np.isnan(split.parts["rates"][0]):
+        pictures = [gap_waterfall(split, view.colours), gap_by_band(split)]
+    beside = ratio_controls(view)
+    if view.other_factors:
+        beside.append(factor)
+    live.answer(decomposition_finding(split, view.noun), pictures, beside)
+    if controls.presenting():
         return
-    display.download("Download the split", split.to_frame, "decomposition.csv")
+    downloads.csv_button("Download the split", split.to_frame, "decomposition.csv")
     display.notes(rates.notes)
