@@ -6,7 +6,8 @@ import streamlit as st
 
 from agestd.export.worksheets import worksheets
 from agestd.narrative import Finding
-from agestd.teaching.exercises import KINDS, Exercise, exercise
+from agestd.teaching.exercises import KINDS, exercise
+from agestd.teaching.marking import Exercise
 from pages.shell import app_settings, controls, display, downloads
 from pages.shell.markdown import escape
 from pages.shell.setting_types import TypedWork
