@@ -9,7 +9,7 @@ from agestd.analysis.direct import Rates
 from agestd.methods.cumulative import cumulative_risk
 from agestd.model.ages import Band, merge_overlaps
 from agestd.model.arrays import Floats, Ints, divide
-from agestd.model.cells import ABSENT, HIDDEN, NO_EVENTS, NO_POPULATION
+from agestd.model.cells import ABSENT, NO_EVENTS, NO_POPULATION, SUPPRESSED
 from agestd.model.table import with_keys
 
 LIFETIME = Band(0, 75)
@@ -19,10 +19,10 @@ def age_specific(rates: Rates, groups: Sequence[int] | Ints | None = None) -> pd
     """The working of the direct method, with one row for each group and stratum."""
     strata = rates.strata
     chosen = np.arange(len(rates.labels)) if groups is None else np.asarray(groups, dtype=int)
-    cells, specific = strata.cells[chosen], rates.specific[chosen]
+    cells, specific = strata.cells[chosen], rates.age_specific[chosen]
     rates_only = strata.counts.rates_only
     suppressed = np.isnan(specific) & ~strata.unknown[chosen]
-    no_events = cells.has(ABSENT | HIDDEN | NO_EVENTS) | suppressed | rates_only
+    no_events = cells.has(ABSENT | SUPPRESSED | NO_EVENTS) | suppressed | rates_only
     no_population = cells.has(ABSENT | NO_POPULATION) | rates_only
     events = np.where(no_events, np.nan, cells.events)
     population = np.where(no_population, np.nan, cells.population)
@@ -62,7 +62,7 @@ def risk_to_74(rates: Rates, alpha: float | None = None) -> dict[str, Floats]:
     counts_first_events = not settings.is_proportion and cells.repeats is None
     if covers_lifetime and counts_first_events:
         population = cells.population.sum(axis=1) / counts.inflation[:, None]
-        known = ~cells.gaps.any(axis=(1, 2)) & population.all(axis=1) & ~rates.withheld
+        known = ~cells.gaps.any(axis=(1, 2)) & population.all(axis=1) & ~rates.suppressed
         widths = np.array([band.years for band in counts.bands], dtype=float)
         risk[known], lower[known], upper[known] = cumulative_risk(
             cells.events.sum(axis=1)[known],

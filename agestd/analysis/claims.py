@@ -32,14 +32,14 @@ class Claim(NamedTuple):
         return cls(kind if p_value < alpha else "nothing", float(np.minimum(p_value, 1)))
 
     @property
-    def stands(self) -> bool:
+    def is_significant(self) -> bool:
         """Whether the result is statistically significant."""
         return self.kind != "nothing"
 
     @property
     def could_be_chance(self) -> bool:
         """Whether a test was made and was not significant. Without counts there is no test."""
-        return not self.stands and not np.isnan(self.p_value)
+        return not self.is_significant and not np.isnan(self.p_value)
 
 
 def gap(pair: Comparison) -> Claim:
@@ -76,12 +76,12 @@ def spread(rates: Rates) -> Claim:
     if not rates.are_counted:
         return Claim("nothing")
     strata, alpha = rates.strata, rates.settings.alpha
-    groups = np.flatnonzero(rates.shown)
+    groups = np.flatnonzero(rates.has_rate)
     highest, lowest = int(np.nanargmax(rates.adjusted)), int(np.nanargmin(rates.adjusted))
     extremes = Comparison.of_pair(rates, highest, lowest)
     # There are n(n − 1)/2 pairs, and half of alpha doubles the correction.
     claim = Claim.of("ends", extremes.tested_p_values[0] * len(groups) * (len(groups) - 1), alpha)
-    if claim.stands:
+    if claim.is_significant:
         return claim
     clustering = strata.cells[groups].clustering(axis=0)
     p_value = heterogeneity.p_value(
@@ -104,10 +104,10 @@ def outliers(ratios: Ratios) -> Claim:
 
     Each of the two tests gets half of alpha.
     """
-    p_values, alpha = ratios.funnel_p_values[ratios.judged], ratios.settings.alpha
+    p_values, alpha = ratios.funnel_p_values[ratios.has_ratio], ratios.settings.alpha
     claim = Claim.of("outlier", 2 * p_values.min() * len(p_values), alpha)
     # A widened funnel was made to hold 95% of them, and a noisy reference moves them all at once.
-    if claim.stands or ratios.overdispersed or ratios.reference_is_noisy.any():
+    if claim.is_significant or ratios.overdispersed or ratios.reference_is_noisy.any():
         return claim
     chance_outside = 2 * LIMITS["95%"]
     outside = int((p_values < chance_outside).sum())
@@ -124,7 +124,7 @@ def apart(found: Measure) -> Claim:
     if np.isnan(best_rank).all():
         return Claim("nothing")
     highest, lowest = np.nanargmax(found.adjusted), np.nanargmin(found.adjusted)
-    if worst_rank[highest] < found.shown.sum() and best_rank[lowest] > 1:
+    if worst_rank[highest] < found.has_rate.sum() and best_rank[lowest] > 1:
         return Claim("ends", found.settings.alpha)
     if np.nanmax(best_rank) > 1:
         return Claim("varied", found.settings.alpha)

@@ -34,7 +34,7 @@ def change_in_events(trend: Trend, first: int, last: int) -> dict[str, float]:
 
     def factors(row: int) -> list[Floats]:
         """The population's size, age distribution and rates, whose product is the events."""
-        if not rates.shown[row] or not rates.strata.cells.population[row].all():
+        if not rates.has_rate[row] or not rates.strata.cells.population[row].all():
             raise InputError(
                 f"The change cannot be split, because {trend.when(row)} lacks a rate at some "
                 "ages. Choose other times or a narrower age range."
@@ -110,7 +110,7 @@ class Lexis:
         cohort = Claim.of("varied", 2 * p_values.cohort, self.alpha)
 
         drift_p_value = 1.0
-        if fit is None or cohort.stands or trend.claim(self.group).stands:
+        if fit is None or cohort.is_significant or trend.claim(self.group).is_significant:
             drift_p_value = max(self.effects.net_drift.p_value[0], p_values.drift)
 
         period_p_value = 1.0
@@ -150,7 +150,7 @@ def lexis_table(trend: Trend, group: int) -> Lexis:
     """The largest Lexis table that a group's data allow, with notes on what was left out."""
     rates, rows = trend.with_counts(), trend.rows_of(group)
     counts = rates.unmerged
-    rows = rows[~rates.withheld[rows]]
+    rows = rows[~rates.suppressed[rows]]
     if trend.is_seasonal or trend.is_rolling:
         raise InputError(
             "Period and cohort effects need whole years, or periods that do not overlap."

@@ -296,7 +296,7 @@ class Comparison(Result):
     def common_ratio(self) -> CommonRatio:
         """The Mantel–Haenszel ratios, each with a test of homogeneity across the strata."""
         rates, settings = self.rates, self.rates.settings
-        unusable = ~rates.shown | rates.strata.counts.rates_only
+        unusable = ~rates.has_rate | rates.strata.counts.rates_only
 
         def events_and_exposure(groups: Ints) -> tuple[Floats, Floats]:
             events, exposure = rates.strata.effective(groups)
@@ -343,7 +343,7 @@ class Comparison(Result):
         baseline_has_remark = distinct & (rate_remarks[baselines] != "")
         remarks[baseline_has_remark] += " Baseline: " + rate_remarks[baselines[baseline_has_remark]]
 
-        both_shown = distinct & rates.shown[groups] & rates.shown[baselines]
+        both_shown = distinct & rates.has_rate[groups] & rates.has_rate[baselines]
         no_interval = both_shown & np.isnan(self.ratio.lower) & rates.are_counted
         no_ratio = np.isnan(self.ratio.estimate)
         remarks[no_interval & no_ratio] += " Both rates are zero, so they have no ratio."

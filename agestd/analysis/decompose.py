@@ -86,7 +86,7 @@ class Decomposition(Result):
         groups, baselines = self.comparison.groups, self.comparison.baselines
         rates = self.comparison.rates
         strata = rates.strata
-        usable = rates.shown & strata.cells.population.all(axis=1) & ~np.isnan(rates.crude)
+        usable = rates.has_rate & strata.cells.population.all(axis=1) & ~np.isnan(rates.crude)
         shares = divide(strata.cells.population, rates.population[:, None])
         shares = np.where(usable[:, None], shares, np.nan)
         specific = strata.rates * rates.settings.per

@@ -19,7 +19,7 @@ from agestd.methods.small_numbers import hides
 from agestd.methods.weighted import WeightedSum, weighted_sum
 from agestd.model.ages import describe_ages
 from agestd.model.arrays import Floats, Ints, Mask, any_of, divide, rank_descending
-from agestd.model.cells import ABSENT, HIDDEN, Cells
+from agestd.model.cells import ABSENT, SUPPRESSED, Cells
 from agestd.model.counts import Counts, select
 from agestd.model.result import Result
 from agestd.model.settings import METHODS, PROPORTION_METHODS, Columns, Filters, Settings
@@ -98,7 +98,7 @@ def standardize(
         )
     counts = memo(select, table, settings)
     if table.standard is not None and standard.id not in (OWN, "custom"):
-        counts = counts.noting(
+        counts = counts.with_notes(
             "The data's own standard column was not used; the standard “own” uses it."
         )
     return Rates(stratify(agree_on_bands(counts, [standard]), standard, settings), counts)
@@ -129,7 +129,7 @@ def _standardize_rates_alone(
             "the population by age."
         )
     note = "The data hold rates and no population, so there is no crude rate and no interval."
-    return Rates(stratify(fitted.noting(Caution(note)), standard, settings), counts)
+    return Rates(stratify(fitted.with_notes(Caution(note)), standard, settings), counts)
 
 
 def _adds_up_causes(table: Table, counts: Counts, settings: Settings) -> bool:
@@ -240,7 +240,7 @@ class Rates(Result):
     @cached_property
     def total(self) -> WeightedSum:
         """The adjusted rates per person, with their variances."""
-        total = self._unsuppressed_total.only(self.shown)
+        total = self._unsuppressed_total.only(self.has_rate)
         if self.are_counted:
             return total
         return replace(total, variance=self._no_values())
@@ -278,9 +278,9 @@ class Rates(Result):
         least, most = self._no_values(), self._no_values()
         if not strata.faults:
             return least, most
-        only_suppressed = (cells.gaps == HIDDEN) & (cells.population > 0)
+        only_suppressed = (cells.gaps == SUPPRESSED) & (cells.population > 0)
         has_other_gaps = (strata.unknown & ~only_suppressed).any(axis=1)
-        bounded = ~strata.complete & ~has_other_gaps & ~self.withheld
+        bounded = ~strata.complete & ~has_other_gaps & ~self.suppressed
         if bounded.any():
             steps = strata.steps(strata.weights)[bounded] * self.settings.per
             least[bounded] = (steps * cells.events[bounded]).sum(axis=1)
@@ -288,13 +288,13 @@ class Rates(Result):
         return least, most
 
     @cached_property
-    def specific(self) -> Floats:
+    def age_specific(self) -> Floats:
         """The age-specific rates, as groups x strata.
 
         They are suppressed along with their group's adjusted rate, which they would give away.
         """
         too_few = self.strata.cells.events < self.small_number_rule.crude
-        suppressed = self.withheld[:, None] | too_few
+        suppressed = self.suppressed[:, None] | too_few
         return np.where(suppressed, np.nan, self.strata.rates * self.settings.per)
 
     @cached_property
@@ -309,22 +309,22 @@ class Rates(Result):
     @cached_property
     def rank_changes(self) -> Floats:
         """How many places each group rises from the crude ranking to the adjusted one."""
-        crude = np.where(self.shown, self.crude, np.nan)
+        crude = np.where(self.has_rate, self.crude, np.nan)
         return rank_descending(crude) - rank_descending(self.adjusted)
 
     @cached_property
-    def shown(self) -> Mask:
+    def has_rate(self) -> Mask:
         """The groups that have an adjusted rate: their data are complete and not suppressed."""
-        return self.strata.complete & ~self.withheld
+        return self.strata.complete & ~self.suppressed
 
     @property
-    def thin(self) -> Mask:
+    def unreliable(self) -> Mask:
         """The groups that have no adjusted rate, or one that rests on too few events."""
         enough_events = (self.events >= FEW_EVENTS) | self.strata.counts.estimates
-        return ~self.shown | ~enough_events
+        return ~self.has_rate | ~enough_events
 
     @cached_property
-    def withheld(self) -> Mask:
+    def suppressed(self) -> Mask:
         """The groups whose adjusted rate the small-number rule suppresses."""
         too_few = self._unsuppressed_events < self.small_number_rule.adjusted
         return np.logical_or.reduce([too_few, *self.suppression_grounds.values()])
@@ -350,7 +350,7 @@ class Rates(Result):
 
         Its adjusted rates under several standards would give that one away.
         """
-        return bool((np.isnan(self.specific) & self.shown[:, None]).any())
+        return bool((np.isnan(self.age_specific) & self.has_rate[:, None]).any())
 
     @cached_property
     def _unsuppressed_total(self) -> WeightedSum:

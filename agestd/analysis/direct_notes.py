@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 def rate_remarks(rates: "Rates", *, with_bounds: bool) -> list[str]:
     """For each group, what to know about its adjusted rate, or why it has none."""
     strata = rates.strata
-    remarks = np.full(len(rates.shown), "", dtype=object)
+    remarks = np.full(len(rates.has_rate), "", dtype=object)
     # In reverse, so that the first ground that applies is the one left standing.
     for ground, suppressed in reversed(rates.suppression_grounds.items()):
         remarks[suppressed] = f"Hidden by the {rates.small_number_rule.name} rule: {ground}."
@@ -31,7 +31,7 @@ def rate_remarks(rates: "Rates", *, with_bounds: bool) -> list[str]:
             remarks[group] += f" {bounds}"
 
     # Thousands of groups can share a few small counts, so each count is worded once.
-    unreliable = rates.shown & (rates.events < FEW_EVENTS) & rates.are_counted
+    unreliable = rates.has_rate & (rates.events < FEW_EVENTS) & rates.are_counted
     distinct_counts, which = np.unique(rates.events[unreliable], return_inverse=True)
     sentences = np.array([_unreliable_sentence(count) for count in distinct_counts], dtype=object)
     remarks[unreliable] = sentences[which]
@@ -40,7 +40,7 @@ def rate_remarks(rates: "Rates", *, with_bounds: bool) -> list[str]:
         ages = strata.describe(strata.assumed_zero[group])
         remarks[group] += f" Probably too low: the rate at {ages} was taken as zero."
     lower, _ = rates.unclipped_limits
-    no_interval = rates.shown & np.isnan(lower) & rates.are_counted
+    no_interval = rates.has_rate & np.isnan(lower) & rates.are_counted
     remarks[no_interval] += f" The {rates.method} method gives no interval here."
     remarks[lower < 0] += " The lower limit was negative and was cut at zero."
     return [remark.lstrip() for remark in remarks.tolist()]
@@ -60,7 +60,7 @@ def rate_notes(rates: "Rates", *, with_bounds: bool) -> tuple[str, ...]:
                 f"{listing(labels[too_low], 3)} may be too low."
             )
         )
-    suppressed = rates.withheld & rates.strata.complete
+    suppressed = rates.suppressed & rates.strata.complete
     if suppressed.any():
         notes.append(
             f"The {rates.small_number_rule.name} rule hides the adjusted rate of "
@@ -108,5 +108,5 @@ def _assumes_zero_rates(rates: "Rates") -> Mask:
     """The groups whose adjusted rate counts an age with no data as a rate of zero."""
     assumed = rates.strata.assumed_zero
     if not assumed.any():  # quicker than asking of each group
-        return np.zeros_like(rates.shown)
-    return rates.shown & assumed.any(axis=1)
+        return np.zeros_like(rates.has_rate)
+    return rates.has_rate & assumed.any(axis=1)

@@ -97,11 +97,13 @@ def indirect(
     if not isinstance(reference, str) or names_a_file(reference):
         reference = as_table(reference)
     method = ci or "exact"
-    ratios = expect(as_table(data), reference, name, settings, method, observed, overdispersed)
+    ratios = standardize_indirectly(
+        as_table(data), reference, name, settings, method, observed, overdispersed
+    )
     return replace(ratios, smooths=smooth)
 
 
-def expect(
+def standardize_indirectly(
     table: Table,
     reference: Table | str,
     name: str,

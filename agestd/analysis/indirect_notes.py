@@ -24,7 +24,7 @@ def ratio_remarks(ratios: "Ratios") -> list[str]:
     for group, sentence in _bounds_sentences(ratios).items():
         remarks[group] += f" {sentence}"
     absent = ratios.rows.cells[:, 0].has(ABSENT)
-    for group in positions(ratios.groups_with(absent) & ratios.judged):
+    for group in positions(ratios.groups_with(absent) & ratios.has_ratio):
         ages = _describe_cells(ratios, absent, group)
         remarks[group] = f"Has no rows for {ages}, so the ratio leaves those out."
     for group in positions(ratios.is_reference):
@@ -49,7 +49,7 @@ def _reasons_for_no_ratio(ratios: "Ratios") -> dict[int, list[str]]:
     other_reasons = {
         "no events are expected": ratios.expected == 0,
         "no total was given": np.isnan(ratios.known_events),
-        "the small-number rule hides it": ratios.withheld,
+        "the small-number rule hides it": ratios.suppressed,
     }
     for text, groups in other_reasons.items():
         for group in positions(groups):
@@ -61,7 +61,7 @@ def _bounds_sentences(ratios: "Ratios") -> dict[int, str]:
     """The range in which suppressed counts leave a ratio, for the groups that have one."""
     cells = ratios.rows.cells[:, 0]
     headroom = ratios.sum_per_group(cells.headroom)
-    bounded = (headroom > 0) & np.isfinite(headroom) & (ratios.expected > 0) & ~ratios.withheld
+    bounded = (headroom > 0) & np.isfinite(headroom) & (ratios.expected > 0) & ~ratios.suppressed
     bounded &= ~ratios.groups_with(cells.has(NO_EVENTS))
     sentences = {}
     for group in positions(bounded):
@@ -100,7 +100,7 @@ def ratio_notes(ratios: "Ratios") -> tuple[str, ...]:
         notes.append(_smoothing_note(ratios))
     if ratios.matched:
         notes.append(f"The reference was matched on {listing(['age', *ratios.matched])}.")
-    if ratios.overdispersed and ratios.tested.any():
+    if ratios.overdispersed and ratios.in_funnel.any():
         notes.append(_overdispersion_note(ratios))
     if ratios.settings.is_proportion and ratios.rows.are_counted:
         notes.append(
@@ -108,7 +108,7 @@ def ratio_notes(ratios: "Ratios") -> tuple[str, ...]:
         )
     if ratios.method == "mid-p" and (ratios.observed % 1 > 0).any():
         notes.append("Mid-p needs a whole count, so fractional counts were given exact limits.")
-    lacking = positions(np.isnan(ratios.ratio.estimate) & ~ratios.withheld)
+    lacking = positions(np.isnan(ratios.ratio.estimate) & ~ratios.suppressed)
     if len(lacking) == 1:
         notes.append(Caution(f"{ratios.labels[lacking[0]]}. {ratios.remarks[lacking[0]]}"))
     elif lacking:
@@ -157,8 +157,8 @@ def _smoothing_note(ratios: "Ratios") -> str:
 def _overdispersion_note(ratios: "Ratios") -> str:
     corrected = ratios.dispersion
     uncorrected = overdispersion(
-        ratios.ratio.estimate[ratios.judged],
-        ratios.expected[ratios.judged] / ratios.overall_clustering,
+        ratios.ratio.estimate[ratios.has_ratio],
+        ratios.expected[ratios.has_ratio] / ratios.overall_clustering,
     )
     return (
         f"Overdispersion: φ = {corrected.phi:.3f} and τ² = {corrected.between:.4g}. Before the "

@@ -22,7 +22,7 @@ from agestd.methods.smoothing import Smoothed, smooth
 from agestd.methods.weighted import WeightedSum, weighted_sum
 from agestd.model.ages import describe_ages
 from agestd.model.arrays import Floats, Ints, Mask, divide, sum_by
-from agestd.model.cells import ABSENT, HIDDEN, NO_EVENTS, NO_POPULATION
+from agestd.model.cells import ABSENT, NO_EVENTS, NO_POPULATION, SUPPRESSED
 from agestd.model.counts import Counts, labels_of
 from agestd.model.result import Result
 from agestd.model.settings import Settings
@@ -117,7 +117,7 @@ class Ratios(Result):
             no_population=cells.has(NO_POPULATION),
             omitted=cells.has(ABSENT) & absent_is_unknown,
             no_events=cells.has(NO_EVENTS) & needs_events_by_age,
-            suppressed=cells.has(HIDDEN) & needs_events_by_age,
+            suppressed=cells.has(SUPPRESSED) & needs_events_by_age,
         )
 
     @cached_property
@@ -128,7 +128,7 @@ class Ratios(Result):
         return self.sum_per_group(self.rows.cells.events[:, 0])
 
     @cached_property
-    def withheld(self) -> Mask:
+    def suppressed(self) -> Mask:
         """The groups whose ratio the small-number rule suppresses."""
         if self.settings.small_numbers is None:
             return np.zeros(len(self.keys), dtype=bool)
@@ -138,7 +138,7 @@ class Ratios(Result):
     def observed(self) -> Floats:
         """Each group's observed events; NaN if any are unknown or suppressed."""
         unknown = self.groups_with(self.gaps.omitted | self.gaps.no_events | self.gaps.suppressed)
-        return np.where(unknown | self.withheld, np.nan, self.known_events)
+        return np.where(unknown | self.suppressed, np.nan, self.known_events)
 
     @cached_property
     def expected(self) -> Floats:
@@ -187,23 +187,23 @@ class Ratios(Result):
         return self.ratio.estimate * crude * self.settings.per
 
     @cached_property
-    def judged(self) -> Mask:
+    def has_ratio(self) -> Mask:
         """The groups that have a ratio, apart from the reference itself."""
         return ~np.isnan(self.ratio.estimate) & ~self.is_reference
 
     @cached_property
-    def tested(self) -> Mask:
+    def in_funnel(self) -> Mask:
         """The groups that a funnel can test: those with a ratio that comes from real counts."""
-        return self.judged & self.rows.are_counted
+        return self.has_ratio & self.rows.are_counted
 
     @cached_property
     def dispersion(self) -> Overdispersion:
         """How much more the ratios vary than chance would make them."""
-        if not self.tested.any():
+        if not self.in_funnel.any():
             return Overdispersion(phi=np.nan, between=0)
         return overdispersion(
-            self.ratio.estimate[self.tested],
-            self.expected[self.tested] / self.overall_clustering,
+            self.ratio.estimate[self.in_funnel],
+            self.expected[self.in_funnel] / self.overall_clustering,
             corrected=True,
         )
 
@@ -241,7 +241,7 @@ class Ratios(Result):
     @cached_property
     def reference_is_noisy(self) -> Mask:
         """The groups for which the reference's own error adds over a tenth to the variance."""
-        return self.tested & (self._expected_as_estimate.variance > 0.1 * self.expected)
+        return self.in_funnel & (self._expected_as_estimate.variance > 0.1 * self.expected)
 
     def tested_p_values(self, p_values: Floats) -> Floats:
         """Raise p-values that take the reference as fixed, where its own error matters."""
@@ -254,31 +254,31 @@ class Ratios(Result):
     @cached_property
     def funnel_p_values(self) -> Floats:
         """The p-values that match the funnel: exact Poisson, or allowing for overdispersion."""
-        expected = np.where(self.tested, self.expected, np.nan) / self.overall_clustering
+        expected = np.where(self.in_funnel, self.expected, np.nan) / self.overall_clustering
         exact = self.tested_p_values(
             poisson.p_value(self.observed / self.overall_clustering, expected)
         )
         if not self.overdispersed:
             return exact
-        groups, between = int(self.judged.sum()), self.dispersion.between
+        groups, between = int(self.has_ratio.sum()), self.dispersion.between
         return np.maximum(exact, widened_p_value(self.ratio.estimate, expected, between, groups))
 
     @cached_property
     def flags(self) -> list[str]:
         """The widest limit that each group lies beyond, such as "above 99.8%"; otherwise empty."""
         flags = np.full(len(self.keys), "", dtype=object)
-        expected = np.where(self.judged, self.expected, 1)
+        expected = np.where(self.has_ratio, self.expected, 1)
         for limit in LIMITS:
             lower, upper = self.funnel(expected, limit)
-            flags[self.tested & (self.ratio.estimate > upper)] = f"above {limit}"
-            flags[self.tested & (self.ratio.estimate < lower)] = f"below {limit}"
+            flags[self.in_funnel & (self.ratio.estimate > upper)] = f"above {limit}"
+            flags[self.in_funnel & (self.ratio.estimate < lower)] = f"below {limit}"
         return flags.tolist()
 
     @cached_property
     def smoothed(self) -> Smoothed:
         """The empirical Bayes estimates of the ratios, which pull small groups towards the mean."""
-        observed = np.where(self.tested, self.observed, np.nan) / self.overall_clustering
-        expected = np.where(self.tested, self.expected, np.nan) / self.overall_clustering
+        observed = np.where(self.in_funnel, self.observed, np.nan) / self.overall_clustering
+        expected = np.where(self.in_funnel, self.expected, np.nan) / self.overall_clustering
         return smooth(observed, expected, self.settings.alpha)
 
     @cached_property

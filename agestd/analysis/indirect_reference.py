@@ -83,7 +83,7 @@ def from_table(rows: Counts, reference: Table, pairs: dict[str, str]) -> Matched
         if name not in pairs.values() and len(levels) > 1
     ]
     if reference.rates is None:
-        if reference.lack():
+        if not reference.has_counts:
             raise InputError(
                 "The reference needs rates by age, or both events and population by age."
             )

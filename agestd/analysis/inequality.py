@@ -160,7 +160,7 @@ class Inequality(Result):
 
     @cached_property
     def _has_rate(self) -> Mask:
-        return (self.rows >= 0) & self.rates.shown[self.rows]
+        return (self.rows >= 0) & self.rates.has_rate[self.rows]
 
     @cached_property
     def known(self) -> Mask:
@@ -263,7 +263,7 @@ class Inequality(Result):
                 "The interval allows for chance in the counts, not for groups that lie off the "
                 "line."
             )
-        sparse_groups = np.unique(self.rows[self._has_rate & self.rates.thin[self.rows]])
+        sparse_groups = np.unique(self.rows[self._has_rate & self.rates.unreliable[self.rows]])
         if len(sparse_groups):
             names = listing((self.rates.labels[group] for group in sparse_groups), 3)
             notes.append(

@@ -111,7 +111,7 @@ def expectancy(table: Table, settings: Settings, at: float | None = None) -> "Li
                 f"The ages start at {starts[0]:g}, so these are the years left at that age, not at "
                 "birth."
             )
-            counts = counts.noting(Caution(note))
+            counts = counts.with_notes(Caution(note))
     elif number_from(at, "at") not in starts:
         raise InputError(
             f"No age band starts at {at:g}. Choose from "
@@ -219,7 +219,7 @@ class LifeExpectancy(Measure):
     @cached_property
     def variance(self) -> Floats:
         """The variance of each life expectancy; NaN where there is no interval."""
-        return np.where(self.shown & self.are_counted, self.table.variance, np.nan)
+        return np.where(self.has_rate & self.are_counted, self.table.variance, np.nan)
 
     def limits_at(self, alpha: float) -> tuple[Floats, Floats]:
         margin = -ndtri(alpha / 2) * np.sqrt(self.variance)
@@ -238,7 +238,7 @@ class LifeExpectancy(Measure):
         They are NaN where the small-number rule suppresses a band's rate, which they would reveal.
         """
         enough_deaths = self._strata.cells.events >= self._small_number_rule.crude
-        known = self.shown & enough_deaths.all(axis=1)
+        known = self.has_rate & enough_deaths.all(axis=1)
         both_known = known[groups] & known[baselines]
         return np.where(both_known[:, None], gap_by_age(self.table, groups, baselines), np.nan)
 
@@ -248,12 +248,12 @@ class LifeExpectancy(Measure):
         remarks = np.full(len(self.people), "", dtype=object)
         unreliable = (self.events < FEW_EVENTS) & self.are_counted
         remarks[unreliable] = f"Unreliable: based on under {FEW_EVENTS} deaths."
-        for group in positions(self.shown & (self.table.top < len(bands) - 1)):
+        for group in positions(self.has_rate & (self.table.top < len(bands) - 1)):
             remarks[group] += (
                 f" Ages {bands[self.table.top[group]].start:g} and over were merged, as their rate "
                 "would leave nobody alive."
             )
-        for group in positions(~self.shown):
+        for group in positions(~self.has_rate):
             remarks[group] = f"No figure: {self._why_no_figure(group)}."
         return [remark.lstrip() for remark in remarks.tolist()]
 
@@ -286,7 +286,7 @@ class LifeExpectancy(Measure):
                 )
             )
         notes += self._age_band_cautions()
-        lacking = positions(~self.shown)
+        lacking = positions(~self.has_rate)
         if self._covers_life and lacking:
             names = listing((self.labels[group] for group in lacking), 3)
             reason = self._why_no_figure(lacking[0])

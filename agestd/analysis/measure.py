@@ -68,7 +68,7 @@ class Measure(Result):
         return self.counts.are_counted
 
     @property
-    def shown(self) -> Mask:
+    def has_rate(self) -> Mask:
         """The groups that have a figure."""
         return ~np.isnan(self.adjusted)
 
@@ -137,7 +137,7 @@ class CumulativeRisk(Measure):
     @cached_property
     def remarks(self) -> list[str]:
         remarks = list(self.rates.remarks)
-        for group in positions(~self.shown):
+        for group in positions(~self.has_rate):
             if not remarks[group]:
                 remarks[group] = (
                     "It needs a rate of first events at every age from 0 to 74, in bands that end "

@@ -25,7 +25,7 @@ def _stratum_rates(rates: Rates, group: int) -> WeightedSum:
     strata, cells = rates.strata, rates.strata.cells
     people = cells.population[group, :, None] if rates.settings.is_proportion else None
     steps = strata.steps(np.ones(len(strata.bands)), group)
-    known = ~np.isnan(rates.specific[group]) & (steps > 0)
+    known = ~np.isnan(rates.age_specific[group]) & (steps > 0)
     return weighted_sum(
         cells.events[group, :, None], steps[:, None], people, cells.variance[group, :, None]
     ).only(known)

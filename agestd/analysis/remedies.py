@@ -7,7 +7,7 @@ import numpy as np
 from agestd.errors import Remedy, listing
 from agestd.model.ages import Band
 from agestd.model.arrays import all_of
-from agestd.model.cells import HIDDEN, NO_EVENTS
+from agestd.model.cells import NO_EVENTS, SUPPRESSED
 from agestd.model.settings import FILLS
 from agestd.model.strata import Strata
 
@@ -67,10 +67,10 @@ def _fills(strata: Strata) -> list[Remedy]:
     """Offer to put a number in place of suppressed or missing counts."""
     cells = strata.cells
     fills = []
-    if (cells.has(HIDDEN) & np.isfinite(cells.headroom)).any():
+    if (cells.has(SUPPRESSED) & np.isfinite(cells.headroom)).any():
         fills.append("middle")
     group_has_people = cells.population.any(axis=1, keepdims=True)
     empty = (cells.population == 0) & (cells.events == 0) & group_has_people
-    if strata.settings.fill != "zero" and (cells.has(HIDDEN | NO_EVENTS) | empty).any():
+    if strata.settings.fill != "zero" and (cells.has(SUPPRESSED | NO_EVENTS) | empty).any():
         fills.append("zero")
     return [Remedy(FILLS[fill], "fill", (fill,)) for fill in fills]

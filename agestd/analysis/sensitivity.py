@@ -157,14 +157,14 @@ class Sensitivity(Result):
         return self.weights @ midpoints(self.base.strata.bands)
 
     @cached_property
-    def shown(self) -> Mask:
+    def has_rate(self) -> Mask:
         """The groups with a rate under every standard. Ranks are among these alone."""
-        return np.logical_and.reduce([self.base.shown, *(rates.shown for rates in self.each)])
+        return np.logical_and.reduce([self.base.has_rate, *(rates.has_rate for rates in self.each)])
 
     @cached_property
     def adjusted(self) -> Floats:
         """The adjusted rates, as standards x groups."""
-        return np.where(self.shown, [rates.adjusted for rates in self.each], np.nan)
+        return np.where(self.has_rate, [rates.adjusted for rates in self.each], np.nan)
 
     def ratios_under_each(self, one: int, other: int) -> Contrast:
         """The rate ratio of two groups under each standard."""
@@ -204,12 +204,12 @@ class Sensitivity(Result):
     def changes_of_order(self, first: int, second: int) -> PairScan:
         """Compare the order of every pair of groups under two of the standards."""
         groups = scannable(self.base)
-        groups = groups[self.shown[groups]]
+        groups = groups[self.has_rate[groups]]
         before, after = self.adjusted[[first, second]][:, groups]
         found = scan_pairs(before, after)
         flipped = after[found.higher] < after[found.lower]
         pairs = Comparison(self.base, groups[found.higher[flipped]], groups[found.lower[flipped]])
-        return PairScan(found.tally, pairs, len(self.shown) - len(groups))
+        return PairScan(found.tally, pairs, len(self.has_rate) - len(groups))
 
     @cached_property
     def notes(self) -> tuple[str, ...]:

@@ -216,7 +216,10 @@ class Trend(Result):
     def _fit(self, wanted: Ints, progress: Progress | None = None) -> Line:
         """Fit a line through those of the wanted rows that have a rate."""
         rows = self._rated(wanted)
-        if self.rates and (self.rates.withheld[wanted] & self.rates.strata.complete[wanted]).any():
+        if (
+            self.rates
+            and (self.rates.suppressed[wanted] & self.rates.strata.complete[wanted]).any()
+        ):
             suppressed = (
                 "the small-number rule hides some years, and leaving out the low ones would bend "
                 "it. Pool years into longer periods"

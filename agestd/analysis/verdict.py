@@ -34,7 +34,7 @@ class Verdict:
     def of(cls, result: Sensitivity, one: int, other: int) -> "Verdict | None":
         """The verdict on two groups; None if they have no rate ratio that a standard could move."""
         pair = [one, other]
-        comparable = one != other and result.shown[pair].all()
+        comparable = one != other and result.has_rate[pair].all()
         has_several_strata = any(len(rates.strata.weights) > 1 for rates in result.each)
         if comparable and has_several_strata and result.adjusted[0, pair].any():
             return cls(result, one, other)

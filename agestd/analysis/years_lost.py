@@ -155,7 +155,7 @@ class YearsLost(Measure):
         """The standardized rates of years lost, in the chosen unit, with their variances."""
         deaths, years_per_death, steps = self._terms
         weights = steps * years_per_death * self.settings.per
-        return weighted_sum(deaths, weights).only(self.rates.shown)
+        return weighted_sum(deaths, weights).only(self.rates.has_rate)
 
     @cached_property
     def adjusted(self) -> Floats:
@@ -174,7 +174,7 @@ class YearsLost(Measure):
         return divide(self.years, self.rates.strata.exposure.sum(axis=1)) * self.settings.per
 
     def limits_at(self, alpha: float, method: str = "fay-feuer") -> tuple[Floats, Floats]:
-        lower, upper = rate_limits(self.total.only(self.shown & self.are_counted), method, alpha)
+        lower, upper = rate_limits(self.total.only(self.has_rate & self.are_counted), method, alpha)
         return np.maximum(lower, 0), upper
 
     @cached_property

@@ -35,7 +35,7 @@ _HEIGHT = 300
 
 def needs_log(rates: Rates, groups: Sequence[int]) -> bool:
     """Say whether rates span so wide a range that a linear scale would hide the young ages."""
-    low, high = extent(rates.specific[list(groups)], log=True, margin=1e-9)
+    low, high = extent(rates.age_specific[list(groups)], log=True, margin=1e-9)
     return high / low >= 50
 
 
@@ -53,7 +53,7 @@ def _rates_by_age(log: bool) -> Layers:
 
 def _specific_with_limits(rates: Rates, groups: list[int]) -> tuple[Floats, Floats, Floats]:
     """Give the age-specific rates and their lower and upper limits, each as groups × strata."""
-    values = rates.specific[groups]
+    values = rates.age_specific[groups]
     events, person_years = rates.strata.effective(np.array(groups))
     events = np.where(np.isnan(values) | (person_years == 0), np.nan, events)
     lower, upper = rates.simple_limits(events, person_years)
@@ -71,12 +71,12 @@ def rates_by_age(
     chosen = list(groups)
     if log is None:
         log = needs_log(rates, chosen)
-    domain = extent(rates.specific[chosen], log=log, zero=True)
+    domain = extent(rates.age_specific[chosen], log=log, zero=True)
     lines = _lines_by_age(rates, chosen, colours, domain, log)
     subtitle = rates.settings.unit.capitalize()
     if log:
         subtitle += ", log scale"
-        if (rates.specific[chosen] == 0).any():
+        if (rates.age_specific[chosen] == 0).any():
             subtitle += " (zeros are not drawn)"
     names = listing(dict.fromkeys(rates.labels[group] for group in chosen))
     y_axis = axis("y", f"Rate {rates.settings.unit}", domain, log)

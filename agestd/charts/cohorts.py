@@ -107,7 +107,7 @@ def heat_map(trend: Trend, group: int) -> Picture:
     """Colour each age and time by its rate, relative to that age's rate over all times."""
     rates, chosen = trend.with_counts(), trend.rows_of(group)
     strata = rates.strata
-    known = ~np.isnan(rates.specific[chosen])
+    known = ~np.isnan(rates.age_specific[chosen])
     events = np.where(known, strata.cells.events[chosen], 0) @ strata.in_band
     person_years = np.where(known, strata.exposure[chosen], 0) @ strata.in_band
     specific = divide(events, person_years)

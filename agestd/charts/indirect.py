@@ -84,7 +84,7 @@ def _funnel() -> Layers:
 
 def funnel_plot(ratios: Ratios, colours: Mapping[str, str], smoothed: bool = False) -> Picture:
     """Draw each group's ratio against its expected events, within the limits of chance."""
-    groups = np.flatnonzero(ratios.judged)
+    groups = np.flatnonzero(ratios.has_ratio)
     flags = np.array(ratios.flags)[groups]
     outside = flags != ""
     points = _funnel_points(ratios, groups, colours, smoothed)

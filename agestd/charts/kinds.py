@@ -29,7 +29,7 @@ from agestd.charts.picture import Picture
 from agestd.charts.ranking import rankings
 from agestd.charts.shading import Shading
 from agestd.charts.stacks import PyramidsAndStacks, pyramids_and_stacks
-from agestd.charts.trend import course, groups_over_time
+from agestd.charts.trend import groups_over_time, trend_chart
 from agestd.errors import InputError
 from agestd.model.arrays import Mask
 from agestd.narrative.direct import telling_pair
@@ -132,9 +132,9 @@ def _indirect(ratios: Ratios) -> Kinds:
     forest_plot = partial(ratio_forest, ratios, colours)
     funnel = partial(funnel_plot, ratios, colours, ratios.smooths)
     kinds: Kinds
-    if ratios.tested.sum() > len(PALETTE):
+    if ratios.in_funnel.sum() > len(PALETTE):
         kinds = {"funnel": funnel, "forest": forest_plot}
-    elif ratios.tested.any():
+    elif ratios.in_funnel.any():
         kinds = {"forest": forest_plot, "funnel": funnel}
     else:
         kinds = {"forest": forest_plot}
@@ -144,7 +144,7 @@ def _indirect(ratios: Ratios) -> Kinds:
 @kinds_of.register
 def _trend(trend: Trend) -> Kinds:
     groups = range(min(len(trend.keys), len(PALETTE)))
-    first_group = partial(course, trend, 0, PALETTE[0])
+    first_group = partial(trend_chart, trend, 0, PALETTE[0])
     each_group = partial(groups_over_time, trend, groups, colours_for(trend.labels))
     kinds: Kinds
     if len(groups) > 1:
@@ -166,7 +166,7 @@ def _measure(found: Measure) -> Kinds:
         kinds["reordering"] = partial(reordering, found, colours)
     if isinstance(found, LifeExpectancy) and found.pairs:
         for group, baseline in zip(*found.pairs, strict=True):
-            if group != baseline and found.shown[group] and found.shown[baseline]:
+            if group != baseline and found.has_rate[group] and found.has_rate[baseline]:
                 pair_colours = colours or colours_for([found.labels[group], found.labels[baseline]])
                 kinds["by_age"] = partial(life_gap, found, group, baseline, pair_colours)
                 break

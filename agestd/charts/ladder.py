@@ -11,7 +11,7 @@ from agestd.charts.axes import AT_REST, COLOUR, TIP, axis, expr, frame, given, o
 from agestd.charts.labels import CENTRED, NO_BREAK_SPACE, placed
 from agestd.charts.maps import HEIGHT
 from agestd.charts.picture import Columns, Layers, Picture, kind
-from agestd.charts.shading import LEVEL, TIP_TEXT, Colours, Shading, fill, rounded, strength_of
+from agestd.charts.shading import LEVEL, TIP_TEXT, ColourScale, Shading, fill, rounded, strength_of
 from agestd.model import formats
 from agestd.model.arrays import Floats, Ints, Mask, rank_descending
 
@@ -63,7 +63,7 @@ def _ladder(is_ratio: bool) -> Layers:
 
 def ladder(
     shading: Shading,
-    colours: Colours,
+    colours: ColourScale,
     chosen: Mapping[int, str],
     top: float,
     lit: Mask | None = None,
@@ -90,7 +90,7 @@ def ladder(
         "control": control,
     }
     named = _groups_to_name(values, order[:known], chosen)
-    texts = _rank_texts(shading, named, colours.places)
+    texts = _rank_texts(shading, named, colours.decimals)
     texts_in_order = [texts[index] for index in np.argsort(row_of[named])]
     domain = (known - 0.5 + known / 40, -0.5 - known / 40)
     return Picture(

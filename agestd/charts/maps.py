@@ -15,7 +15,7 @@ from agestd.charts.shading import (
     MARKS,
     NO_DATA,
     TIP_TEXT,
-    Colours,
+    ColourScale,
     Shading,
     fill,
     rounded,
@@ -105,7 +105,7 @@ def _legend_layers(is_ratio: bool) -> list[Any]:
 def place_map(
     placing: Placing,
     shading: Shading,
-    colours: Colours | None = None,
+    colours: ColourScale | None = None,
     chosen: Sequence[int] = (),
     lit: Mask | None = None,
     control: str = FIRST_GROUP,
@@ -114,7 +114,7 @@ def place_map(
 
     The `chosen` groups are outlined and named. If some groups are `lit`, the rest fade.
     """
-    colours = colours or Colours.spanning([shading])
+    colours = colours or ColourScale.spanning([shading])
     outlines = placing.outlines
     marks = _by_outline(placing, np.array(shading.marks, dtype=object), "")
     is_marked = marks != ""
@@ -126,7 +126,7 @@ def place_map(
     return Picture(
         title=f"{shading.title}, by place",
         subtitle=shading.subtitle,
-        alt=_highest_and_lowest(shading, colours.places),
+        alt=_highest_and_lowest(shading, colours.decimals),
         kind=_map(shading.is_ratio),
         data={
             "shapes": shapes,
@@ -189,10 +189,10 @@ def _highest_and_lowest(shading: Shading, decimals: int) -> str:
     return f"Highest: {highest}; lowest: {lowest}"
 
 
-def _scale_table(colours: Colours, shading: Shading) -> Columns:
+def _scale_table(colours: ColourScale, shading: Shading) -> Columns:
     """Number the legend, unless no place has a figure to read off it."""
     ticks = colours.ticks(shading.is_ratio)
-    texts = [formats.number(tick, colours.places) for tick in ticks]
+    texts = [formats.number(tick, colours.decimals) for tick in ticks]
     if np.isnan(shading.values).all():
         texts = [""] * len(ticks)
     return {"level": colours.level(ticks), "text": texts}

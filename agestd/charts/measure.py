@@ -15,7 +15,7 @@ from agestd.charts.labels import placed
 from agestd.charts.ladder import ladder
 from agestd.charts.picture import Columns, Picture
 from agestd.charts.ranking import MOST_BARS, MOST_SLOPES, rankings, slopes_kind
-from agestd.charts.shading import Colours, Shading
+from agestd.charts.shading import ColourScale, Shading
 from agestd.model import formats
 from agestd.model.arrays import Ints
 from agestd.narrative.measure import measure_basis, which_ages
@@ -25,11 +25,13 @@ _HEIGHT = 340
 
 def ranked(found: Measure, colours: Mapping[str, str]) -> Picture:
     """Draw the groups in order. Many groups with no crude figure to slope from make a ladder."""
-    if len(found.labels) <= MOST_BARS or np.isfinite(found.crude).any() or not found.shown.any():
+    if len(found.labels) <= MOST_BARS or np.isfinite(found.crude).any() or not found.has_rate.any():
         return rankings([(found, True)], colours)[0]
     shading = Shading.of_measure(found)
     chosen = {found.labels.index(name): colour for name, colour in colours.items()}
-    picture = ladder(shading, Colours.spanning([shading]), chosen, float(np.nanmax(found.adjusted)))
+    picture = ladder(
+        shading, ColourScale.spanning([shading]), chosen, float(np.nanmax(found.adjusted))
+    )
     return replace(
         picture, title=shading.title, subtitle=f"{shading.subtitle} · click a bar to pick it"
     )

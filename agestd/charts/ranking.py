@@ -236,7 +236,7 @@ class _SlopeGroups(NamedTuple):
 def _groups_to_draw(weightings: Sequence[Ranked], colours: Mapping[str, str]) -> Ints:
     """Choose all groups with a rate, or else the highlighted ones and those with most events."""
     first, _ = weightings[0]
-    known = np.flatnonzero(np.logical_or.reduce([rates.shown for rates, _ in weightings]))
+    known = np.flatnonzero(np.logical_or.reduce([rates.has_rate for rates, _ in weightings]))
     priority = np.array(
         [np.inf if first.labels[group] in colours else first.events[group] for group in known]
     )
@@ -324,7 +324,7 @@ def _slope_tips(drawn: _SlopeGroups, values: Floats, adjusted: bool) -> list[str
 def _rank_moves(weighting: Ranked, groups: Ints) -> list[str]:
     """Word each group's crude and adjusted rank, such as "3rd → 1st", or "3rd" if it stays."""
     rates, adjusted = weighting
-    before = rank_descending(np.where(rates.shown, rates.crude, np.nan))
+    before = rank_descending(np.where(rates.has_rate, rates.crude, np.nan))
     after = rank_descending(rates.adjusted) if adjusted else before
     moves = []
     for group in groups:

@@ -159,7 +159,7 @@ def rank_chart(
     result: Sensitivity, chosen: Sequence[int], groups: Sequence[int], colours: Mapping[str, str]
 ) -> Picture:
     """Draw the groups' ranks under each of the `chosen` standards, with other groups in grey."""
-    known = np.flatnonzero(result.shown)
+    known = np.flatnonzero(result.has_rate)
     rank_ranges = np.ptp(result.ranks[list(chosen)][:, known], axis=0)
     movers = known[np.argsort(-rank_ranges, kind="stable")]
     if len(movers) <= MOST_ROWS:

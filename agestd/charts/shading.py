@@ -109,16 +109,16 @@ def _few_events_marks(events: Floats, values: Floats, counted: bool) -> list[str
 
 
 @dataclass(frozen=True)
-class Colours:
+class ColourScale:
     """A scale of colours, which runs from the value `low` to the value `high`."""
 
     low: float
     high: float
     in_logs: bool
-    places: int  # decimals of the figures that are shown
+    decimals: int  # of the figures that are shown
 
     @classmethod
-    def spanning(cls, shadings: Sequence[Shading]) -> "Colours":
+    def spanning(cls, shadings: Sequence[Shading]) -> "ColourScale":
         """Fit one scale to all the shadings. A scale for ratios has 1 in the middle."""
         values = np.concatenate([shading.values for shading in shadings])
         values = values[np.isfinite(values)]
@@ -126,7 +126,7 @@ class Colours:
         ends = np.quantile(values, [0.01, 0.99]) if len(values) >= 100 else values
         if shadings[0].is_ratio:
             reach = np.abs(np.log(ends[ends > 0])).max(initial=np.log(1.1))
-            return cls(float(np.exp(-reach)), float(np.exp(reach)), in_logs=True, places=2)
+            return cls(float(np.exp(-reach)), float(np.exp(reach)), in_logs=True, decimals=2)
         low, high = extent(ends, margin=1e-6)
         in_logs = low > 0 and high > 6 * low
         decimals = 0 if low >= 100 else formats.common_decimals(values)
@@ -150,15 +150,15 @@ class Colours:
     @property
     def params(self) -> dict[str, Any]:
         """The parameters that `LEVEL` and `TIP_TEXT` use."""
-        return {"ends": [self.low, self.high], "in_logs": self.in_logs, "places": self.places}
+        return {"ends": [self.low, self.high], "in_logs": self.in_logs, "places": self.decimals}
 
 
-def colours_across(lanes: Sequence[Sequence[Shading]]) -> list[Colours]:
+def colours_across(lanes: Sequence[Sequence[Shading]]) -> list[ColourScale]:
     """Give each lane a scale: the same for all, unless one would be nearly all of one colour."""
-    shared = Colours.spanning([shading for lane in lanes for shading in lane])
+    shared = ColourScale.spanning([shading for lane in lanes for shading in lane])
     if lanes[0][0].is_ratio:  # smoothing is seen as fading
         return [shared] * len(lanes)
-    own = [Colours.spanning(lane) for lane in lanes]
+    own = [ColourScale.spanning(lane) for lane in lanes]
     spans = [np.ptp(shared.level(np.array([scale.low, scale.high]))) for scale in own]
     return [shared] * len(lanes) if min(spans) >= 0.3 * max(spans) else own
 

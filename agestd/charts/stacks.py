@@ -200,7 +200,7 @@ def _figures(weighting: Weighting, groups: list[int], bands: list[Band]) -> _Fig
     person_years = strata.exposure[groups]
     own = divide(person_years, person_years.sum(axis=1, keepdims=True))
     weights = np.broadcast_to(strata.weights, own.shape) if adjusted else own
-    specific = np.where(weights > 0, rates.specific[groups], 0)
+    specific = np.where(weights > 0, rates.age_specific[groups], 0)
     lacks_rate = np.isnan(specific) @ in_band
     parts = np.where(lacks_rate, np.nan, (weights * np.nan_to_num(specific)) @ in_band)
     lacks_ages = np.isnan(strata.age_shares[groups]).any(axis=1, keepdims=True)

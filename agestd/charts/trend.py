@@ -157,7 +157,7 @@ def _fit_tables(trend: Trend, group: int) -> _FitTables:
     )
 
 
-def course(
+def trend_chart(
     trend: Trend, group: int, colour: str, with_crude: bool = True, whole: Trend | None = None
 ) -> Picture:
     """Draw one group's rates over time, with the fitted line and its annual percent changes.

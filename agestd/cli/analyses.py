@@ -13,7 +13,7 @@ from agestd.analysis.against import AGAINST
 from agestd.analysis.by_age import age_specific, risk_to_74
 from agestd.analysis.cohorts import cohort_effects
 from agestd.analysis.comparison import paired
-from agestd.analysis.indirect import Observed, expect
+from agestd.analysis.indirect import Observed, standardize_indirectly
 from agestd.analysis.verdict import Verdict
 from agestd.cli import inputs, options, parsing
 from agestd.cli.help import Heading, command, option
@@ -61,7 +61,7 @@ def _reading_notes(table: Table) -> list[str]:
     for name, total in zip(("events", "population"), table.sums(), strict=True):
         if name in table.holds:
             notes.append(f"Total {name}: {amount(total)}.")
-    lack = table.lack()
+    lack = table.what_is_missing()
     if lack and table.standard is None:
         notes.append(f"{lack} Give the events as FILE and the population with --population.")
     return notes
@@ -196,7 +196,7 @@ def sensitivity(
     notes = list(result.notes)
     if baseline is not None:
         pairs = list(zip(*paired(result.base.strata.counts.keys, baseline), strict=True))
-    elif len(result.shown) == 2 and not on_a_terminal(output):
+    elif len(result.has_rate) == 2 and not on_a_terminal(output):
         pairs = [(0, 1)]  # on a terminal, the finding above the table says this already
     else:
         pairs = []
@@ -265,7 +265,9 @@ def indirect(
     given = options_from(arguments)
     method = given.pop("ci", "exact")  # these are not the methods that Settings knows
     settings = Settings.of(given)
-    result = expect(table, source, Path(reference).stem, settings, method, observed, overdispersed)
+    result = standardize_indirectly(
+        table, source, Path(reference).stem, settings, method, observed, overdispersed
+    )
     result = replace(result, smooths=smooth)
     emit(result.to_frame(), result.notes, output, result)
 

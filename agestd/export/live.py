@@ -18,7 +18,7 @@ from agestd.charts.live.weights import (
     CRUDE,
     HANDLE,
     USUAL,
-    Subject,
+    Focus,
     age_pointer,
     pair_frames,
     ranking_frames,
@@ -70,10 +70,10 @@ def _chips(standards: Mapping[str, Rates], current: str) -> Chips:
     return Chips("standard", "Weights", current, in_view, in_list)
 
 
-def adjusting_view(standards: Mapping[str, Rates], rates: Rates, subject: Subject) -> Live:
+def adjusting_view(standards: Mapping[str, Rates], rates: Rates, focus: Focus) -> Live:
     """Show a pair's population pyramids and stacked rates, moving from crude to adjusted."""
     current = rates.strata.standard.id
-    frames = pair_frames(standards, current, subject, story=False)
+    frames = pair_frames(standards, current, focus, story=False)
     stacks = frames[0].pictures[1]
     controls = [_chips(standards, current), ADJUST, HANDLE, age_pointer(stacks)]
     adjusted = _frame_of(standards, current)
@@ -81,14 +81,14 @@ def adjusting_view(standards: Mapping[str, Rates], rates: Rates, subject: Subjec
 
 
 def ranking_view(
-    standards: Mapping[str, Rates], rates: Rates, subject: Subject, placing: Placing | None
+    standards: Mapping[str, Rates], rates: Rates, focus: Focus, placing: Placing | None
 ) -> Live:
     """Show all the groups in order, and on a map if they have one, under each standard."""
     current = rates.strata.standard.id
     if placing or len(rates.labels) > MOST_SLOPES:
-        frames = _shaded_frames(standards, rates, subject, placing)
+        frames = _shaded_frames(standards, rates, focus, placing)
     else:
-        frames = ranking_frames(standards, current, subject, story=False)
+        frames = ranking_frames(standards, current, focus, story=False)
     adjusted = _frame_of(standards, current)
     return Live(
         frames,
@@ -100,16 +100,16 @@ def ranking_view(
 
 
 def _shaded_frames(
-    standards: Mapping[str, Rates], rates: Rates, subject: Subject, placing: Placing | None
+    standards: Mapping[str, Rates], rates: Rates, focus: Focus, placing: Placing | None
 ) -> list[Frame]:
     """Make the Explore page's frames for a single time: crude, then under each standard."""
-    pair, noun = subject.pair, subject.noun
+    pair, noun = focus.pair, focus.noun
     moments = [Moment(Shading.of_rates(rates, False, noun), crude_finding(rates, pair, noun), {})]
     for adjusted in standards.values():
         shading = Shading.of_rates(adjusted, True, noun)
         moments.append(Moment(shading, rates_finding(adjusted, pair, noun), {}))
     lanes = [[moment] for moment in moments]
-    highlighted = {group: subject.colours[rates.labels[group]] for group in pair}
+    highlighted = {group: focus.colours[rates.labels[group]] for group in pair}
     return explore_frames(lanes, [""], placing, highlighted)
 
 

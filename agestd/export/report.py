@@ -16,12 +16,12 @@ from agestd.charts.by_age import age_structures, rates_by_age
 from agestd.charts.direct import crude_and_adjusted
 from agestd.charts.forest import ratios_to_baseline
 from agestd.charts.live import Live
-from agestd.charts.live.weights import Subject
+from agestd.charts.live.weights import Focus
 from agestd.charts.maps import place_map
 from agestd.charts.picture import Picture
 from agestd.charts.sensitivity import ratio_by_standard
 from agestd.charts.shading import Shading, colours_across
-from agestd.charts.trend import course
+from agestd.charts.trend import trend_chart
 from agestd.errors import Caution, Receipt
 from agestd.export import live
 from agestd.export.images import to_svg
@@ -80,16 +80,16 @@ def report(
     The second of `pair` is the baseline. `further` holds what another page was showing.
     """
     colours = colours_for([rates.labels[index] for index in highlighted])
-    subject = Subject(pair, colours, noun)
+    focus = Focus(pair, colours, noun)
     compared = pair[0] != pair[1]
 
-    sections = [_main_finding(table, rates, subject, placing)]
+    sections = [_main_finding(table, rates, focus, placing)]
     if further:
         sections.append(further)
-    if placing and rates.shown.any():
+    if placing and rates.has_rate.any():
         sections.append(_maps(rates, placing, noun))
     if compared:
-        sections.append(_comparison(rates, subject))
+        sections.append(_comparison(rates, focus))
     if not rates.strata.counts.rates_only and not rates.strata.bands[0].is_named:
         sections.append(_choice_of_standard(table, rates, pair, colours))
     sections.append(_rates_by_age(rates, highlighted, colours))
@@ -133,7 +133,7 @@ def trend_section(trend: Trend) -> Section:
     items: list[Item] = []
     for group in drawn:
         items.append(trend_finding(trend, group, "rate"))
-        items.append(course(trend, group, colours[trend.labels[group]]))
+        items.append(trend_chart(trend, group, colours[trend.labels[group]]))
     if len(groups) == 2:
         items.append(gap_finding(trend, 0, 1))
     return Section("Trends", [*items, segments_table(trend, groups), *trend.notes])
@@ -168,28 +168,26 @@ def _render(sections: Sequence[Section], **parts: object) -> str:
     )
 
 
-def _main_finding(table: Table, rates: Rates, subject: Subject, placing: Placing | None) -> Section:
-    items: list[Item] = [rates_finding(rates, subject.pair, subject.noun)]
+def _main_finding(table: Table, rates: Rates, focus: Focus, placing: Placing | None) -> Section:
+    items: list[Item] = [rates_finding(rates, focus.pair, focus.noun)]
     items += [note for note in rates.notes if isinstance(note, Caution)]
-    if rates.shown.any():
-        items += _live_views(table, rates, subject, placing)
-        items.append(crude_and_adjusted(rates, subject.colours))
+    if rates.has_rate.any():
+        items += _live_views(table, rates, focus, placing)
+        items.append(crude_and_adjusted(rates, focus.colours))
     items.append(rates_table(rates))
     return Section("Main finding", items)
 
 
-def _live_views(
-    table: Table, rates: Rates, subject: Subject, placing: Placing | None
-) -> list[Item]:
+def _live_views(table: Table, rates: Rates, focus: Focus, placing: Placing | None) -> list[Item]:
     """Make the pictures in which the reader can switch the standard."""
     standards = live.standards_for(table, rates)
-    one, other = subject.pair
+    one, other = focus.pair
     has_pyramids = one != other and not rates.strata.counts.rates_only
     items: list[Item] = []
     if len(rates.labels) > 2 or not has_pyramids:
-        items.append(live.ranking_view(standards, rates, subject, placing))
-    if has_pyramids and rates.shown[[one, other]].all():
-        items.append(live.adjusting_view(standards, rates, subject))
+        items.append(live.ranking_view(standards, rates, focus, placing))
+    if has_pyramids and rates.has_rate[[one, other]].all():
+        items.append(live.adjusting_view(standards, rates, focus))
     if rates.hides_some_ages:
         items.append(f"{live.GIVES_AWAY} So no other is offered.")
     return items
@@ -206,17 +204,19 @@ def _maps(rates: Rates, placing: Placing, noun: str) -> Section:
     return Section("Maps", [*maps, *notes])
 
 
-def _comparison(rates: Rates, subject: Subject) -> Section:
-    group, baseline = subject.pair
+def _comparison(rates: Rates, focus: Focus) -> Section:
+    group, baseline = focus.pair
     pair = Comparison.of_pair(rates, group, baseline)
     all_groups = Comparison.of_all(rates, baseline)
-    more_than_two = rates.shown.sum() > 2  # with two, the main finding is about this pair already
+    more_than_two = (
+        rates.has_rate.sum() > 2
+    )  # with two, the main finding is about this pair already
     items: list[Item] = []
     if more_than_two:
-        items.append(pair_finding(pair, subject.noun))
+        items.append(pair_finding(pair, focus.noun))
     items += [warning for warning in (pair.overlap, crossing_warning(pair)) if warning]
     if more_than_two:
-        items.append(ratios_to_baseline(all_groups, subject.colours))
+        items.append(ratios_to_baseline(all_groups, focus.colours))
     items += [comparison_table(all_groups), f"Differences are {rates.settings.unit}."]
     return Section(f"Compared with {rates.labels[baseline]}", items)
 

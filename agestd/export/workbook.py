@@ -107,8 +107,8 @@ def _result_rows(rates: Rates) -> Iterator[list[object]]:
     """Yield a row for each group. One with a suppressed rate has fixed values, not formulas."""
     names = ["events", "population", "crude_rate", "adjusted_rate", "lower", "upper", "se"]
     results = rates.to_frame()[names].to_numpy()
-    some_age_suppressed = (np.isnan(rates.specific) & ~rates.strata.unknown).any(axis=1)
-    suppressed = rates.withheld | some_age_suppressed
+    some_age_suppressed = (np.isnan(rates.age_specific) & ~rates.strata.unknown).any(axis=1)
+    suppressed = rates.suppressed | some_age_suppressed
     for group, values in enumerate(results):
         cells = list(values)
         if not suppressed[group]:

@@ -14,7 +14,7 @@ from agestd.model.arrays import Floats, Ints, Mask, divide
 ABSENT = np.uint8(1)  # the data have no row for the cell
 NO_EVENTS = np.uint8(2)  # its count of events is missing
 NO_POPULATION = np.uint8(4)  # its population is missing
-HIDDEN = np.uint8(8)  # its count of events is suppressed
+SUPPRESSED = np.uint8(8)  # its count of events is suppressed
 
 
 @dataclass(frozen=True, eq=False)

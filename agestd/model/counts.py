@@ -57,7 +57,7 @@ class Counts:
         """A name for each group."""
         return labels_of(self.keys)
 
-    def noting(self, *notes: str) -> "Counts":
+    def with_notes(self, *notes: str) -> "Counts":
         """A copy with more notes."""
         return replace(self, notes=(*self.notes, *notes))
 
@@ -81,7 +81,7 @@ class Counts:
         share = lost / total if total else 0
         events = f"{amount(lost)} of {counted(total, 'event')} ({share:.1%})"
         note = f"Left out {ages}, which {reason}, and with them {events}."
-        return self.keep_bands(~drop).noting(Caution(note) if lost else note)
+        return self.keep_bands(~drop).with_notes(Caution(note) if lost else note)
 
 
 def labels_of(keys: pd.DataFrame) -> list[str]:
@@ -275,7 +275,9 @@ def on_shared_bands(
         notes.append(f"As asked, ages were merged into {listing(shared, 12)}.")
     cells = table.cells if present.all() else table.cells[:, present]
     cells = cells.widen(bands, shared)
-    table = replace(table, bands=tuple(shared), cells=cells, **table.beside_counts(lambda _: None))
+    table = replace(
+        table, bands=tuple(shared), cells=cells, **table.map_unaddable_arrays(lambda _: None)
+    )
     return table, notes
 
 

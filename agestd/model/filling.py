@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from agestd.errors import Caution, counted
-from agestd.model.cells import HIDDEN, NO_EVENTS
+from agestd.model.cells import NO_EVENTS, SUPPRESSED
 from agestd.model.settings import FILLS
 from agestd.model.table import Table
 
@@ -16,10 +16,10 @@ def fill_gaps(table: Table, fill: str | None) -> tuple[Table, list[str]]:
         return table, []
     cells = table.cells
     if fill == "zero":
-        filled = cells.has(HIDDEN | NO_EVENTS)
+        filled = cells.has(SUPPRESSED | NO_EVENTS)
         events = cells.events  # an unknown count is already held as 0
     else:
-        filled = cells.has(HIDDEN) & np.isfinite(cells.headroom)
+        filled = cells.has(SUPPRESSED) & np.isfinite(cells.headroom)
         share = 0.5 if fill == "middle" else 1
         events = cells.events + share * np.where(filled, cells.headroom, 0)
     if not filled.any():
@@ -28,7 +28,7 @@ def fill_gaps(table: Table, fill: str | None) -> tuple[Table, list[str]]:
         cells,
         events=events,
         headroom=np.where(filled, 0, cells.headroom),
-        gaps=np.where(filled, cells.gaps & ~(HIDDEN | NO_EVENTS), cells.gaps),
+        gaps=np.where(filled, cells.gaps & ~(SUPPRESSED | NO_EVENTS), cells.gaps),
     )
     note = (
         f"Filled {counted(filled.sum(), 'count')} as asked ({FILLS[fill].lower()}). "

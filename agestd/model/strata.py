@@ -8,7 +8,7 @@ import numpy as np
 from agestd.errors import listing
 from agestd.model.ages import Band, describe_ages
 from agestd.model.arrays import Floats, Ints, Mask, divide
-from agestd.model.cells import ABSENT, HIDDEN, NO_EVENTS, NO_POPULATION, Cells
+from agestd.model.cells import ABSENT, NO_EVENTS, NO_POPULATION, SUPPRESSED, Cells
 from agestd.model.counts import Counts
 from agestd.model.settings import Settings
 from agestd.model.standard import AnyStandard
@@ -68,7 +68,7 @@ class Strata:
             "no data for": absent,
             "the population is missing for": cells.has(NO_POPULATION),
             "the count of events is missing for": cells.has(NO_EVENTS),
-            "the count is hidden for": cells.has(HIDDEN),
+            "the count is hidden for": cells.has(SUPPRESSED),
             "the population is zero for": empty & (cells.events == 0),
             "events but no population for": empty & (cells.events > 0),
         }

@@ -13,7 +13,7 @@ import pyarrow as pa
 from agestd.errors import InputError, not_among
 from agestd.model.ages import Band
 from agestd.model.arrays import Floats, Ints, Mask, any_of, group_rows, sum_by
-from agestd.model.cells import ABSENT, HIDDEN, NO_EVENTS, NO_POPULATION, Cells
+from agestd.model.cells import ABSENT, NO_EVENTS, NO_POPULATION, SUPPRESSED, Cells
 from agestd.model.result import Result
 from agestd.model.seasons import parts_in_a_year, year_within
 from agestd.model.words import (
@@ -97,13 +97,18 @@ class Table(Result):
 
     def require_counts(self) -> None:
         """Raise InputError unless the table has both events and population."""
-        if lack := self.lack():
-            raise InputError(lack)
+        if missing := self.what_is_missing():
+            raise InputError(missing)
 
-    def lack(self) -> str:
-        """Say what must still be supplied before rates can be computed; empty if nothing."""
-        if self.holds >= {"events", "population"}:
-            return ""
+    @property
+    def has_counts(self) -> bool:
+        """Whether the table has both events and population."""
+        return self.holds >= {"events", "population"}
+
+    def what_is_missing(self) -> str | None:
+        """Say what must still be supplied before rates can be computed, if anything."""
+        if self.has_counts:
+            return None
         if self.is_ready_made:
             return (
                 "The data are ready-made rates with no ages, which suit only a trend. For "
@@ -126,10 +131,10 @@ class Table(Result):
             keys=self.keys.iloc[series].reset_index(drop=True),
             cells=self.cells[series],
             unknown_age=self.unknown_age[series],
-            **self.beside_counts(lambda values: values[series]),
+            **self.map_unaddable_arrays(lambda values: values[series]),
         )
 
-    def beside_counts(self, change: Callable[[Floats], Floats | None]) -> dict[str, Any]:
+    def map_unaddable_arrays(self, change: Callable[[Floats], Floats | None]) -> dict[str, Any]:
         """Apply `change` to the arrays that cannot be added up, giving keywords for `replace`."""
         arrays = {
             "rates": self.rates,
@@ -177,7 +182,7 @@ class Table(Result):
             unknown_age=sum_by(groups, self.unknown_age, len(first)),
             causes=tuple(name for name in self.causes if name in keep),
             totals={name: level for name, level in self.totals.items() if name in keep},
-            **self.beside_counts(lambda _: None),
+            **self.map_unaddable_arrays(lambda _: None),
         )
 
     def _prefer_totals(self, dropped: Sequence[str]) -> "Table":
@@ -226,9 +231,11 @@ class Table(Result):
         columns: dict[str, Any] = {
             "age_from": pd.array(starts, dtype="Int64"),
             "age_to": pd.array(np.where(np.isinf(ends), np.nan, ends), dtype="Int64"),
-            "events": np.where(cells.has(NO_EVENTS | HIDDEN), np.nan, cells.events),
+            "events": np.where(cells.has(NO_EVENTS | SUPPRESSED), np.nan, cells.events),
             "population": np.where(cells.has(NO_POPULATION), np.nan, cells.population),
-            "events_at_most": np.where(cells.has(HIDDEN), cells.events + cells.headroom, np.nan),
+            "events_at_most": np.where(
+                cells.has(SUPPRESSED), cells.events + cells.headroom, np.nan
+            ),
             "events_of_unknown_age": np.where(unknown > 0, unknown, np.nan),
         }
         if self._has_named_ages:
@@ -254,7 +261,7 @@ class Table(Result):
         if self.person_time and self.seasons:
             columns["population_is"] = np.full(len(band), "person-years")
         if cells.repeats is not None:
-            not_known = cells.has(NO_EVENTS | HIDDEN)
+            not_known = cells.has(NO_EVENTS | SUPPRESSED)
             columns["events_variance"] = np.where(not_known, np.nan, cells.variance)
         if self.estimates:
             columns[ESTIMATES_COLUMN] = "estimates"

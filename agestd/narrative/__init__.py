@@ -64,7 +64,7 @@ def basis(
 
 def rate_text(rates: Rates, group: int) -> str:
     """Write a group's adjusted rate, followed by its confidence interval if it has one."""
-    if not rates.shown[group]:
+    if not rates.has_rate[group]:
         return "no rate"
     rate = rates.adjusted[group]
     lower, upper = (limit[0] for limit in rates.limits_of(np.array([group])))
@@ -110,7 +110,7 @@ def ratio_between(ratio: float, one: str, other: str) -> str:
 
 def could_explain(claim: Claim) -> str:
     """Choose the verb that says whether chance could account for a claim."""
-    return "could hardly explain" if claim.stands else "could explain"
+    return "could hardly explain" if claim.is_significant else "could explain"
 
 
 def chance(claim: Claim, subject: str = "this gap") -> str | None:

@@ -33,9 +33,9 @@ def cohort_finding(lexis: Lexis, noun: str, level: str) -> Finding:
 def _beyond_drift(period_claim: Claim, cohort_claim: Claim) -> str:
     """Say whether the periods or the birth cohorts depart from a steady drift."""
     effects = []
-    if period_claim.stands:
+    if period_claim.is_significant:
         effects.append("by period")
-    if cohort_claim.stands:
+    if cohort_claim.is_significant:
         effects.append("by birth cohort")
     if not effects:
         return (

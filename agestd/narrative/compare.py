@@ -166,7 +166,7 @@ def obstacle(pair: Comparison) -> Finding | None:
     """Explain why the pair cannot be compared, or return None if it can."""
     rates = pair.rates
     for group in groups_of(pair):
-        if not rates.shown[group]:
+        if not rates.has_rate[group]:
             return Finding(
                 f"There is no adjusted rate for {rates.labels[group]}.", rates.remarks[group]
             )
@@ -218,7 +218,7 @@ def _one_without_events(pair: Comparison, noun: str) -> Finding:
         f"There are no events for {rates.labels[without_events]}. For {rates.labels[with_events]}, "
         f"the adjusted {noun} is {rate_text(rates, with_events)} {rates.settings.unit}."
     )
-    if claim.stands:
+    if claim.is_significant:
         return Finding(headline, sentences(chance(claim)))
     return Finding(hedged(headline, claim, "the gap"))
 

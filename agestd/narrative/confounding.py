@@ -34,7 +34,7 @@ def beyond_age_finding(by_age: Comparison, fully: Comparison, noun: str) -> Find
         hedged(headline, claim, "any gap that remains"),
         sentences(
             _effect_of_adjusting(before, after, confounders),
-            chance(claim, "the gap that remains") if claim.stands else None,
+            chance(claim, "the gap that remains") if claim.is_significant else None,
             "Things that were not measured may still differ.",
         ),
     )

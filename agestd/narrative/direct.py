@@ -17,11 +17,11 @@ def telling_pair(rates: Rates) -> tuple[int, int]:
 
     Nothing here depends on the standard, so the pair stays put when that changes.
     """
-    candidates = np.flatnonzero(~rates.thin)
+    candidates = np.flatnonzero(~rates.unreliable)
     if len(candidates) < 2:
-        candidates = np.flatnonzero(rates.shown)
+        candidates = np.flatnonzero(rates.has_rate)
     if len(candidates) < 2:
-        candidates = np.arange(len(rates.shown))
+        candidates = np.arange(len(rates.has_rate))
     mean_age = rates.strata.age_shares @ midpoints(rates.strata.counts.bands)
     youngest_first = candidates[np.argsort(mean_age[candidates], kind="stable")]
     return int(youngest_first[-1]), int(youngest_first[0])
@@ -29,7 +29,7 @@ def telling_pair(rates: Rates) -> tuple[int, int]:
 
 def crude_finding(rates: Rates, pair: tuple[int, int], noun: str = "rate") -> Finding:
     """Compare the crude rates of two groups, or give the range of any other number of them."""
-    if len(rates.labels) == 2 and rates.shown.all():
+    if len(rates.labels) == 2 and rates.has_rate.all():
         return switch_finding(Comparison.of_pair(rates, *pair), noun, adjusted=False)
     if np.isnan(rates.crude).all():
         return Finding(f"There is no crude {noun}.")
@@ -46,11 +46,11 @@ def crude_finding(rates: Rates, pair: tuple[int, int], noun: str = "rate") -> Fi
 def group_sentence(rates: Rates, group: int, adjusted: bool) -> str:
     """Give one group's crude or adjusted rate, and its rank."""
     label = rates.labels[group]
-    values = rates.adjusted if adjusted else np.where(rates.shown, rates.crude, np.nan)
+    values = rates.adjusted if adjusted else np.where(rates.has_rate, rates.crude, np.nan)
     if np.isnan(values[group]):
         return f"{label}. {rates.remarks[group]}"
     rank = formats.ordinal(int(rank_descending(values)[group]))
-    ranking = f"{rank} of {rates.shown.sum():,} in these figures"
+    ranking = f"{rank} of {rates.has_rate.sum():,} in these figures"
     if not adjusted:
         return f"{label}: crude rate {formats.number(values[group])}, {ranking}."
     first, last = (limit[group] for limit in rates.rank_limits)
@@ -64,7 +64,7 @@ def group_sentence(rates: Rates, group: int, adjusted: bool) -> str:
 
 def rates_finding(rates: Rates, pair: tuple[int, int], noun: str = "rate") -> Finding:
     """Describe the adjusted rates. If only two groups have one, `pair` gives their order."""
-    with_rate = np.flatnonzero(rates.shown).tolist()
+    with_rate = np.flatnonzero(rates.has_rate).tolist()
     if not with_rate:
         if len(rates.labels) == 1:
             return Finding("There is no adjusted rate.", rates.remarks[0])
@@ -104,7 +104,7 @@ def _many_rates(rates: Rates, noun: str) -> Finding:
     if adjusted[highest] - adjusted[lowest] <= ROUNDING_ERROR * adjusted[highest]:
         return Finding(f"{lead} is {top} {unit} in every group.")
 
-    with_rate = int(rates.shown.sum())
+    with_rate = int(rates.has_rate.sum())
     some_missing = None
     if with_rate < len(labels):
         some_missing = f"Only {with_rate:,} of the {len(labels):,} groups have a rate."
@@ -119,7 +119,7 @@ def _many_rates(rates: Rates, noun: str) -> Finding:
     if claim.kind == "ends" or not rates.are_counted:
         detail = sentences(_largest_rank_change(rates), _few_events(rates, highest, lowest))
         return Finding(extremes, detail)
-    how_much = "more than" if claim.stands else "no more than"
+    how_much = "more than" if claim.is_significant else "no more than"
     return Finding(
         sentences(
             f"{lead} varies among the {with_rate:,} groups by {how_much} chance would give.",
@@ -133,7 +133,7 @@ def _many_rates(rates: Rates, noun: str) -> Finding:
 def _largest_rank_change(rates: Rates) -> str | None:
     """Say which group adjusting moves most. That needs a crude rate for every ranked group."""
     changes = rates.rank_changes
-    if np.isnan(changes[rates.shown]).any():
+    if np.isnan(changes[rates.has_rate]).any():
         return None
     group = int(np.nanargmax(np.abs(changes)))
     if changes[group] == 0:
@@ -148,7 +148,7 @@ def _largest_rank_change(rates: Rates) -> str | None:
 
 def _few_events(rates: Rates, *groups: int) -> str | None:
     """Warn of those of the groups whose rates are unreliable, if there are any."""
-    names = [rates.labels[group] for group in groups if rates.thin[group]]
+    names = [rates.labels[group] for group in groups if rates.unreliable[group]]
     if not names:
         return None
     return f"The rate for {' and '.join(names)} rests on few events, so its place is unsure."

@@ -12,17 +12,19 @@ from agestd.methods.contrasts import Contrast
 from agestd.methods.poisson import METHODS
 from agestd.model import formats
 from agestd.model.arrays import Floats
-from agestd.model.cells import ABSENT, HIDDEN, NO_EVENTS
+from agestd.model.cells import ABSENT, NO_EVENTS, SUPPRESSED
 from agestd.model.counts import labels_of
 from agestd.model.small_numbers import FEW_EVENTS
 from agestd.narrative import Finding, could_explain, filter_phrases, hedged, is_about_one, sentences
 from agestd.narrative.tables import Display, Format, count, framed, spans
 
-NOT_COMPARABLE = (
-    "Two of these ratios are not strictly comparable with each other, because each is weighted by "
-    "its own group's ages. Compare each with 1."
-)
-_MOST_WITHOUT_FUNNEL = 6  # groups
+
+def not_comparable(ratios: str = "these ratios") -> str:
+    """Warn against comparing one group's indirect ratio with another's."""
+    return (
+        f"Two of {ratios} are not strictly comparable with each other, because each is weighted "
+        "by its own group's ages. Compare each with 1."
+    )
 
 
 def basis(ratios: Ratios, with_interval: bool = True) -> str:
@@ -85,11 +87,11 @@ def _smr_words(smr: float) -> str:
 def group_finding(ratios: Ratios, group: int, among: int = 1) -> Finding:
     """Describe one group's SMR. `among` is the number of groups from which it was picked."""
     name = ratios.labels[group] if len(ratios.keys.columns) else None
-    if not ratios.judged[group]:
+    if not ratios.has_ratio[group]:
         whose = f" for {name}" if name else ""
         return Finding(f"There is no ratio to judge{whose}.", ratios.remarks[group])
     claim = claims.departure(ratios, group, among)
-    stands_only_alone = not claim.stands and claims.departure(ratios, group).stands
+    stands_only_alone = not claim.is_significant and claims.departure(ratios, group).is_significant
     headline, figures = ratio_finding(
         ratios.observed[group],
         ratios.expected[group],
@@ -105,9 +107,9 @@ def group_finding(ratios: Ratios, group: int, among: int = 1) -> Finding:
 
 def funnel_finding(ratios: Ratios) -> Finding:
     """Say how many groups lie outside the funnel's limits, and whether chance explains that."""
-    if not ratios.tested.any():
+    if not ratios.in_funnel.any():
         return _range_of_ratios(ratios)
-    claim, judged = claims.outliers(ratios), int(ratios.judged.sum())
+    claim, judged = claims.outliers(ratios), int(ratios.has_ratio.sum())
     above, below = ratios.flags.count("above 99.8%"), ratios.flags.count("below 99.8%")
     outside = sum(1 for flag in ratios.flags if flag)
     far_outside = (
@@ -123,7 +125,7 @@ def funnel_finding(ratios: Ratios) -> Finding:
         f"Outside the 95% limits: {outside:,}, where chance alone would put about "
         f"{0.05 * judged:,.0f}."
     )
-    if claim.stands and ratios.dispersion[0] > 2 and not ratios.overdispersed:
+    if claim.is_significant and ratios.dispersion.phi > 2 and not ratios.overdispersed:
         detail.append(
             "The groups vary more than chance allows, so consider allowing for overdispersion."
         )
@@ -132,8 +134,8 @@ def funnel_finding(ratios: Ratios) -> Finding:
 
 def _without_outlier(ratios: Ratios, claim: Claim, outside: int) -> str:
     """Write the headline for a funnel in which no single group stands out."""
-    judged = int(ratios.judged.sum())
-    if claim.stands:
+    judged = int(ratios.has_ratio.sum())
+    if claim.is_significant:
         return (
             f"Of {judged:,} groups, {outside:,} lie outside the funnel's 95% limits, more than "
             "chance would give."
@@ -145,7 +147,7 @@ def _without_outlier(ratios: Ratios, claim: Claim, outside: int) -> str:
 
 
 def _range_of_ratios(ratios: Ratios) -> Finding:
-    values = np.where(ratios.judged, ratios.ratio.estimate, np.nan)
+    values = np.where(ratios.has_ratio, ratios.ratio.estimate, np.nan)
     lowest, highest = (
         f"{formats.ratio(values[group])} for {ratios.labels[group]}"
         for group in (np.nanargmin(values), np.nanargmax(values))
@@ -172,7 +174,7 @@ def smoothing_finding(ratios: Ratios) -> Finding:
         )
     before, after = (
         formats.ratio_span(np.nanmin(values), np.nanmax(values))
-        for values in (raw[ratios.tested], smoothed[ratios.tested])
+        for values in (raw[ratios.in_funnel], smoothed[ratios.in_funnel])
     )
     headline = f"Smoothed, the ratios run from {after}, instead of {before}."
     return Finding(
@@ -185,7 +187,7 @@ def smoothing_finding(ratios: Ratios) -> Finding:
 
 def which_method(rates: Rates) -> Finding:
     """Advise on whether direct or indirect standardization suits the data."""
-    unreliable = int(rates.thin.sum())
+    unreliable = int(rates.unreliable.sum())
     if unreliable:
         return Finding(
             f"The indirect method suits these counts: {unreliable:,} of "
@@ -270,7 +272,7 @@ def expected_table(ratios: Ratios, group: int) -> Display:
         ages = str(ratios.rows.bands[band])
         strata.append(f"{row_labels[row]}, {ages}" if split_by else ages)
 
-    unknown = cells.has(ABSENT | HIDDEN | NO_EVENTS) | ratios.withheld[group]
+    unknown = cells.has(ABSENT | SUPPRESSED | NO_EVENTS) | ratios.suppressed[group]
     events = np.where(unknown, np.nan, cells.events)
     reference_rates = ratios.reference.rates[rows][occupied] * ratios.settings.per
     rate_heading = f"Reference rate {ratios.settings.unit}"

@@ -51,7 +51,7 @@ def _figure_text(found: Measure, group: int) -> str:
 
 def measure_finding(found: Measure) -> Finding:
     """Give one group's summary measure, or say how it varies between groups."""
-    with_value, groups = int(found.shown.sum()), len(found.labels)
+    with_value, groups = int(found.has_rate.sum()), len(found.labels)
     if not with_value:
         return Finding(f"There is no {found.name} to show.", found.remarks[0])
     values = found.adjusted
@@ -81,7 +81,7 @@ def _subject(found: Measure) -> str:
 
 def _between_groups(found: Measure, highest: int, lowest: int) -> Finding:
     """Name the highest and lowest groups, unless chance could have put them at the ends."""
-    subject, claim, groups = _subject(found), claims.apart(found), int(found.shown.sum())
+    subject, claim, groups = _subject(found), claims.apart(found), int(found.has_rate.sum())
     top = f"{formats.number(found.adjusted[highest])} {found.unit}"
     bottom = formats.number(found.adjusted[lowest])
     top_name, bottom_name = found.labels[highest], found.labels[lowest]
@@ -96,7 +96,7 @@ def _between_groups(found: Measure, highest: int, lowest: int) -> Finding:
             f"{subject} is highest for {top_name} ({top}) and lowest for {bottom_name} ({bottom})."
         )
         return Finding(headline, sentences(reordering))
-    if claim.stands:
+    if claim.is_significant:
         headline = f"{subject} varies among the {groups:,} groups by more than chance would give."
     else:
         headline = (
@@ -141,16 +141,16 @@ def _reordering(found: YearsLost) -> str | None:
     )
 
 
-def which_ages(found: LifeExpectancy, group: int, base: int) -> str:
+def which_ages(found: LifeExpectancy, group: int, base: int) -> str | None:
     """Name the ages, up to twenty years of them, that add most to a gap in life expectancy.
 
-    The text is empty if the gap is unknown or too small to split.
+    None if the gap is unknown or too small to split.
     """
     bands = found.counts.bands
     contributions = found.gap_by_age(np.array([group]), np.array([base]))[0]
     gap = contributions.sum()
     if len(bands) < 2 or np.isnan(gap) or abs(gap) < _SMALLEST_GAP:
-        return ""
+        return None
     age_ranges = [_range_starting_at(first, bands) for first in bands]
     # Multiplying by the gap favours contributions in its own direction.
     largest = max(age_ranges, key=lambda indexes: contributions[indexes].sum() * gap)
@@ -174,7 +174,7 @@ def _range_starting_at(first: Band, bands: Sequence[Band]) -> list[int]:
 def life_gap_finding(found: LifeExpectancy, group: int, base: int, among: int = 1) -> Finding:
     """Compare two life expectancies. `among` is the number of comparisons to allow for."""
     for index in (group, base):
-        if not found.shown[index]:
+        if not found.has_rate[index]:
             headline = f"There is no {found.name} for {found.labels[index]}."
             return Finding(headline, found.remarks[index])
     gap = found.difference(np.array([group]), np.array([base]))[0]
@@ -187,7 +187,7 @@ def life_gap_finding(found: LifeExpectancy, group: int, base: int, among: int = 
         f"{estimate_and_interval(size, float(gap.lower), float(gap.upper), 2)}."
     )
     claim = claims.Claim.of("different", float(gap.p_value) * among, found.settings.alpha)
-    return Finding(hedged(headline, claim), which_ages(found, group, base))
+    return Finding(hedged(headline, claim), sentences(which_ages(found, group, base)))
 
 
 def measure_table(found: Measure) -> Display:
@@ -207,7 +207,7 @@ def measure_table(found: Measure) -> Display:
         columns["Rank"] = rank_descending(found.adjusted)
         columns |= rank_spans(found.rank_limits)
         if isinstance(found, YearsLost):
-            columns["Rank by death rate"] = found.ranks[0]
+            columns["Rank by death rate"] = found.ranks.by_death_rate
     columns["Note"] = found.remarks
     styles: dict[str, Format] = {
         heading: decimals,

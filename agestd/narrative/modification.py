@@ -11,13 +11,10 @@ from agestd.narrative import Finding, sentences
 from agestd.narrative.compare import obstacle
 
 
-def crossing_warning(pair: Comparison) -> str:
-    """Warn if the pair's age-specific rates cross and their ratio varies more than by chance.
-
-    The text is empty if there is nothing to warn of.
-    """
+def crossing_warning(pair: Comparison) -> str | None:
+    """Warn if the pair's age-specific rates cross and their ratio varies more than by chance."""
     if not pair.crosses[0]:
-        return ""
+        return None
     directions, ratios = pair.directions[0], stratum_ratios(pair)
     if pair.ratio.estimate[0] > 1:
         higher_overall, exception = pair.names
@@ -55,7 +52,7 @@ def modification_finding(pair: Comparison) -> Finding:
         )
         return Finding(headline, summary) if 0 < common.estimate[0] < np.inf else Finding(headline)
 
-    if claims.variation_with_age(pair).stands:
+    if claims.variation_with_age(pair).is_significant:
         headline = (
             f"The ratio of {one} to {other} changes with age, so no single ratio tells the whole "
             "story."

@@ -42,7 +42,7 @@ def sensitivity_finding(
     one, other = pair
     if all(len(rates.strata.weights) == 1 for rates in result.each):
         return Finding("There is only one age band, so no standard adjusts anything.")
-    if one != other or not result.shown[one]:
+    if one != other or not result.has_rate[one]:
         return obstacle(Comparison.of_pair(result.base, one, other)) or Finding(
             "The small-number rule hides one of these rates under some standards."
         )

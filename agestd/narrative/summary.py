@@ -82,7 +82,7 @@ def contents(table: Table) -> str:
 @summarize.register
 def _table(table: Table) -> Summary:
     return Summary(
-        Finding(f"A table of {contents(table)}", sentences(table.lack())),
+        Finding(f"A table of {contents(table)}", sentences(table.what_is_missing())),
         ("age_from", "age_to", "events", "population"),
         ("rate_per_100000", "standard", "events_at_most", "events_of_unknown_age"),
     )
@@ -161,11 +161,11 @@ def _decompose(split: Decomposition) -> Summary:
 
 @summarize.register
 def _sensitivity(result: Sensitivity) -> Summary:
-    if len(result.shown) <= 2:
+    if len(result.has_rate) <= 2:
         pair = telling_pair(result.base)
         finding = sensitivity_finding(result, Verdict.of(result, *pair), pair)
     else:
-        ranks = result.ranks[:, result.shown]
+        ranks = result.ranks[:, result.has_rate]
         rank_changes = (ranks != ranks[0]).any(axis=0)
         finding = Finding(
             f"In these figures, across {counted(len(result.standards), 'standard')}, the rank "
@@ -182,7 +182,7 @@ def _indirect(ratios: Ratios) -> Summary:
             ("ratio", "smoothed_ratio"),
             ("smoothed_lower", "smoothed_upper", "observed", "expected"),
         )
-    groups = positions(ratios.judged) or [0]  # with no ratio, the first group's finding says why
+    groups = positions(ratios.has_ratio) or [0]  # with no ratio, the first group's finding says why
     if len(groups) > _TOLD_ONE_BY_ONE:
         finding = funnel_finding(ratios)
     else:

@@ -192,7 +192,7 @@ def by_age_tables(rates: Rates, highlighted: Sequence[int]) -> list[Display]:
     title = f"Age-specific rates {rates.settings.unit}"
     if len(groups) != len(rates.labels):
         title += ", for the highlighted groups"
-    decimals = common_decimals(rates.specific[groups].ravel())
+    decimals = common_decimals(rates.age_specific[groups].ravel())
     tables = []
     for start in range(0, len(groups), _GROUPS_ACROSS):
         columns: dict[str, Any] = {
@@ -202,7 +202,7 @@ def by_age_tables(rates: Rates, highlighted: Sequence[int]) -> list[Display]:
         styles: dict[str, Format] = {"Standard's weight": 4}
         for group in groups[start : start + _GROUPS_ACROSS]:
             heading = f"{rates.labels[group]} "  # the space keeps a group from being named Age
-            columns[heading] = rates.specific[group]
+            columns[heading] = rates.age_specific[group]
             styles[heading] = decimals
         tables.append(Display(title, framed(columns), styles))
     return tables

@@ -54,7 +54,7 @@ def average_finding(
     line, several_groups = trend.line(group), len(trend.keys) > 1
     if line.fit is None:
         whose = f" for {trend.labels[group]}" if several_groups else ""
-        reason = line.remark.replace("No trend: ", "The reason: ")
+        reason = sentences(f"The reason: {line.obstacle}.", *line.comments)
         return Finding(f"No trend can be fitted{whose}.", reason)
 
     period = f"{trend.when(line.rows[0])} to {trend.when(line.rows[-1])}"
@@ -72,9 +72,9 @@ def average_finding(
         return Finding(f"{change}, but the seasons or chance could explain that.")
     headline = hedged(f"{change}.", claim)
     excludes_zero = average.lower * average.upper > 0
-    if claim.stands or not excludes_zero:
+    if claim.is_significant or not excludes_zero:
         return Finding(headline)
-    if trend.claim(group).stands:
+    if trend.claim(group).is_significant:
         reason = f"this is one of {among} trends"
     else:
         reason = "it is narrower than these data warrant"
@@ -110,7 +110,7 @@ def trend_finding(trend: Trend, group: int, noun: str) -> Finding:
     if line.fit is None:
         return average
     detail = [average.detail]
-    if trend.rates and (trend.claim(group).stands or trend.is_of_estimates):
+    if trend.rates and (trend.claim(group).is_significant or trend.is_of_estimates):
         detail.append(_beside_crude(trend, line.rows))
     joinpoints = [trend.when(line.rows[edge]) for edge in line.fit.edges[1:-1]]
     if joinpoints and trend.joinpoints is None:  # a number that the user set is no finding

@@ -61,11 +61,11 @@ class Placing:
         return [self.labels[group] for group in positions(self.places == NOWHERE)]
 
     @property
-    def note(self) -> str:
-        """A note that names the groups which are not on the map, or no text if all are."""
+    def note(self) -> str | None:
+        """A note that names the groups which are not on the map, if there are any."""
         left = self.unmatched
         if not left:
-            return ""
+            return None
         return (
             f"Not on the map ({len(left):,} of {len(self.labels):,}): {listing(left, 12)}. A label "
             "must be exactly the name or code of one place, and no other label that place's."

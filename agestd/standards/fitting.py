@@ -36,20 +36,20 @@ def agree_on_bands(counts: Counts, standards: Sequence[AnyStandard]) -> Counts:
     for standard in with_own_bands:
         counts = _merge_to_fit(counts, standard)
     if merged := [band for band in counts.bands if band not in original_bands]:
-        counts = counts.noting(_merging_note(merged, with_own_bands))
+        counts = counts.with_notes(_merging_note(merged, with_own_bands))
     counts = merge_empty_top(drop_ages_without_population(counts, zeros_too=True))
     for standard in with_own_bands:
         unweighted = standard.fit(counts.bands).sum(axis=0) == 0
         counts = counts.without(unweighted, f"have no weight in the standard {standard.name}")
     if len(counts.bands) == 1:
-        counts = counts.noting(
+        counts = counts.with_notes(
             Caution(
                 f"There is only one age band, {counts.bands[0]}, so nothing can be adjusted for "
                 "age."
             )
         )
     if describe_ages(counts.bands) != "all ages" and not counts.bands[0].is_named:
-        counts = counts.noting(
+        counts = counts.with_notes(
             f"Rates are for {describe_ages(counts.bands)} only, with the weights rescaled within "
             "them. They cannot be compared with all-age rates."
         )
@@ -113,7 +113,7 @@ def merge_empty_top(counts: Counts) -> Counts:
         first -= 1
     top = Band(counts.bands[old[first]].start, counts.bands[-1].end)
     note = f"Some groups have nobody in the oldest bands, so all groups end with one band, {top}."
-    return counts.widen([*counts.bands[: old[first]], top]).noting(note)
+    return counts.widen([*counts.bands[: old[first]], top]).with_notes(note)
 
 
 def weigh(counts: Counts, standard: AnyStandard) -> tuple[Floats, list[str]]:

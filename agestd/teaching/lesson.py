@@ -93,7 +93,7 @@ def _crude() -> Step:
 def _by_age() -> Step:
     """Show that age-specific rates compare like with like."""
     rates = sweden_and_kazakhstan()
-    names, specific = rates.strata.names, rates.specific
+    names, specific = rates.strata.names, rates.age_specific
     worse, total = int((specific[SWEDEN] > specific[KAZAKHSTAN]).sum()), len(names)
     guesses = ["In none", "In some", f"In all {total}"]
     if worse == 0:
@@ -257,7 +257,7 @@ def _standard() -> Step:
     result = sensitivity(bundled()["denmark"].table, ["esp2013", *published()])
     labels = result.base.labels
     verdict = Verdict(result, labels.index("Women, 1988"), labels.index("Men, 2012"))
-    women, men = result.base.specific[[verdict.one, verdict.other]]
+    women, men = result.base.age_specific[[verdict.one, verdict.other]]
     crossing_age = result.base.strata.bands[np.flatnonzero(women > men)[-1]].end
 
     dial = Dial(verdict, range(len(result.ids)), colours_for(verdict.names))

@@ -7,7 +7,7 @@ from agestd.analysis.direct import Rates
 from agestd.analysis.verdict import Verdict
 from agestd.charts.live import Frame, Live, Scene
 from agestd.charts.live.controls import Chip, Chips, Choices, Control, Select
-from agestd.charts.live.weights import CRUDE, USUAL, Subject, story_of, under_each
+from agestd.charts.live.weights import CRUDE, USUAL, Focus, story_of, under_each
 from agestd.charts.ranking import MOST_SLOPES
 from agestd.errors import InputError
 from agestd.model.standard import FromData
@@ -19,7 +19,7 @@ from pages.shell.standard_choice import CUSTOM, ONE_GROUP, chosen_standard, stan
 from pages.shell.view import View
 
 # Makes a crude frame and one for each standard, given the current one and whether to tell a story.
-MakeFrames = Callable[[Mapping[str, Rates], str, Subject, bool], list[Frame]]
+MakeFrames = Callable[[Mapping[str, Rates], str, Focus, bool], list[Frame]]
 _CRUDE_FRAME = 0
 _ADJUSTED_STEP = "4"  # of the story
 
@@ -115,8 +115,8 @@ def _frames(
 
     def build() -> tuple[list[str], list[Frame]]:
         ready = ready_standards(view)
-        subject = Subject(view.pair, view.colours, view.noun, against or "")
-        return list(ready), make_frames(ready, current, subject, tells_story)
+        focus = Focus(view.pair, view.colours, view.noun, against)
+        return list(ready), make_frames(ready, current, focus, tells_story)
 
     # Moving among the usual standards changes no frame, so nothing is worked out again.
     unusual = None if current in _usual_rates(view) else view.standard

@@ -53,7 +53,7 @@ class Draft:
         if table is None:
             return False
         has_rates_and_weights = table.holds == {"rate"} and table.standard is not None
-        return not table.lack() or table.is_ready_made or has_rates_and_weights
+        return table.has_counts or table.is_ready_made or has_rates_and_weights
 
     @property
     def awaits_partner(self) -> bool:

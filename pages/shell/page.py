@@ -45,7 +45,7 @@ _PRESENTING_STYLE = """<style>
 
 def lacks_counts(table: Table) -> str | None:
     """Why a table does not suit a page that needs events and population by age."""
-    return table.lack() or None
+    return table.what_is_missing()
 
 
 def lacks_counts_or_rates(table: Table) -> str | None:
@@ -55,7 +55,7 @@ def lacks_counts_or_rates(table: Table) -> str | None:
 
 def lacks_a_pair(table: Table) -> str | None:
     """The same for a page that compares two groups."""
-    if table.lack() or len(table.keys) >= 2:
+    if not table.has_counts or len(table.keys) >= 2:
         return lacks_counts(table)
     return "These data have one group, and this page compares two."
 

@@ -123,9 +123,9 @@ class View:
     @property
     def notes(self) -> tuple[str, ...]:
         """The notes on the rates, and a caution if one of the pair contains the other."""
-        if len(self.rates.labels) < 2 or not self.comparison.overlap:
+        overlap = self.comparison.overlap if len(self.rates.labels) > 1 else None
+        if overlap is None:
             return self.rates.notes
-        overlap = self.comparison.overlap
         if record.current().page != "compare":  # its remedies act only there
             overlap = Caution(overlap)
         return (*self.rates.notes, overlap)

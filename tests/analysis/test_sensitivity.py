@@ -72,7 +72,7 @@ def test_the_smallest_move_ties_the_pair_and_a_linear_program_finds_none_smaller
     moved = move.apply(weights)
     assert (moved >= 0).all() and moved.sum() == approx(1)
     assert found.result.ratios(0, 1, moved[None]).estimate == approx([1])
-    gaps, size = np.subtract(*found.result.base.specific), len(weights)
+    gaps, size = np.subtract(*found.result.base.age_specific), len(weights)
     best = linprog(
         [1] * size + [0] * size,
         A_eq=[[*-gaps, *gaps], [-1] * size + [1] * size],

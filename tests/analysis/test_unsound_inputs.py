@@ -64,7 +64,7 @@ def test_a_small_number_rule_bends_no_trend_and_covers_each_age():
     assert hidden.to_frame()["apc"].isna().all()
     table = read("age,deaths,population\n0-64,2,10000\n65+,30,1000\n")
     rates = agestd.direct(table, small_numbers="ons")
-    assert np.isnan(rates.specific).tolist() == [[True, False]]
+    assert np.isnan(rates.age_specific).tolist() == [[True, False]]
     book = zipfile.ZipFile(io.BytesIO(workbook(table, rates)))
     assert b"<f>" not in book.read("xl/worksheets/sheet1.xml")  # they would sum a blanked count
 
@@ -129,7 +129,7 @@ def test_a_gap_that_age_explains():
 
 def test_the_nchs_rule_for_proportions():
     rates = agestd.direct(case("nchs_prop.csv"), measure="proportion", small_numbers="nchs")
-    assert rates.shown.tolist() == [False, True]
+    assert rates.has_rate.tolist() == [False, True]
 
 
 def test_a_change_of_borders_keeps_its_year():

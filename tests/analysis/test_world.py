@@ -27,13 +27,15 @@ def test_2020_matches_figures_worked_out_separately_from_the_same_un_tables():
 
 def test_every_country_has_a_rate_for_each_year_and_sex():
     assert WORLD.table.group_columns == WORLD.columns == ["country", "year", "sex"]
-    assert agestd.direct(WORLD.table).shown.sum() == 187 * 8 * 2
+    assert agestd.direct(WORLD.table).has_rate.sum() == 187 * 8 * 2
 
 
 def test_a_places_paradoxes_are_those_that_its_rates_by_age_show():
     rates = agestd.direct(WORLD.table, **IN_2020)
     home = rates.labels.index("Germany")
-    worse = (rates.specific > rates.specific[home]).all(axis=1) & (rates.crude < rates.crude[home])
+    worse = (rates.age_specific > rates.age_specific[home]).all(axis=1) & (
+        rates.crude < rates.crude[home]
+    )
     found = paradoxes_with(rates, home)
     assert set(found.groups[found.crude_ratio < 1]) == set(worse.nonzero()[0]) and worse.sum() > 50
 

@@ -322,4 +322,4 @@ def outcome(case):
         table = agestd.read(*case.files)
     except agestd.InputError as error:
         return "asked" if any(isinstance(p, Question) for p in parts_of(error)) else "refused"
-    return "refused" if table.lack() else "right" if is_true(table, case) else "wrong"
+    return "refused" if not table.has_counts else "right" if is_true(table, case) else "wrong"

@@ -32,7 +32,7 @@ def test_every_real_file_gives_its_listed_totals_or_says_why_not(shared):
         events, population = table.sums()
         assert events + table.unknown_age.sum() == int(entry["total_events"] or 0), path.name
         assert population == int(entry["total_population"] or population), path.name
-        assert bool(table.lack()) == (entry["has"] != "both" and not paired), path.name
+        assert (not table.has_counts) == (entry["has"] != "both" and not paired), path.name
 
 
 @pytest.mark.parametrize(

@@ -79,7 +79,7 @@ def reaches_the_truth(case, options, depth=0):
             for a in answers
         )
         return any(reaches_the_truth(case, more, depth + 1) for more in merged)
-    return not table.lack() and is_true(table, case)
+    return table.has_counts and is_true(table, case)
 
 
 @pytest.mark.slow

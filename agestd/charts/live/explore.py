@@ -9,7 +9,7 @@ from agestd.charts.ladder import ladder
 from agestd.charts.live import Frame
 from agestd.charts.live.controls import Choices
 from agestd.charts.maps import place_map
-from agestd.charts.shading import Colours, Shading, colours_across
+from agestd.charts.shading import ColourScale, Shading, colours_across
 from agestd.model.arrays import Mask
 from agestd.narrative import Finding
 from agestd.places.matching import Placing
@@ -56,7 +56,7 @@ def explore_frames(
     return frames
 
 
-def _axis_top(lane: Sequence[Moment], scale: Colours) -> float:
+def _axis_top(lane: Sequence[Moment], scale: ColourScale) -> float:
     """Choose one length of axis for all times. A wild value runs off it."""
     _, highest = extent(*(moment.shading.values for moment in lane), zero=True, margin=0)
     return min(highest, 1.5 * scale.high)

@@ -34,13 +34,13 @@ HANDLE = Scrub(
 )
 
 
-class Subject(NamedTuple):
+class Focus(NamedTuple):
     """Which groups a view is about, and how they are coloured and spoken of."""
 
     pair: tuple[int, int]  # the two groups that are compared
     colours: Mapping[str, str]
     noun: str  # such as "death rate"
-    against: str = ""  # "rest" or "whole", if each group is to be marked
+    against: str | None = None  # "rest" or "whole", if each group is to be marked
 
 
 def under_each(rates: Rates, table: Table, names: Iterable[str]) -> dict[str, Rates]:
@@ -85,36 +85,34 @@ def _frames(
 
 
 def pair_frames(
-    standards: Mapping[str, Rates], current: str, subject: Subject, story: bool
+    standards: Mapping[str, Rates], current: str, focus: Focus, story: bool
 ) -> list[Frame]:
     """Make frames of two groups' pyramids and stacks. A `story` adds their age-specific rates."""
     weightings = _weightings(standards, current)
-    pictures = [
-        list(both) for both in pyramids_and_stacks(weightings, subject.pair, subject.colours)
-    ]
+    pictures = [list(both) for both in pyramids_and_stacks(weightings, focus.pair, focus.colours)]
     if story:
-        by_age = rates_by_age(standards[current], subject.pair, subject.colours)
+        by_age = rates_by_age(standards[current], focus.pair, focus.colours)
         pictures = [[*both, by_age] for both in pictures]
     findings = [
-        switch_finding(Comparison.of_pair(rates, *subject.pair), subject.noun, adjusted)
+        switch_finding(Comparison.of_pair(rates, *focus.pair), focus.noun, adjusted)
         for rates, adjusted in weightings
     ]
     return _frames(standards, pictures, findings, crude={"adjust": "0"}, adjusted={"adjust": "1"})
 
 
 def ranking_frames(
-    standards: Mapping[str, Rates], current: str, subject: Subject, story: bool
+    standards: Mapping[str, Rates], current: str, focus: Focus, story: bool
 ) -> list[Frame]:
     """Make frames of all groups in order. A `story` adds the pair's pyramids and rates by age."""
-    pair, colours, noun = subject.pair, subject.colours, subject.noun
+    pair, colours, noun = focus.pair, focus.colours, focus.noun
     weightings = _weightings(standards, current)
     group_count = len(standards[current].labels)
     findings = [crude_finding(standards[current], pair, noun)]
     marks: list[Sequence[str]] = []
-    if subject.against:
+    if focus.against:
         marks.append([""] * group_count)  # crude rates are not tested
         for rates in standards.values():
-            comparison = against(subject.against, rates)
+            comparison = against(focus.against, rates)
             marks.append(marks_of(comparison, group_count))
             findings.append(against_finding(comparison, noun))
     else:

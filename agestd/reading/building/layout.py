@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from agestd.errors import counted
 from agestd.model.ages import Band
 from agestd.model.arrays import Floats, Ints, Mask
-from agestd.model.cells import ABSENT, HIDDEN, NO_EVENTS, NO_POPULATION, Cells
+from agestd.model.cells import ABSENT, NO_EVENTS, NO_POPULATION, SUPPRESSED, Cells
 from agestd.model.limits import check_cells
 from agestd.model.table import Table
 from agestd.reading.building.records import Records
@@ -74,7 +74,7 @@ def lay_out(
         if measure in given and not np.isnan(given[measure]).all()
     }
     cells = _cells(grid, present)
-    suppressed = cells.has(HIDDEN)
+    suppressed = cells.has(SUPPRESSED)
     if suppressed.any():
         holds.add("events")
         context.note(_describe_suppressed(cells.headroom[suppressed]))
@@ -106,7 +106,7 @@ def _cells(grid: _Grid, present: Mask) -> Cells:
         upper_bounds = grid.values("hidden")
         suppressed = no_events & ~np.isnan(upper_bounds)
         upper_bounds[~suppressed] = 0
-        gaps[suppressed] = HIDDEN
+        gaps[suppressed] = SUPPRESSED
     gaps[no_population] |= NO_POPULATION
     gaps[~present] = ABSENT
     extra_variance = None

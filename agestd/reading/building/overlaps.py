@@ -8,7 +8,7 @@ import numpy as np
 from agestd.errors import listing
 from agestd.model.ages import Band, merge_overlaps
 from agestd.model.arrays import Ints, Mask, any_of
-from agestd.model.cells import ABSENT, HIDDEN, NO_EVENTS, NO_POPULATION, Cells
+from agestd.model.cells import ABSENT, NO_EVENTS, NO_POPULATION, SUPPRESSED, Cells
 from agestd.model.table import Table
 from agestd.reading.context import Context
 
@@ -43,7 +43,7 @@ def resolve_overlaps(table: Table, rows: Ints, context: Context) -> Table:
         table,
         bands=tuple(band for band, is_used in zip(bands, used, strict=True) if is_used),
         cells=cells[:, used],
-        **table.beside_counts(lambda values: values[:, used]),
+        **table.map_unaddable_arrays(lambda values: values[:, used]),
     )
 
 
@@ -91,7 +91,7 @@ def _bands_to_drop(
 def _adds_up(cells: Cells, whole: int, parts: Sequence[int]) -> Mask:
     """For each series, whether the parts add up to the whole band, as far as they are known."""
     agrees = np.ones(len(cells.events), dtype=bool)
-    for values, gaps in ((cells.events, NO_EVENTS | HIDDEN), (cells.population, NO_POPULATION)):
+    for values, gaps in ((cells.events, NO_EVENTS | SUPPRESSED), (cells.population, NO_POPULATION)):
         unknown = cells.has(gaps)[:, [whole, *parts]].any(axis=1)
         agrees &= unknown | np.isclose(values[:, parts].sum(axis=1), values[:, whole], rtol=5e-3)
     return agrees

@@ -8,7 +8,7 @@ import numpy as np
 
 from agestd.errors import InputError, listing
 from agestd.model.ages import Band, describe_ages, merge_overlaps
-from agestd.model.cells import ABSENT, HIDDEN, NO_EVENTS, NO_POPULATION, Cells
+from agestd.model.cells import ABSENT, NO_EVENTS, NO_POPULATION, SUPPRESSED, Cells
 from agestd.model.matching import match_rows, pair_columns
 from agestd.model.table import Table
 from agestd.reading.combining.calendar import on_one_calendar
@@ -37,7 +37,7 @@ def _join_counts(events: Table, population: Table, context: Context) -> Table:
     bands = _shared_bands(events.used_bands, population.used_bands, context)
     counts, people = _on_bands(events, bands), _on_bands(population, bands)
     no_population = people.has(ABSENT | NO_POPULATION)
-    gaps = counts.gaps & (NO_EVENTS | HIDDEN)
+    gaps = counts.gaps & (NO_EVENTS | SUPPRESSED)
     gaps[counts.has(ABSENT)] |= NO_EVENTS
     gaps[no_population] |= NO_POPULATION
     # Part of a band's population is no denominator at all.
@@ -47,7 +47,7 @@ def _join_counts(events: Table, population: Table, context: Context) -> Table:
         bands=tuple(bands),
         cells=Cells(counts.events, denominator, counts.headroom, gaps, counts.repeats),
         holds=frozenset({"events", "population"}),
-        **events.beside_counts(lambda _: None),
+        **events.map_unaddable_arrays(lambda _: None),
     )
 
 

@@ -67,7 +67,7 @@ def _stacked_arrays(tables: Sequence[Table], bands: list[Band]) -> tuple[Cells, 
     """The cells, and those of the arrays beside them, such as rates, that every table has."""
     shape = (sum(len(table.keys) for table in tables), len(bands))
     cells = Cells.absent(shape)
-    beside_counts = tables[0].beside_counts(lambda _: np.full(shape, np.nan))
+    beside_counts = tables[0].map_unaddable_arrays(lambda _: np.full(shape, np.nan))
     start = 0
     for table in tables:
         rows = slice(start, start + len(table.keys))
@@ -138,5 +138,5 @@ def _side_by_side(tables: Sequence[Table]) -> Table:
         keys=tables[0].keys,
         cells=stacked.cells[rows, columns],
         unknown_age=stacked.unknown_age.reshape(-1, groups).sum(axis=0),
-        **stacked.beside_counts(lambda values: values[rows, columns]),
+        **stacked.map_unaddable_arrays(lambda values: values[rows, columns]),
     )

@@ -32,7 +32,7 @@ def age_by_age(view: View) -> None:
     rates, groups = view.rates, view.highlighted
     log = live.switch("Log scale", app_settings.LOG_SCALE, needs_log(rates, groups))
     pictures = [cached_picture(rates_by_age, rates, groups, view.colours, bool(log.on))]
-    if not view.table.lack():
+    if view.table.has_counts:
         pictures.append(cached_picture(age_structures, rates, groups, view.colours))
     live.further(pictures, beside=[log])
     display.cautions([cached_picture(crossing_warning, view.comparison)])
@@ -82,7 +82,7 @@ def inequality(view: View) -> None:
     """Show the slope and relative indices of inequality, once the groups have been ordered."""
     rates, by = view.rates, view.settings.by or ()
     compares_causes = any(column in view.table.causes for column in by)
-    if len(rates.labels) < FEWEST_GROUPS or view.table.lack() or compares_causes:
+    if len(rates.labels) < FEWEST_GROUPS or not view.table.has_counts or compares_causes:
         display.text(
             "A line of inequality needs counts for three or more groups of different people, "
             "such as fifths of deprivation."
@@ -138,7 +138,7 @@ def working(view: View) -> None:
             f" Each rate was also multiplied by {inflation:.4f} to spread the events of "
             "unknown age."
         )
-    display.text(outcome if rates.shown[group] else rates.remarks[group])
+    display.text(outcome if rates.has_rate[group] else rates.remarks[group])
     downloads.csv_button(
         "Download the working for all groups", lambda: age_specific(rates), "working.csv"
     )

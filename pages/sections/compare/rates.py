@@ -26,7 +26,7 @@ def asked_against() -> str | None:
 def _can_mark(view: View) -> bool:
     """Marking each group against the others needs counts for over two groups of people."""
     compares_people = bool(set(view.settings.by or ()) - set(view.table.causes))
-    return len(view.rates.labels) > 2 and compares_people and not view.table.lack()
+    return len(view.rates.labels) > 2 and compares_people and view.table.has_counts
 
 
 def marked_against(view: View) -> str | None:
@@ -85,5 +85,5 @@ def _table(view: View) -> None:
         if with_risk:  # only older links turn it on
             controls.toggle("Cumulative risk in the table", app_settings.RISK_IN_TABLE)
         display.caption(f"{basis(rates)} ({rates.method})" if rates.are_counted else basis(rates))
-    if rates.thin.any() and not view.table.lack():
+    if rates.unreliable.any() and view.table.has_counts:
         navigation.link("indirect", "Some groups have few events, so try indirect standardization")

@@ -26,7 +26,9 @@ from pages.shell.view import View
 
 def _are_offered(view: View) -> bool:
     """They need counts over time, at ages that are known in years."""
-    return not (view.table.lack() or view.settings.is_proportion or view.table.bands[0].is_named)
+    return view.table.has_counts and not (
+        view.settings.is_proportion or view.table.bands[0].is_named
+    )
 
 
 def chosen(view: View) -> str:
@@ -104,7 +106,7 @@ def _cumulative_risk(view: View) -> tuple[Measure, Live]:
 
 def _ranking(view: View, result: Measure, own: Sequence[Control] = ()) -> Live:
     """The main view of a summary that needs no standard."""
-    pictures = [cached_picture(ranked, result, view.colours)] if result.shown.any() else []
+    pictures = [cached_picture(ranked, result, view.colours)] if result.has_rate.any() else []
     return Live.still(pictures, measure_finding(result), controls_beside(view, own))
 
 
@@ -113,7 +115,9 @@ def _further_picture(view: View, result: Measure) -> None:
     one, other = view.pair
     if isinstance(result, YearsLost) and np.isfinite(result.ranks.by_death_rate).sum() > 1:
         live.pictures(reordering(result, view.colours))
-    elif isinstance(result, LifeExpectancy) and one != other and result.shown[[one, other]].all():
+    elif (
+        isinstance(result, LifeExpectancy) and one != other and result.has_rate[[one, other]].all()
+    ):
         # With two groups, the headline has said it already.
         finding = life_gap_finding(result, one, other) if len(result.labels) > 2 else None
         live.further([life_gap(result, one, other, view.colours)], finding)

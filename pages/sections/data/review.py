@@ -78,7 +78,9 @@ def _status(draft: Draft, view: View) -> None:
         st.success(escape(summary), icon=":material/check_circle:")
         _offer_next_step(table, in_use)
     else:
-        st.info(escape(f"{summary} {table.lack()} {still_loaded}"), icon=":material/pending:")
+        st.info(
+            escape(f"{summary} {table.what_is_missing()} {still_loaded}"), icon=":material/pending:"
+        )
     display.receipt(table.notes)
     if in_use:
         _suggest_standard(view)

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from agestd.analysis.against import AGAINST, against
-from agestd.analysis.indirect import POOLED, expect
+from agestd.analysis.indirect import POOLED, standardize_indirectly
 from agestd.analysis.indirect_ratios import Ratios
 from agestd.analysis.pair_scan import paradoxes_with
 from agestd.charts import PALETTE
@@ -47,7 +47,7 @@ class _Lanes(NamedTuple):
 
 
 def show(view: View, timeline: Timeline, placing: Placing | None, pair: Sequence[int]) -> None:
-    shown = "rates" if view.table.lack() else app_settings.EXPLORE_SHOWS.get()
+    shown = app_settings.EXPLORE_SHOWS.get() if view.table.has_counts else "rates"
     if shown == "smr":
         lanes = _lanes_of_ratios(view, timeline, pair)
     else:
@@ -92,7 +92,7 @@ def _lanes_of_rates(view: View, timeline: Timeline, pair: Sequence[int], shown: 
     for name, standard in standards.items():
         choices = {crude: None, app_settings.STANDARD.name: name}
         makers[name, standard] = partial(make, choices, standard)
-    has_crude = not view.table.lack()
+    has_crude = view.table.has_counts
     shows_crude = has_crude and app_settings.SHOW_CRUDE.get()
     if shown in AGAINST:
         view.reproduce("compare", against=shown)
@@ -141,7 +141,7 @@ def _lanes_of_ratios(view: View, timeline: Timeline, pair: Sequence[int]) -> _La
 
     @cache
     def ratios_at(time: str) -> Ratios:
-        return expect(view.table, POOLED, "", timeline.rates[time].settings)
+        return standardize_indirectly(view.table, POOLED, "", timeline.rates[time].settings)
 
     make = partial(_moment_of_ratios, ratios_at, timeline, pair)
     makers: dict[Hashable, MomentAt] = {"As observed": partial(make, False)}
@@ -165,9 +165,9 @@ def _moment_of_ratios(
     time: str,
 ) -> Moment:
     ratios = ratios_at(time)
-    if not ratios.judged.any():
+    if not ratios.has_ratio.any():
         raise InputError("No group has a ratio of observed to expected events.")
-    among, in_focus = int(ratios.judged.sum()), timeline.present_at(time, pair[:1])
+    among, in_focus = int(ratios.has_ratio.sum()), timeline.present_at(time, pair[:1])
     return Moment(
         Shading.of_ratios(ratios, smoothed).among(timeline.labels, timeline.rows[time]),
         smoothing_finding(ratios) if smoothed else funnel_finding(ratios),
@@ -221,7 +221,7 @@ def _other_controls(
         Select(setting.name, title, labels[group], labels)
         for setting, title, group in zip(pair_settings(), titles, pair, strict=False)
     ]
-    if not view.table.lack():
+    if view.table.has_counts:
         if not controls.presenting():
             beside.append(live.select("Show", app_settings.EXPLORE_SHOWS))
         if shown != "smr":

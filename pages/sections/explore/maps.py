@@ -72,7 +72,7 @@ def explain(keys: pd.DataFrame, placing: Placing | None) -> None:
                 "Countries, US states and US counties are recognized by name or code, when there "
                 "is one group for each place."
             )
-        elif placing.unmatched:
+        elif placing.note:
             display.text(placing.note)
             missing = pd.DataFrame({"Not on the map": placing.unmatched})
             downloads.csv_button("Download that list", lambda: missing, "not_on_the_map.csv")

@@ -13,14 +13,14 @@ from agestd.charts.indirect import funnel_plot, ratio_forest, what_is_borrowed
 from agestd.charts.live import Frame, Live
 from agestd.charts.live.controls import Control, Select, Switch
 from agestd.charts.maps import place_map
-from agestd.charts.shading import Colours, Shading
+from agestd.charts.shading import ColourScale, Shading
 from agestd.errors import InputError
-from agestd.narrative import Finding, basis
+from agestd.narrative import Finding, basis, sentences
 from agestd.narrative.indirect import (
-    NOT_COMPARABLE,
     expected_table,
     funnel_finding,
     group_finding,
+    not_comparable,
     ratio_finding,
     ratios_table,
     smoothing_finding,
@@ -66,14 +66,14 @@ def results(view: View) -> None:
 
 def _has_many(ratios: Ratios) -> bool:
     """Whether more groups have a ratio than there are colours."""
-    return bool(ratios.judged.sum() > len(PALETTE))
+    return bool(ratios.has_ratio.sum() > len(PALETTE))
 
 
 def _group_in_focus(ratios: Ratios) -> int:
     """By default the first group with a ratio, or among many the one with the lowest p-value."""
-    usual = int(ratios.judged.argmax())
+    usual = int(ratios.has_ratio.argmax())
     if _has_many(ratios):
-        p_values = np.where(ratios.judged, np.nan_to_num(ratios.ratio.p_value), np.inf)
+        p_values = np.where(ratios.has_ratio, np.nan_to_num(ratios.ratio.p_value), np.inf)
         usual = int(p_values.argmin())
     return ratios.labels.index(app_settings.GROUP.get(ratios.labels, ratios.labels[usual]))
 
@@ -81,15 +81,15 @@ def _group_in_focus(ratios: Ratios) -> int:
 def _finding(ratios: Ratios, focus: int) -> Finding:
     if not _has_many(ratios):
         return group_finding(ratios, focus, 1)
-    overall, own = funnel_finding(ratios), group_finding(ratios, focus, int(ratios.judged.sum()))
+    overall, own = funnel_finding(ratios), group_finding(ratios, focus, int(ratios.has_ratio.sum()))
     return overall._replace(detail=f"{overall.detail} {own.headline}")
 
 
 def _main_view(view: View, ratios: Ratios, focus: int) -> None:
-    labels, as_funnel = ratios.labels, _has_many(ratios) and bool(ratios.tested.any())
+    labels, as_funnel = ratios.labels, _has_many(ratios) and bool(ratios.in_funnel.any())
     colours = colours_for([labels[focus]] if len(labels) > len(PALETTE) else labels)
     display.cautions(ratios.notes)
-    placing = boundaries.placing_for(ratios.keys) if ratios.judged.any() else None
+    placing = boundaries.placing_for(ratios.keys) if ratios.has_ratio.any() else None
     finding = _finding(ratios, focus)
     frames = cached_picture(_frames, ratios, colours, focus, finding, as_funnel, placing)
 
@@ -108,7 +108,7 @@ def _main_view(view: View, ratios: Ratios, focus: int) -> None:
     glides = placing is None or placing.is_light
     live.show(Live(frames, last if ratios.smooths else 0, beside, goal=last, glides=glides))
     if placing and not controls.presenting():
-        display.caption(f"{placing.note} {placing.atlas.credit}")
+        display.caption(sentences(placing.note, placing.atlas.credit))
 
 
 def _frames(
@@ -120,9 +120,9 @@ def _frames(
     placing: Placing | None,
 ) -> list[Frame]:
     """The ratios as observed and, for a funnel plot, smoothed as well."""
-    if not ratios.judged.any():
+    if not ratios.has_ratio.any():
         return [Frame([], finding)]
-    scale = Colours.spanning([Shading.of_ratios(ratios)])
+    scale = ColourScale.spanning([Shading.of_ratios(ratios)])
 
     def frame(smoothed: bool, told: Finding) -> Frame:
         if as_funnel:
@@ -143,8 +143,8 @@ def _frames(
 def _tables(view: View, ratios: Ratios, focus: int) -> None:
     display.table(cached_picture(ratios_table, ratios))
     compares_people = not set(ratios.keys) <= set(view.table.causes)
-    if ratios.judged.sum() > 1 and compares_people:
-        display.caption(NOT_COMPARABLE)
+    if ratios.has_ratio.sum() > 1 and compares_people:
+        display.caption(not_comparable())
     with st.container(horizontal=True):
         downloads.csv_button("Download CSV", ratios.to_frame, "observed_and_expected.csv")
         if isinstance(view.dataset, Sample) and not view.dataset.reference:
@@ -165,10 +165,7 @@ def direct_or_indirect(view: View) -> None:
     with left:
         live.pictures(what_is_borrowed())
     with right:
-        st.warning(
-            NOT_COMPARABLE.replace("these ratios", "the indirect ratios (SMRs)"),
-            icon=":material/warning:",
-        )
+        st.warning(not_comparable("the indirect ratios (SMRs)"), icon=":material/warning:")
     if not controls.presenting():
         ratios = reference.current_ratios(view)
         display.table(ratios_table(ratios, rates))

@@ -6,7 +6,7 @@ from dataclasses import replace
 import streamlit as st
 
 import agestd
-from agestd.analysis.indirect import POOLED, expect
+from agestd.analysis.indirect import POOLED, standardize_indirectly
 from agestd.analysis.indirect_ratios import Ratios
 from agestd.charts import PALETTE
 from agestd.charts.live.controls import Control
@@ -91,11 +91,11 @@ def current_ratios(view: View) -> Ratios:
     )
     ratios = cached(
         ("indirect", table, reference, settings, method, overdispersed, *totals.items()),
-        lambda: expect(
+        lambda: standardize_indirectly(
             table, reference, options[choice], settings, method, totals or None, overdispersed
         ),
     )
-    if smooths and ratios.tested.sum() > len(PALETTE):
+    if smooths and ratios.in_funnel.sum() > len(PALETTE):
         return cached_picture(replace, ratios, smooths=True)
     return ratios
 

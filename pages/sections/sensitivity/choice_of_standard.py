@@ -62,7 +62,7 @@ def show(view: View) -> None:
     standards_disagree = verdict is not None and verdict.kind == "disagree"
     if isinstance(view.dataset, Sample) and not standards_disagree:
         _offer_real_flips()
-    if result.shown.sum() > 2:
+    if result.has_rate.sum() > 2:
         _changes_of_order(view, result)
     controls.several(
         "Standards to show",
@@ -83,7 +83,7 @@ def _main_view(view: View, verdict: Verdict | None, chosen: list[int]) -> None:
         dial.show(view, verdict, chosen, finding)
         return
     pictures = []
-    if result.shown.any():
+    if result.has_rate.any():
         pictures.append(rates_by_standard(result, chosen, view.highlighted, view.colours))
     live.answer(finding, pictures, pair_controls(view, with_others=True))
 
@@ -98,7 +98,7 @@ def _life_expectancy(
         return None
     bands = life.counts.bands
     has_fine_bands = bands[-1].start >= 75 and all(band.years <= 10 for band in bands[:-1])
-    has_both = pair[0] != pair[1] and life.shown[list(pair)].all()
+    has_both = pair[0] != pair[1] and life.has_rate[list(pair)].all()
     return life if has_fine_bands and has_both and not life.doubt else None
 
 
@@ -146,7 +146,7 @@ def _details(
         live.further([life_gap(life, *view.pair, view.colours)], finding)
     elif verdict and section == "ratios":
         live.pictures(cached_picture(ratio_by_standard, verdict, chosen, view.colours))
-    elif result.shown.any():
+    elif result.has_rate.any():
         if section == "ranks":
             live.pictures(rank_chart(result, chosen, view.highlighted, view.colours))
         elif verdict:  # without one, this is the main picture already

@@ -9,7 +9,7 @@ import streamlit as st
 from agestd.analysis.trend_lines import Trend
 from agestd.charts import PALETTE, colours_for
 from agestd.charts.live.controls import Control, Select, Several, Slider
-from agestd.charts.trend import course, groups_over_time
+from agestd.charts.trend import groups_over_time, trend_chart
 from agestd.narrative.trend import gap_finding, segments_table, trend_finding
 from pages.sections.trends import fitting
 from pages.shell import app_settings, controls, display, downloads, live
@@ -34,7 +34,7 @@ def show(view: View, trend: Trend) -> None:
     with_crude, colour = app_settings.TREND_WITH_CRUDE.get(), colours[trend.labels[group]]
     live.answer(
         cached_picture(trend_finding, trend, group, view.noun),
-        [cached_picture(course, trend, group, colour, with_crude, background)],
+        [cached_picture(trend_chart, trend, group, colour, with_crude, background)],
         [*_main_controls(view, trend, all_years), *_fitting_controls(view, trend)],
     )
     if controls.presenting():
