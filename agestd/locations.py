@@ -1,6 +1,9 @@
 """Where the app's own files are."""
 
+import tomllib
+from functools import cache
 from pathlib import Path
+from typing import Any
 
 
 def app_folder() -> Path:
@@ -10,7 +13,14 @@ def app_folder() -> Path:
     return installed if installed.is_dir() else package.parent
 
 
+@cache
 def sample_files() -> dict[str, Path]:
     """The path of each bundled data file, by its name without the suffixes."""
     paths = sorted((app_folder() / "sample_data").glob("*.csv*"))
     return {path.name.partition(".")[0]: path for path in paths}
+
+
+@cache
+def sample_index() -> dict[str, dict[str, Any]]:
+    """What sample_data/index.toml says of each sample, by its name."""
+    return tomllib.loads((app_folder() / "sample_data" / "index.toml").read_text("utf-8"))

@@ -1,14 +1,13 @@
 """The bundled samples, and any that a teacher adds."""
 
 import re
-import tomllib
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache, cached_property
 from pathlib import Path
 
 from agestd.errors import InputError
-from agestd.locations import app_folder, sample_files
+from agestd.locations import sample_files, sample_index
 from agestd.model.table import Table
 from agestd.reading import read
 from agestd.reading.files.sources import File, load
@@ -27,7 +26,7 @@ class Sample:
     source: str = ""
     terms: str = ""
     teaches: str = ""
-    noun: str = "rate"  # what its rate is called
+    about: Mapping[str, str] = field(default_factory=dict)  # its subject, which `read` applies
     columns: Sequence[str] = ()  # its group columns, where it is too large to read for them
     reference: Mapping[str, str] = field(default_factory=dict)  # the "file" and "name" of its rates
     defaults: Mapping[str, str | list[str]] = field(default_factory=dict)  # the app's settings
@@ -49,9 +48,8 @@ class Sample:
 @cache
 def bundled() -> dict[str, Sample]:
     """The samples that come with agestd, by id, as sample_data/index.toml describes them."""
-    folder, files = app_folder() / "sample_data", sample_files()
-    index = tomllib.loads((folder / "index.toml").read_text("utf-8"))
-    return {name: Sample(name, path=files[name], **entry) for name, entry in index.items()}
+    files = sample_files()
+    return {name: Sample(name, path=files[name], **entry) for name, entry in sample_index().items()}
 
 
 def from_paths(paths: Iterable[Path]) -> tuple[dict[str, Sample], list[str]]:

@@ -118,12 +118,12 @@ def verdict(table):
 
 def beyond_age(table):
     by_age, fully = pair_of(table, by="area"), pair_of(table, by="area", adjust_for="year")
-    return asserts(beyond_age_finding(by_age, fully, "rate").headline)
+    return asserts(beyond_age_finding(by_age, fully).headline)
 
 
 def cohorts(table):
     try:
-        return cohort_finding(lexis_table(agestd.trend(table), 0), "rate", "95%")
+        return cohort_finding(lexis_table(agestd.trend(table), 0), "95%")
     except agestd.InputError:
         return ("Too few", "")
 
@@ -199,13 +199,13 @@ KINDS = {
     "Two groups differ": (
         lambda t: told(agestd.direct(t)), PAIRS, higher, "one is 50% higher", TWO),
     "The same, on Home": (
-        lambda t: asserts(switch_finding(pair_of(t), "rate", True).headline),
+        lambda t: asserts(switch_finding(pair_of(t), True).headline),
         PAIRS, higher, "one is 50% higher", TWO),
     "The same, adjusted for more than age": (
         beyond_age, [replace(s, years=2) for s in PAIRS], higher, "one is 50% higher",
         replace(TWO, years=2)),
     "The rates' part of a gap": (
-        lambda t: asserts(decomposition_finding(Decomposition(pair_of(t)), "rate").headline),
+        lambda t: asserts(decomposition_finding(Decomposition(pair_of(t))).headline),
         PAIRS, higher, "one is 50% higher", TWO),
     "A verdict on the standards": (verdict, PAIRS, higher, "one is 50% higher", TWO),
     "The ratio changes with age": (
@@ -259,7 +259,7 @@ KINDS = {
         lambda t: told(agestd.direct(repeating(t))), PAIRS + MANY[4:6], higher, "one is 50% higher",
         TWO),
     "A rise or a fall": (
-        lambda t: asserts(trend_finding(agestd.trend(t), 0, "rate").headline),
+        lambda t: asserts(trend_finding(agestd.trend(t), 0).headline),
         SERIES, falling, "a 40% fall", TWENTY_YEARS),
     "The same, in rolling periods or months": (
         lambda t: told(agestd.trend(t)),

@@ -21,7 +21,9 @@ def body(view: View) -> None:
     view.reproduce("direct")
     if not presenting():
         one, other = view.comparison.names
-        st.title(escape(f"{one} or {other}: which has the higher {view.noun}?"), anchor=False)
+        st.title(
+            escape(f"{one} or {other}: which has the higher {view.rates.rate_name}?"), anchor=False
+        )
     display.cautions(view.notes)
 
     def beside(frames: Sequence[Frame]) -> list[Control]:

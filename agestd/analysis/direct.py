@@ -26,6 +26,7 @@ from agestd.model.settings import METHODS, PROPORTION_METHODS, Columns, Filters,
 from agestd.model.small_numbers import FEW_EVENTS, RULES, Rule
 from agestd.model.standard import AnyStandard, FromData
 from agestd.model.strata import Strata
+from agestd.model.subject import Subject
 from agestd.model.table import Table, with_keys
 from agestd.reading.standard import OWN, StandardSource, find_standard
 from agestd.standards.fitting import agree_on_bands, stratify
@@ -305,6 +306,16 @@ class Rates(Result):
     def _fay_feuer_limits(self, alpha: float) -> tuple[Floats, Floats]:
         """Only these limits hold on few events when alpha is very small, as it is for ranks."""
         return self._clip_and_scale(*rate_limits(self.total, "fay-feuer", alpha))
+
+    @property
+    def subject(self) -> Subject:
+        """What the rates are about."""
+        return self.strata.counts.subject
+
+    @property
+    def rate_name(self) -> str:
+        """What the rate is called in a sentence, such as "death rate"."""
+        return self.subject.rate_name(self.settings.is_proportion)
 
     @cached_property
     def rank_changes(self) -> Floats:

@@ -15,6 +15,7 @@ from agestd.model.arguments import number_from
 from agestd.model.counts import filter_rows, report_columns
 from agestd.model.dated_series import as_dated_series
 from agestd.model.longer_periods import pool_years
+from agestd.model.narrowing import narrowed_subject
 from agestd.model.periods import within
 from agestd.model.pooling import pooling_notes
 from agestd.model.settings import Columns, Filters, Settings
@@ -160,7 +161,10 @@ def _of_ready_made(
         )
     notes = (*table.notes, *pooling_notes(table, table.group_columns))
     rates, variance = table.rates[:, 0], table.errors[:, 0] ** 2
-    return Trend(keys, time, rates, variance, settings, joinpoints, None, notes)
+    subject = narrowed_subject(table, table)
+    return Trend(
+        keys, time, rates, variance, settings, joinpoints, None, notes, own_subject=subject
+    )
 
 
 def _time_column(keys: pd.DataFrame, wanted: str | None) -> str:

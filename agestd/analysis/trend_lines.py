@@ -24,6 +24,7 @@ from agestd.model.counts import labels_of
 from agestd.model.periods import Period, overlapping, periods_of
 from agestd.model.result import Result
 from agestd.model.settings import Settings
+from agestd.model.subject import Subject
 from agestd.model.table import match_name
 
 FEWEST_TIMES = 3
@@ -80,7 +81,18 @@ class Trend(Result):
     own_notes: tuple[str, ...] = ()  # of ready-made rates
     excluded: tuple[str, ...] = ()  # times that are shown but not fitted
     baselines: dict[int, int] = field(default_factory=dict)  # of each group that has one
+    own_subject: Subject = field(default_factory=Subject)  # of ready-made rates
     _lines: dict[int, Line] = field(default_factory=dict)  # those fitted so far
+
+    @property
+    def subject(self) -> Subject:
+        """What the rates are about."""
+        return self.rates.subject if self.rates else self.own_subject
+
+    @property
+    def rate_name(self) -> str:
+        """What the rate is called in a sentence, such as "death rate"."""
+        return self.subject.rate_name(self.settings.is_proportion)
 
     def without(self, times: int | str | Iterable[int | str] | None) -> "Trend":
         """The same trend with these times left out of the fit. A year stands for all its months."""

@@ -46,11 +46,11 @@ class Shading:
     ranks: tuple[Floats, Floats] | None = None  # the limits of each rank: best, then worst
 
     @classmethod
-    def of_rates(cls, rates: Rates, adjusted: bool = True, noun: str = "rate") -> "Shading":
+    def of_rates(cls, rates: Rates, adjusted: bool = True) -> "Shading":
         """Shade by age-adjusted rates, or by crude ones."""
         values = rates.adjusted if adjusted else rates.crude
         return cls(
-            f"{'Age-adjusted' if adjusted else 'Crude'} {noun}",
+            f"{'Age-adjusted' if adjusted else 'Crude'} {rates.rate_name}",
             basis(rates, with_standard=adjusted, with_interval=False),
             rates.labels,
             values,

@@ -13,6 +13,7 @@ class Heading(Enum):
     """The headings of a help page, in the order in which they are shown."""
 
     COMMON = "Common options"
+    SUBJECT = "What the data are about"
     MORE_RESULTS = "More results"
     FIT = "Fitting the trend"
     SERVING = "Serving a class"

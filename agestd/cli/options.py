@@ -251,10 +251,27 @@ _meaning = together(
         help="Keep totals as groups of their own.",
     ),
     option(
+        "--about",
+        heading=Heading.SUBJECT,
+        multiple=True,
+        callback=parsing.columns_to_labels,
+        metavar="KEY=VALUE",
+        help=(
+            "Say what the data are about. The keys are title, outcome, people, period, source, "
+            "and kind (all-deaths, deaths, cases or unknown)."
+        ),
+    ),
+    option(
+        "--evidence",
+        heading=Heading.SUBJECT,
+        type=click.Choice(CHOICES["evidence"]),
+        help="What the numbers are. Estimates and a survey's weighted totals get no intervals.",
+    ),
+    option(
         "--estimates",
-        heading=Heading.MEANING,
+        heading=Heading.SUBJECT,
         is_flag=True,
-        help="The events are modelled estimates, so give no confidence intervals or tests.",
+        help="Short for --evidence estimates.",
     ),
 )
 _suppressed_cells = together(

@@ -103,11 +103,11 @@ def _shaded_frames(
     standards: Mapping[str, Rates], rates: Rates, focus: Focus, placing: Placing | None
 ) -> list[Frame]:
     """Make the Explore page's frames for a single time: crude, then under each standard."""
-    pair, noun = focus.pair, focus.noun
-    moments = [Moment(Shading.of_rates(rates, False, noun), crude_finding(rates, pair, noun), {})]
+    pair = focus.pair
+    moments = [Moment(Shading.of_rates(rates, False), crude_finding(rates, pair), {})]
     for adjusted in standards.values():
-        shading = Shading.of_rates(adjusted, True, noun)
-        moments.append(Moment(shading, rates_finding(adjusted, pair, noun), {}))
+        shading = Shading.of_rates(adjusted, True)
+        moments.append(Moment(shading, rates_finding(adjusted, pair), {}))
     lanes = [[moment] for moment in moments]
     highlighted = {group: focus.colours[rates.labels[group]] for group in pair}
     return explore_frames(lanes, [""], placing, highlighted)

@@ -71,7 +71,6 @@ def report(
     *,
     title: str,
     source: str = "",
-    noun: str = "rate",
     further: Section | None = None,
     placing: Placing | None = None,
 ) -> str:
@@ -80,14 +79,14 @@ def report(
     The second of `pair` is the baseline. `further` holds what another page was showing.
     """
     colours = colours_for([rates.labels[index] for index in highlighted])
-    focus = Focus(pair, colours, noun)
+    focus = Focus(pair, colours)
     compared = pair[0] != pair[1]
 
     sections = [_main_finding(table, rates, focus, placing)]
     if further:
         sections.append(further)
     if placing and rates.has_rate.any():
-        sections.append(_maps(rates, placing, noun))
+        sections.append(_maps(rates, placing))
     if compared:
         sections.append(_comparison(rates, focus))
     if not rates.strata.counts.rates_only and not rates.strata.bands[0].is_named:
@@ -132,7 +131,7 @@ def trend_section(trend: Trend) -> Section:
     colours = colours_for([trend.labels[group] for group in drawn])
     items: list[Item] = []
     for group in drawn:
-        items.append(trend_finding(trend, group, "rate"))
+        items.append(trend_finding(trend, group))
         items.append(trend_chart(trend, group, colours[trend.labels[group]]))
     if len(groups) == 2:
         items.append(gap_finding(trend, 0, 1))
@@ -169,7 +168,7 @@ def _render(sections: Sequence[Section], **parts: object) -> str:
 
 
 def _main_finding(table: Table, rates: Rates, focus: Focus, placing: Placing | None) -> Section:
-    items: list[Item] = [rates_finding(rates, focus.pair, focus.noun)]
+    items: list[Item] = [rates_finding(rates, focus.pair)]
     items += [note for note in rates.notes if isinstance(note, Caution)]
     if rates.has_rate.any():
         items += _live_views(table, rates, focus, placing)
@@ -193,8 +192,8 @@ def _live_views(table: Table, rates: Rates, focus: Focus, placing: Placing | Non
     return items
 
 
-def _maps(rates: Rates, placing: Placing, noun: str) -> Section:
-    shadings = [Shading.of_rates(rates, adjusted, noun) for adjusted in (True, False)]
+def _maps(rates: Rates, placing: Placing) -> Section:
+    shadings = [Shading.of_rates(rates, adjusted) for adjusted in (True, False)]
     shadings = [shading for shading in shadings if not np.isnan(shading.values).all()]
     scales = colours_across([[shading] for shading in shadings])
     maps = [
@@ -213,7 +212,7 @@ def _comparison(rates: Rates, focus: Focus) -> Section:
     )  # with two, the main finding is about this pair already
     items: list[Item] = []
     if more_than_two:
-        items.append(pair_finding(pair, focus.noun))
+        items.append(pair_finding(pair))
     items += [warning for warning in (pair.overlap, crossing_warning(pair)) if warning]
     if more_than_two:
         items.append(ratios_to_baseline(all_groups, focus.colours))

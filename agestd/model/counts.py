@@ -15,9 +15,11 @@ from agestd.model.arrays import Floats, Ints, Mask, any_of, group_rows, sum_by
 from agestd.model.cells import ABSENT, NO_POPULATION, Cells
 from agestd.model.filling import fill_gaps
 from agestd.model.limits import check_cells
+from agestd.model.narrowing import narrowed_subject
 from agestd.model.pooling import pooling_notes, without_double_counts
 from agestd.model.seasons import PART_OF_YEAR
 from agestd.model.settings import Settings
+from agestd.model.subject import Subject
 from agestd.model.table import Table, match_name
 from agestd.model.unknown_age import spread_over_ages, uneven_share_cautions
 from agestd.model.words import column_kind, sexes_of, years_in
@@ -42,6 +44,8 @@ class Counts:
     rates_only: bool = False  # the data are rates, held as the events of a population of 1
     source: Table | None = None  # the rows that were added up
     estimates: bool = False
+    weighted: bool = False  # the estimates are a survey's weighted totals
+    unfiltered: Table | None = None  # the table that those rows were taken from
 
     @property
     def are_counted(self) -> bool:
@@ -50,7 +54,19 @@ class Counts:
 
     def interval(self, method: str) -> str:
         """The text of a result's `interval` column: the method, or why there is none."""
-        return "none (estimates)" if self.estimates else method
+        return f"none ({self.estimates_name})" if self.estimates else method
+
+    @property
+    def estimates_name(self) -> str:
+        """What to call the events, if they are estimates."""
+        return "weighted totals" if self.weighted else "estimates"
+
+    @cached_property
+    def subject(self) -> Subject:
+        """What the counts are about, as the filters have narrowed it."""
+        if self.unfiltered is None or self.source is None:
+            return Subject()
+        return narrowed_subject(self.unfiltered, self.source)
 
     @cached_property
     def labels(self) -> list[str]:
@@ -101,7 +117,7 @@ def select(table: Table, settings: Settings) -> Counts:
     by = report_columns(table, settings)
     kept = [*by, *adjust_for]
 
-    table = filter_rows(table, settings)
+    unfiltered, table = table, filter_rows(table, settings)
     notes = _notes_that_apply(table, settings, by)
     all_ages, double_count_notes = without_double_counts(table, by)
     if all_ages.estimates:
@@ -135,6 +151,8 @@ def select(table: Table, settings: Settings) -> Counts:
         notes=tuple(notes),
         source=all_ages,
         estimates=pooled.estimates,
+        weighted=pooled.weighted,
+        unfiltered=unfiltered,
     )
 
 
@@ -157,7 +175,13 @@ def _keeps_seasons_apart(table: Table, settings: Settings, by: Sequence[str]) ->
 
 
 def _about_estimates(table: Table) -> str:
-    """The note for modelled estimates, which names any pandemic years among them."""
+    """Say why estimates get no confidence intervals, and name any pandemic years among them."""
+    if table.weighted:
+        return Caution(
+            "These are weighted totals from a survey, so they get no confidence intervals or "
+            "tests. Those depend on how many people were examined and how they were sampled, "
+            "which the totals do not say."
+        )
     years: set[int] = set()
     for name in table.group_columns:
         if column_kind(name) == "time":

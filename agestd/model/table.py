@@ -16,6 +16,7 @@ from agestd.model.arrays import Floats, Ints, Mask, any_of, group_rows, sum_by
 from agestd.model.cells import ABSENT, NO_EVENTS, NO_POPULATION, SUPPRESSED, Cells
 from agestd.model.result import Result
 from agestd.model.seasons import parts_in_a_year, year_within
+from agestd.model.subject import Subject
 from agestd.model.words import (
     is_part_of_year,
     is_total,
@@ -51,7 +52,9 @@ class Table(Result):
     reference: Floats | None = None  # and its own reference rates, per person
     person_time: bool = False  # the population is person-years, so months add up
     errors: Floats | None = None  # standard errors of ready-made rates, in the file's own unit
-    estimates: bool = False  # the events are modelled, so they get no confidence intervals
+    estimates: bool = False  # the events are not counts, so they get no confidence intervals
+    weighted: bool = False  # those estimates are a survey's weighted totals, and not modelled
+    subject: Subject = field(default_factory=Subject)
 
     @property
     def group_columns(self) -> list[str]:

@@ -23,14 +23,14 @@ def marks_of(pairs: Comparison, size: int) -> list[str]:
     return [marks.get(group, "") for group in range(size)]
 
 
-def against_finding(pairs: Comparison, noun: str = "rate") -> Finding:
+def against_finding(pairs: Comparison) -> Finding:
     """Count the groups above and below. The headline allows for multiple comparisons."""
     compared = sum(1 for position in pairs.positions if position)
     baseline = partner(pairs)
     if not compared:
         return Finding(f"No group can be compared with {baseline}.")
 
-    lead = f"Of {compared:,} groups, the adjusted {noun} is"
+    lead = f"Of {compared:,} groups, the adjusted {pairs.rates.rate_name} is"
     if not pairs.rates.are_counted:
         above, below = pairs.positions.count(ABOVE), pairs.positions.count(BELOW)
         return Finding(

@@ -13,13 +13,14 @@ DRIFT_CAVEAT = (
 )
 
 
-def cohort_finding(lexis: Lexis, noun: str, level: str) -> Finding:
+def cohort_finding(lexis: Lexis, level: str) -> Finding:
     """State the net drift of an age-period-cohort model, and any departures from it."""
     drift_claim, period_claim, cohort_claim = lexis.claims
     drift = lexis.effects.net_drift
     yearly_ratios = (drift.estimate[0], drift.lower[0], drift.upper[0])
     percent_a_year = Change(*(100 * (float(ratio) - 1) for ratio in yearly_ratios))
-    headline = f"Across all ages, the {noun} drifted by {yearly_change(percent_a_year, level)}."
+    change = yearly_change(percent_a_year, level)
+    headline = f"Across all ages, the {lexis.trend.rate_name} drifted by {change}."
     return Finding(
         hedged(headline, drift_claim),
         sentences(

@@ -124,12 +124,12 @@ def groups_of(pair: Comparison) -> tuple[int, int]:
     return int(pair.groups[0]), int(pair.baselines[0])
 
 
-def crude_sentence(pair: Comparison, noun: str) -> str:
+def crude_sentence(pair: Comparison) -> str:
     """Compare the two groups' crude rates."""
     one, other = pair.names
     if np.isnan(pair.crude_ratio[0]):
-        return f"The crude {noun} cannot be compared between {one} and {other}."
-    return f"The crude {noun} is {ratio_between(pair.crude_ratio[0], one, other)}."
+        return f"The crude {pair.rates.rate_name} cannot be compared between {one} and {other}."
+    return f"The crude {pair.rates.rate_name} is {ratio_between(pair.crude_ratio[0], one, other)}."
 
 
 def _strata_noun(strata: Strata) -> str:
@@ -177,16 +177,16 @@ def obstacle(pair: Comparison) -> Finding | None:
     return None
 
 
-def pair_finding(pair: Comparison, noun: str = "rate") -> Finding:
+def pair_finding(pair: Comparison) -> Finding:
     """Compare two groups before and after adjusting, and explain the difference."""
     if blocked := obstacle(pair):
         return blocked
     rates, ratio = pair.rates, pair.ratio.estimate[0]
     if not 0 < ratio < np.inf:
-        return _one_without_events(pair, noun)
+        return _one_without_events(pair)
     lead = f"Adjusted for {adjusted_for(rates)}"
     if rates.strata.counts.rates_only:
-        headline = f"{lead}, the {noun} is {ratio_between(ratio, *pair.names)}."
+        headline = f"{lead}, the {pair.rates.rate_name} is {ratio_between(ratio, *pair.names)}."
         return Finding(headline, band_count(pair))
 
     adjusted = _hedged_unless_level(f"{lead}, it is {ratio_words(ratio).size}.", pair)
@@ -198,7 +198,7 @@ def pair_finding(pair: Comparison, noun: str = "rate") -> Finding:
         "unchanged": "Adjusting changes little.",
     }
     return Finding(
-        sentences(crude_sentence(pair, noun), adjusted),
+        sentences(crude_sentence(pair), adjusted),
         sentences(
             _what_adjusting_did(pair, explanations),
             who_is_older(rates, *groups_of(pair)),
@@ -207,7 +207,7 @@ def pair_finding(pair: Comparison, noun: str = "rate") -> Finding:
     )
 
 
-def _one_without_events(pair: Comparison, noun: str) -> Finding:
+def _one_without_events(pair: Comparison) -> Finding:
     """Describe a pair whose ratio is zero or infinite."""
     rates, claim = pair.rates, claims.gap(pair)
     if pair.ratio.estimate[0] == 0:
@@ -216,7 +216,7 @@ def _one_without_events(pair: Comparison, noun: str) -> Finding:
         with_events, without_events = groups_of(pair)
     headline = (
         f"There are no events for {rates.labels[without_events]}. For {rates.labels[with_events]}, "
-        f"the adjusted {noun} is {rate_text(rates, with_events)} {rates.settings.unit}."
+        f"the adjusted {rates.rate_name} is {rate_text(rates, with_events)} {rates.settings.unit}."
     )
     if claim.is_significant:
         return Finding(headline, sentences(chance(claim)))
@@ -286,23 +286,25 @@ def _age_explains_gap(pair: Comparison, logs: LogRatios) -> str:
     return text
 
 
-def switch_finding(pair: Comparison, noun: str, adjusted: bool) -> Finding:
+def switch_finding(pair: Comparison, adjusted: bool) -> Finding:
     """Give only the crude or only the adjusted comparison, for a newcomer flipping a switch."""
     if blocked := obstacle(pair):
         return blocked
-    return _adjusted_side(pair, noun) if adjusted else _crude_side(pair, noun)
+    return _adjusted_side(pair) if adjusted else _crude_side(pair)
 
 
-def _crude_side(pair: Comparison, noun: str) -> Finding:
+def _crude_side(pair: Comparison) -> Finding:
     ratio = pair.crude_ratio[0]
-    headline = f"Counting everyone together, the {noun} is {_higher_for(pair, ratio)}."
+    headline = (
+        f"Counting everyone together, the {pair.rates.rate_name} is {_higher_for(pair, ratio)}."
+    )
     if not is_about_one(_larger_way_up(ratio)):
         headline = hedged(headline, claims.crude_gap(pair))
     older = who_is_older(pair.rates, *groups_of(pair))
     return Finding(headline, f"But is that a fair comparison? {older or ''}")
 
 
-def _adjusted_side(pair: Comparison, noun: str) -> Finding:
+def _adjusted_side(pair: Comparison) -> Finding:
     one, other = groups_of(pair)
     looked_worse = other if pair.crude_ratio[0] < 1 else one
     name = pair.rates.labels[looked_worse]
@@ -321,7 +323,7 @@ def _adjusted_side(pair: Comparison, noun: str) -> Finding:
     if by_band not in detail:  # an explanation of a paradox may have said it already
         detail = sentences(detail, by_band)
     higher = _higher_for(pair, pair.ratio.estimate[0])
-    headline = f"With the same mix of ages, the {noun} is {higher}."
+    headline = f"With the same mix of ages, the {pair.rates.rate_name} is {higher}."
     return Finding(_hedged_unless_level(headline, pair), detail)
 
 

@@ -19,7 +19,7 @@ from agestd.narrative.compare import obstacle
 from agestd.narrative.tables import Display, Format, framed, spans
 
 
-def beyond_age_finding(by_age: Comparison, fully: Comparison, noun: str) -> Finding:
+def beyond_age_finding(by_age: Comparison, fully: Comparison) -> Finding:
     """Compare a pair's ratio adjusted for age alone with that adjusted for other variables too."""
     if blocked := obstacle(by_age) or obstacle(fully):
         return blocked
@@ -27,7 +27,8 @@ def beyond_age_finding(by_age: Comparison, fully: Comparison, noun: str) -> Find
     claim = claims.gap(fully)
     confounders = ", ".join(fully.rates.strata.counts.layers.columns)
     headline = (
-        f"Adjusted for age, the {noun} is {ratio_between(before, *by_age.names)}. Adjusted for "
+        f"Adjusted for age, the {by_age.rates.rate_name} is "
+        f"{ratio_between(before, *by_age.names)}. Adjusted for "
         f"{adjusted_for(fully.rates)}, it is {ratio_words(after).size}."
     )
     return Finding(

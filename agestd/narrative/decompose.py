@@ -11,7 +11,7 @@ from agestd.narrative import Finding, hedged, sentences
 from agestd.narrative.compare import obstacle
 
 
-def decomposition_finding(split: Decomposition, noun: str) -> Finding:
+def decomposition_finding(split: Decomposition) -> Finding:
     """Say how much of a crude gap is due to age structure, and how much to the rates."""
     pair = split.comparison
     parts = {name: float(values[0]) for name, values in split.parts.items()}
@@ -24,7 +24,7 @@ def decomposition_finding(split: Decomposition, noun: str) -> Finding:
     from_ages = round(parts["age_structure"], decimals)
     from_rates = round(parts["rates"], decimals)
 
-    headline = _gap_and_parts(split, parts, noun, decimals)
+    headline = _gap_and_parts(split, parts, decimals)
     if from_rates != 0:
         claim = Claim.of("different", pair.under_mean_mix.p_value[0], pair.rates.settings.alpha)
         headline = hedged(headline, claim, "that last part")
@@ -39,9 +39,7 @@ def decomposition_finding(split: Decomposition, noun: str) -> Finding:
     return Finding(headline, sentences(*detail))
 
 
-def _gap_and_parts(
-    split: Decomposition, parts: Mapping[str, float], noun: str, decimals: int
-) -> str:
+def _gap_and_parts(split: Decomposition, parts: Mapping[str, float], decimals: int) -> str:
     one, other = split.comparison.names
     gap = formats.number(float(split.crude_difference[0]), decimals, sign=True)
     signed = {name: formats.number(value, decimals, sign=True) for name, value in parts.items()}
@@ -49,7 +47,7 @@ def _gap_and_parts(
     if split.factor:
         structure += f", {signed['other_structure']} from the mix of {split.factor}"
     return (
-        f"The crude {noun} for {one} minus that for {other} is {gap} "
+        f"The crude {split.comparison.rates.rate_name} for {one} minus that for {other} is {gap} "
         f"{split.comparison.rates.settings.unit}: {structure} and {signed['rates']} from the rates "
         "themselves."
     )

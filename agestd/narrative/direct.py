@@ -27,17 +27,17 @@ def telling_pair(rates: Rates) -> tuple[int, int]:
     return int(youngest_first[-1]), int(youngest_first[0])
 
 
-def crude_finding(rates: Rates, pair: tuple[int, int], noun: str = "rate") -> Finding:
+def crude_finding(rates: Rates, pair: tuple[int, int]) -> Finding:
     """Compare the crude rates of two groups, or give the range of any other number of them."""
     if len(rates.labels) == 2 and rates.has_rate.all():
-        return switch_finding(Comparison.of_pair(rates, *pair), noun, adjusted=False)
+        return switch_finding(Comparison.of_pair(rates, *pair), adjusted=False)
     if np.isnan(rates.crude).all():
-        return Finding(f"There is no crude {noun}.")
+        return Finding(f"There is no crude {rates.rate_name}.")
     lowest = formats.number(np.nanmin(rates.crude))
     highest = formats.number(np.nanmax(rates.crude))
     extent = f"is {lowest}" if lowest == highest else f"runs from {lowest} to {highest}"
     return Finding(
-        f"Counting everyone together, the {noun} {extent} {rates.settings.unit}.",
+        f"Counting everyone together, the {rates.rate_name} {extent} {rates.settings.unit}.",
         "A crude rate reflects a group's ages as well as its risk. Pick a standard to take "
         "age out.",
     )
@@ -62,7 +62,7 @@ def group_sentence(rates: Rates, group: int, adjusted: bool) -> str:
     return f"{label}: adjusted rate {rate_text(rates, group)}, {ranking}."
 
 
-def rates_finding(rates: Rates, pair: tuple[int, int], noun: str = "rate") -> Finding:
+def rates_finding(rates: Rates, pair: tuple[int, int]) -> Finding:
     """Describe the adjusted rates. If only two groups have one, `pair` gives their order."""
     with_rate = np.flatnonzero(rates.has_rate).tolist()
     if not with_rate:
@@ -70,16 +70,20 @@ def rates_finding(rates: Rates, pair: tuple[int, int], noun: str = "rate") -> Fi
             return Finding("There is no adjusted rate.", rates.remarks[0])
         return Finding("No group has an adjusted rate.")
     if len(with_rate) == 1:
-        return _one_rate(rates, with_rate[0], noun)
+        return _one_rate(rates, with_rate[0])
     if len(with_rate) == 2:
         one, other = pair if set(pair) == set(with_rate) else with_rate
-        return pair_finding(Comparison.of_pair(rates, one, other), noun)
-    return _many_rates(rates, noun)
+        return pair_finding(Comparison.of_pair(rates, one, other))
+    return _many_rates(rates)
 
 
-def _one_rate(rates: Rates, group: int, noun: str) -> Finding:
+def _one_rate(rates: Rates, group: int) -> Finding:
     counts = rates.strata.counts
-    subject = f"the {noun} for {rates.labels[group]}" if len(counts.keys.columns) else f"the {noun}"
+    subject = (
+        f"the {rates.rate_name} for {rates.labels[group]}"
+        if len(counts.keys.columns)
+        else f"the {rates.rate_name}"
+    )
     headline = (
         f"Adjusted for {adjusted_for(rates)}, {subject} is {rate_text(rates, group)} "
         f"{rates.settings.unit}."
@@ -95,12 +99,12 @@ def _one_rate(rates: Rates, group: int, noun: str) -> Finding:
     )
 
 
-def _many_rates(rates: Rates, noun: str) -> Finding:
+def _many_rates(rates: Rates) -> Finding:
     """Name the highest and lowest groups, unless chance could have put them at the ends."""
     labels, adjusted, unit = rates.labels, rates.adjusted, rates.settings.unit
     highest, lowest = int(np.nanargmax(adjusted)), int(np.nanargmin(adjusted))
     top, bottom = formats.number(adjusted[highest]), formats.number(adjusted[lowest])
-    lead = f"Adjusted for {adjusted_for(rates)}, the {noun}"
+    lead = f"Adjusted for {adjusted_for(rates)}, the {rates.rate_name}"
     if adjusted[highest] - adjusted[lowest] <= ROUNDING_ERROR * adjusted[highest]:
         return Finding(f"{lead} is {top} {unit} in every group.")
 

@@ -18,6 +18,8 @@ from agestd.model.small_numbers import FEW_EVENTS
 from agestd.narrative import Finding, could_explain, filter_phrases, hedged, is_about_one, sentences
 from agestd.narrative.tables import Display, Format, count, framed, spans
 
+_MOST_WITHOUT_FUNNEL = 6  # groups
+
 
 def not_comparable(ratios: str = "these ratios") -> str:
     """Warn against comparing one group's indirect ratio with another's."""

@@ -7,7 +7,7 @@ from agestd.model import formats
 from agestd.narrative import ROUNDING_ERROR, Finding, adjusted_for, hedged, sentences
 
 
-def inequality_finding(found: Inequality, index: int = 0, noun: str = "rate") -> Finding:
+def inequality_finding(found: Inequality, index: int = 0) -> Finding:
     """State the slope index of inequality for one set of groups, and the excess events."""
 
     def for_this_set(sentence: str) -> str:
@@ -17,7 +17,7 @@ def inequality_finding(found: Inequality, index: int = 0, noun: str = "rate") ->
 
     if not found.known[index]:
         return Finding(for_this_set("a line cannot be drawn."), found.remarks[index])
-    lead = for_this_set(f"adjusted for {adjusted_for(found.rates)}, the {noun}")
+    lead = for_this_set(f"adjusted for {adjusted_for(found.rates)}, the {found.rates.rate_name}")
     slope, settings = found.slope[index], found.rates.settings
     change, lower, upper = float(slope.estimate), float(slope.lower), float(slope.upper)
     if abs(change) <= ROUNDING_ERROR * abs(found.line.start[index]):

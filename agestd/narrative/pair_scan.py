@@ -53,11 +53,12 @@ def _reversals(scan: PairScan) -> str:
     return f"{text} Chance could hardly explain {scan.clear:,} of the reversals."
 
 
-def paradoxes_finding(pairs: Comparison, name: str, noun: str) -> Finding:
+def paradoxes_finding(pairs: Comparison, name: str) -> Finding:
     """Count the places that form Simpson's paradox with the place called `name`."""
     lower, higher = int((pairs.crude_ratio < 1).sum()), int((pairs.crude_ratio > 1).sum())
     headline = (
-        f"{_places_have(lower)} a lower crude {noun} than {name} and yet a higher rate at every "
+        f"{_places_have(lower)} a lower crude {pairs.rates.rate_name} than {name} "
+        f"and yet a higher rate at every "
         "age."
     )
     if pairs.rates.are_counted:

@@ -146,7 +146,7 @@ def _count_comparisons(pairs: Comparison) -> Finding:
 def _decompose(split: Decomposition) -> Summary:
     pairs, parts = split.comparison, split.parts
     if pair := _lone_pair(pairs):
-        finding = decomposition_finding(Decomposition(pair), "rate")
+        finding = decomposition_finding(Decomposition(pair))
     else:
         known = (pairs.groups != pairs.baselines) & ~np.isnan(parts["rates"])
         mostly_age = np.abs(parts["age_structure"]) > np.abs(parts["rates"])
@@ -196,8 +196,7 @@ def _indirect(ratios: Ratios) -> Summary:
 def _trend(trend: Trend) -> Summary:
     groups = len(trend.keys)
     if groups <= _TOLD_ONE_BY_ONE:
-        noun = "adjusted rate" if trend.rates else "rate"
-        each = [average_finding(trend, group, noun, groups) for group in range(groups)]
+        each = [average_finding(trend, group, groups) for group in range(groups)]
         finding = Finding(" ".join(sentences(one.headline, one.detail) for one in each))
     else:
         finding = _count_trends(trend)

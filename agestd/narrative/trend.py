@@ -47,9 +47,7 @@ def yearly_change(change: Change, level: str) -> str:
     return text
 
 
-def average_finding(
-    trend: Trend, group: int, noun: str = "adjusted rate", among: int = 1
-) -> Finding:
+def average_finding(trend: Trend, group: int, among: int = 1) -> Finding:
     """State the average annual percent change. `among` is the number of trends to allow for."""
     line, several_groups = trend.line(group), len(trend.keys) > 1
     if line.fit is None:
@@ -58,6 +56,7 @@ def average_finding(
         return Finding(f"No trend can be fitted{whose}.", reason)
 
     period = f"{trend.when(line.rows[0])} to {trend.when(line.rows[-1])}"
+    noun = f"adjusted {trend.rate_name}" if trend.rates else trend.rate_name
     if several_groups:
         lead = f"For {trend.labels[group]}, from {period} the {noun}"
     else:
@@ -103,10 +102,10 @@ def gap_finding(trend: Trend, group: int, base: int, among: int = 1) -> Finding:
     return Finding(hedged(headline, Claim.of("different", p_value, trend.settings.alpha)))
 
 
-def trend_finding(trend: Trend, group: int, noun: str) -> Finding:
+def trend_finding(trend: Trend, group: int) -> Finding:
     """Describe one group's trend in full: its average change, its crude rate and any joinpoints."""
     line = trend.line(group)
-    average = average_finding(trend, group, f"adjusted {noun}" if trend.rates else noun)
+    average = average_finding(trend, group)
     if line.fit is None:
         return average
     detail = [average.detail]

@@ -38,9 +38,11 @@ def read(
     keep_totals: bool = False,
     skip_hidden: bool = False,
     estimates: bool = False,
+    evidence: str | None = None,
     population_where: Mapping[str, str] | None = None,
     count_where: Mapping[str, str] | None = None,
     dates: str | None = None,
+    about: Mapping[str, str] | None = None,
     recipe: str | os.PathLike[str] | bytes | Mapping[str, Any] | None = None,
 ) -> Table:
     """Read events and population by age, as they were saved.
@@ -96,12 +98,19 @@ def read(
     estimates
         The events are modelled estimates, such as the UN's, WHO's or GBD's, and not counts.
         Results then have no intervals or tests of chance.
+    evidence
+        What the numbers are, where the reader has it wrong: "counts", "estimates", or "weighted"
+        for a survey's weighted totals. Only counts get confidence intervals.
     population_where
         Column to value, or to "all", where only the population has that column.
     count_where
         In a list of people, the column and value that mark an event; "all" counts every row.
     dates
         "day-first" or "month-first", for dates of birth.
+    about
+        What the data are about, in place of what the reader proposes. The keys are title, outcome,
+        people, period, source, and kind, which is "all-deaths", "deaths" (from some causes),
+        "cases" or "unknown". Empty text removes a proposal.
     recipe
         A recipe saved from the Data page or by `agestd read --save-recipe`: its path or content.
 

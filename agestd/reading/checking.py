@@ -11,15 +11,17 @@ from agestd.errors import Caution, InputError, not_among, quoted
 from agestd.model.arguments import label_from, number_from
 from agestd.model.limits import MAX_BYTES, check_megabytes
 from agestd.model.seasons import PART_OF_YEAR
+from agestd.model.subject import Subject
 from agestd.model.table import ESTIMATES_COLUMN, Table, match_name
 from agestd.model.words import is_part_of_year
 from agestd.reading.combining.files import Reading
-from agestd.reading.context import DATES, HOLDS, MEASURES, Context, Corrections
+from agestd.reading.context import DATES, EVIDENCE, HOLDS, MEASURES, Context, Corrections
 from agestd.reading.detecting.age_codes import AGE_NUMBERS
 from agestd.reading.files.sources import File, load
 from agestd.reading.project import is_project, open_project, table_in
 from agestd.reading.receipt import receipt
 from agestd.reading.recipe import Recipe, parse_recipe
+from agestd.reading.subject.proposal import sample_subject
 
 # The corrections that take one of a few values.
 CHOICES = {
@@ -27,11 +29,12 @@ CHOICES = {
     "age_numbers": tuple(AGE_NUMBERS),
     "holds": tuple(HOLDS),
     "dash": ("zero", "missing"),
+    "evidence": tuple(EVIDENCE),
     "dates": tuple(DATES),
 }
 _NUMBERS = ("rate_per", "population_scale", "hidden_max", "header_row")
 _TEXTS = ("sheet", "population_sheet", "encoding", "separator")
-_MAPPINGS = ("columns", "units", "labels", "age_labels", "population_where", "count_where")
+_MAPPINGS = ("about", "columns", "units", "labels", "age_labels", "population_where", "count_where")
 # What these say is in a recipe's plans; the other corrections are saved as they are.
 _PLANNED = {
     "sheet",
@@ -91,7 +94,8 @@ def read_files(files: Sequence[File], population: Sequence[File], reading: Readi
         _refuse_unused(asked, reading)
     names = [file.name for file in everything]
     notes = (receipt(table, reading.plans, names), *table.notes, *_cautions(table, reading))
-    return replace(table, notes=notes, estimates=_holds_estimates(reading))
+    subject = (sample_subject(files) or Subject()).updated(reading.corrections.get("about", {}))
+    return replace(table, notes=notes, estimates=_holds_estimates(reading), subject=subject)
 
 
 def _read_settling_decimals(

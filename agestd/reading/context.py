@@ -42,6 +42,12 @@ HOLDS = {
     "rate": "Rates",
     "cases": "One row per case",
 }
+# What the numbers are. Only counts get confidence intervals.
+EVIDENCE = {
+    "counts": "Counts",
+    "estimates": "Modelled estimates",
+    "weighted": "A survey's weighted totals",
+}
 DATES = {"day-first": "Day first: 31/12/2020", "month-first": "Month first: 12/31/2020"}
 
 
@@ -67,9 +73,11 @@ class Corrections(TypedDict, total=False):
     keep_totals: bool
     skip_hidden: bool
     estimates: bool
+    evidence: str
     population_where: Mapping[str, str]
     count_where: Mapping[str, str]
     dates: str
+    about: Mapping[str, str]
 
 
 @dataclass

@@ -49,13 +49,13 @@ class Case:
 
     def finding(self, step: str) -> Finding:
         """Tell one of the `STEPS` of the case."""
-        pair, noun = self.pair, self.sample.noun
+        pair = self.pair
         if step == "crude":
-            return Finding(f"{crude_sentence(pair, noun)} That is misleading.", self.setting)
+            return Finding(f"{crude_sentence(pair)} That is misleading.", self.setting)
         if step == "split":
             older = who_is_older(pair.rates, *groups_of(pair))
             return Finding(band_count(pair), sentences("Like is now compared with like.", older))
-        return pair_finding(pair, noun)
+        return pair_finding(pair)
 
 
 CASES = {

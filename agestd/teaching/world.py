@@ -24,8 +24,7 @@ def whole_world() -> Step:
     )
     positions = ["Own ages (crude)", "The same ages (WHO standard)"]
     lanes = [
-        [Moment(Shading.of_rates(rates, adjusted, "death rate"), Finding(""), {})]
-        for adjusted in (False, True)
+        [Moment(Shading.of_rates(rates, adjusted), Finding(""), {})] for adjusted in (False, True)
     ]
     frames = explore_frames(lanes, [""], placing_of(rates.strata.counts.keys), {japan: PALETTE[0]})
     guesses = ["Still in the highest third", "In the middle", "In the lowest third"]

@@ -66,6 +66,7 @@ def unpack(content: bytes) -> VisitorData:
     archive = zipfile.ZipFile(io.BytesIO(content))
     work, upload = json.loads(archive.read(_WORK)), None
     if project.table is not None:
+        work["upload"].pop("noun", None)  # which early copies held, and never varied
         upload = Upload(**work["upload"], table=project.table, saved_recipe=project.recipe)
     own = projects.visitor_data_in(project, upload)
     if about := work.get("draft"):

@@ -115,7 +115,7 @@ def _frames(
 
     def build() -> tuple[list[str], list[Frame]]:
         ready = ready_standards(view)
-        focus = Focus(view.pair, view.colours, view.noun, against)
+        focus = Focus(view.pair, view.colours, against)
         return list(ready), make_frames(ready, current, focus, tells_story)
 
     # Moving among the usual standards changes no frame, so nothing is worked out again.

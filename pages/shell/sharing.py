@@ -145,7 +145,6 @@ def _offer_report_and_workbook(row: DeltaGenerator, page: str, view: View, recor
             view.highlighted,
             title=f"Age-adjusted rates: {dataset.title}",
             source=_source_of(dataset),
-            noun=view.noun,
             further=further,
             placing=boundaries.placing_for(rates.strata.counts.keys),
         )

@@ -38,11 +38,6 @@ class View:
     def table(self) -> Table:
         return self.dataset.table
 
-    @property
-    def noun(self) -> str:
-        """What the rate is called, such as "death rate"."""
-        return self.dataset.noun
-
     @cached_property
     def rates(self) -> Rates:
         """The directly standardized rates."""

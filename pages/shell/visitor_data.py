@@ -28,7 +28,6 @@ class Upload:
     publisher: tuple[str, str] | None = None  # its name, and the standard that it uses
     saved_recipe: str = ""
     project: str = ""  # the name of the project file that it came from
-    noun: str = "rate"
 
     @property
     def title(self) -> str:

@@ -128,9 +128,7 @@ def test_each_group_gets_a_result_or_a_reason():
 
 
 def test_denmark_says_why_crude_and_adjusted_part():
-    finding = trend_finding(
-        agestd.trend(SAMPLES / "denmark.csv", "esp2013", by="none"), 0, "death rate"
-    )
+    finding = trend_finding(agestd.trend(SAMPLES / "denmark.csv", "esp2013", by="none"), 0)
     assert finding.headline.startswith("From 1974 to 2012 the adjusted death rate changed")
     assert "got older" in finding.detail
 

@@ -63,7 +63,7 @@ def test_a_real_terminal_is_recognised():
     ours, theirs = pytest.importorskip("pty").openpty()
     command = [sys.executable, "-m", "agestd", "compare", SWEDEN, "--baseline", "Sweden"]
     subprocess.run(command, stdout=theirs, check=True)
-    assert b"Adjusted for age" in os.read(ours, 4000)
+    assert b"The crude death rate is" in os.read(ours, 4000)
 
 
 AWKWARD = ["Pop (k)", "it's", "a,b", "5% or 6%", "$HOME", 'say "x"', "a!b", "`x`", "<5", "a\\", "*"]

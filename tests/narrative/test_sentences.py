@@ -38,7 +38,7 @@ def test_a_pairs_sentences(pair):
     crude = (rates * shares).sum(axis=1)
     gap, by_age = crude[0] - crude[1], (shares[0] - shares[1]) @ rates.mean(axis=0)
     ratio, is_clear = compared.ratio.estimate[0], compared.ratio.p_value[0] < 0.05
-    for headline, detail in (pair_finding(compared), switch_finding(compared, "rate", True)):
+    for headline, detail in (pair_finding(compared), switch_finding(compared, True)):
         assert ("chance could explain" in headline) == (not is_clear and abs(ratio - 1) >= 5e-4)
         if "reversal" in detail or "looked worse" in detail:
             assert min(abs(ratio - 1), abs(crude[0] / crude[1] - 1)) > 0.009 and by_age / gap > 0.99
@@ -67,5 +67,5 @@ def test_a_trend_covers_its_whole_period_and_blames_no_steady_ages(seed):
     deaths = np.random.default_rng(seed).poisson(np.outer(0.95 ** np.arange(15), [60, 300]))
     table = frame_of(deaths, np.full((15, 2), 1e4), 65).rename(columns={"area": "year"})
     table["year"] = np.repeat(np.arange(2005, 2020), 2)
-    headline, detail = trend_finding(agestd.trend(table), 0, "rate")
+    headline, detail = trend_finding(agestd.trend(table), 0)
     assert headline.startswith("From 2005 to 2019") and "older" not in detail + headline

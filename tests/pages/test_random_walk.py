@@ -170,7 +170,7 @@ def test_a_random_walk(name, walk):
 def test_explore_with_no_rates_and_then_with_a_remedy(remedy):
     # Such exports omit small counts with their population, here at another age in each state.
     rows = OMITTED_ROWS.splitlines()
-    for state, age in zip(STATES, AGES[:2] * 4, strict=True):
+    for state, age in zip(STATES, AGES[1:3] * 4, strict=True):
         rows = [row for row in rows if not (state in row and age in row)]
     app = visit("explore", upload="\n".join(rows), standard="segi")
     assert "No group has an adjusted rate" in words(app) and "Nothing to rank" in words(app)

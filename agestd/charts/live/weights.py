@@ -35,11 +35,10 @@ HANDLE = Scrub(
 
 
 class Focus(NamedTuple):
-    """Which groups a view is about, and how they are coloured and spoken of."""
+    """Which groups a view is about, and how they are coloured."""
 
     pair: tuple[int, int]  # the two groups that are compared
     colours: Mapping[str, str]
-    noun: str  # such as "death rate"
     against: str | None = None  # "rest" or "whole", if each group is to be marked
 
 
@@ -94,7 +93,7 @@ def pair_frames(
         by_age = rates_by_age(standards[current], focus.pair, focus.colours)
         pictures = [[*both, by_age] for both in pictures]
     findings = [
-        switch_finding(Comparison.of_pair(rates, *focus.pair), focus.noun, adjusted)
+        switch_finding(Comparison.of_pair(rates, *focus.pair), adjusted)
         for rates, adjusted in weightings
     ]
     return _frames(standards, pictures, findings, crude={"adjust": "0"}, adjusted={"adjust": "1"})
@@ -104,19 +103,19 @@ def ranking_frames(
     standards: Mapping[str, Rates], current: str, focus: Focus, story: bool
 ) -> list[Frame]:
     """Make frames of all groups in order. A `story` adds the pair's pyramids and rates by age."""
-    pair, colours, noun = focus.pair, focus.colours, focus.noun
+    pair, colours = focus.pair, focus.colours
     weightings = _weightings(standards, current)
     group_count = len(standards[current].labels)
-    findings = [crude_finding(standards[current], pair, noun)]
+    findings = [crude_finding(standards[current], pair)]
     marks: list[Sequence[str]] = []
     if focus.against:
         marks.append([""] * group_count)  # crude rates are not tested
         for rates in standards.values():
             comparison = against(focus.against, rates)
             marks.append(marks_of(comparison, group_count))
-            findings.append(against_finding(comparison, noun))
+            findings.append(against_finding(comparison))
     else:
-        findings += [rates_finding(rates, pair, noun) for rates in standards.values()]
+        findings += [rates_finding(rates, pair) for rates in standards.values()]
 
     ranked = rankings(weightings, colours, marks)
     pictures = [[ranking] for ranking in ranked]

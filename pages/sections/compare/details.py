@@ -43,7 +43,7 @@ def ratio_and_difference(view: View) -> None:
     view.require_two_groups()
     rates = view.rates
     if len(rates.labels) > 2:
-        display.text(" ".join(pair_finding(view.comparison, view.noun)))
+        display.text(" ".join(pair_finding(view.comparison)))
     comparison, baseline_name = _comparison_of_all(view)
     beside = ratio_controls(view) if len(rates.labels) == 2 else []
     live.further([ratios_to_baseline(comparison, view.colours)], beside=beside)
@@ -101,7 +101,7 @@ def inequality(view: View) -> None:
         view.reproduce("inequality", order=order)
     display.cautions([note for note in result.notes if note not in rates.notes])
     pictures = [inequality_line(result)] if result.known[0] else []
-    live.further(pictures, inequality_finding(result, noun=view.noun))
+    live.further(pictures, inequality_finding(result))
     downloads.csv_button("Download the indices", result.to_frame, "inequality.csv")
 
 

@@ -55,7 +55,7 @@ def _warnings(view: View) -> None:
         display.cautions(view.notes)
         return
     display.cautions(view.rates.notes)
-    finding = pair_finding(against(whom, view.rates, view.comparison), view.noun)
+    finding = pair_finding(against(whom, view.rates, view.comparison))
     record.current().add(finding)
     st.info(escape(" ".join(finding)), icon=":material/difference:")
     controls.button(

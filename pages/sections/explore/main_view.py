@@ -87,7 +87,7 @@ def _lanes_of_rates(view: View, timeline: Timeline, pair: Sequence[int], shown: 
     standards = {name: rates.strata.standard for name, rates in ready_standards(view).items()}
     if current not in USUAL:  # all the frames must be made anew, so make no more than are needed
         standards = {current: standards[current]}
-    make = partial(_moment_of_rates, view.noun, timeline, pair, shown)
+    make = partial(_moment_of_rates, timeline, pair, shown)
     makers: dict[Hashable, MomentAt] = {"crude": partial(make, {crude: "1"}, None)}
     for name, standard in standards.items():
         choices = {crude: None, app_settings.STANDARD.name: name}
@@ -106,7 +106,6 @@ def _lanes_of_rates(view: View, timeline: Timeline, pair: Sequence[int], shown: 
 
 
 def _moment_of_rates(
-    noun: str,
     timeline: Timeline,
     pair: Sequence[int],
     shown: str,
@@ -119,19 +118,19 @@ def _moment_of_rates(
     adjusted, present = standard is not None, timeline.present_at(time, pair)
     if standard is not None:
         rates = rates.under(standard)
-    shading, comparison, lit = Shading.of_rates(rates, adjusted, noun), None, None
+    shading, comparison, lit = Shading.of_rates(rates, adjusted), None, None
     if adjusted and shown in AGAINST:
         comparison = against(shown, rates)
         shading = shading.marked(marks_of(comparison, len(rates.labels)))
     if app_settings.FIND_PARADOX.get() and pair[0] in rows:
         paradoxes = paradoxes_with(rates, present[0])
-        finding = paradoxes_finding(paradoxes, labels[pair[0]], noun)
+        finding = paradoxes_finding(paradoxes, labels[pair[0]])
         lit = np.isin(np.arange(len(labels)), rows[[present[0], *paradoxes.groups]])
     elif comparison:
-        finding = against_finding(comparison, noun)
+        finding = against_finding(comparison)
     else:
         describe = rates_finding if adjusted else crude_finding
-        finding = describe(rates, (present[0], present[-1]) if present else (0, 0), noun)
+        finding = describe(rates, (present[0], present[-1]) if present else (0, 0))
     reading = " ".join(group_sentence(rates, group, adjusted) for group in present)
     return Moment(shading.among(labels, rows), finding, choices, reading, lit)
 

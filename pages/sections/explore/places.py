@@ -56,7 +56,7 @@ def show(view: View, timeline: Timeline, pair: Sequence[int]) -> None:
     if not groups:
         return
     names = [rates.labels[group] for group in groups]
-    live.show(cached_picture(_side_by_side, rates, groups, view.noun), main=False)
+    live.show(cached_picture(_side_by_side, rates, groups), main=False)
     if len(groups) == 2:
         _offer_other_pages(view, *names)
     if app_settings.FIND_PARADOX.get():
@@ -66,7 +66,7 @@ def show(view: View, timeline: Timeline, pair: Sequence[int]) -> None:
     downloads.csv_button("Download all the rates", rates.to_frame, "adjusted_rates.csv")
 
 
-def _side_by_side(rates: Rates, groups: Sequence[int], noun: str) -> Live:
+def _side_by_side(rates: Rates, groups: Sequence[int]) -> Live:
     colours = colours_for([rates.labels[group] for group in groups])
     pictures = [rates_by_age(rates, groups, colours)]
     if not rates.strata.counts.rates_only:
@@ -77,7 +77,7 @@ def _side_by_side(rates: Rates, groups: Sequence[int], noun: str) -> Live:
     # Any two of so many may have been picked for looking far apart, so the comparison is
     # corrected for multiple comparisons.
     pair = Comparison.of_pair(rates, groups[0], groups[1], len(rates.labels))
-    return Live.still(pictures, pair_finding(pair, noun))
+    return Live.still(pictures, pair_finding(pair))
 
 
 def _offer_other_pages(view: View, group: str, baseline: str) -> None:

@@ -52,7 +52,7 @@ def other_confounders(view: View) -> None:
     view.reproduce("direct", adjust_for=[factor.value])
     display.cautions(fully.rates.notes)
     live.answer(
-        beyond_age_finding(by_age, fully, view.noun),
+        beyond_age_finding(by_age, fully),
         [] if obstacle(by_age) or obstacle(fully) else [adjustment_steps(by_age, fully)],
         [*standard_chips(view), factor, *ratio_controls(view)],
     )

@@ -34,7 +34,7 @@ def all_pairs(view: View) -> None:
     if has_striking_pairs:
         view = view.opening_on(int(striking.groups[0]), int(striking.baselines[0]), striking.among)
     view.reproduce("compare", baseline=view.baseline)
-    finding = pair_finding(view.comparison, view.noun)
+    finding = pair_finding(view.comparison)
     if has_many_pairs:
         finding = scan_finding(found)._replace(detail=" ".join(finding))
     display.cautions(view.notes)
@@ -77,7 +77,7 @@ def why_they_differ(view: View) -> None:
     beside = ratio_controls(view)
     if view.other_factors:
         beside.append(factor)
-    live.answer(decomposition_finding(split, view.noun), pictures, beside)
+    live.answer(decomposition_finding(split), pictures, beside)
     if controls.presenting():
         return
     downloads.csv_button("Download the split", split.to_frame, "decomposition.csv")

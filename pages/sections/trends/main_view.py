@@ -33,7 +33,7 @@ def show(view: View, trend: Trend) -> None:
     background = all_years if fitting.years_pooled() == 1 else trend
     with_crude, colour = app_settings.TREND_WITH_CRUDE.get(), colours[trend.labels[group]]
     live.answer(
-        cached_picture(trend_finding, trend, group, view.noun),
+        cached_picture(trend_finding, trend, group),
         [cached_picture(trend_chart, trend, group, colour, with_crude, background)],
         [*_main_controls(view, trend, all_years), *_fitting_controls(view, trend)],
     )

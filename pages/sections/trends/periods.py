@@ -41,7 +41,7 @@ def period_and_cohort(view: View, trend: Trend) -> None:
         live.show(Live.still([heat_map(trend, group)], None, group_controls(trend)))
         return
     live.answer(
-        cohort_finding(lexis, view.noun, settings.level),
+        cohort_finding(lexis, settings.level),
         [rates_by_time(lexis, settings.per, settings.unit, by_birth) for by_birth in (False, True)],
         group_controls(trend),
     )

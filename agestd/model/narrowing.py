@@ -1,0 +1,69 @@
+"""The rows in use say more of a result's subject: its period, its people or its cause."""
+
+from dataclasses import replace
+
+from agestd.model.subject import ALL_DEATHS, CASES, SOME_DEATHS, Subject
+from agestd.model.table import Table
+from agestd.model.words import is_total, natural_order, plain
+
+# A column of causes has one of these words in its name, unlike one of indicators or measures.
+_NOT_CAUSES = {"measure", "indicator", "statistic", "characteristics", "outcome"}
+
+
+def narrowed_subject(table: Table, in_use: Table) -> Subject:
+    """The subject of those rows of `table` that are `in_use` after any filters."""
+    subject = table.subject
+    times = []
+    for column in in_use.group_columns:
+        kind = table.kinds.get(column)
+        labels = in_use.keys[column].unique().tolist()
+        is_filtered = column not in table.levels or len(labels) < len(table.levels[column])
+        if kind == "time":
+            times.append((labels, is_filtered))
+        elif len(labels) > 1:
+            continue
+        elif kind == "cause" and not _NOT_CAUSES & set(plain(column).split()):
+            subject = _of_one_cause(subject, labels[0], is_filtered)
+        elif not is_total(labels[0], in_sex_column=kind == "sex"):
+            subject = _of_some_people(subject, _described(column, labels[0], kind))
+    if times and (subject.period is None or any(is_filtered for _, is_filtered in times)):
+        spans = [_span(labels) for labels, _ in times]
+        subject = replace(subject, period=", ".join(span for span in spans if span) or None)
+    return subject
+
+
+def _span(labels: list[str]) -> str | None:
+    """The first time to the last. Times that do not sort, such as months' names, give no span."""
+    times = natural_order(label for label in labels if not is_total(label))
+    if len(times) == 1:
+        return times[0]
+    if times and all(label[:4].isdecimal() for label in times):
+        return f"{times[0]} to {times[-1]}"
+    return None
+
+
+def _described(column: str, label: str, kind: str | None) -> str:
+    """A label such as "1" or "Yes" means nothing without its column's name."""
+    speaks_for_itself = kind in ("sex", "place") and len(label) > 2 and not label.isdecimal()
+    return label if speaks_for_itself else f"{column} {label}"
+
+
+def _of_some_people(subject: Subject, who: str) -> Subject:
+    if subject.people is None:
+        return replace(subject, people=who)
+    if who.casefold() in subject.people.casefold().split("; "):
+        return subject
+    return replace(subject, people=f"{subject.people}; {who}")
+
+
+def _of_one_cause(subject: Subject, cause: str, is_filtered: bool) -> Subject:
+    is_vague = subject.outcome is None or subject.outcome == subject.events
+    if not (is_vague or is_filtered):  # the outcome names the cause already
+        return subject
+    if subject.events == "deaths":
+        if is_total(cause) and not {"cancer", "cancers", "sites"} & set(plain(cause).split()):
+            return replace(subject, kind=subject.kind or ALL_DEATHS)
+        return replace(subject, outcome=f"deaths from {cause}", kind=SOME_DEATHS)
+    if subject.kind == CASES and subject.events == "cases":
+        return replace(subject, outcome=f"cases of {cause}")
+    return replace(subject, outcome=f"{subject.events} ({cause})")
