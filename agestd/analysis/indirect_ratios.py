@@ -27,6 +27,7 @@ from agestd.model.counts import Counts, labels_of
 from agestd.model.result import Result
 from agestd.model.settings import Settings
 from agestd.model.small_numbers import RULES
+from agestd.model.subject import Subject
 from agestd.model.table import with_keys
 
 POOLED_NAME = "all groups pooled"
@@ -81,6 +82,11 @@ class Ratios(Result):
     @cached_property
     def labels(self) -> list[str]:
         return labels_of(self.keys)
+
+    @property
+    def subject(self) -> Subject:
+        """What the ratios are about."""
+        return self.rows.subject
 
     @property
     def ages(self) -> str:

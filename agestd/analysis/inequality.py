@@ -20,6 +20,7 @@ from agestd.model.arrays import Floats, Ints, Mask, divide, group_rows, position
 from agestd.model.counts import labels_of
 from agestd.model.result import Result
 from agestd.model.settings import Columns, Filters, Settings
+from agestd.model.subject import Subject
 from agestd.model.table import Table, match_name, with_keys
 from agestd.model.wholes import wholes_in
 from agestd.reading.standard import StandardSource
@@ -157,6 +158,11 @@ class Inequality(Result):
         order = [rates.labels[group] for group in groups]
         rest = [label for label in rates.labels if label not in order]
         return cls(rates, np.array([groups]), pd.DataFrame(index=[0]), order, rest)
+
+    @property
+    def subject(self) -> Subject:
+        """What the rates are about."""
+        return self.rates.subject
 
     @cached_property
     def _has_rate(self) -> Mask:

@@ -15,6 +15,7 @@ from agestd.model.arrays import Floats, Ints, Mask, positions
 from agestd.model.counts import Counts
 from agestd.model.result import Result
 from agestd.model.settings import Settings
+from agestd.model.subject import Subject
 from agestd.model.table import with_keys
 
 
@@ -57,6 +58,11 @@ class Measure(Result):
     @abstractmethod
     def notes(self) -> tuple[str, ...]:
         """What was done to the data, and warnings about the figures."""
+
+    @property
+    def subject(self) -> Subject:
+        """What the figures are about."""
+        return self.counts.subject
 
     @property
     def labels(self) -> list[str]:
