@@ -90,6 +90,13 @@ class WithWhole(Comparison):
         ratio, _ = self._ratio_and_difference
         return self._drop_meaningless_intervals(ratio)
 
+    def ratio_at(self, alpha: float) -> Contrast:
+        total = self.rates.total
+        ratio, _ = overlapping(total[self.groups], total[self.baselines], self._covariance(), alpha)
+        independent = self._treated_as_independent
+        ordinary = super().ratio_at(alpha)[independent]
+        return self._drop_meaningless_intervals(ratio.patched(independent, ordinary))
+
     @cached_property
     def difference(self) -> Contrast:
         _, difference = self._ratio_and_difference

@@ -14,22 +14,72 @@ from agestd.analysis.direct import Rates
 from agestd.analysis.indirect_ratios import Ratios
 from agestd.analysis.measure import Measure
 from agestd.methods import heterogeneity
+from agestd.methods.contrasts import Contrast
 from agestd.methods.funnel import LIMITS
 from agestd.model.arrays import Mask
 
 Kind = Literal["different", "ends", "varied", "outlier", "rising", "falling", "drift", "nothing"]
 
 
-class Claim(NamedTuple):
-    """What a test supports. The kind is "nothing" unless the result is significant."""
+class Interval(NamedTuple):
+    """An estimate with its confidence interval."""
 
-    kind: Kind
-    p_value: float = np.nan  # corrected for multiple comparisons; NaN if there was no test
+    estimate: float
+    lower: float
+    upper: float
+    no_effect: float = 1  # 1 for a ratio, and 0 for a difference or a slope
 
     @classmethod
-    def of(cls, kind: Kind, p_value: float, alpha: float) -> "Claim":
-        """A claim of this kind if the p-value is below alpha, and otherwise of nothing."""
-        return cls(kind if p_value < alpha else "nothing", float(np.minimum(p_value, 1)))
+    def of(cls, contrast: Contrast, index: int = 0, no_effect: float = 1) -> "Interval":
+        """One entry of an array of ratios or differences."""
+        entry = contrast[index]
+        return cls(float(entry.estimate), float(entry.lower), float(entry.upper), no_effect)
+
+    @property
+    def has_limits(self) -> bool:
+        return not (np.isnan(self.lower) or np.isnan(self.upper))
+
+    @property
+    def excludes_no_effect(self) -> bool:
+        return bool(self.lower > self.no_effect or self.upper < self.no_effect)
+
+
+class Claim(NamedTuple):
+    """What a test supports, with the evidence that decided it: an interval, or else a p-value.
+
+    The kind is "nothing" unless the result is significant.
+    """
+
+    kind: Kind
+    p_value: float = np.nan  # corrected for multiple comparisons; NaN if there is none
+    interval: Interval | None = None  # likewise corrected
+    alpha: float = 0.05  # before any correction
+    among: int = 1  # the number of comparisons that the evidence is corrected for
+
+    @classmethod
+    def of(cls, kind: Kind, p_value: float, alpha: float, among: int = 1) -> "Claim":
+        """Decide by an overall test, whose p-value is already corrected for `among` comparisons."""
+        supported = kind if p_value < alpha else "nothing"
+        return cls(supported, float(np.minimum(p_value, 1)), None, alpha, among)
+
+    @classmethod
+    def of_interval(
+        cls, kind: Kind, interval: Interval, alpha: float, among: int = 1, p_value: float = np.nan
+    ) -> "Claim":
+        """Decide by whether a confidence interval leaves out the value of no effect.
+
+        For one of `among` comparisons, pass the interval at alpha ÷ among (Bonferroni). An
+        interval without limits makes no test.
+        """
+        supported = kind if interval.excludes_no_effect else "nothing"
+        return cls(supported, float(np.minimum(p_value, 1)), interval, alpha, among)
+
+    @property
+    def was_tested(self) -> bool:
+        """Whether there was a test. Rates alone, estimates and weighted totals allow none."""
+        if self.interval is not None:
+            return self.interval.has_limits
+        return not np.isnan(self.p_value)
 
     @property
     def is_significant(self) -> bool:
@@ -38,22 +88,25 @@ class Claim(NamedTuple):
 
     @property
     def could_be_chance(self) -> bool:
-        """Whether a test was made and was not significant. Without counts there is no test."""
-        return not self.is_significant and not np.isnan(self.p_value)
+        """Whether a test was made and was not significant."""
+        return self.was_tested and not self.is_significant
 
 
 def gap(pair: Comparison) -> Claim:
-    """Test whether the first pair's adjusted rates differ.
+    """Test whether the first pair's adjusted rates differ, by the interval of their ratio.
 
-    The p-value is corrected for the number of pairs from which this one was chosen. A group that is
+    The interval is widened for the number of pairs from which this one was chosen. A group that is
     part of the other is tested against the rest of it.
     """
-    return Claim.of("different", pair.tested_p_values[0] * pair.among, pair.rates.settings.alpha)
+    ratio, alpha = pair.tested_ratio, pair.rates.settings.alpha
+    p_value = ratio.p_value[0] * pair.among
+    return Claim.of_interval("different", Interval.of(ratio), alpha, pair.among, p_value)
 
 
 def crude_gap(pair: Comparison) -> Claim:
     """Test whether the first pair's crude rates differ."""
-    return Claim.of("different", pair.crude_contrast.p_value[0], pair.rates.settings.alpha)
+    ratio, alpha = pair.crude_contrast, pair.rates.settings.alpha
+    return Claim.of_interval("different", Interval.of(ratio), alpha, p_value=ratio.p_value[0])
 
 
 def variation_with_age(pair: Comparison) -> Claim:
@@ -78,11 +131,11 @@ def spread(rates: Rates) -> Claim:
     strata, alpha = rates.strata, rates.settings.alpha
     groups = np.flatnonzero(rates.has_rate)
     highest, lowest = int(np.nanargmax(rates.adjusted)), int(np.nanargmin(rates.adjusted))
-    extremes = Comparison.of_pair(rates, highest, lowest)
-    # There are n(n − 1)/2 pairs, and half of alpha doubles the correction.
-    claim = Claim.of("ends", extremes.tested_p_values[0] * len(groups) * (len(groups) - 1), alpha)
+    # Any group could have come out above any other. That is n(n − 1) comparisons: twice the number
+    # of pairs, which leaves half of alpha for the second test.
+    claim = gap(Comparison.of_pair(rates, highest, lowest, len(groups) * (len(groups) - 1)))
     if claim.is_significant:
-        return claim
+        return claim._replace(kind="ends")
     clustering = strata.cells[groups].clustering(axis=0)
     p_value = heterogeneity.p_value(
         strata.cells.events[groups] / clustering,

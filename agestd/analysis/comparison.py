@@ -147,20 +147,41 @@ class Comparison(Result):
             return pairs.ratio.p_value
         return pairs._no_less_than_fays(pairs.ratio.p_value)
 
+    @cached_property
+    def tested_ratio(self) -> Contrast:
+        """The ratios whose confidence intervals decide a claim.
+
+        They differ from `ratio` in three cases: a whole is replaced by the rest of it, the interval
+        is widened for `among` comparisons, and with few events it is no narrower than Fay's.
+        """
+        pairs, alpha = self._independent, self.rates.settings.alpha / self.among
+        ratio = pairs.ratio_at(alpha)
+        sparse, fays = pairs._fays_where_sparse(alpha)
+        own = ratio[sparse]
+        wider = Contrast(
+            own.estimate,
+            np.fmin(own.lower, fays.lower),
+            np.fmax(own.upper, fays.upper),
+            np.fmax(own.p_value, fays.p_value),
+        )
+        return ratio.patched(sparse, wider)
+
     def _no_less_than_fays(self, p_values: Floats) -> Floats:
-        """Raise p-values to those of Fay's F method where events are few: the others fail there."""
+        """Raise p-values to those of Fay's F method where events are few."""
+        sparse, fays = self._fays_where_sparse(self.rates.settings.alpha)
+        raised = p_values.copy()
+        raised[sparse] = np.fmax(p_values[sparse], fays.p_value)
+        return raised
+
+    def _fays_where_sparse(self, alpha: float) -> tuple[Mask, Contrast]:
+        """The pairs with few events, and their ratios by Fay's F method."""
         total = self.rates.total
         sparse = np.minimum(total.events[self.groups], total.events[self.baselines]) < _MANY_EVENTS
         sparse &= (self.groups != self.baselines) & self.rates.are_counted
         fays = rate_ratio(
-            total[self.groups[sparse]],
-            total[self.baselines[sparse]],
-            "fay-feuer",
-            self.rates.settings.alpha,
+            total[self.groups[sparse]], total[self.baselines[sparse]], "fay-feuer", alpha
         )
-        raised = p_values.copy()
-        raised[sparse] = np.fmax(p_values[sparse], fays.p_value)
-        return raised
+        return sparse, fays
 
     @cached_property
     def positions(self) -> list[str]:
@@ -213,9 +234,13 @@ class Comparison(Result):
     @cached_property
     def ratio(self) -> Contrast:
         """The ratios of the adjusted rates, with confidence limits and p-values."""
-        total, settings = self.rates.total, self.rates.settings
+        return self.ratio_at(self.rates.settings.alpha)
+
+    def ratio_at(self, alpha: float) -> Contrast:
+        """The ratios of the adjusted rates, with limits at the confidence level 1 − alpha."""
+        total, method = self.rates.total, self.rates.settings.ci
         return self._drop_meaningless_intervals(
-            rate_ratio(total[self.groups], total[self.baselines], settings.ci, settings.alpha)
+            rate_ratio(total[self.groups], total[self.baselines], method, alpha)
         )
 
     @cached_property

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from agestd.analysis.claims import Claim
+from agestd.analysis.claims import Claim, Interval
 from agestd.analysis.direct import Rates
 from agestd.errors import listing
 from agestd.model import formats
@@ -12,6 +12,7 @@ from agestd.model.settings import Settings
 
 ROUNDING_ERROR = 1e-9  # a relative difference that is only floating-point noise
 TOO_SMALL_TO_STATE = 5e-4  # a relative difference that is not worth a percentage
+_MOST_DECIMALS = 10
 
 
 class Finding(NamedTuple):
@@ -51,31 +52,39 @@ def basis(
     parts = [settings.unit] if with_unit else []
     parts += [rates.ages, *filter_phrases(settings)]
     if with_standard:
-        parts.append(f"standard: {rates.strata.standard.name}")
+        parts.append(f"standard population: {rates.strata.standard.name}")
         if len(counts.layers.columns):
             parts.append(f"adjusted for {adjusted_for(rates)}")
     if counts.estimates:
-        parts.append("estimates")
+        parts.append(counts.estimates_name)
     if with_interval and rates.are_counted:
-        parts.append(f"{settings.level} intervals")
+        parts.append(f"{settings.level} CI")
     text = " · ".join(parts)
     return text[0].upper() + text[1:]
 
 
 def rate_text(rates: Rates, group: int) -> str:
-    """Write a group's adjusted rate, followed by its confidence interval if it has one."""
+    """Write a group's adjusted rate with any interval, as in "9.5 (95% CI 8.1 to 11.0)"."""
     if not rates.has_rate[group]:
         return "no rate"
     rate = rates.adjusted[group]
     lower, upper = (limit[0] for limit in rates.limits_of(np.array([group])))
     decimals = formats.decimals_for(upper if rate == 0 else rate)
-    return estimate_and_interval(formats.number(rate, decimals), lower, upper, decimals)
+    estimate = formats.number(rate, decimals)
+    return estimate_and_interval(estimate, lower, upper, decimals, rates.settings.level)
 
 
-def estimate_and_interval(estimate: str, lower: float, upper: float, decimals: int) -> str:
-    """Add the confidence interval in brackets after an estimate, if there is one."""
+def estimate_and_interval(
+    estimate: str, lower: float, upper: float, decimals: int, level: str | None = None
+) -> str:
+    """Add the confidence interval in brackets after an estimate, if there is one.
+
+    A sentence passes the `level`, such as "95%". A table's cell leaves that to its heading.
+    """
     if np.isnan(lower):
         return estimate
+    if level:
+        return f"{estimate} ({level} CI {formats.span(lower, upper, decimals)})"
     return f"{estimate} ({formats.span(lower, upper, decimals)})"
 
 
@@ -108,16 +117,95 @@ def ratio_between(ratio: float, one: str, other: str) -> str:
     return f"{size} for {one} {link} for {other}"
 
 
+def interval_text(
+    interval: Interval,
+    level: str,
+    decimals: int | None = None,
+    unit: str = "",
+    sign: bool = False,
+    caveat: str | None = None,
+) -> str:
+    """Write an estimate with its interval, as in "1.25 (95% CI 1.06 to 1.47)".
+
+    Decimals are added where rounding would put a limit on the value of no effect, or past it: 1.004
+    is never "1.00". `unit` follows each number, as "%" does, and `caveat` goes inside the bracket.
+    """
+    places = _decimals_to_judge_by(interval, decimals)
+    estimate, lower, upper = (
+        formats.number(value, places, sign) + unit
+        for value in (interval.estimate, interval.lower, interval.upper)
+    )
+    if not interval.has_limits:
+        return estimate
+    if caveat:
+        return f"{estimate} ({level} CI {lower} to {upper}, {caveat})"
+    return f"{estimate} ({level} CI {lower} to {upper})"
+
+
+def _decimals_to_judge_by(interval: Interval, decimals: int | None) -> int:
+    """The fewest decimals, from `decimals` up, that keep each limit on its side of no effect."""
+    if decimals is None:
+        decimals = max(2, formats.decimals_for(interval.estimate) - 1)
+    no_effect = interval.no_effect
+    limits = [limit for limit in (interval.lower, interval.upper) if np.isfinite(limit)]
+    for places in range(decimals, _MOST_DECIMALS):
+        rounded = [round(float(limit), places) for limit in limits]
+        keep_sides = all(
+            np.sign(shown - no_effect) == np.sign(limit - no_effect)
+            for shown, limit in zip(rounded, limits, strict=True)
+        )
+        if keep_sides and len(set(rounded)) == len(set(limits)):
+            return places
+    return _MOST_DECIMALS
+
+
+def p_text(claim: Claim) -> str:
+    """Write a claim's p-value, with the decimals to show which side of alpha it is on."""
+    alpha = round(claim.alpha, _MOST_DECIMALS)
+    if claim.p_value < min(0.001, alpha):
+        return "p < 0.001" if alpha >= 0.001 else f"p < {alpha:.10f}".rstrip("0")
+    places = 3
+    while places < _MOST_DECIMALS:
+        shown = round(claim.p_value, places)
+        if np.sign(shown - alpha) == np.sign(claim.p_value - alpha):
+            break
+        places += 1
+    return f"p = {claim.p_value:.{places}f}"
+
+
+def evidence(claim: Claim, decimals: int | None = None, unit: str = "", sign: bool = False) -> str:
+    """Write what decided a claim: "1.25 (95% CI 1.06 to 1.47)" or, with no interval, "p = 0.008".
+
+    Any correction for multiple comparisons is named. The options are those of `interval_text`.
+    """
+    comparisons = f"{claim.among:,} comparisons"
+    if claim.interval is None:
+        return f"{p_text(claim)}, corrected for {comparisons}" if claim.among > 1 else p_text(claim)
+    level = f"{100 * (1 - claim.alpha):g}%"
+    caveat = f"widened for {comparisons}" if claim.among > 1 else None
+    return interval_text(claim.interval, level, decimals, unit, sign, caveat)
+
+
 def could_explain(claim: Claim) -> str:
     """Choose the verb that says whether chance could account for a claim."""
     return "could hardly explain" if claim.is_significant else "could explain"
 
 
 def chance(claim: Claim, subject: str = "this gap") -> str | None:
-    """Say whether chance could explain the subject, or return None if it was not tested."""
-    if np.isnan(claim.p_value):
+    """Give the verdict on a singular subject, or return None if it was not tested.
+
+    A claim decided by an overall test brings its p-value. Show an interval with `evidence`, in the
+    sentence before this one.
+    """
+    if not claim.was_tested:
         return None
-    return f"Chance alone {could_explain(claim)} {subject}."
+    if claim.is_significant:
+        verdict = f"{subject[0].upper()}{subject[1:]} is too large to be chance"
+    else:
+        verdict = f"Chance could explain {subject}"
+    if claim.interval is None:
+        return f"{verdict} ({evidence(claim)})."
+    return f"{verdict}."
 
 
 def hedged(sentence: str, claim: Claim, subject: str = "that") -> str:

@@ -17,6 +17,7 @@ from agestd.narrative import (
     Finding,
     adjusted_for,
     chance,
+    evidence,
     hedged,
     is_about_one,
     rate_text,
@@ -225,15 +226,10 @@ def _one_without_events(pair: Comparison) -> Finding:
 
 def _chance_of_ratio(pair: Comparison) -> str | None:
     """Give the adjusted ratio with its interval, and say whether chance could explain it."""
-    claim, ratio = claims.gap(pair), pair.ratio
-    if pair.overlap:  # the claim is then about the rest, and the caution gives that interval
-        return chance(claim)
-    figures = formats.ratio_and_span(ratio.estimate[0], ratio.lower[0], ratio.upper[0])
-    figures = figures.replace("(", f"({pair.rates.settings.level} interval ")
-    subject = f"the adjusted ratio of {figures}"
-    if pair.among > 1:
-        subject += f", picked from {pair.among:,} pairs"
-    return chance(claim, subject)
+    claim = claims.gap(pair)
+    if not claim.was_tested:
+        return None
+    return sentences(f"The adjusted rate ratio is {evidence(claim)}.", chance(claim))
 
 
 def _hedged_unless_level(sentence: str, pair: Comparison) -> str:

@@ -12,8 +12,8 @@ def test_a_second_standard_replaces_the_first(open_page):
             f"age,weight\n0-64,{100 - old}\n65+,{old}\n",
             f"{name}.csv",
             visit.page.get_by_role("dialog"),
-        ).sees(f"standard: {name}")
-    visit.pick("Unit", "Per 1,000").sees("standard: second")
+        ).sees(f"standard population: {name}")
+    visit.pick("Unit", "Per 1,000").sees("standard population: second")
     expect(visit.row("A")).to_contain_text("15.50")
     assert "standard=custom" in visit.page.url
 

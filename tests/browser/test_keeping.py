@@ -22,12 +22,12 @@ def at_work(visit):
     visit.upload(ODD).page.get_by_role("button", name=re.compile("housands")).first.click()
     visit.sees("area (3)").go("Compare").click("Edit or upload a standard")
     visit.upload("age,weight\n0-64,80\n65+,20\n", "mine.csv", visit.page.get_by_role("dialog"))
-    return is_at_work(visit.sees("standard: mine").pick("Compare", "C"))
+    return is_at_work(visit.sees("standard population: mine").pick("Compare", "C"))
 
 
 def is_at_work(visit):
     # By hand, with the population in thousands: (0.8 × 300 + 0.2 × 1,750) ÷ 1,000.
-    return visit.sees("C: adjusted rate 0.590", "Secret", "standard: mine")
+    return visit.sees("C: adjusted rate 0.590", "Secret", "standard population: mine")
 
 
 def reload(visit):
@@ -143,9 +143,9 @@ def test_without_storage_it_says_so_and_carries_on(browser, server, fault, words
 def test_back_and_forward_follow_every_change(open_page):
     visit = open_page("compare").standard("US").go("Sensitivity")
     for move, words in (
-        ("back", "standard: US 2000"),
-        ("back", "standard: Mean of"),
-        ("forward", "standard: US 2000"),
+        ("back", "standard population: US 2000"),
+        ("back", "standard population: Mean of"),
+        ("forward", "standard population: US 2000"),
         ("forward", "No standard can"),
     ):
         getattr(visit.page, f"go_{move}")()

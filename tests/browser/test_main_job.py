@@ -49,7 +49,7 @@ def test_a_standard_uploaded_in_the_sidebar(open_page):
     visit.click("Edit or upload a standard").upload(
         "age,weight\n0-64,80\n65+,20\n", "mine.csv", visit.page.get_by_role("dialog")
     )
-    expect(visit.sees("standard: mine").row("A")).to_contain_text("680.0")
+    expect(visit.sees("standard population: mine").row("A")).to_contain_text("680.0")
 
 
 def test_the_age_range_slider_and_typed_cells_survive_a_change_of_page(open_page):
@@ -100,7 +100,7 @@ def test_dragging_over_cells_reads_a_table_whose_recipe_reads_the_next(open_page
 def test_omitted_rows_need_one_click(open_page, shared):
     visit = open_page("data").upload(shared / "real/uscs/mortality_state_year_sex_age.txt")
     visit.sees("omits rows").go("Compare").sees("No group has an adjusted rate")
-    visit.click("Use ages 55+ only").sees("ages 55+", "standard: ")
+    visit.click("Use ages 55+ only").sees("ages 55+", "standard population: ")
 
 
 def test_the_editor_starts_from_the_weights_in_use(open_page):
@@ -113,6 +113,6 @@ def test_the_editor_starts_from_the_weights_in_use(open_page):
         if standard:
             visit.standard(standard)
         visit.click("Edit or upload a standard").click("Use these weights").sees(
-            "standard: Edited standard"
+            "standard population: Edited standard"
         )
         expect(visit.row("Kazakhstan")).to_contain_text(rates)

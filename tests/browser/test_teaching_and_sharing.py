@@ -49,7 +49,7 @@ def test_a_link_opens_the_same_view_on_a_fresh_server(open_page):
     expect(visit.click("Share or export").page.get_by_role("dialog")).to_contain_text(link)
     with serving() as fresh:
         again = open_page(link, fresh.address).sees(heading, "Ages 15+ · year 1990")
-        again.go("Compare").sees("Per 1,000 · ages 15+ · year 1990 · standard: Segi")
+        again.go("Compare").sees("Per 1,000 · ages 15+ · year 1990 · standard population: Segi")
 
 
 def test_back_undoes_a_choice_and_leaves_the_page(open_page):

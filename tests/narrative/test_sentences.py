@@ -50,7 +50,7 @@ def test_a_pairs_sentences(pair):
             assert by_age / gap > 0.5
         if "Simpson" in detail:
             assert (np.sign(rates[0] - rates[1]) == -np.sign(gap)).all()
-        assert not re.search(r"\b0\.0+%|(\b[\d.]+) to \1\b(?!\d)", headline + detail)
+        assert not re.search(r"\b0\.0+%|(?<![\d.])([\d.]+) to \1\b(?!\.?\d)", headline + detail)
 
 
 def test_the_same_mix_of_ages_is_never_blamed():

@@ -27,7 +27,7 @@ def test_a_failing_section_can_be_left_with_the_upload_intact(monkeypatch, caplo
     assert_apologizes(app, caplog)
     text = words(press(app, way_back))
     assert "<td>B</td>" in text
-    assert ("standard: Segi" in text) == way_back.startswith("Undo")
+    assert ("standard population: Segi" in text) == way_back.startswith("Undo")
 
 
 def test_a_failing_sidebar_can_be_left_for_a_sample(monkeypatch, caplog):

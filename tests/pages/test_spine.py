@@ -15,7 +15,7 @@ def test_the_switch_flips_which_looks_worse():
 def test_choices_hold_across_pages():
     app = choose(choose(visit("home"), "standard", "segi"), "per", "10000")
     run(app.switch_page("pages/compare.py"))
-    assert "Per 10,000 · all ages · standard: Segi" in words(app)
+    assert "Per 10,000 · all ages · standard population: Segi" in words(app)
 
 
 def test_a_filter_can_add_up_adjust_for_or_pick_a_level():
@@ -95,7 +95,7 @@ def test_a_typed_total_does_not_outlive_its_cohort():
 )
 def test_an_agencys_file_suggests_its_standard(heading, standard):
     text = f"area,{heading},deaths,population\n{A}{B}"
-    assert f"standard: {standard}" in words(visit("compare", upload=text))
+    assert f"standard population: {standard}" in words(visit("compare", upload=text))
 
 
 def test_a_standard_that_was_chosen_is_kept_and_the_agencys_offered():
