@@ -30,6 +30,7 @@ def compare(
     fill: str | None = None,
     spread_unknown_age: bool = False,
     small_numbers: str | None = None,
+    whole: str | None = None,
 ) -> "Comparison":
     """Each group against a baseline, crude and adjusted, with intervals and a finding.
 

@@ -36,6 +36,7 @@ def decompose(
     fill: str | None = None,
     spread_unknown_age: bool = False,
     small_numbers: str | None = None,
+    whole: str | None = None,
 ) -> "Decomposition":
     """Split each group's crude rate minus the baseline's into parts that add up to it.
 

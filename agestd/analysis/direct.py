@@ -52,6 +52,7 @@ def direct(
     fill: str | None = None,
     spread_unknown_age: bool = False,
     small_numbers: str | None = None,
+    whole: str | None = None,
 ) -> "Rates":
     """The rate each group would have if its ages were those of the standard: Σ weight × rate.
 

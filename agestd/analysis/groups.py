@@ -10,6 +10,7 @@ from agestd.model.arguments import label_from
 from agestd.model.arrays import Mask
 from agestd.model.counts import labels_of
 from agestd.model.table import match_name
+from agestd.model.wholes import no_such_total
 from agestd.model.words import is_total
 
 Group = str | int | Mapping[str, object]
@@ -58,10 +59,7 @@ def _parse_group(text: str, keys: pd.DataFrame, levels: dict[str, list[str]]) ->
         else:
             column, _, label = part.partition("=")
         if not label and is_total(part):
-            raise InputError(
-                f"There is no group {quoted(part)}. Totals are left out when a file is read, "
-                "unless keep_totals (--keep-totals) is given."
-            )
+            raise no_such_total(part)
         if not label:
             raise not_among("group", text, dict.fromkeys(labels_of(keys)))
         chosen[column] = label

@@ -57,6 +57,7 @@ def indirect(
     fill: str | None = None,
     spread_unknown_age: bool = False,
     small_numbers: str | None = None,
+    whole: str | None = None,
 ) -> Ratios:
     """Each group's events against those expected at the reference's rates: the SMR or SIR.
 

@@ -46,6 +46,7 @@ def inequality(
     fill: str | None = None,
     spread_unknown_age: bool = False,
     small_numbers: str | None = None,
+    whole: str | None = None,
 ) -> "Inequality":
     """The slope of adjusted rates across ordered groups, and the events that it adds.
 

@@ -57,6 +57,7 @@ def life_expectancy(
     fill: str | None = None,
     spread_unknown_age: bool = False,
     small_numbers: str | None = None,
+    whole: str | None = None,
 ) -> "LifeExpectancy":
     """The years that someone would live on if each group's death rates stayed as they are.
 

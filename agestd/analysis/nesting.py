@@ -11,7 +11,7 @@ from agestd.errors import Caution, InputError, listing
 from agestd.model.arrays import Floats, Ints, Mask, all_of, divide, group_rows, sum_by
 from agestd.model.cells import Cells
 from agestd.model.table import Table
-from agestd.model.wholes import wholes_in
+from agestd.model.wholes import Whole
 
 
 def can_hold(rates: Rates, wholes: Ints, parts: Ints) -> Mask:
@@ -65,18 +65,17 @@ def holds(rates: Rates, wholes: Ints, parts: Ints) -> Mask:
     """Whether the data show that each of `wholes` includes its partner in `parts`."""
     counts = rates.strata.counts
     is_total_of = np.zeros(len(wholes), dtype=bool)
-    if counts.source is None:
+    if not counts.wholes:
         return is_total_of
     possible = can_hold(rates, wholes, parts)
     if not possible.any():
         return is_total_of
     whole_keys, part_keys = counts.keys.iloc[wholes].to_numpy(), counts.keys.iloc[parts].to_numpy()
     differ_in_one_column = (whole_keys != part_keys).sum(axis=1) == 1
-    for index, column in enumerate(counts.keys.columns):
-        for whole in wholes_in(counts.source, column):
-            if whole.certain:
-                is_part = [label in whole.parts for label in part_keys[:, index]]
-                is_total_of |= (whole_keys[:, index] == whole.label) & is_part
+    for whole in _wholes_of_people(rates):
+        index = counts.keys.columns.get_loc(whole.column)
+        is_part = [label in whole.parts for label in part_keys[:, index]]
+        is_total_of |= (whole_keys[:, index] == whole.label) & is_part
     return is_total_of & differ_in_one_column & possible
 
 
@@ -104,16 +103,22 @@ def with_remainders(rates: Rates, wholes: Ints, parts: Ints) -> Rates:
     return _with_derived_groups(rates, keys, remainders, counts.inflation[wholes])
 
 
+def _wholes_of_people(rates: Rates) -> list[Whole]:
+    """The wholes among the reported groups, apart from totals over causes."""
+    counts = rates.strata.counts
+    if counts.source is None or counts.rates_only:
+        return []
+    return [
+        whole
+        for whole in counts.wholes
+        if whole.column in counts.keys.columns and whole.column not in counts.source.causes
+    ]
+
+
 def listed_whole(rates: Rates) -> dict[str, str] | None:
     """The column and label of a group that includes the others; None if none is known to."""
-    counts = rates.strata.counts
-    if counts.source is None:
-        return None
-    for column in counts.keys.columns:
-        for whole in wholes_in(counts.source, column):
-            if whole.certain:
-                return {whole.column: whole.label}
-    return None
+    wholes = _wholes_of_people(rates)
+    return {wholes[0].column: wholes[0].label} if wholes else None
 
 
 def with_wholes(rates: Rates) -> tuple[Rates, Ints, Ints]:

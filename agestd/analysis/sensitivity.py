@@ -48,6 +48,7 @@ def sensitivity(
     fill: str | None = None,
     spread_unknown_age: bool = False,
     small_numbers: str | None = None,
+    whole: str | None = None,
 ) -> "Sensitivity":
     """Adjusted rates and ranks under many standards, from the youngest to the oldest.
 

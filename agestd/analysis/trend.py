@@ -54,6 +54,7 @@ def trend(
     fill: str | None = None,
     spread_unknown_age: bool = False,
     small_numbers: str | None = None,
+    whole: str | None = None,
 ) -> Trend:
     """Each group's annual percent change, by joinpoint regression.
 

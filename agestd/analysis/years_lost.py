@@ -45,6 +45,7 @@ def years_lost(
     fill: str | None = None,
     spread_unknown_age: bool = False,
     small_numbers: str | None = None,
+    whole: str | None = None,
 ) -> "YearsLost":
     """Years of potential life lost: each death counts the years from its band's middle to `before`.
 

@@ -91,6 +91,13 @@ _adjustment = together(
         help="Adjust for this column, such as sex, as well as for age. Can be repeated.",
     ),
     option(
+        "--whole",
+        heading=Heading.ADJUSTMENT,
+        metavar="LABEL",
+        help="The group that includes all the others, such as a country beside its regions. It "
+        "is not ranked, or added to its parts.",
+    ),
+    option(
         "--bands",
         heading=Heading.ADJUSTMENT,
         callback=parsing.first_ages,

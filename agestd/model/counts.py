@@ -20,8 +20,17 @@ from agestd.model.pooling import pooling_notes, without_double_counts
 from agestd.model.seasons import PART_OF_YEAR
 from agestd.model.settings import Settings
 from agestd.model.subject import Subject
+from agestd.model.suspected_wholes import suspected_whole_cautions
 from agestd.model.table import Table, match_name
 from agestd.model.unknown_age import spread_over_ages, uneven_share_cautions
+from agestd.model.wholes import (
+    Grounds,
+    Whole,
+    find_wholes,
+    rows_included_in,
+    rows_of_wholes,
+    with_wholes_as_totals,
+)
 from agestd.model.words import column_kind, sexes_of, years_in
 
 _PANDEMIC_YEARS = {2020, 2021, 2022}
@@ -46,6 +55,21 @@ class Counts:
     estimates: bool = False
     weighted: bool = False  # the estimates are a survey's weighted totals
     unfiltered: Table | None = None  # the table that those rows were taken from
+    wholes: tuple[Whole, ...] = ()  # the groups known to include the others, one to a column
+
+    @cached_property
+    def is_whole(self) -> Mask:
+        """Which groups are totals of other groups. They stay out of rankings and of sums."""
+        return rows_of_wholes(self.keys, self.wholes)
+
+    @cached_property
+    def counted_once(self) -> Mask:
+        """The groups whose sum has everybody once: the wholes, and any group that has none."""
+        once = np.ones(len(self.keys), dtype=bool)
+        for whole in self.wholes:
+            if whole.column in self.keys.columns:
+                once &= ~rows_included_in(whole, self.keys)
+        return once
 
     @property
     def are_counted(self) -> bool:
@@ -119,7 +143,12 @@ def select(table: Table, settings: Settings) -> Counts:
 
     unfiltered, table = table, filter_rows(table, settings)
     notes = _notes_that_apply(table, settings, by)
-    all_ages, double_count_notes = without_double_counts(table, by)
+    found = find_wholes(unfiltered, table, settings.whole)
+    wholes = tuple(whole for whole in found if whole.certain)
+    notes += suspected_whole_cautions(table, found, by)
+    notes += _notes_on_wholes(wholes, settings, by)
+    table = with_wholes_as_totals(table, wholes)
+    all_ages, double_count_notes = without_double_counts(table, wholes, by)
     if all_ages.estimates:
         notes.append(_about_estimates(all_ages))
     unpooled, band_notes = on_shared_bands(all_ages, settings.ages, settings.bands)
@@ -153,7 +182,24 @@ def select(table: Table, settings: Settings) -> Counts:
         estimates=pooled.estimates,
         weighted=pooled.weighted,
         unfiltered=unfiltered,
+        wholes=wholes,
     )
+
+
+def _notes_on_wholes(wholes: Sequence[Whole], settings: Settings, by: Sequence[str]) -> list[str]:
+    """Name the reported groups that are wholes with no label that says so."""
+    notes = [
+        f"{whole.label} is the whole, as {whole.grounds.value}, so it is not ranked or added to "
+        "the other groups."
+        for whole in wholes
+        if whole.column in by and whole.grounds is not Grounds.LABELLED
+    ]
+    if settings.whole and not any(whole.grounds is Grounds.STATED for whole in wholes):
+        notes.append(
+            f"{quoted(settings.whole)} was not used as the whole, since the rows in use do not "
+            "have both it and other groups."
+        )
+    return notes
 
 
 def _notes_that_apply(table: Table, settings: Settings, by: Sequence[str]) -> list[str]:

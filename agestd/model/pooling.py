@@ -3,54 +3,40 @@
 from collections.abc import Iterator, Sequence
 
 from agestd.errors import Caution, InputError, listing, quoted
-from agestd.model.arrays import Mask, group_rows, sum_by
+from agestd.model.arrays import group_rows
 from agestd.model.incomplete_periods import (
     partial_year_cautions,
     uneven_coverage_cautions,
     unfinished_period_cautions,
 )
 from agestd.model.periods import overlapping
-from agestd.model.remedies import leave_out
 from agestd.model.table import Table
-from agestd.model.wholes import Whole, wholes_in
+from agestd.model.wholes import Grounds, Whole, rows_included_in
 from agestd.model.words import years_in
 
 
-def without_double_counts(table: Table, kept: Sequence[str]) -> tuple[Table, list[str]]:
-    """Drop the rows of groups that another group includes, in the columns to be added up.
+def without_double_counts(
+    table: Table, wholes: Sequence[Whole], kept: Sequence[str]
+) -> tuple[Table, list[str]]:
+    """Drop the rows of groups that a whole includes, in the columns to be added up.
 
-    `kept` names the columns that will not be added up. Returns the table and its cautions.
+    `kept` names the columns that will not be added up. Returns the table and notes on what went.
     """
     notes: list[str] = []
-    for name in table.group_columns:
-        if name in kept or name in table.totals:
+    for whole in wholes:
+        # The reader has said of a labelled total that it is never added to its parts.
+        if whole.column in kept or whole.grounds is Grounds.LABELLED:
             continue
-        for whole in wholes_in(table, name):
-            if not whole.certain:
-                notes.append(
-                    Caution(
-                        f"The other groups add up to about {quoted(whole.label)}. If it is their "
-                        "total, adding them all counts everyone twice.",
-                        leave_out(table, name, [whole.label]),
-                    )
-                )
-                continue
-            included = _rows_included_in(whole, table)
-            if included.any():
-                parts = listing(table.keys[name][included].unique(), 3)
-                notes.append(
-                    Caution(f"{whole.label} includes {parts}, so it alone was counted for them.")
-                )
-                table = table.take(~included)
+        included = rows_included_in(whole, table.keys)
+        if included.any():
+            parts = listing(table.keys[whole.column][included].unique(), 3)
+            note = (
+                f"{whole.label} is the whole, as {whole.grounds.value}, so it alone was counted "
+                f"for {parts}."
+            )
+            notes.append(note if whole.grounds is Grounds.STATED else Caution(note))
+            table = table.take(~included)
     return table, notes
-
-
-def _rows_included_in(whole: Whole, table: Table) -> Mask:
-    """The rows of the whole's parts, wherever the whole has a row with the same other labels."""
-    labels = table.keys[whole.column]
-    siblings, first = group_rows(table.keys, table.keys.columns.drop(whole.column))
-    has_whole = sum_by(siblings, labels == whole.label, len(first)) > 0
-    return has_whole[siblings] & labels.isin(whole.parts).to_numpy()
 
 
 def pooling_notes(table: Table, kept: Sequence[str]) -> list[str]:

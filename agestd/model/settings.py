@@ -47,6 +47,8 @@ OPTIONS = {
     'missing ones as "zero". Default: such a group gets no rate.',
     "spread_unknown_age": "Raise rates to cover events of unknown age.",
     "small_numbers": 'Hide rates by the rule of "nchs", "uscs", "ons" or "ohid".',
+    "whole": "The group that includes all the others, such as a country beside its regions.\n"
+    "Default: one that is labelled as a total, or that the others add up to.",
 }
 
 
@@ -66,6 +68,7 @@ class Settings:
     fill: str | None = None
     spread_unknown_age: bool = False
     small_numbers: str | None = None
+    whole: str | None = None
 
     def __post_init__(self) -> None:
         if not 0 < self.confidence_level < 1:
@@ -100,6 +103,8 @@ class Settings:
         if "by" in given:
             by = _labels(given["by"])
             given["by"] = () if by == ("none",) else by
+        if "whole" in given:
+            given["whole"] = label_from(given["whole"])
         if "ages" in given:
             given["ages"] = parse_range(label_from(given["ages"]))
         for name in ("per", "confidence_level"):

@@ -1,125 +1,204 @@
-"""Groups that contain other groups, such as a country beside its regions."""
+"""Groups that include the other groups, such as a country beside its regions.
 
-from collections.abc import Iterator
+A group is a whole only if it is labelled as a total, if the others add up to it, or if the user
+says so. A name such as "National" can only raise a warning: see `suspected_wholes.py`.
+"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from enum import Enum
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy.special import chdtr
 
-from agestd.model.arrays import Floats, Ints, divide, sum_by
-from agestd.model.table import Table
-from agestd.model.words import phrases, plain
+from agestd.errors import InputError, listing, not_among, quoted
+from agestd.model.adding_up import Agreement, agreement_with_the_rest
+from agestd.model.arrays import Floats, Ints, Mask, group_rows, sum_by
+from agestd.model.table import Table, match_name
+from agestd.model.words import is_total
 
-_BRITAIN = phrases("england, wales, scotland, england and wales")
-_STATES = phrases(
-    "alabama, alaska, arizona, arkansas, california, colorado, connecticut, delaware, florida,"
-    "district of columbia, georgia, hawaii, idaho, illinois, indiana, iowa, kansas, kentucky,"
-    "louisiana, maine, maryland, massachusetts, michigan, minnesota, mississippi, missouri,"
-    "montana, nebraska, nevada, new hampshire, new jersey, new mexico, new york, north carolina,"
-    "north dakota, ohio, oklahoma, oregon, pennsylvania, rhode island, south carolina,"
-    "south dakota, tennessee, texas, utah, vermont, virginia, washington, west virginia,"
-    "wisconsin, wyoming"
-)
-_ENGLAND = phrases(
-    "north east, north west, yorkshire and the humber, east midlands, west midlands,"
-    "east of england, london, south east, south west"
-)
-# The places that each country includes.
-_PARTS = {
-    **dict.fromkeys(
-        ("united kingdom", "uk"), _BRITAIN | _ENGLAND | {"northern ireland", "great britain"}
-    ),
-    "great britain": _BRITAIN | _ENGLAND,
-    "england and wales": _ENGLAND | {"england", "wales"},
-    "england": _ENGLAND,
-    **dict.fromkeys(("united states", "united states of america", "usa", "us", "u s"), _STATES),
-    "canada": phrases(
-        "alberta, british columbia, manitoba, new brunswick, newfoundland and labrador, nunavut,"
-        "northwest territories, nova scotia, ontario, prince edward island, quebec, yukon,"
-        "saskatchewan"
-    ),
-    "australia": phrases(
-        "new south wales, victoria, queensland, south australia, western australia, tasmania,"
-        "northern territory, australian capital territory"
-    ),
-}
-# Labels that include every smaller group.
-_HOLDS_ALL = phrases(
-    "world, global, nation, national, nationwide, whole country, statewide, countrywide, riket"
-)
-_LARGEST = 8  # only so many of the largest groups are tried as wholes
+_ROUNDING = 1.001  # a part may seem this much larger than its whole
+
+
+class Grounds(Enum):
+    """How a group is known to be a whole. Each value completes "X is the whole, as …"."""
+
+    LABELLED = "it is labelled as a total"
+    ADDS_UP = "the other groups add up to it"
+    STATED = "you said"
 
 
 class Whole(NamedTuple):
-    """A group that includes other groups of the same column."""
+    """A group that includes the other groups of its column."""
 
     column: str
     label: str
     parts: frozenset[str]
+    grounds: Grounds
     certain: bool = True  # False where the others may add up to it by coincidence
 
 
+class Levels(NamedTuple):
+    """The distinct labels of a column, with their sizes."""
+
+    labels: list[str]
+    codes: Ints  # the position in `labels` of each series
+    sizes: Floats  # the mean population of a series, or its events where people are shared
+
+    @classmethod
+    def of(cls, table: Table, column: str) -> "Levels":
+        codes, distinct = pd.factorize(table.keys[column])
+        by_events = column in table.causes or "population" not in table.holds
+        counts = table.cells.events if by_events else table.cells.population
+        sizes = sum_by(codes, counts.sum(axis=1), len(distinct)) / np.bincount(codes)
+        return cls(distinct.tolist(), codes, sizes)
+
+
 def wholes_in(table: Table, column: str) -> list[Whole]:
-    """Find the groups that include others, by their names or because the others add up to them."""
-    if column in table.causes or table.holds < {"events", "population"} or table.rates is not None:
+    """The group of people, if any, that includes the others in a column."""
+    if column in table.causes or not table.has_counts or table.rates is not None:
         return []
-    codes, distinct = pd.factorize(table.keys[column])
-    labels: list[str] = distinct.tolist()
-    if len(labels) < 2:
-        return []
+    whole = _shown_by_the_data(table, column)
+    return [] if whole is None else [whole]
+
+
+def _shown_by_the_data(table: Table, column: str) -> Whole | None:
+    """The group that is labelled as the column's total, or that the others add up to."""
+    levels = Levels.of(table, column)
+    if len(levels.labels) < 2:
+        return None
     if column in table.totals:
-        total = table.totals[column]
-        return [Whole(column, total, frozenset(labels) - {total})] if total in labels else []
-    population = _by_label_and_band(table.cells.population, codes, len(labels))
-    if named := list(_by_name(column, labels, population.sum(axis=1))):
-        return named
-    events = _by_label_and_band(table.cells.events, codes, len(labels))
-    return list(_by_sum(column, labels, events, population))
+        return _among(levels.labels, column, table.totals[column], Grounds.LABELLED)
+    if column in table.causes or not table.has_counts or table.rates is not None:
+        return None
+    largest = int(levels.sizes.argmax())
+    label = levels.labels[largest]
+    if is_total(label):
+        return _among(levels.labels, column, label, Grounds.LABELLED)
+    others_are_far_larger = levels.sizes.sum() > 3 * levels.sizes[largest]
+    if len(levels.labels) < 3 or others_are_far_larger:
+        return None
+    agreement = agreement_with_the_rest(table, column, levels.codes == largest)
+    if agreement is Agreement.NONE:
+        return None
+    parts = frozenset(levels.labels) - {label}
+    return Whole(column, label, parts, Grounds.ADDS_UP, agreement is Agreement.BEYOND_CHANCE)
 
 
-def _by_label_and_band(values: Floats, codes: Ints, labels: int) -> Floats:
-    """Add up series x bands into labels x bands."""
-    return np.stack([sum_by(codes, band, labels) for band in values.T], axis=1)
+def _among(labels: Sequence[str], column: str, label: str, grounds: Grounds) -> Whole | None:
+    """The label as the whole of the other labels; None unless both it and others are there."""
+    if label not in labels or len(labels) < 2:
+        return None
+    return Whole(column, label, frozenset(labels) - {label}, grounds)
 
 
-def _by_name(column: str, labels: list[str], sizes: Floats) -> Iterator[Whole]:
-    """Find wholes such as "World", or "England" beside smaller groups that are its regions."""
-    for index in np.argsort(-sizes)[:_LARGEST]:
-        name = plain(labels[index])
-        if name not in _HOLDS_ALL and name not in _PARTS:
-            continue
-        parts = [labels[smaller] for smaller in np.flatnonzero(sizes < sizes[index])]
-        if name not in _HOLDS_ALL:
-            parts = [label for label in parts if plain(label) in _PARTS[name]]
-        if parts:
-            yield Whole(column, labels[index], frozenset(parts))
+def find_wholes(table: Table, in_use: Table, stated: str | None) -> list[Whole]:
+    """The whole of each column that has one, among the rows `in_use` after any filters.
 
-
-def _by_sum(column: str, labels: list[str], events: Floats, population: Floats) -> Iterator[Whole]:
-    """Take the largest group for a whole if the others nearly add up to it at every age."""
-    largest = int(population.sum(axis=1).argmax())
-    own_events, own_population = events[largest], population[largest]
-    other_events = events.sum(axis=0) - own_events
-    other_population = population.sum(axis=0) - own_population
-    if len(labels) < 3 or not np.allclose(other_population, own_population, rtol=0.01):
-        return
-    differences = np.abs(other_events - own_events)
-    if differences.sum() > 0.05 * own_events.sum() + 3:
-        return
-    # Populations that are not round numbers would hardly agree exactly by coincidence.
-    unrounded = (own_population % 10 > 0).sum() > 1
-    same_population = unrounded and (other_population == own_population).all()
-    too_close = _closer_than_chance(differences, other_events + own_events)
-    certain = bool(differences.any() and (too_close or same_population))
-    yield Whole(column, labels[largest], frozenset(labels) - {labels[largest]}, certain)
-
-
-def _closer_than_chance(differences: Floats, sums: Floats) -> bool:
-    """Whether two sets of counts agree better than those of separate groups would.
-
-    This is the lower tail of a chi-squared test, with a correction for continuity.
+    A group that the others add up to in the full `table` is still their whole when a filter
+    leaves only some of them.
     """
-    has_events = sums > 0
-    chi_squared = np.sum(divide((differences + 0.5) ** 2, sums)[has_events])
-    return bool(chdtr(has_events.sum(), chi_squared) < 1e-3)
+    stated_column, stated_label = locate(table, stated) if stated else (None, "")
+    wholes = []
+    for column in in_use.group_columns:
+        if column == stated_column:
+            whole = _stated_whole(in_use, column, stated_label)
+        else:
+            whole = _shown_by_the_data(in_use, column)
+        if in_use is not table and (whole is None or not whole.certain):
+            whole = _before_the_filters(table, in_use, column) or whole
+        if whole is not None:
+            wholes.append(whole)
+    return wholes
+
+
+def _before_the_filters(table: Table, in_use: Table, column: str) -> Whole | None:
+    labels = in_use.keys[column].unique().tolist()
+    whole = _shown_by_the_data(table, column) if len(labels) > 1 else None
+    if whole is None or not whole.certain:
+        return None
+    return _among(labels, column, whole.label, whole.grounds)
+
+
+def _stated_whole(table: Table, column: str, label: str) -> Whole | None:
+    """The whole that the user named. Raises InputError if another group is larger."""
+    levels = Levels.of(table, column)
+    whole = _among(levels.labels, column, label, Grounds.STATED)
+    if whole is None or table.rates is not None:
+        return whole
+    is_larger = levels.sizes > levels.sizes[levels.labels.index(label)] * _ROUNDING
+    if is_larger.any():
+        larger = [levels.labels[index] for index in np.flatnonzero(is_larger)]
+        verb = "is" if len(larger) == 1 else "are"
+        raise InputError(
+            f"{quoted(label)} cannot be the whole, since {listing(larger, 3)} {verb} larger. "
+            "Choose a group that includes all the others, or keep only its parts."
+        )
+    return whole
+
+
+def locate(table: Table, name: str) -> tuple[str, str]:
+    """The column and the label that a name such as "England" or "area=England" stands for."""
+    wanted = name.strip().casefold()
+    columns = [
+        column
+        for column, labels in table.levels.items()
+        if any(label.casefold() == wanted for label in labels)
+    ]
+    varying = [column for column in columns if len(table.levels[column]) > 1]
+    if len(varying) > 1:
+        raise InputError(
+            f"{quoted(name)} occurs in {listing(varying)}. Write it as {varying[0]}={name}."
+        )
+    if columns:
+        column, label = (varying or columns)[0], name
+    elif "=" in name:
+        heading, _, label = name.partition("=")
+        column = table.column(heading)
+    elif is_total(name):
+        raise no_such_total(name)
+    else:
+        known = (label for labels in table.levels.values() for label in labels)
+        raise not_among("group", name, dict.fromkeys(known))
+    return column, match_name(column, label, table.levels[column])
+
+
+def no_such_total(name: str) -> InputError:
+    """The error for naming a total that the reader left out."""
+    return InputError(
+        f"There is no group {quoted(name)}. Totals are left out when a file is read, "
+        "unless keep_totals (--keep-totals) is given."
+    )
+
+
+def option_value(table: Table, column: str, label: str) -> str:
+    """How to name a group in the option `whole`: with its column, if the label is ambiguous."""
+    others = (name for name in table.group_columns if name != column)
+    if any((table.keys[name].str.casefold() == label.casefold()).any() for name in others):
+        return f"{column}={label}"
+    return label
+
+
+def with_wholes_as_totals(table: Table, wholes: Sequence[Whole]) -> Table:
+    """Mark each certain whole as its column's total, so that it is never added to its parts."""
+    totals = {**table.totals, **{whole.column: whole.label for whole in wholes if whole.certain}}
+    return table if totals == table.totals else replace(table, totals=totals)
+
+
+def rows_of_wholes(keys: pd.DataFrame, wholes: Sequence[Whole]) -> Mask:
+    """The rows that are a whole, or a subtotal that is labelled as one."""
+    is_whole = np.zeros(len(keys), dtype=bool)
+    for whole in wholes:
+        if whole.column in keys.columns:
+            subtotals = [label for label in whole.parts if is_total(label)]
+            is_whole |= keys[whole.column].isin([whole.label, *subtotals]).to_numpy()
+    return is_whole
+
+
+def rows_included_in(whole: Whole, keys: pd.DataFrame) -> Mask:
+    """The rows of the whole's parts, wherever the whole has a row with the same other labels."""
+    labels = keys[whole.column]
+    siblings, first = group_rows(keys, keys.columns.drop(whole.column))
+    has_whole = sum_by(siblings, labels == whole.label, len(first)) > 0
+    return has_whole[siblings] & labels.isin(whole.parts).to_numpy()

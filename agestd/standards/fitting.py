@@ -155,7 +155,9 @@ def _from_data(counts: Counts, standard: FromData) -> tuple[Floats, list[str]]:
     if not complete.all():
         partial = listing(np.array(counts.labels)[~complete])
         notes.append(f"The standard leaves out {partial}, for lack of a population at some ages.")
-    population = population[complete]
+    # A whole and its parts are the same people, so only one or the other may count.
+    once = complete & (~counts.is_whole if standard.id == "mean" else counts.counted_once)
+    population = population[once if once.any() else complete]
     if standard.id == "mean":
         population = population / population.sum(axis=(1, 2), keepdims=True)
     return population.sum(axis=0), notes

@@ -34,10 +34,14 @@ def after_each_remedy(table, **options):
 @pytest.mark.parametrize("baseline", ["United Kingdom", "England"])
 def test_a_whole_is_compared_by_subtraction(baseline):
     assert "United Kingdom includes England" in said(
-        agestd.compare(NESTED.encode(), baseline=baseline)
+        agestd.compare(NESTED.encode(), baseline=baseline, whole="United Kingdom")
     )
     frame = agestd.compare(
-        NESTED.encode(), {"0-64": 80, "65+": 20}, baseline=baseline, against="rest"
+        NESTED.encode(),
+        {"0-64": 80, "65+": 20},
+        baseline=baseline,
+        against="rest",
+        whole="United Kingdom",
     ).to_frame()
     ratio = (0.8 * 100 + 0.2 * 4500) / (0.8 * 130 + 0.2 * 1200 / 0.22)
     assert sorted(frame["ratio"]) == approx(
@@ -53,7 +57,7 @@ def test_separate_countries_are_not_nested():
 
 
 def test_a_whole_and_its_parts_count_once():
-    assert direct(NESTED, by="none").events == approx([11230])
+    assert direct(NESTED, by="none", whole="United Kingdom").events == approx([11230])
     nearly = HEADER + (
         "North,0-64,100,51234\nNorth,65+,900,10321\nSouth,0-64,150,62345\nSouth,65+,700,9876\n"
         "Utopia,0-64,251,113579\nUtopia,65+,1603,20197\n"

@@ -1,0 +1,121 @@
+"""Warn of groups that may include others. A name alone never changes a result."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from agestd.errors import Caution, Remedy, listing, quoted
+from agestd.model.remedies import leave_out
+from agestd.model.table import Table
+from agestd.model.wholes import Levels, Whole, option_value
+from agestd.model.words import phrases, plain
+
+_BRITAIN = phrases("england, wales, scotland, england and wales")
+_STATES = phrases(
+    "alabama, alaska, arizona, arkansas, california, colorado, connecticut, delaware, florida,"
+    "district of columbia, georgia, hawaii, idaho, illinois, indiana, iowa, kansas, kentucky,"
+    "louisiana, maine, maryland, massachusetts, michigan, minnesota, mississippi, missouri,"
+    "montana, nebraska, nevada, new hampshire, new jersey, new mexico, new york, north carolina,"
+    "north dakota, ohio, oklahoma, oregon, pennsylvania, rhode island, south carolina,"
+    "south dakota, tennessee, texas, utah, vermont, virginia, washington, west virginia,"
+    "wisconsin, wyoming"
+)
+_ENGLAND = phrases(
+    "north east, north west, yorkshire and the humber, east midlands, west midlands,"
+    "east of england, london, south east, south west"
+)
+# The places that each country includes.
+_PARTS = {
+    **dict.fromkeys(
+        ("united kingdom", "uk"), _BRITAIN | _ENGLAND | {"northern ireland", "great britain"}
+    ),
+    "great britain": _BRITAIN | _ENGLAND,
+    "england and wales": _ENGLAND | {"england", "wales"},
+    "england": _ENGLAND,
+    **dict.fromkeys(("united states", "united states of america", "usa", "us", "u s"), _STATES),
+    "canada": phrases(
+        "alberta, british columbia, manitoba, new brunswick, newfoundland and labrador, nunavut,"
+        "northwest territories, nova scotia, ontario, prince edward island, quebec, yukon,"
+        "saskatchewan"
+    ),
+    "australia": phrases(
+        "new south wales, victoria, queensland, south australia, western australia, tasmania,"
+        "northern territory, australian capital territory"
+    ),
+}
+# Names of regions that are also the names of places elsewhere.
+_AMBIGUOUS = phrases("georgia, victoria, north east, north west, south east, south west")
+# Names that suggest a group includes every smaller one.
+_HOLDS_ALL = phrases(
+    "world, global, nation, national, nationwide, whole country, statewide, countrywide, riket"
+)
+_LARGEST = 8  # only so many of the largest groups are looked at
+
+
+def suspected_whole_cautions(
+    table: Table, wholes: Sequence[Whole], reported_by: Sequence[str]
+) -> list[Caution]:
+    """One warning for each column that has no known whole, but a group that may be one."""
+    if table.rates is not None or not table.has_counts:
+        return []
+    found = {whole.column: whole for whole in wholes}
+    cautions = []
+    for column in table.group_columns:
+        whole = found.get(column)
+        if column in table.causes or (whole is not None and whole.certain):
+            continue
+        is_pooled = column not in reported_by
+        if whole is not None:
+            doubt = f"The other groups add up to about {quoted(whole.label)}."
+            cautions.append(_caution(table, column, [whole.label], doubt, is_pooled, whole.label))
+        elif caution := _caution_from_names(table, column, is_pooled):
+            cautions.append(caution)
+    return cautions
+
+
+def _caution_from_names(table: Table, column: str, is_pooled: bool) -> Caution | None:
+    levels = Levels.of(table, column)
+    largest_first = np.argsort(-levels.sizes)[:_LARGEST].tolist()
+    suspects = {
+        levels.labels[index]: parts
+        for index in largest_first
+        if (parts := _parts_by_name(levels, index))
+    }
+    if not suspects:
+        return None
+    first, parts = next(iter(suspects.items()))
+    doubt = f"To judge by its name, {quoted(first)} may include {listing(parts, 3)}."
+    could_be_the_whole = first if first == levels.labels[largest_first[0]] else None
+    return _caution(table, column, list(suspects), doubt, is_pooled, could_be_the_whole)
+
+
+def _parts_by_name(levels: Levels, index: int) -> list[str]:
+    """The smaller groups that a group's name suggests it includes."""
+    name = plain(levels.labels[index])
+    if name not in _HOLDS_ALL and name not in _PARTS:
+        return []
+    smaller = [levels.labels[each] for each in np.flatnonzero(levels.sizes < levels.sizes[index])]
+    if name in _HOLDS_ALL:
+        return smaller
+    parts = [label for label in smaller if plain(label) in _PARTS[name]]
+    among_other_places = len(parts) < len(levels.labels) - 1
+    if among_other_places and all(plain(label) in _AMBIGUOUS for label in parts):
+        return []
+    return parts
+
+
+def _caution(
+    table: Table, column: str, suspects: list[str], doubt: str, is_pooled: bool, whole: str | None
+) -> Caution:
+    """Say what follows from a doubt. `whole` is the group that could include all the others."""
+    if is_pooled:
+        effect = "All were added up, so people may have been counted twice."
+    else:
+        effect = "It was treated as a separate group."
+    if whole is None:
+        return Caution(f"{doubt} {effect}", leave_out(table, column, suspects))
+    return Caution(
+        f"{doubt} {effect} If it includes all the others, name it as the whole.",
+        Remedy(f"Treat {whole} as the whole", "whole", (option_value(table, column, whole),)),
+        leave_out(table, column, suspects),
+    )
