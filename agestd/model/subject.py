@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, fields, replace
 
 from agestd.errors import InputError, amount, not_among
+from agestd.model.causes_of_death import names_a_cause
 
 ALL_DEATHS, SOME_DEATHS, CASES, UNKNOWN = "all-deaths", "deaths", "cases", "unknown"
 KINDS = {
@@ -62,7 +63,17 @@ class Subject:
 
     @property
     def is_deaths(self) -> bool:
-        return self.kind in (ALL_DEATHS, SOME_DEATHS)
+        """Whether deaths are counted, even if it is not known from which causes."""
+        if self.kind is None:
+            return self.events == "deaths"
+        return self.kind != CASES
+
+    @property
+    def could_be_all_deaths(self) -> bool:
+        """Whether nothing that is known speaks against deaths from all causes."""
+        if self.kind is None:
+            return self.events in ("deaths", "events") and not names_a_cause(self.outcome or "")
+        return self.kind == ALL_DEATHS
 
     @property
     def full_events(self) -> str:
@@ -75,7 +86,7 @@ class Subject:
         for word in re.findall(r"\w+", (self.outcome or "").lower()):
             if word in COUNTED_THINGS:
                 return word
-        if self.is_deaths:
+        if self.kind in (ALL_DEATHS, SOME_DEATHS):
             return "deaths"
         return "cases" if self.kind == CASES else "events"
 
@@ -100,13 +111,17 @@ class Subject:
         outcome = self.outcome or ("deaths" if self.is_deaths else None)
         if outcome is None or outcome == "events":
             return "rate"
+        if outcome in COUNTED_THINGS and not (is_proportion and outcome == "deaths"):
+            return f"{self.event} rate"
         if deaths := re.fullmatch(r"(|.+ )deaths(| (?:from|due to|within|by|with) .+)", outcome):
             before, after = deaths.groups()
             if is_proportion:
                 return f"risk of {before}death{after}"
             return f"{before}death rate{after}"
-        if cases := re.fullmatch(r"cases of (.+)", outcome):
-            return f"rate of {cases[1]}"
+        if cases := re.fullmatch(r"cases of (.+)|(.+) cases", outcome):
+            disease = cases[1] or cases[2]
+            if names_a_cause(disease):
+                return f"rate of {disease}"
         return f"rate of {outcome}"
 
     @property

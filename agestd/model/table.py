@@ -27,7 +27,8 @@ from agestd.model.words import (
 )
 
 READY_MADE = "ready-made rate"  # in `holds`: rates with no ages, such as published adjusted ones
-ESTIMATES_COLUMN = "events_are"
+# The tidy table has one of these columns if its events are not counts.
+ESTIMATES_COLUMN, WEIGHTED_COLUMN = "events_are", "events_are_weighted"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -266,7 +267,9 @@ class Table(Result):
         if cells.repeats is not None:
             not_known = cells.has(NO_EVENTS | SUPPRESSED)
             columns["events_variance"] = np.where(not_known, np.nan, cells.variance)
-        if self.estimates:
+        if self.weighted:
+            columns[WEIGHTED_COLUMN] = "weighted totals"
+        elif self.estimates:
             columns[ESTIMATES_COLUMN] = "estimates"
         return columns
 

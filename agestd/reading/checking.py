@@ -11,8 +11,7 @@ from agestd.errors import Caution, InputError, not_among, quoted
 from agestd.model.arguments import label_from, number_from
 from agestd.model.limits import MAX_BYTES, check_megabytes
 from agestd.model.seasons import PART_OF_YEAR
-from agestd.model.subject import Subject
-from agestd.model.table import ESTIMATES_COLUMN, Table, match_name
+from agestd.model.table import Table, match_name
 from agestd.model.words import is_part_of_year
 from agestd.reading.combining.files import Reading
 from agestd.reading.context import DATES, EVIDENCE, HOLDS, MEASURES, Context, Corrections
@@ -21,7 +20,7 @@ from agestd.reading.files.sources import File, load
 from agestd.reading.project import is_project, open_project, table_in
 from agestd.reading.receipt import receipt
 from agestd.reading.recipe import Recipe, parse_recipe
-from agestd.reading.subject.proposal import sample_subject
+from agestd.reading.subject.proposal import with_answers, with_proposals
 
 # The corrections that take one of a few values.
 CHOICES = {
@@ -46,6 +45,7 @@ _PLANNED = {
     "population_scale",
     "count_where",
 }
+_DESCRIPTIONS = {"about", "evidence", "estimates"}  # which change nothing of how cells are read
 _VERY_OLD = 85
 _MOST_PER_PERSON = 5  # events
 
@@ -78,6 +78,9 @@ def read_files(files: Sequence[File], population: Sequence[File], reading: Readi
     asked = reading.corrections
     if reading.recipe:
         combined = cast(Corrections, {**reading.recipe.options, **asked})
+        saved_about = reading.recipe.options.get("about")
+        if isinstance(saved_about, Mapping) and isinstance(asked.get("about"), Mapping):
+            combined["about"] = {**saved_about, **asked["about"]}
         reading.corrections = reading.joint.corrections = combined
     _check_corrections(reading.corrections)
     if not files:
@@ -85,8 +88,9 @@ def read_files(files: Sequence[File], population: Sequence[File], reading: Readi
     everything = [*files, *population]
     for file in everything:
         if is_project(file):
-            alone = len(everything) == 1 and not asked and not reading.recipe
-            return _table_of_project(file, alone)
+            is_corrected = bool(asked.keys() - _DESCRIPTIONS) or reading.recipe is not None
+            table = _table_of_project(file, alone=len(everything) == 1 and not is_corrected)
+            return with_answers(table, asked)
     size = sum(len(file.content) for file in everything if isinstance(file.content, bytes))
     check_megabytes(size, MAX_BYTES)
     table = _read_settling_decimals(files, population, reading)
@@ -94,8 +98,9 @@ def read_files(files: Sequence[File], population: Sequence[File], reading: Readi
         _refuse_unused(asked, reading)
     names = [file.name for file in everything]
     notes = (receipt(table, reading.plans, names), *table.notes, *_cautions(table, reading))
-    subject = (sample_subject(files) or Subject()).updated(reading.corrections.get("about", {}))
-    return replace(table, notes=notes, estimates=_holds_estimates(reading), subject=subject)
+    clues = [piece.clues for piece in reading.pieces if piece.clues]
+    table = with_proposals(replace(table, notes=notes), clues, everything)
+    return with_answers(table, reading.corrections)
 
 
 def _read_settling_decimals(
@@ -120,13 +125,17 @@ def _cautions(table: Table, reading: Reading) -> list[Caution]:
         )
     if not _plausible(table):
         cautions.append(Caution(_describe_implausible(table, reading)))
+    period = reading.corrections.get("about", {}).get("period")
+    if period and reading.recipe and period == _period_in(reading.recipe):
+        cautions.append(
+            Caution(f"The period, {quoted(period)}, is the recipe's. Check that it is this file's.")
+        )
     return cautions
 
 
-def _holds_estimates(reading: Reading) -> bool:
-    """Whether the user, or a column of the tidy table, says that the events are modelled."""
-    names = [use.name.lower() for plan in reading.plans for use in plan.columns]
-    return ESTIMATES_COLUMN in names or bool(reading.corrections.get("estimates"))
+def _period_in(recipe: Recipe) -> object:
+    about = recipe.options.get("about")
+    return about.get("period") if isinstance(about, Mapping) else None
 
 
 def _table_of_project(file: File, alone: bool) -> Table:

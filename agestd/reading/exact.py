@@ -18,6 +18,7 @@ from agestd.model.ages import NAMED_AGES, OLDEST, OPEN, Band, merge_overlaps
 from agestd.model.arrays import Floats
 from agestd.model.cells import ABSENT, Cells
 from agestd.model.standard import Standard
+from agestd.model.subject import Subject
 from agestd.model.table import READY_MADE, Table
 from agestd.model.words import fold
 
@@ -111,6 +112,8 @@ def write_table(table: Table) -> tuple[dict[str, Any], bytes]:
         "totals": dict(table.totals),
         "notes": list(map(_write_note, table.notes)),
         **{name: bool(getattr(table, name)) for name in _FLAGS},
+        "weighted": table.weighted,
+        "subject": table.subject.to_dict(),
     }
     arrays = table.cells.arrays | {name: getattr(table, name) for name in _BESIDE}
     columns = {name: array.ravel() for name, array in arrays.items() if array is not None}
@@ -138,9 +141,12 @@ def read_table(about: Mapping[str, Any], content: bytes) -> Table:
     beside: dict[str, Any] = {name: arrays[name] for name in arrays if name not in _IN_CELLS}
     if not holds <= _HOLDS or not _arrays_needed(holds) <= beside.keys() <= set(_BESIDE):
         raise ValueError("the columns are not those that the table is said to hold")
-    flags: dict[str, Any] = {name: checked(about[name], bool) for name in _FLAGS}
+    facts: dict[str, Any] = {name: checked(about[name], bool) for name in _FLAGS}
+    # Tables that were saved before there were subjects have neither of these.
+    facts["weighted"] = checked(about.get("weighted", False), bool)
+    facts["subject"] = Subject().updated(checked(about.get("subject", {}), dict))
     notes = tuple(map(_read_note, about["notes"]))
-    return Table(keys, bands, cells, unknown_age, holds, notes, causes, totals, **beside, **flags)
+    return Table(keys, bands, cells, unknown_age, holds, notes, causes, totals, **beside, **facts)
 
 
 def _read_arrays(content: bytes, shape: tuple[int, int]) -> dict[str, Floats]:

@@ -23,6 +23,8 @@ from agestd.reading.files.sources import File, open_sheets
 from agestd.reading.labels.cutting import tidy_label
 from agestd.reading.labels.headings import names_a_label
 from agestd.reading.project import is_project
+from agestd.reading.subject.clues import Clues, with_margins
+from agestd.reading.subject.proposal import with_answers, with_proposals
 
 _Z_95 = 1.959964  # standard errors from an estimate to either limit of its 95% interval
 # Words in headings.
@@ -62,11 +64,11 @@ def read_table_or_rates(
         rates = read(files[0], time, wanted)
         if rates is None:
             raise
-        return rates
+        return with_answers(rates, reading.corrections)
     if table.holds == {"rate"}:
         rates = _rates_with_limits(files[0], time, wanted)
         if rates is not None:
-            return rates
+            return with_answers(rates, reading.corrections)
     return table
 
 
@@ -109,7 +111,7 @@ def _read_rates(file: File, time: str | None, wanted: str | None) -> Table | Non
         raise together(context.problems)
     if not dated and not any(kind_of(name, keys[name].unique()) == "time" for name in keys.columns):
         return None
-    return Table(
+    table = Table(
         keys[keep].reset_index(drop=True),
         (Band(0, np.inf),),
         Cells.absent(rates.shape).map(np.zeros_like),
@@ -119,6 +121,9 @@ def _read_rates(file: File, time: str | None, wanted: str | None) -> Table | Non
         rates=rates,
         errors=_standard_errors(found, precision, rates.shape),
     )
+    top = min([*block.header_rows, int(block.rows[0])])
+    clues = with_margins(Clues([found.rate.name]), sheet, range(top, int(block.rows[-1]) + 1))
+    return with_proposals(table, [clues], [file])
 
 
 def _says(field: Field, words: re.Pattern[str]) -> bool:

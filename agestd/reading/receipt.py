@@ -3,10 +3,11 @@
 from collections.abc import Sequence
 
 from agestd.errors import Receipt, amount, listing, quoted
-from agestd.model.table import ESTIMATES_COLUMN, Table
+from agestd.model.table import ESTIMATES_COLUMN, WEIGHTED_COLUMN, Table
 from agestd.reading.context import LABEL_ROLES
 from agestd.reading.recipe import Plan
 
+_MARKS = (ESTIMATES_COLUMN, WEIGHTED_COLUMN)
 _TITLES = {
     "events": "Events:",
     "rate": "Rates:",
@@ -62,7 +63,7 @@ def _groups(table: Table) -> list[str]:
 
 def _unused_columns(table: Table, plans: Sequence[Plan]) -> list[str]:
     ignored = [use for plan in plans for use in plan.using("ignore")]
-    names = [use.name for use in ignored if any(use.heading) and use.name != ESTIMATES_COLUMN]
+    names = [use.name for use in ignored if any(use.heading) and use.name not in _MARKS]
     if any(map(_lists_people, plans)):  # such a list is not split by all of its labels
         labels = [use.name for plan in plans for use in plan.using(*LABEL_ROLES)]
         names += [name for name in labels if name not in table.group_columns]

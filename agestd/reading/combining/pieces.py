@@ -22,6 +22,7 @@ from agestd.reading.detecting.pointing import Mark
 from agestd.reading.detecting.regions import find_regions, share_surroundings
 from agestd.reading.files.grid import Sheet, column_letters
 from agestd.reading.recipe import Plan
+from agestd.reading.subject.clues import Clues, clues_to
 
 NewContext = Callable[[], Context]
 
@@ -38,6 +39,7 @@ class Piece:
     content: Table | Records | None = None
     sheet: str = ""
     where: str | None = None  # its place in words, if the sheet has other tables
+    clues: Clues | None = None  # to what it is about
 
     @property
     def table(self) -> Table | None:
@@ -166,7 +168,7 @@ def _read(make_plan: Callable[[], Plan], sheet: Sheet, context: Context) -> Piec
         if plan is None or not context.problems:
             context.problems.append(error)
         return Piece(context, plan)
-    return Piece(context, plan, content)
+    return Piece(context, plan, content, clues=clues_to(plan, sheet))
 
 
 def _follow(plan: Plan, sheet: Sheet, context: Context) -> Table | Records:

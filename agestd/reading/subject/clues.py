@@ -1,35 +1,52 @@
 """Gather the texts in a file that may say what its table is about."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from agestd.reading.files.grid import Sheet
 from agestd.reading.recipe import Plan
 
 _MOST_TITLE_ROWS, _MOST_FOOTER_ROWS, _MOST_COLUMNS, _MOST_CHARACTERS = 30, 120, 12, 600
+# The roles whose headings say what was counted, with the most telling first.
+_COUNTED = ("events", "rate", "outcome")
 
 
 @dataclass(frozen=True)
-class Margins:
-    """The lines above and below one table in its sheet."""
+class Clues:
+    """What is written in and around one table."""
 
-    above: Sequence[str] = ()
+    headings: Sequence[str] = ()  # of the columns that hold the events or the rates
+    population: Sequence[str] = ()  # the headings of its columns
+    unused: Sequence[str] = ()  # and of those that were not read
+    above: Sequence[str] = ()  # lines
     below: Sequence[str] = ()
 
 
-def margins_of(sheet: Sheet, first_row: int, last_row: int) -> Margins:
-    """The lines around the table that has these rows, headings included, counted from 1."""
-    above = range(max(first_row - 1 - _MOST_TITLE_ROWS, 0), max(first_row - 1, 0))
-    below = range(last_row, min(last_row + _MOST_FOOTER_ROWS, len(sheet)))
-    return Margins([*sheet.titles, *_lines(sheet, above)], _lines(sheet, below))
+def with_margins(clues: Clues, sheet: Sheet, rows: range) -> Clues:
+    """Add the lines around the table that fills these rows, which count from 0."""
+    above = range(max(rows.start - _MOST_TITLE_ROWS, 0), max(rows.start, 0))
+    below = range(rows.stop, min(rows.stop + _MOST_FOOTER_ROWS, len(sheet)))
+    return replace(clues, above=[*sheet.titles, *_lines(sheet, above)], below=_lines(sheet, below))
 
 
-def margins_of_plan(sheet: Sheet, plan: Plan) -> Margins:
-    return margins_of(sheet, min([*plan.header_rows, plan.first_row]), plan.last_row)
+def clues_to(plan: Plan, sheet: Sheet) -> Clues:
+    """The clues to a table that has been read by this plan."""
+    rows = range(min([*plan.header_rows, plan.first_row]) - 1, plan.last_row)
+    headings = next(filter(None, (_headings(plan, role) for role in _COUNTED)), [])
+    unused = [use.name.lower() for use in plan.using("ignore")]
+    return with_margins(Clues(headings, _headings(plan, "population"), unused), sheet, rows)
+
+
+def _headings(plan: Plan, role: str) -> list[str]:
+    """The headings of a role's columns or, in a long table, the labels of its rows."""
+    headings = [use.name for use in plan.using(role)]
+    for use in plan.using("measure"):
+        headings += [label for label, meaning in use.meanings.items() if meaning.role == role]
+    return headings
 
 
 def _lines(sheet: Sheet, rows: range) -> list[str]:
-    """The rows that hold a sentence or two, and not another table's numbers."""
+    """The rows that hold words, and not another table's numbers."""
     lines = []
     for row in sheet.rows(rows, range(min(len(sheet.columns), _MOST_COLUMNS))):
         cells = [" ".join(cell.split()) for cell in row if cell.strip()]
