@@ -10,6 +10,7 @@ from agestd.methods.cumulative import cumulative_risk
 from agestd.model.ages import Band, merge_overlaps
 from agestd.model.arrays import Floats, Ints, divide
 from agestd.model.cells import ABSENT, NO_EVENTS, NO_POPULATION, SUPPRESSED
+from agestd.model.person_years import yearly_counts
 from agestd.model.table import with_keys
 
 LIFETIME = Band(0, 75)
@@ -55,7 +56,7 @@ def risk_to_74(rates: Rates, alpha: float | None = None) -> dict[str, Floats]:
     """
     settings = rates.settings
     in_lifetime = np.array([LIFETIME.holds(band) for band in rates.unmerged.bands])
-    counts = rates.unmerged.keep_bands(in_lifetime)
+    counts = yearly_counts(rates.unmerged, settings).keep_bands(in_lifetime)
     cells = counts.cells
     risk, lower, upper = np.full((3, len(rates.labels)), np.nan)
     covers_lifetime = merge_overlaps(counts.bands, touching=True) == [LIFETIME]

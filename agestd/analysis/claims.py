@@ -7,15 +7,11 @@ A claim chosen from many, such as the highest area, is corrected for multiple co
 from typing import Literal, NamedTuple
 
 import numpy as np
-from scipy.special import bdtrc
 
 from agestd.analysis.comparison import Comparison
 from agestd.analysis.direct import Rates
-from agestd.analysis.indirect_ratios import Ratios
-from agestd.analysis.measure import Measure
 from agestd.methods import heterogeneity
 from agestd.methods.contrasts import Contrast
-from agestd.methods.funnel import LIMITS
 from agestd.model.arrays import Mask
 
 Kind = Literal["different", "ends", "varied", "outlier", "rising", "falling", "drift", "nothing"]
@@ -144,41 +140,3 @@ def spread(rates: Rates) -> Claim:
         rates.settings.is_proportion,
     )
     return Claim.of("varied", 2 * p_value, alpha)
-
-
-def departure(ratios: Ratios, group: int, among: int = 1) -> Claim:
-    """Test whether a group's SMR differs from 1, if it was chosen from `among` groups."""
-    p_values = ratios.funnel_p_values if among > 1 else ratios.tested_p_values(ratios.ratio.p_value)
-    return Claim.of("different", p_values[group] * among, ratios.settings.alpha)
-
-
-def outliers(ratios: Ratios) -> Claim:
-    """Test whether any SMR is an outlier, or else whether too many lie outside the 95% funnel.
-
-    Each of the two tests gets half of alpha.
-    """
-    p_values, alpha = ratios.funnel_p_values[ratios.has_ratio], ratios.settings.alpha
-    claim = Claim.of("outlier", 2 * p_values.min() * len(p_values), alpha)
-    # A widened funnel was made to hold 95% of them, and a noisy reference moves them all at once.
-    if claim.is_significant or ratios.overdispersed or ratios.reference_is_noisy.any():
-        return claim
-    chance_outside = 2 * LIMITS["95%"]
-    outside = int((p_values < chance_outside).sum())
-    binomial_p_value = bdtrc(outside - 1, len(p_values), chance_outside)
-    return Claim.of("varied", 2 * binomial_p_value, alpha)
-
-
-def apart(found: Measure) -> Claim:
-    """Test whether the highest and lowest figures differ, or else whether any two do.
-
-    The ranks' simultaneous confidence limits decide, so the p-value is given only as alpha or 1.
-    """
-    best_rank, worst_rank = found.rank_limits
-    if np.isnan(best_rank).all():
-        return Claim("nothing")
-    highest, lowest = np.nanargmax(found.adjusted), np.nanargmin(found.adjusted)
-    if worst_rank[highest] < found.has_rate.sum() and best_rank[lowest] > 1:
-        return Claim("ends", found.settings.alpha)
-    if np.nanmax(best_rank) > 1:
-        return Claim("varied", found.settings.alpha)
-    return Claim("nothing", 1)

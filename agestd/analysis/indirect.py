@@ -10,17 +10,20 @@ import pandas as pd
 
 from agestd.analysis import Data, analysis, as_table
 from agestd.analysis.groups import resolve_group, rows_with
-from agestd.analysis.indirect_ratios import POOLED_NAME, Ratios
+from agestd.analysis.indirect_ratios import POOLED_NAME, Ratios, fewest_shown
 from agestd.analysis.indirect_reference import (
+    Matched,
     columns_to_match,
     from_groups,
     from_table,
     table_of_reference_rates,
+    with_unknown_ages_spread,
+    would_be_revealed,
 )
-from agestd.errors import InputError, listing, not_among
+from agestd.errors import Caution, InputError, listing, not_among
 from agestd.methods import poisson
 from agestd.model.arguments import label_from, number_from
-from agestd.model.arrays import Floats, Ints, group_rows, positions, sum_by
+from agestd.model.arrays import Floats, Ints, Mask, group_rows, positions, sum_by
 from agestd.model.counts import (
     Counts,
     drop_ages_without_population,
@@ -28,8 +31,10 @@ from agestd.model.counts import (
     report_columns,
     select,
 )
+from agestd.model.person_years import covers_parts_of_years, in_person_years
 from agestd.model.settings import Columns, Filters, Settings
 from agestd.model.table import Table
+from agestd.model.wholes import rows_included_in
 from agestd.reading.files.sources import names_a_file
 from agestd.reading.standard import GROUP_PREFIX, OWN
 
@@ -128,23 +133,27 @@ def standardize_indirectly(
 
     by = report_columns(table, settings)
     matched = _matched_columns(table, reference, by, settings)
-    split = replace(settings, by=tuple(dict.fromkeys([*by, *matched])), adjust_for=())
-    rows = drop_ages_without_population(select(table, split))
+    table, reference = _with_yearly_rates(table, reference, settings)
+    rows = _split_for_matching(table, by, matched, settings)
     group_of_row, first_rows = group_rows(rows.keys, by)
     keys = rows.keys.iloc[first_rows][by].reset_index(drop=True)
 
     is_reference = np.zeros(len(keys), dtype=bool)
     if isinstance(reference, Table):
+        if settings.spread_unknown_age:
+            reference = with_unknown_ages_spread(reference)
         rates = from_table(rows, reference, columns_to_match(table, reference))
     elif reference == POOLED:
         name = POOLED_NAME
-        rates = from_groups(rows, matched, np.ones(len(group_of_row), dtype=bool))
+        members = _counted_once(rows, matched)
+        rates = _from_own_groups(rows, group_of_row, matched, members, settings)
     else:
         fixed = resolve_group(keys, reference.removeprefix(GROUP_PREFIX))
         name = ", ".join(fixed.values())
         is_reference = rows_with(keys, fixed)
         matched = [column for column in dict.fromkeys([*matched, *by]) if column not in fixed]
-        rates = from_groups(rows, matched, is_reference[group_of_row])
+        members = is_reference[group_of_row]
+        rates = _from_own_groups(rows, group_of_row, matched, members, settings)
     return Ratios(
         keys=keys,
         rows=rows,
@@ -159,6 +168,73 @@ def standardize_indirectly(
         omits_small_counts=table.omits_small_counts,
         overdispersed=overdispersed,
     )
+
+
+def _with_yearly_rates(
+    table: Table, reference: Table | str, settings: Settings
+) -> tuple[Table, Table | str]:
+    """Give months, quarters and weeks their person-years, in the study and in the reference."""
+    if not isinstance(reference, Table):
+        return in_person_years(table, settings), reference
+    if reference.rates is None or not reference.seasons:
+        # The same options do not apply to the reference, whose columns have their own names.
+        pairs = columns_to_match(table, reference)
+        kept_apart = tuple(pairs[name] for name in report_columns(table, settings) if name in pairs)
+        own_settings = Settings(by=kept_apart, measure=settings.measure, ci=settings.ci)
+        return in_person_years(table, settings), in_person_years(reference, own_settings)
+    if covers_parts_of_years(table, settings):
+        caution = Caution("Each of its rates was taken to be for that part of a year alone.")
+        reference = replace(reference, notes=(*reference.notes, caution))
+    return table, reference
+
+
+def _split_for_matching(
+    table: Table, by: Sequence[str], matched: Sequence[str], settings: Settings
+) -> Counts:
+    """Each group's counts, in a row for each combination of the matched columns."""
+    split = replace(settings, by=tuple(dict.fromkeys([*by, *matched])), adjust_for=())
+    rows = select(table, split)
+    # A group's rows are added up again, so a total such as "Persons" must not be among them.
+    only_parts = tuple(
+        (whole.column, tuple(whole.parts))
+        for whole in rows.wholes
+        if whole.column in matched and whole.column not in by
+    )
+    if only_parts:
+        rows = select(table, replace(split, where=(*split.where, *only_parts)))
+    return drop_ages_without_population(rows)
+
+
+def _counted_once(rows: Counts, matched: Sequence[str]) -> Mask:
+    """The rows that make up a pool with everybody in it once: a whole stands for its parts."""
+    members = np.ones(len(rows.keys), dtype=bool)
+    for whole in rows.wholes:
+        if whole.column in rows.keys and whole.column not in matched:
+            members &= ~rows_included_in(whole, rows.keys)
+    return members
+
+
+def _from_own_groups(
+    rows: Counts, group_of_row: Ints, matched: Sequence[str], members: Mask, settings: Settings
+) -> Matched:
+    """Pool the `members` into a reference, without any whose suppressed count it would reveal."""
+    fewest = fewest_shown(settings)
+    events = sum_by(group_of_row, rows.cells.events.sum(axis=(1, 2)), group_of_row.max() + 1)
+    left_out = would_be_revealed(rows, matched, members & (events < fewest)[group_of_row], fewest)
+    if not left_out.any():
+        return from_groups(rows, matched, members)
+    if (left_out == members).all():
+        raise InputError(
+            f"The small-number rule hides the reference's {rows.subject.events}, and its rates "
+            "would give them away. Choose a larger reference."
+        )
+    rates = from_groups(rows, matched, members & ~left_out)
+    names = listing((rows.labels[row] for row in positions(left_out)), 3)
+    note = Caution(
+        f"The reference leaves out {names}, since its rates would otherwise give away "
+        f"{rows.subject.events} that the small-number rule hides."
+    )
+    return replace(rates, notes=(*rates.notes, note))
 
 
 def _means_own_column(table: Table, reference: Table | str) -> bool:

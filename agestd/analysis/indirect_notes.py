@@ -4,13 +4,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from agestd.errors import Caution, Remedy, amount, listing
+from agestd.errors import Caution, amount, listing
 from agestd.methods.funnel import overdispersion
 from agestd.model import formats
 from agestd.model.ages import describe_ages
 from agestd.model.arrays import Mask, positions
 from agestd.model.cells import ABSENT, NO_EVENTS
-from agestd.model.wholes import wholes_in
 
 if TYPE_CHECKING:
     from agestd.analysis.indirect_ratios import Ratios
@@ -18,28 +17,32 @@ if TYPE_CHECKING:
 
 def ratio_remarks(ratios: "Ratios") -> list[str]:
     """For each group, what to know about its ratio, or why it has none."""
-    remarks = [""] * len(ratios.keys)
+    remarks, name = [""] * len(ratios.keys), ratios.subject.ratio_name
     for group, reasons in _reasons_for_no_ratio(ratios).items():
-        remarks[group] = f"No ratio: {'; '.join(reasons)}."
+        remarks[group] = f"No {name}: {'; '.join(reasons)}."
     for group, sentence in _bounds_sentences(ratios).items():
         remarks[group] += f" {sentence}"
     absent = ratios.rows.cells[:, 0].has(ABSENT)
     for group in positions(ratios.groups_with(absent) & ratios.has_ratio):
         ages = _describe_cells(ratios, absent, group)
-        remarks[group] = f"Has no rows for {ages}, so the ratio leaves those out."
+        remarks[group] = f"Has no rows for {ages}, so the {name} leaves those out."
     for group in positions(ratios.is_reference):
         if not remarks[group]:
             remarks[group] = "This is the reference."
+    for group in positions(ratios.is_whole):
+        if not remarks[group]:
+            remarks[group] = "This is a total of other groups."
     return remarks
 
 
 def _reasons_for_no_ratio(ratios: "Ratios") -> dict[int, list[str]]:
     """Every gap in a group's data; or if it has none, the first other reason that applies."""
+    events = ratios.subject.events
     gaps = {
         "the reference has no rate for": ratios.gaps.no_reference_rate,
         "the population is missing for": ratios.gaps.no_population,
         "the export omits": ratios.gaps.omitted,
-        "the count of events is missing for": ratios.gaps.no_events,
+        f"the count of {events} is missing for": ratios.gaps.no_events,
         "the count is hidden for": ratios.gaps.suppressed,
     }
     reasons: dict[int, list[str]] = {}
@@ -47,7 +50,7 @@ def _reasons_for_no_ratio(ratios: "Ratios") -> dict[int, list[str]]:
         for group in positions(ratios.groups_with(cells)):
             reasons.setdefault(group, []).append(f"{text} {_describe_cells(ratios, cells, group)}")
     other_reasons = {
-        "no events are expected": ratios.expected == 0,
+        f"no {events} are expected": ratios.expected == 0,
         "no total was given": np.isnan(ratios.known_events),
         "the small-number rule hides it": ratios.suppressed,
     }
@@ -69,7 +72,7 @@ def _bounds_sentences(ratios: "Ratios") -> dict[int, str]:
         least, most = events / expected, (events + headroom[group]) / expected
         sentences[group] = (
             f"It lies between {formats.ratio(least)} and {formats.ratio(most)}, for 0 to "
-            f"{amount(headroom[group])} hidden events."
+            f"{amount(headroom[group])} hidden {ratios.subject.events}."
         )
     return sentences
 
@@ -87,24 +90,26 @@ def _describe_cells(ratios: "Ratios", cells: Mask, group: int) -> str:
 
 def ratio_notes(ratios: "Ratios") -> tuple[str, ...]:
     """What was done to the data and the reference, and warnings about the ratios."""
-    notes = [*ratios.rows.notes, *ratios.reference.notes, *_double_counting_cautions(ratios)]
+    name, events = ratios.subject.ratio_name, ratios.subject.events
+    notes = [*ratios.rows.notes, *ratios.reference.notes]
     if ratios.reference_is_noisy.any():
         notes.append(
             Caution(
-                f"The rates of {ratios.reference_name} have an error of their own. The headline "
-                "allows for it, but the intervals and p-values are too sure. A direct "
-                "comparison allows for both."
+                f"The rates of {ratios.reference_name} are themselves subject to chance. The "
+                "finding allows for that, but the table and the pictures take them as exact."
             )
         )
+    if ratios.totals is None and (ratios.rows.inflation > 1).any():
+        notes.append(f"Both observed and expected are given as {events} of known age.")
     if ratios.smooths:
         notes.append(_smoothing_note(ratios))
     if ratios.matched:
         notes.append(f"The reference was matched on {listing(['age', *ratios.matched])}.")
-    if ratios.overdispersed and ratios.in_funnel.any():
-        notes.append(_overdispersion_note(ratios))
+    if ratios.overdispersed:
+        notes += _overdispersion_notes(ratios)
     if ratios.settings.is_proportion and ratios.rows.are_counted:
         notes.append(
-            "The intervals are for counts of rare events, so for common ones they are too wide."
+            "The confidence intervals are for rare events, so for common ones they are too wide."
         )
     if ratios.method == "mid-p" and (ratios.observed % 1 > 0).any():
         notes.append("Mid-p needs a whole count, so fractional counts were given exact limits.")
@@ -113,27 +118,8 @@ def ratio_notes(ratios: "Ratios") -> tuple[str, ...]:
         notes.append(Caution(f"{ratios.labels[lacking[0]]}. {ratios.remarks[lacking[0]]}"))
     elif lacking:
         names = listing((ratios.labels[group] for group in lacking), 3)
-        notes.append(Caution(f"There is no ratio for {names}; the table says why."))
+        notes.append(Caution(f"There is no {name} for {names}; the table says why."))
     return tuple(notes)
-
-
-def _double_counting_cautions(ratios: "Ratios") -> list[Caution]:
-    """Warn where a pooled reference takes in both a total and its parts."""
-    if not ratios.reference_is_pooled or ratios.rows.source is None:
-        return []
-    cautions = []
-    for column in ratios.keys.columns:
-        wholes = wholes_in(ratios.rows.source, column)
-        if wholes and wholes[0].certain:
-            label = wholes[0].label
-            cautions.append(
-                Caution(
-                    f"{label} includes other groups, so the pool counts them twice. Use it as "
-                    "the reference instead.",
-                    Remedy(f"Use {label} as the reference", "reference", (label,)),
-                )
-            )
-    return cautions
 
 
 def _smoothing_note(ratios: "Ratios") -> str:
@@ -145,22 +131,33 @@ def _smoothing_note(ratios: "Ratios") -> str:
     if variance == 0:
         return Caution(
             "The groups vary no more than chance would give, so smoothing puts them all at "
-            f"their mean, {formats.ratio(mean)}, with no limits."
+            f"their mean, {formats.ratio(mean)}."
         )
     return (
-        f"Smoothing pulls each ratio towards the mean, {formats.ratio(mean)}. The true ratios "
-        f"were taken to have a standard deviation of {formats.number(variance**0.5)}; the limits "
-        "do not allow for its own error."
+        f"Smoothing pulls each {ratios.subject.ratio_name} towards the mean, "
+        f"{formats.ratio(mean)}. The true values were estimated to have a standard deviation of "
+        f"{formats.number(variance**0.5)}, and the confidence intervals allow for its error."
     )
 
 
-def _overdispersion_note(ratios: "Ratios") -> str:
+def _overdispersion_notes(ratios: "Ratios") -> list[str]:
+    groups = int(ratios.in_funnel.sum())
+    if groups < 2:
+        return [Caution("Overdispersion was not allowed for: that needs counts in several groups.")]
     corrected = ratios.dispersion
     uncorrected = overdispersion(
-        ratios.ratio.estimate[ratios.has_ratio],
-        ratios.expected[ratios.has_ratio] / ratios.overall_clustering,
+        ratios.ratio.estimate[ratios.in_funnel],
+        ratios.expected[ratios.in_funnel] / ratios.overall_clustering,
     )
-    return (
+    notes = [
         f"Overdispersion: φ = {corrected.phi:.3f} and τ² = {corrected.between:.4g}. Before the "
         f"correction for winsorizing they are {uncorrected.phi:.3f} and {uncorrected.between:.4g}."
-    )
+    ]
+    if ratios.too_few_for_overdispersion:
+        notes.append(
+            Caution(
+                f"{groups} groups are too few to measure overdispersion: one outlier can widen the "
+                "limits enough to hide itself. Judge these groups without allowing for it."
+            )
+        )
+    return notes

@@ -16,7 +16,7 @@ from agestd.methods.funnel import (
     Overdispersion,
     control_limit,
     overdispersion,
-    widened_p_value,
+    widened_ratio,
 )
 from agestd.methods.smoothing import Smoothed, smooth
 from agestd.methods.weighted import WeightedSum, weighted_sum
@@ -31,6 +31,12 @@ from agestd.model.subject import Subject
 from agestd.model.table import with_keys
 
 POOLED_NAME = "all groups pooled"
+FEWEST_FOR_OVERDISPERSION = 11  # with fewer groups, winsorizing 10% pulls in no outlier fully
+
+
+def fewest_shown(settings: Settings) -> int:
+    """The fewest events for which the small-number rule, if there is one, shows a ratio."""
+    return RULES[settings.small_numbers].crude if settings.small_numbers else 0
 
 
 def observed_to_expected(observed: Floats, expected: Floats, method: str, alpha: float) -> Contrast:
@@ -48,6 +54,17 @@ def observed_to_expected(observed: Floats, expected: Floats, method: str, alpha:
     ratio = observed / expected
     return Contrast(
         ratio, fewest / expected, most / expected, np.where(np.isnan(ratio), np.nan, p_value)
+    )
+
+
+def _widest(one: Contrast, other: Contrast, where: Mask) -> Contrast:
+    """Stretch the first limits over the second where marked, and take the larger p-value."""
+    where = where & ~np.isnan(one.lower)
+    return Contrast(
+        one.estimate,
+        np.where(where, np.fmin(one.lower, other.lower), one.lower),
+        np.where(where, np.fmax(one.upper, other.upper), one.upper),
+        np.where(where, np.fmax(one.p_value, other.p_value), one.p_value),
     )
 
 
@@ -107,10 +124,20 @@ class Ratios(Result):
         return self.sum_per_group(cells) > 0
 
     @cached_property
+    def exposure(self) -> Floats:
+        """The population, as rows x bands.
+
+        Where events of unknown age are spread, it is the share that those of known age stand for.
+        """
+        population = self.rows.cells.population[:, 0]
+        if self.totals is not None:  # they include the events of unknown age
+            return population
+        return population / self.rows.inflation[:, None]
+
+    @cached_property
     def expected_cells(self) -> Floats:
         """The events expected at the reference's rates, as rows x bands."""
-        exposure = self.rows.cells.population[:, 0] / self.rows.inflation[:, None]
-        return np.where(exposure > 0, exposure * self.reference.rates, 0)
+        return np.where(self.exposure > 0, self.exposure * self.reference.rates, 0)
 
     @cached_property
     def gaps(self) -> Gaps:
@@ -136,9 +163,7 @@ class Ratios(Result):
     @cached_property
     def suppressed(self) -> Mask:
         """The groups whose ratio the small-number rule suppresses."""
-        if self.settings.small_numbers is None:
-            return np.zeros(len(self.keys), dtype=bool)
-        return self.known_events < RULES[self.settings.small_numbers].crude
+        return self.known_events < fewest_shown(self.settings)
 
     @cached_property
     def observed(self) -> Floats:
@@ -198,9 +223,19 @@ class Ratios(Result):
         return ~np.isnan(self.ratio.estimate) & ~self.is_reference
 
     @cached_property
+    def is_whole(self) -> Mask:
+        """The groups that are totals of other groups."""
+        return sum_by(self.group, self.rows.is_whole, len(self.keys)) > 0
+
+    @cached_property
+    def is_ranked(self) -> Mask:
+        """The groups whose ratios are set beside each other. A total is not one of them."""
+        return self.has_ratio & ~self.is_whole
+
+    @cached_property
     def in_funnel(self) -> Mask:
-        """The groups that a funnel can test: those with a ratio that comes from real counts."""
-        return self.has_ratio & self.rows.are_counted
+        """The groups that a funnel can test: those ranked, if the events are real counts."""
+        return self.is_ranked & self.rows.are_counted
 
     @cached_property
     def dispersion(self) -> Overdispersion:
@@ -232,12 +267,12 @@ class Ratios(Result):
         """
         people = self.reference.population
         has_error = (people > 0) & (not self.reference_is_pooled)
-        steps = np.where(has_error, divide(self.rows.cells.population[:, 0], people), 0)
+        steps = np.where(has_error, divide(self.exposure, people), 0)
         largest_step = np.zeros(len(self.keys))
         np.maximum.at(largest_step, self.group, steps.max(axis=1))
         return WeightedSum(
             rate=self.expected,
-            variance=self.sum_per_group(steps * self.expected_cells),
+            variance=self.sum_per_group(steps * self.expected_cells) * self.overall_clustering,
             events=self.expected,
             max_step=largest_step,
             mean_step=largest_step,
@@ -247,27 +282,51 @@ class Ratios(Result):
     @cached_property
     def reference_is_noisy(self) -> Mask:
         """The groups for which the reference's own error adds over a tenth to the variance."""
-        return self.in_funnel & (self._expected_as_estimate.variance > 0.1 * self.expected)
+        own_variance = self.expected * self.overall_clustering
+        adds_much = self._expected_as_estimate.variance > 0.1 * own_variance
+        return self.has_ratio & self.rows.are_counted & adds_much
 
-    def tested_p_values(self, p_values: Floats) -> Floats:
-        """Raise p-values that take the reference as fixed, where its own error matters."""
-        if not self.reference_is_noisy.any():
-            return p_values
-        count = weighted_sum(self.observed[:, None], np.ones((len(self.keys), 1)))
-        both = rate_ratio(count, self._expected_as_estimate, "fay-feuer", self.settings.alpha)
-        return np.where(self.reference_is_noisy, np.fmax(p_values, both.p_value), p_values)
+    def tested(self, comparisons: int, groups: Ints) -> Contrast:
+        """Some groups' ratios, with the confidence limits and p-values that decide a claim.
+
+        Unlike the textbook's, the limits are corrected for multiple comparisons, and allow for a
+        noisy reference and for overdispersion. The p-values are not yet corrected.
+        """
+        alpha = self.settings.alpha / comparisons
+        observed, expected = self.observed[groups], self.expected[groups]
+        # One of several is judged as the funnel judges it, and only exact limits hold so far out.
+        method = self.method if comparisons == 1 else "exact"
+        clustering = np.broadcast_to(
+            self._clustering if comparisons == 1 else self.overall_clustering, len(self.keys)
+        )[groups]
+        ratio = observed_to_expected(observed / clustering, expected / clustering, method, alpha)
+        ratio = ratio.without_interval(self.is_reference[groups] | self.rows.estimates)
+        if self.reference_is_noisy[groups].any():
+            count = weighted_sum((observed / clustering)[:, None], clustering[:, None])
+            both = rate_ratio(count, self._expected_as_estimate[groups], "fay-feuer", alpha)
+            ratio = _widest(ratio, both, self.reference_is_noisy[groups])
+        if self.overdispersed and self.in_funnel.sum() > 1:
+            widened = widened_ratio(
+                ratio.estimate,
+                np.where(expected > 0, expected, np.nan) / self.overall_clustering,
+                self.dispersion.between,
+                int(self.in_funnel.sum()),
+                alpha,
+            )
+            ratio = _widest(ratio, widened, self.in_funnel[groups])
+        return ratio
 
     @cached_property
     def funnel_p_values(self) -> Floats:
-        """The p-values that match the funnel: exact Poisson, or allowing for overdispersion."""
-        expected = np.where(self.in_funnel, self.expected, np.nan) / self.overall_clustering
-        exact = self.tested_p_values(
-            poisson.p_value(self.observed / self.overall_clustering, expected)
-        )
-        if not self.overdispersed:
-            return exact
-        groups, between = int(self.has_ratio.sum()), self.dispersion.between
-        return np.maximum(exact, widened_p_value(self.ratio.estimate, expected, between, groups))
+        """The p-values by which the funnel's groups are judged; NaN for any other group."""
+        groups, p_values = np.flatnonzero(self.in_funnel), np.full(len(self.keys), np.nan)
+        p_values[groups] = self.tested(len(groups), groups).p_value
+        return p_values
+
+    @property
+    def too_few_for_overdispersion(self) -> bool:
+        """Whether overdispersion was asked for among too few groups to measure it."""
+        return self.overdispersed and 0 < self.in_funnel.sum() < FEWEST_FOR_OVERDISPERSION
 
     @cached_property
     def flags(self) -> list[str]:

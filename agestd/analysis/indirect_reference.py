@@ -1,14 +1,14 @@
 """The reference rates of indirect standardization, matched to the study's rows and bands."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from agestd.errors import Caution, InputError, listing, quoted
 from agestd.model.ages import Band, merge_overlaps, positions_in
-from agestd.model.arrays import Floats, Ints, Mask, divide, group_rows
+from agestd.model.arrays import Floats, Ints, Mask, divide, group_rows, sum_by
 from agestd.model.cells import Cells
 from agestd.model.counts import Counts, on_shared_bands
 from agestd.model.matching import match_rows, pair_columns
@@ -25,6 +25,7 @@ class Matched:
     population: Floats  # NaN if it gave only rates
     source: Ints  # which of the reference's rows it came from, or -1
     notes: tuple[str, ...] = ()
+    is_from_study: bool = False  # the rates are those of the study's own groups
 
 
 def columns_to_match(table: Table, reference: Table) -> dict[str, str]:
@@ -60,7 +61,7 @@ def from_groups(rows: Counts, matched: Sequence[str], members: Mask) -> Matched:
     cells = rows.cells[:, 0]
     usable = (cells.gaps == 0) & members[:, None]
     known = Cells(
-        events=np.where(usable, cells.events, 0),
+        events=np.where(usable, cells.events * rows.inflation[:, None], 0),
         population=np.where(usable, cells.population, 0),
         headroom=np.zeros_like(cells.population),
         gaps=np.zeros_like(cells.gaps),
@@ -71,7 +72,35 @@ def from_groups(rows: Counts, matched: Sequence[str], members: Mask) -> Matched:
     notes = []
     if (~usable & (cells.population > 0))[members].any():
         notes.append("The reference leaves out counts that are hidden or missing.")
-    return Matched(rates, pooled.population, source, tuple(notes))
+    return Matched(rates, pooled.population, source, tuple(notes), is_from_study=True)
+
+
+def would_be_revealed(
+    rows: Counts, matched: Sequence[str], hidden: Mask, fewest_shown: int
+) -> Mask:
+    """Those `hidden` rows of a reference whose count could be worked out from its rates.
+
+    A pool's events less those of the groups that are shown leaves the hidden groups' total. That is
+    harmless only if it is the total of several, and is large enough to be shown itself.
+    """
+    pool, first = group_rows(rows.keys, matched)
+    number = sum_by(pool, hidden, len(first))
+    events = sum_by(pool, np.where(hidden, rows.cells.events.sum(axis=(1, 2)), 0), len(first))
+    return hidden & ((number == 1) | (events < fewest_shown))[pool]
+
+
+def with_unknown_ages_spread(reference: Table) -> Table:
+    """Raise each series' events in proportion, to cover those of unknown age."""
+    if not reference.unknown_age.any():
+        return reference
+    cells = reference.cells
+    known = cells.events.sum(axis=1)
+    inflation = np.where(known > 0, divide(known + reference.unknown_age, known), 1)
+    return replace(
+        reference,
+        cells=replace(cells, events=cells.events * inflation[:, None]),
+        unknown_age=np.zeros(len(inflation)),
+    )
 
 
 def from_table(rows: Counts, reference: Table, pairs: dict[str, str]) -> Matched:

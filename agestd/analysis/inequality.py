@@ -7,14 +7,13 @@ from functools import cached_property
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtr
 
 from agestd.analysis import Data, analysis, as_table
-from agestd.analysis.claims import Claim, Kind
+from agestd.analysis.claims import Claim, Interval, Kind
 from agestd.analysis.direct import DEFAULT_STANDARD, Rates, standardized
 from agestd.errors import Caution, InputError, listing, not_among, quoted
 from agestd.methods.contrasts import Contrast, normal_difference
-from agestd.methods.inequality import Line, excess_events, slope_index
+from agestd.methods.inequality import Line, excess_events, fit_of, slope_index
 from agestd.model.arguments import label_from
 from agestd.model.arrays import Floats, Ints, Mask, divide, group_rows, positions
 from agestd.model.counts import labels_of
@@ -22,10 +21,12 @@ from agestd.model.result import Result
 from agestd.model.settings import Columns, Filters, Settings
 from agestd.model.subject import Subject
 from agestd.model.table import Table, match_name, with_keys
-from agestd.model.wholes import wholes_in
 from agestd.reading.standard import StandardSource
 
 FEWEST_GROUPS = 3
+# With many events no line fits exactly, so a poor fit must be both large and beyond chance.
+_LEAST_EXPLAINED = 0.75
+_LACK_OF_FIT_ALPHA = 0.01
 
 
 @analysis
@@ -120,23 +121,28 @@ def _checked_labels(table: Table, column: str, names: Sequence[str]) -> list[str
         raise InputError(
             f"The groups in {quoted(column)} are the same people. Order groups of different people."
         )
-    for whole in wholes_in(table, column):
-        if whole.certain and whole.label in labels and whole.parts & set(labels):
-            raise InputError(f"{whole.label} includes other groups in the order. Leave it out.")
     return labels
 
 
 def _in_ordered_sets(rates: Rates, column: str, labels: list[str]) -> "Inequality":
     """Arrange the groups in order, in one set for each combination of the other columns."""
     keys = rates.strata.counts.keys
+    for whole in rates.strata.counts.wholes:
+        if whole.column == column and whole.label in labels:
+            raise InputError(f"{whole.label} includes other groups in the order. Leave it out.")
     set_of_group, first_rows = group_rows(keys, keys.columns.drop(column))
     place_in_order = pd.Index(labels).get_indexer(pd.Index(keys[column]))
     in_order = place_in_order >= 0
     rows = np.full((len(first_rows), len(labels)), -1)
     rows[set_of_group[in_order], place_in_order[in_order]] = np.flatnonzero(in_order)
     set_keys = keys.iloc[first_rows].drop(columns=column).reset_index(drop=True)
-    left_out = list(dict.fromkeys(keys[column][~in_order]))
+    left_out = list(dict.fromkeys(keys[column][~in_order & ~rates.strata.counts.is_whole]))
     return Inequality(rates, rows, set_keys, labels, left_out)
+
+
+def labels_to_order(rates: Rates) -> list[str]:
+    """The groups that can stand on a line of inequality: all but the totals."""
+    return [rates.labels[group] for group in positions(~rates.strata.counts.is_whole)]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -157,7 +163,7 @@ class Inequality(Result):
     def of(cls, rates: Rates, *groups: int) -> "Inequality":
         """The inequality across one set of groups, given from the most deprived to the least."""
         order = [rates.labels[group] for group in groups]
-        rest = [label for label in rates.labels if label not in order]
+        rest = [label for label in labels_to_order(rates) if label not in order]
         return cls(rates, np.array([groups]), pd.DataFrame(index=[0]), order, rest)
 
     @property
@@ -175,20 +181,39 @@ class Inequality(Result):
         return np.asarray(self._has_rate.all(axis=1))
 
     @cached_property
-    def line(self) -> Line:
-        """The regression line of adjusted rate on each group's place in the population."""
-        rates, strata, per = self.rates, self.rates.strata, self.rates.settings.per
-        # The variance that each rate would have if all groups shared their age-specific rates.
+    def _null_variance(self) -> Floats:
+        """The variance that each rate would have if all groups shared their age-specific rates."""
+        strata = self.rates.strata
         variance, exposure = strata.cells.variance[self.rows], strata.exposure[self.rows]
         per_person = np.nan_to_num(divide(variance.sum(axis=1), exposure.sum(axis=1)))[:, None]
         steps = strata.steps(strata.weights)[self.rows]
-        null_variance = (steps**2 * exposure * per_person).sum(axis=2)
-        return slope_index(
-            rates.population[self.rows],
-            np.where(self._has_rate, rates.adjusted[self.rows], np.nan),
-            rates.total.variance[self.rows] * per**2,
-            null_variance * per**2,
+        return np.asarray(
+            (steps**2 * exposure * per_person).sum(axis=2) * self.rates.settings.per**2
         )
+
+    @cached_property
+    def _variance(self) -> Floats:
+        return self.rates.total.variance[self.rows] * self.rates.settings.per**2
+
+    @cached_property
+    def ordered_rates(self) -> Floats:
+        """The adjusted rates, as sets x order."""
+        return np.where(self._has_rate, self.rates.adjusted[self.rows], np.nan)
+
+    @cached_property
+    def line(self) -> Line:
+        """The regression line of adjusted rate on each group's place in the population."""
+        people = self.rates.population[self.rows]
+        return slope_index(people, self.ordered_rates, self._variance, self._null_variance)
+
+    @cached_property
+    def fits_poorly(self) -> Mask:
+        """The sets whose rates no straight line describes, as when they form a U."""
+        fit = fit_of(self.line, self.ordered_rates, np.fmax(self._variance, self._null_variance))
+        poor = self.known & (fit.explained < _LEAST_EXPLAINED)
+        if not self.rates.are_counted:
+            return poor
+        return np.asarray(poor & (fit.p_value * self.known.sum() < _LACK_OF_FIT_ALPHA))
 
     def _with_normal_interval(self, estimate: Floats, variance: Floats) -> Contrast:
         has_interval = self.known & self.rates.are_counted & (variance > 0)
@@ -229,13 +254,15 @@ class Inequality(Result):
         Few events understate their own variance, so it is taken to be at least what it would be
         if all the groups had the same rates.
         """
-        if not self.rates.are_counted or not self.known[index]:
-            return Claim("nothing")
-        slope = self.line.slope[index]
-        error = np.sqrt(max(self.line.variance[index], self.line.level_variance[index]))
-        p_value = 2 * ndtr(-abs(slope) / error) if error else 1
-        kind: Kind = "rising" if slope > 0 else "falling"
-        return Claim.of(kind, p_value * self.known.sum(), self.rates.settings.alpha)
+        slope, alpha = self.line.slope[[index]], self.rates.settings.alpha
+        variance = np.maximum(self.line.variance, self.line.level_variance)[[index]]
+        can_test = self.rates.are_counted and self.known[index] and variance[0] > 0
+        error = np.sqrt(np.where(can_test, variance, np.nan))
+        sets = max(1, int(self.known.sum()))
+        tested = normal_difference(slope, error, alpha / sets)
+        kind: Kind = "rising" if slope[0] > 0 else "falling"
+        interval = Interval.of(tested, no_effect=0)
+        return Claim.of_interval(kind, interval, alpha, sets, tested.p_value[0] * sets)
 
     @cached_property
     def labels(self) -> list[str]:
@@ -249,8 +276,8 @@ class Inequality(Result):
             remarks[index] = "The line reaches zero, so there is no relative index."
         for index in positions(self.known & np.isnan(self.excess.lower) & self.rates.are_counted):
             remarks[index] += (
-                f" The excess is rough and has no interval, as {self.order[-1]} has too few events "
-                "at some ages."
+                f" The excess is rough and has no confidence interval, as {self.order[-1]} has too "
+                f"few {self.subject.events} at some ages."
             )
         for index in positions(~self.known):
             lacking = listing((self.order[place] for place in positions(~self._has_rate[index])), 3)
@@ -263,18 +290,30 @@ class Inequality(Result):
         notes = [
             *self.rates.notes,
             "Both indices set the line's least deprived end against its most deprived end. Excess "
-            f"events are over the rates of {self.order[-1]}.",
+            f"{self.subject.events} are over the rates of {self.order[-1]}.",
         ]
         if self.rates.are_counted:
             notes.append(
-                "The interval allows for chance in the counts, not for groups that lie off the "
-                "line."
+                "The confidence interval allows for chance in the counts, not for groups that lie "
+                "off the line."
+            )
+        if poor_fits := positions(self.fits_poorly):
+            names = listing((self.labels[index] for index in poor_fits), 3)
+            where = f" for {names}" if len(self.keys) > 1 else ""
+            notes.append(
+                Caution(
+                    f"No straight line fits these groups{where}, so the slope and relative indices "
+                    "understate how much they differ. Compare the groups' own rates instead."
+                )
             )
         sparse_groups = np.unique(self.rows[self._has_rate & self.rates.unreliable[self.rows]])
-        if len(sparse_groups):
+        if len(sparse_groups) and self.rates.are_counted:
             names = listing((self.rates.labels[group] for group in sparse_groups), 3)
             notes.append(
-                Caution(f"Few events lie behind the rate of {names}, so the intervals are rough.")
+                Caution(
+                    f"Few {self.subject.events} lie behind the rate of {names}, so the confidence "
+                    "intervals are rough."
+                )
             )
         if self.left_out:
             notes.append(

@@ -10,6 +10,7 @@ from scipy.special import ndtri
 
 from agestd.analysis import Data, analysis, as_table
 from agestd.analysis.comparison import paired
+from agestd.analysis.deaths import assumed_all_causes, why_no_life_expectancy
 from agestd.analysis.direct import chosen_rule
 from agestd.analysis.groups import Group
 from agestd.analysis.measure import Measure
@@ -19,13 +20,14 @@ from agestd.methods.life_table import LifeTable, gap_by_age, life_table
 from agestd.model.ages import Band, describe_ages, merge_overlaps
 from agestd.model.arguments import number_from
 from agestd.model.arrays import Floats, Ints, Mask, positions
-from agestd.model.counts import drop_ages_without_population, select
+from agestd.model.cells import ABSENT, Cells
+from agestd.model.counts import Counts, drop_ages_without_population, select
+from agestd.model.person_years import in_person_years
 from agestd.model.settings import Columns, Filters, Settings
 from agestd.model.small_numbers import FEW_EVENTS, Rule
 from agestd.model.standard import FromData
 from agestd.model.strata import Strata
 from agestd.model.table import Table, with_keys
-from agestd.model.words import is_total
 from agestd.standards.fitting import merge_empty_top
 
 # OHID's conditions for publishing a life expectancy.
@@ -61,6 +63,8 @@ def life_expectancy(
 ) -> "LifeExpectancy":
     """The years that someone would live on if each group's death rates stayed as they are.
 
+    The deaths must be from all causes. Death rates with no population give no interval.
+
     Parameters
     ----------
     {data}
@@ -95,7 +99,8 @@ def life_expectancy(
 
 def expectancy(table: Table, settings: Settings, at: float | None = None) -> "LifeExpectancy":
     """Work out each group's life expectancy at an age, by default the youngest in the data."""
-    table.require_counts()
+    if table.holds != {"rate"}:
+        table.require_counts()
     if settings.is_proportion or table.cells.repeats is not None or table.bands[0].is_named:
         raise InputError("Life expectancy needs deaths and person-years, by age in years.")
     if settings.adjust_for:
@@ -103,7 +108,9 @@ def expectancy(table: Table, settings: Settings, at: float | None = None) -> "Li
             f"Life expectancy cannot be adjusted for {listing(settings.adjust_for)}. Report by "
             "that instead, or add it up."
         )
-    counts = merge_empty_top(drop_ages_without_population(select(table, settings), zeros_too=True))
+    counts = _deaths_by_age(table, settings)
+    if reason := why_no_life_expectancy(counts):
+        raise InputError(reason)
     starts = [band.start for band in counts.bands]
     if at is None:
         at = 0
@@ -120,6 +127,34 @@ def expectancy(table: Table, settings: Settings, at: float | None = None) -> "Li
         )
     people = counts.cells.population.sum(axis=(1, 2))
     return LifeExpectancy(counts.keep_bands(np.array(starts) >= at), settings, people)
+
+
+def _deaths_by_age(table: Table, settings: Settings) -> Counts:
+    """Each group's deaths and person-years. A rate alone is held as the deaths of one person."""
+    if table.has_counts or table.rates is None:
+        counts = select(in_person_years(table, settings), settings)
+        return merge_empty_top(drop_ages_without_population(counts, zeros_too=True))
+    known = ~np.isnan(table.rates)
+    cells = Cells(
+        events=np.nan_to_num(table.rates),
+        population=known.astype(float),
+        headroom=np.zeros(known.shape),
+        gaps=np.where(known, 0, ABSENT),
+    )
+    counts = replace(select(replace(table, cells=cells), settings), rates_only=True)
+    were_added_up = (counts.cells.population > 1).any() or any(
+        column not in counts.keys and counts.source and len(counts.source.levels[column]) > 1
+        for column in table.seasons
+    )
+    if were_added_up or settings.small_numbers or settings.fill:
+        raise InputError(
+            "The data hold only rates, which cannot be pooled, merged into wider bands, filled in "
+            "or hidden by a rule. Add the file with the population by age."
+        )
+    notes = ["The data hold rates and no population, so there is no confidence interval."]
+    if table.seasons:
+        notes.append(Caution("The rates for parts of a year were taken to be yearly rates."))
+    return counts.with_notes(*notes)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -172,7 +207,8 @@ class LifeExpectancy(Measure):
         closed, strata = self.counts.bands[:-1], self._strata
         widths = np.array([band.years for band in closed], dtype=float)
         shares = np.array([_FRACTION_LIVED.get(band, 0.5) for band in closed])
-        return life_table(strata.cells.events, strata.exposure, widths, shares)
+        can_merge = not self.counts.rates_only
+        return life_table(strata.cells.events, strata.exposure, widths, shares, can_merge)
 
     @cached_property
     def _covers_life(self) -> bool:
@@ -202,7 +238,7 @@ class LifeExpectancy(Measure):
             f"there are {_FEWEST_PERSON_YEARS:,} person-years or fewer": too_small,
             "there are no deaths in the last age band": endless,
             "there are too few deaths for all causes": too_long,
-            f"its 95% interval would be over {_WIDEST_INTERVAL} years wide": too_uncertain,
+            f"its 95% CI would be over {_WIDEST_INTERVAL} years wide": too_uncertain,
         }
 
     def _why_no_figure(self, group: int) -> str:
@@ -226,12 +262,12 @@ class LifeExpectancy(Measure):
         margin = -ndtri(alpha / 2) * np.sqrt(self.variance)
         return self.adjusted - margin, self.adjusted + margin
 
-    def difference(self, groups: Ints, baselines: Ints) -> Contrast:
+    def difference(self, groups: Ints, baselines: Ints, alpha: float | None = None) -> Contrast:
         """Each group's life expectancy minus its baseline's, with limits and a p-value."""
         difference = self.adjusted[groups] - self.adjusted[baselines]
         variance = self.variance[groups] + self.variance[baselines]
         error = np.sqrt(np.where(groups == baselines, np.nan, variance))
-        return normal_difference(difference, error, self.settings.alpha)
+        return normal_difference(difference, error, alpha or self.settings.alpha)
 
     def gap_by_age(self, groups: Ints, baselines: Ints) -> Floats:
         """The years that each age band contributes to each difference (Arriaga's decomposition).
@@ -259,33 +295,29 @@ class LifeExpectancy(Measure):
         return [remark.lstrip() for remark in remarks.tolist()]
 
     @cached_property
-    def doubt(self) -> str | None:
-        """Why these may not be deaths from all causes; None if nothing suggests that."""
-        source = self.counts.source
-        assert source is not None
-        for column in source.group_columns:
-            if source.kinds[column] != "cause":
-                continue
-            added_up = column not in self.counts.keys and len(source.levels[column]) != 1
-            causes = [label for label in source.levels[column] if not is_total(label)]
-            if causes and not added_up:
-                return f"these are for {listing(causes, 2)}"
+    def is_implausibly_long(self) -> bool:
+        """Whether the death rates are so low that they can hardly be from all causes."""
         lifespans = self.at + self.table.expectancy[self._strata.complete & (self.events > 0)]
         longest_likely = max(_LONGEST_LIKELY_LIFE, self.at + 12)
-        if self._covers_life and len(lifespans) and np.median(lifespans) > longest_likely:
-            return "these rates are lower than any population's"
-        return None
+        if not self._covers_life or not len(lifespans):
+            return False
+        return bool(np.median(lifespans) > longest_likely)
+
+    @cached_property
+    def caution_about_causes(self) -> Caution | None:
+        """The warning that these may not be deaths from all causes, if one is due."""
+        if self.is_implausibly_long:
+            return Caution(
+                "Life expectancy needs a year's deaths from all causes, and these rates are lower "
+                "than any population's. For one cause, use years of life lost."
+            )
+        return assumed_all_causes(self.subject)
 
     @cached_property
     def notes(self) -> tuple[str, ...]:
         notes = list(self.counts.notes)
-        if self.doubt:
-            notes.append(
-                Caution(
-                    f"Life expectancy needs deaths from all causes, and {self.doubt}. For one "
-                    "cause, use years of life lost."
-                )
-            )
+        if self.caution_about_causes:
+            notes.append(self.caution_about_causes)
         notes += self._age_band_cautions()
         lacking = positions(~self.has_rate)
         if self._covers_life and lacking:
@@ -336,11 +368,14 @@ class LifeExpectancy(Measure):
         return columns
 
     def to_frame(self) -> pd.DataFrame:
+        method = f"{self.settings.level} normal (Chiang II)"
+        if self.counts.rates_only:
+            method = "none (rates alone)"
         columns = self._estimate_columns() | {
             "se": np.sqrt(self.variance),
             "note": self.remarks,
             "at_age": self.at,
-            "interval": self.counts.interval(f"{self.settings.level} normal (Chiang II)"),
+            "interval": self.counts.interval(method),
         }
         if self.pairs:
             columns |= self._comparison_columns(*self.pairs)

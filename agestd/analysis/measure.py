@@ -13,6 +13,7 @@ from agestd.analysis.direct import Rates
 from agestd.methods.ranks import rank_limits
 from agestd.model.arrays import Floats, Ints, Mask, positions
 from agestd.model.counts import Counts
+from agestd.model.person_years import yearly_counts
 from agestd.model.result import Result
 from agestd.model.settings import Settings
 from agestd.model.subject import Subject
@@ -104,9 +105,19 @@ class Measure(Result):
         return self.limits[0][groups], self.limits[1][groups]
 
     @cached_property
+    def ranked_values(self) -> Floats:
+        """The figures to rank. A total of other groups has no place among them, and is NaN."""
+        return np.where(self.counts.is_whole, np.nan, self.adjusted)
+
+    @cached_property
     def rank_limits(self) -> tuple[Floats, Floats]:
         """Simultaneous confidence limits of the groups' ranks, where 1 is the highest."""
-        return rank_limits(self.adjusted, self.limits_at, self.settings.alpha)
+        return rank_limits(self.ranked_values, self.limits_at, self.settings.alpha)
+
+    @property
+    def title(self) -> str:
+        """The name as a heading has it. It may hold users' text, whose capitals are kept."""
+        return self.name[0].upper() + self.name[1:]
 
     def _estimate_columns(self) -> dict[str, object]:
         return {self.column: self.adjusted, "lower": self.limits[0], "upper": self.limits[1]}
@@ -122,11 +133,17 @@ class CumulativeRisk(Measure):
     @classmethod
     def of(cls, rates: Rates) -> "CumulativeRisk":
         """The cumulative risk from the counts behind some adjusted rates."""
-        return cls(rates.unmerged, rates.settings, rates)
+        return cls(yearly_counts(rates.unmerged, rates.settings), rates.settings, rates)
 
     @property
     def name(self) -> str:
-        return f"cumulative risk before {LIFETIME.end}"
+        outcome = self.subject.full_events
+        if outcome == "events":
+            return f"cumulative risk before {LIFETIME.end}"
+        # "death rate from stroke" gives "risk of death from stroke", and "rate of falls" likewise.
+        risk = self.subject.rate_name(is_proportion=True)
+        risk = f"risk{risk.removeprefix('rate')}" if risk.startswith("rate of ") else risk
+        return f"cumulative {risk} before {LIFETIME.end}"
 
     @property
     def unit(self) -> str:

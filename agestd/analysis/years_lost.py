@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from agestd.analysis import Data, analysis, as_table
+from agestd.analysis.deaths import assumed_deaths, why_no_years_lost
 from agestd.analysis.direct import DEFAULT_STANDARD, Rates, standardize
 from agestd.analysis.direct_notes import rate_notes, rate_remarks
 from agestd.analysis.measure import Measure
@@ -19,6 +20,7 @@ from agestd.model.ages import Band, describe_ages, merge_overlaps, midpoints, po
 from agestd.model.arguments import number_from
 from agestd.model.arrays import Floats, divide, rank_descending
 from agestd.model.counts import filter_rows
+from agestd.model.person_years import in_person_years
 from agestd.model.settings import Columns, Filters, Settings
 from agestd.model.standard import AnyStandard
 from agestd.model.table import Table, with_keys
@@ -116,7 +118,10 @@ def lost_before(
             f"{listing((f'{age:g}' for age in limits[-20:]), 20, 'or')}."
         )
     young = replace(settings, ages=Band(ages.start, min(ages.end, before)))
+    table = in_person_years(table, settings)
     rates = standardize(table, standard, young)
+    if reason := why_no_years_lost(rates.subject):
+        raise InputError(reason)
     return YearsLost(rates.unmerged, settings, rates, before, table)
 
 
@@ -131,7 +136,10 @@ class YearsLost(Measure):
 
     @property
     def name(self) -> str:
-        return f"rate of years lost before {self.before:g}"
+        name = f"rate of years of life lost before {self.before:g}"
+        if self.subject.full_events in ("deaths", "events"):
+            return name
+        return f"{name} through {self.subject.full_events}"
 
     @property
     def unit(self) -> str:
@@ -190,7 +198,7 @@ class YearsLost(Measure):
     @cached_property
     def ranks(self) -> Ranks:
         """The ranks by death rate and by years lost, among the groups that have both."""
-        has_both = ~np.isnan(self.death_rates) & ~np.isnan(self.adjusted)
+        has_both = ~np.isnan(self.death_rates) & ~np.isnan(self.ranked_values)
         return Ranks(
             rank_descending(np.where(has_both, self.death_rates, np.nan)),
             rank_descending(np.where(has_both, self.adjusted, np.nan)),
@@ -203,6 +211,8 @@ class YearsLost(Measure):
     @cached_property
     def notes(self) -> tuple[str, ...]:
         notes = list(rate_notes(self.rates, with_bounds=False))
+        if assumption := assumed_deaths(self.subject):
+            notes.append(assumption)
         bands = self.rates.strata.counts.bands
         if merge_overlaps(bands, touching=True) != [Band(0, self.before)]:
             notes.append(Caution(f"Only deaths at {describe_ages(bands)} are counted."))

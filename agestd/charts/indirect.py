@@ -28,30 +28,31 @@ from agestd.charts.picture import Columns, Layers, Picture, joined, kind, rows_a
 from agestd.methods.funnel import LIMITS
 from agestd.model import formats
 from agestd.model.arrays import Ints, Mask
-from agestd.narrative.indirect import basis
+from agestd.narrative.indirect import basis, ratio_heading, ratio_title
 
 _MOST_NAMED = 6
 _MOST_WITHIN = 500  # beyond this, points inside the funnel only cover each other
 _FUNNEL_HEIGHT = 380
-_FUNNEL_TITLE = "Funnel plot: small groups swing more by chance"
-_SMOOTHED_TITLE = "Smoothed: small groups are pulled furthest towards the mean"
 
 
 def ratio_forest(ratios: Ratios, colours: Mapping[str, str]) -> Picture:
     """Draw each group's ratio of observed to expected events, highest first."""
     estimates = ratios.ratio.estimate
-    shown = rows_to_show(estimates, ratios.labels, colours)
+    ranked = estimates
+    if ratios.is_ranked.any():
+        ranked = np.where(ratios.is_whole, np.nan, estimates)
+    shown = rows_to_show(ranked, ratios.labels, colours)
     names = [ratios.labels[group] for group in shown]
     highest = [f"{ratios.labels[group]} {formats.ratio(estimates[group])}" for group in shown[:3]]
     return forest(
         names,
         ratios.ratio[shown],
         [colours.get(name, GREY) for name in names],
-        title=with_share_shown("Observed against expected", len(shown), len(ratios.labels)),
+        title=with_share_shown(ratio_title(ratios.subject), len(shown), len(ratios.labels)),
         subtitle=basis(ratios),
-        alt_text="Highest ratios: " + "; ".join(highest),
-        axis_title="Observed ÷ expected",
-        listed=with_breaks(names, estimates, shown),
+        alt_text=f"Highest {ratios.subject.ratio_name}s: " + "; ".join(highest),
+        axis_title=ratio_heading(ratios.subject),
+        listed=with_breaks(names, ranked, shown),
         pick=names,
         control=FIRST_GROUP,
     )
@@ -84,7 +85,7 @@ def _funnel() -> Layers:
 
 def funnel_plot(ratios: Ratios, colours: Mapping[str, str], smoothed: bool = False) -> Picture:
     """Draw each group's ratio against its expected events, within the limits of chance."""
-    groups = np.flatnonzero(ratios.has_ratio)
+    groups = np.flatnonzero(ratios.is_ranked)
     flags = np.array(ratios.flags)[groups]
     outside = flags != ""
     points = _funnel_points(ratios, groups, colours, smoothed)
@@ -103,9 +104,11 @@ def funnel_plot(ratios: Ratios, colours: Mapping[str, str], smoothed: bool = Fal
         for name, value in zip(names[drawn], values[drawn].tolist(), strict=True)
     ]
     labels = placed(names[named].tolist(), values[named], y_domain, _FUNNEL_HEIGHT)
+    subject = ratios.subject
+    title = "Smoothed funnel plot" if smoothed else "Funnel plot"
     return Picture(
-        title=_SMOOTHED_TITLE if smoothed else _FUNNEL_TITLE,
-        subtitle=_funnel_subtitle(ratios, all_drawn=bool(drawn.all())),
+        title=f"{title} of {subject.full_events}",
+        subtitle=_funnel_subtitle(ratios, smoothed, all_drawn=bool(drawn.all())),
         alt=f"{int(outside.sum())} of {len(groups)} groups lie outside the 95% limits.",
         kind=_funnel(),
         data={
@@ -120,8 +123,8 @@ def funnel_plot(ratios: Ratios, colours: Mapping[str, str], smoothed: bool = Fal
             "limits": _funnel_limits(ratios, x_domain, y_domain),
         },
         params={
-            **axis("x", "Expected events", x_domain, log=True),
-            **axis("y", "Observed ÷ expected", y_domain),
+            **axis("x", f"Expected {subject.events}", x_domain, log=True),
+            **axis("y", ratio_heading(subject), y_domain),
             "dot": 6 if len(groups) < 300 else 2,
         },
         height=_FUNNEL_HEIGHT,
@@ -166,8 +169,9 @@ def _funnel_limits(ratios: Ratios, x_domain: Domain, y_domain: Domain) -> Column
     return joined(*bands)
 
 
-def _funnel_subtitle(ratios: Ratios, all_drawn: bool) -> str:
-    subtitle = "The inner band is 95% limits, the outer 99.8%"
+def _funnel_subtitle(ratios: Ratios, smoothed: bool, all_drawn: bool) -> str:
+    lesson = "are pulled furthest to the mean" if smoothed else "swing more by chance"
+    subtitle = f"Small groups {lesson} · 95% and 99.8% control limits"
     if ratios.overdispersed:
         subtitle += ", widened for overdispersion"
     subtitle += f" · reference: {ratios.reference_name}"
@@ -216,8 +220,8 @@ def what_is_borrowed() -> Picture:
     return Picture(
         title="What each method borrows",
         subtitle="A sketch, with young ages on the left of each shape",
-        alt="The direct method borrows the standard's ages and keeps the group's rates. The "
-        "indirect method keeps the group's ages and borrows the reference's rates.",
+        alt="The direct method borrows the standard population's ages and keeps the group's "
+        "rates. The indirect method keeps the group's ages and borrows the reference's rates.",
         kind=_diagram(),
         data={
             "boxes": joined(*boxes),

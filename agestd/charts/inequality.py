@@ -69,15 +69,16 @@ def inequality_line(found: Inequality, index: int = 0) -> Picture:
         "text": [formats.number(rate) for rate in line_ends],
         "side": ["← Most deprived", "Least deprived →"],
     }
-    title = "The line of inequality"
+    title = f"Inequality in the {rates.rate_name}"
     if len(found.keys) > 1:
         title += f": {found.labels[index]}"
+    events = rates.subject.events.capitalize()
     return Picture(
         title=title,
         subtitle=f"{basis(rates)} · each bar is as wide as its share of people",
         alt="; ".join(tips[:20]),
         kind=_line(),
         data={"groups": bars, "ends": ends},
-        params=axis("x", "", (0, 1)) | axis("y", f"Rate {rates.settings.unit}", domain),
+        params=axis("x", "", (0, 1)) | axis("y", f"{events} {rates.settings.unit}", domain),
         height=340,
     )

@@ -60,8 +60,8 @@ def life_gap(found: LifeExpectancy, group: int, base: int, colours: Mapping[str,
         "colour": [one_colour, other_colour],
     }
     return Picture(
-        title="Which ages make the gap",
-        subtitle=f"{found.name.capitalize()}: {one} less {other}. The bars add up to the gap.",
+        title=f"Which ages make the gap in {found.name}",
+        subtitle=f"{one} less {other}. The bars add up to the gap.",
         alt=which_ages(found, group, base) or "The gap is not split by age.",
         kind=parts_by_band(),
         data={"parts": parts, "key": key},
@@ -85,7 +85,7 @@ def reordering(found: YearsLost, colours: Mapping[str, str]) -> Picture:
         **placed(labels[named].tolist(), by_years[named], domain, _HEIGHT, width=30),
         "colour": [colours.get(name, GREY) for name in labels[named]],
     }
-    title = "How years lost reorder them"
+    title = f"{found.title}: how it reorders the groups"
     if len(drawn) < len(known):
         title += f" (the {len(drawn)} that move most)"
     return Picture(

@@ -90,9 +90,8 @@ def _words(found: Rates | Measure, adjusted: bool, has_interval: bool) -> _Words
             basis(found, with_standard=adjusted, with_interval=has_interval),
             f"Rate {found.settings.unit}",
         )
-    name = found.name if adjusted else f"crude {found.name}"
     return _Words(
-        name.capitalize(),
+        found.title if adjusted else f"Crude {found.name}",
         measure_basis(found, with_standard=adjusted, with_interval=has_interval),
         f"Years lost {found.unit}" if isinstance(found, YearsLost) else found.unit.capitalize(),
     )

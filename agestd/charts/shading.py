@@ -17,6 +17,7 @@ from agestd.model.arrays import Floats, Ints, Mask
 from agestd.model.small_numbers import FEW_EVENTS
 from agestd.narrative import basis
 from agestd.narrative.indirect import basis as ratios_basis
+from agestd.narrative.indirect import ratio_title
 from agestd.narrative.measure import measure_basis
 
 NO_DATA = "#a9adb4"
@@ -62,8 +63,9 @@ class Shading:
     def of_ratios(cls, ratios: Ratios, smoothed: bool = False) -> "Shading":
         """Shade by ratios of observed to expected events, such as SMRs."""
         values = ratios.smoothed.estimate if smoothed else ratios.ratio.estimate
+        title = ratio_title(ratios.subject)
         return cls(
-            "Observed ÷ expected, smoothed" if smoothed else "Observed ÷ expected",
+            f"{title}, smoothed" if smoothed else title,
             ratios_basis(ratios, with_interval=False),
             ratios.labels,
             values,
@@ -77,7 +79,7 @@ class Shading:
         marks = _few_events_marks(found.events, found.adjusted, found.are_counted)
         subtitle = measure_basis(found, with_interval=False)
         return cls(
-            found.name.capitalize(),
+            found.title,
             subtitle,
             found.labels,
             found.adjusted,

@@ -3,8 +3,9 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import gammaincc, ndtri, stdtr
+from scipy.special import gammaincc, ndtri, stdtr, stdtrit
 
+from agestd.methods.contrasts import Contrast
 from agestd.model.arrays import Floats, divide
 
 LIMITS = {"95%": 0.025, "99.8%": 0.001}
@@ -73,10 +74,15 @@ def overdispersion(ratio: Floats, expected: Floats, corrected: bool = False) -> 
     return Overdispersion(phi / _WINSORIZED_VARIANCE, high)
 
 
-def widened_p_value(ratio: Floats, expected: Floats, between: float, groups: int) -> Floats:
-    """The two-sided p-values of ratios in a funnel that is widened for overdispersion.
+def widened_ratio(
+    ratio: Floats, expected: Floats, between: float, groups: int, alpha: float
+) -> Contrast:
+    """Ratios with confidence limits and p-values that are widened for overdispersion.
 
     They use Student's t, since τ² is estimated, and from winsorized scores at that.
     """
-    scores = (np.sqrt(ratio) - 1) / np.sqrt(1 / (4 * expected) + between)
-    return 2 * stdtr(max(1, _WINSORIZED_EFFICIENCY * (groups - 1)), -np.abs(scores))
+    root, error = np.sqrt(ratio), np.sqrt(1 / (4 * expected) + between)
+    degrees = max(1, _WINSORIZED_EFFICIENCY * (groups - 1))
+    margin = -stdtrit(degrees, alpha / 2) * error
+    p_value = 2 * stdtr(degrees, -np.abs(root - 1) / error)
+    return Contrast(ratio, np.maximum(root - margin, 0) ** 2, (root + margin) ** 2, p_value)

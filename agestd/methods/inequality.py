@@ -6,10 +6,12 @@ The groups are on the last axis of each array, or on the one before the strata.
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import chdtrc
 
 from agestd.model.arrays import Floats, divide
 
 _FEWEST = 5  # events' worth of variance, at the age where one event counts most
+_ROUNDING_ERROR = 1e-12
 
 
 class Line(NamedTuple):
@@ -33,6 +35,7 @@ def slope_index(people: Floats, rates: Floats, variances: Floats, level: Floats)
     centred = places - 0.5
     weights = divide(shares * centred, (shares * centred**2).sum(axis=-1, keepdims=True))
     slope = (weights * rates).sum(axis=-1)
+    slope = np.where(np.abs(slope) < _ROUNDING_ERROR * np.abs(rates).max(axis=-1), 0, slope)
     return Line(
         shares=shares,
         places=places,
@@ -40,6 +43,33 @@ def slope_index(people: Floats, rates: Floats, variances: Floats, level: Floats)
         slope=slope,
         variance=(weights**2 * variances).sum(axis=-1),
         level_variance=(weights**2 * level).sum(axis=-1),
+    )
+
+
+class Fit(NamedTuple):
+    """How well a straight line describes the groups' rates."""
+
+    explained: Floats  # R²: the line's share of the variation between groups; NaN if there is none
+    p_value: Floats  # that the groups lie on some straight line, but for chance
+
+
+def fit_of(line: Line, rates: Floats, variances: Floats) -> Fit:
+    """Measure the line's fit, and test for lack of fit by χ² with the groups less 2 degrees."""
+
+    def sums_of_squares(weights: Floats) -> tuple[Floats, Floats]:
+        """The total sum of squares, and the part that the best line with these weights explains."""
+        shares = divide(weights, weights.sum(axis=-1, keepdims=True))
+        x, y = (v - (shares * v).sum(axis=-1, keepdims=True) for v in (line.places, rates))
+        explained = divide((weights * x * y).sum(axis=-1) ** 2, (weights * x**2).sum(axis=-1))
+        return (weights * y**2).sum(axis=-1), explained
+
+    with np.errstate(invalid="ignore"):
+        total, explained = sums_of_squares(line.shares)
+        varies = np.sqrt(total) > 1e-6 * rates.max(axis=-1)
+        chi_squared = np.subtract(*sums_of_squares(divide(np.ones_like(variances), variances)))
+    return Fit(
+        np.where(varies, divide(explained, total), np.nan),
+        chdtrc(rates.shape[-1] - 2, np.maximum(chi_squared, 0)),
     )
 
 

@@ -28,25 +28,30 @@ def _from_here_up(values: Floats) -> Floats:
     return np.cumsum(values[:, ::-1], axis=1)[:, ::-1]
 
 
-def life_table(deaths: Floats, exposure: Floats, widths: Floats, shares: Floats) -> LifeTable:
+def life_table(
+    deaths: Floats, exposure: Floats, widths: Floats, shares: Floats, can_merge: bool = True
+) -> LifeTable:
     """Build each group's abridged life table from its deaths and person-years.
 
     For each closed band, `widths` has its years, and `shares` the part of it lived by those who die
-    in it. Where a band's rate would leave nobody alive, it is merged with all above.
+    in it. Where a band's rate would leave nobody alive, it is merged with all above. Rates
+    that come without their populations cannot merge, so such a rate is constant through its band.
     """
     n, f, bands = np.append(widths, 0), np.append(shares, 0), np.arange(deaths.shape[1])
     with np.errstate(all="ignore"):
         rate = deaths / exposure
         dying = n * rate / (1 + n * (1 - f) * rate)
-        top = np.argmax((dying >= 1) | (bands == bands[-1]), axis=1)
+        too_high = (dying >= 1) | (bands == bands[-1])
+        top = np.argmax(too_high, axis=1) if can_merge else np.full(len(deaths), bands[-1])
         merged = bands >= top[:, None]
         last_deaths = (deaths * merged).sum(axis=1)
         last_rate = last_deaths / (exposure * merged).sum(axis=1)
         # A constant rate from there on gives the same years as one open band.
-        dying = np.where(merged, -np.expm1(-n * last_rate[:, None]), dying)
+        rate, is_constant = np.where(merged, last_rate[:, None], rate), merged | too_high
+        dying = np.where(is_constant, -np.expm1(-n * rate), dying)
         dying[:, -1] = 1
         alive = np.cumprod(np.c_[np.ones(len(deaths)), 1 - dying[:, :-1]], axis=1, dtype=float)
-        lived = alive * np.where(merged, dying / last_rate[:, None], n * (1 - (1 - f) * dying))
+        lived = alive * np.where(is_constant, dying / rate, n * (1 - (1 - f) * dying))
         ahead = np.c_[(_from_here_up(lived) / alive)[:, 1:], np.zeros(len(deaths))]
         terms = (alive * ((1 - f) * n + ahead) * dying) ** 2 * (1 - dying) / deaths
         # Silcocks's term for the open band.

@@ -41,17 +41,22 @@ def weighted_sum(
     """Sum steps × events over the last axis. A step of zero marks a stratum that takes no part.
 
     With `people` the variance is binomial. Otherwise it is Poisson, unless the counts' own
-    `variance` is given.
+    `variance` is given. People can then have several events, so the extra event that the gamma
+    intervals imagine becomes an extra person, with as many events as the variance implies.
     """
     squares, strata = steps**2, (steps > 0).sum(axis=-1)
     spread = events if variance is None else variance
     if people is not None:
         spread = events * np.clip(1 - np.nan_to_num(divide(events, people)), 0, 1)
+    total = events.sum(axis=-1)
+    events_per_person: Floats | float = 1.0
+    if variance is not None and variance is not events:
+        events_per_person = np.fmax(divide(variance.sum(axis=-1), total), 1)
     return WeightedSum(
         rate=np.einsum("...i,...i", steps, events),
         variance=np.einsum("...i,...i", squares, spread),
-        events=events.sum(axis=-1),
-        max_step=steps.max(axis=-1),
-        mean_step=divide(steps.sum(axis=-1), strata),
-        mean_square_step=divide(squares.sum(axis=-1), strata),
+        events=total,
+        max_step=steps.max(axis=-1) * events_per_person,
+        mean_step=divide(steps.sum(axis=-1), strata) * events_per_person,
+        mean_square_step=divide(squares.sum(axis=-1), strata) * events_per_person**2,
     )

@@ -17,6 +17,7 @@ from agestd.model.filling import fill_gaps
 from agestd.model.limits import check_cells
 from agestd.model.narrowing import narrowed_subject
 from agestd.model.pooling import pooling_notes, without_double_counts
+from agestd.model.repeats import few_people_cautions
 from agestd.model.seasons import PART_OF_YEAR
 from agestd.model.settings import Settings
 from agestd.model.subject import Subject
@@ -157,6 +158,7 @@ def select(table: Table, settings: Settings) -> Counts:
 
     pooled = unpooled.pool(kept)
     layout = _lay_out(pooled, by, adjust_for)
+    notes += few_people_cautions(layout.cells)
     groups = len(layout.keys)
     unknown = sum_by(layout.group_of_series, pooled.unknown_age, groups)
     inflation = np.ones(groups)

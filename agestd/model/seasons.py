@@ -14,6 +14,8 @@ from agestd.model.words import fold, is_part_of_year, is_total, plain, years_in
 
 # The words by which the caution about a rate for part of a year is recognized among the notes.
 PART_OF_YEAR = "covers only that part of a year"
+# Likewise for the note on how such populations are added up.
+AVERAGED_WITHIN_YEAR = "The population is averaged over"
 # How the name of each month starts.
 _MONTHS = (
     "jan|ene|gen", "feb|fev", "mar|mrz|maa", "apr|abr|avr", "ma[yij]|mag|mei", "jun|juin|giu",
@@ -122,6 +124,13 @@ def dated_part(label: str, parts: int) -> PartOfYear | None:
     year_length = days_in_year(start.year)
     days_before = start.timetuple().tm_yday - 1
     return PartOfYear(start.year + days_before / year_length, days / year_length, number)
+
+
+def share_of_year(label: str, parts: int) -> float:
+    """The share of a year's days in a month, quarter or week, or else an equal share."""
+    # A label with no year of its own, such as "February", is put in one that is not a leap year.
+    part = dated_part(label if years_in(label) else f"{label} 2001", parts)
+    return part.years if part else 1 / parts
 
 
 def _year_and_number(text: str, year: int, parts: int) -> tuple[int, int]:

@@ -70,7 +70,7 @@ _TERMS = (
         "The average years left to someone who met today's death rate at every later age.",
     ),
     _Term(
-        "years lost",
+        "years of life lost",
         "Years of life lost",
         "For each death, the years by which it fell short of an age limit.",
     ),

@@ -3,30 +3,50 @@
 import numpy as np
 import pandas as pd
 
-from agestd.analysis import claims
-from agestd.analysis.claims import Claim
+from agestd.analysis.claims import Claim, Interval
 from agestd.analysis.direct import Rates
-from agestd.analysis.indirect_ratios import Ratios
-from agestd.errors import amount, counted
-from agestd.methods.contrasts import Contrast
+from agestd.analysis.indirect_claims import FEWEST_IN_A_FUNNEL, Outliers, departure, outliers
+from agestd.analysis.indirect_ratios import Ratios, fewest_shown
+from agestd.errors import amount, counted, listing
 from agestd.methods.poisson import METHODS
 from agestd.model import formats
-from agestd.model.arrays import Floats
+from agestd.model.arrays import Floats, Mask, positions
 from agestd.model.cells import ABSENT, NO_EVENTS, SUPPRESSED
 from agestd.model.counts import labels_of
 from agestd.model.small_numbers import FEW_EVENTS
-from agestd.narrative import Finding, could_explain, filter_phrases, hedged, is_about_one, sentences
+from agestd.model.subject import Subject
+from agestd.narrative import (
+    Finding,
+    evidence,
+    filter_phrases,
+    hedged,
+    interval_text,
+    is_about_one,
+    p_text,
+    sentences,
+)
 from agestd.narrative.tables import Display, Format, count, framed, spans
 
 _MOST_WITHOUT_FUNNEL = 6  # groups
 
 
-def not_comparable(ratios: str = "these ratios") -> str:
-    """Warn against comparing one group's indirect ratio with another's."""
+def not_comparable(subject: Subject) -> str:
+    """Warn against comparing one group's SMR with another's."""
     return (
-        f"Two of {ratios} are not strictly comparable with each other, because each is weighted "
-        "by its own group's ages. Compare each with 1."
+        f"Two indirect {subject.ratio_name}s are not strictly comparable with each other, because "
+        "each is weighted by its own group's ages. Compare each with 1."
     )
+
+
+def ratio_heading(subject: Subject) -> str:
+    """What an axis or a column of observed ÷ expected is called."""
+    return "Observed ÷ expected" if subject.ratio_name == "ratio" else subject.ratio_name
+
+
+def ratio_title(subject: Subject) -> str:
+    """The title of a picture or table of SMRs, such as "Observed and expected deaths (SMR)"."""
+    title = f"Observed and expected {subject.full_events}"
+    return title if subject.ratio_name == "ratio" else f"{title} ({subject.ratio_name})"
 
 
 def basis(ratios: Ratios, with_interval: bool = True) -> str:
@@ -34,47 +54,36 @@ def basis(ratios: Ratios, with_interval: bool = True) -> str:
     settings = ratios.settings
     parts = [f"Reference: {ratios.reference_name}", ratios.ages, *filter_phrases(settings)]
     if ratios.rows.estimates:
-        parts.append("estimates")
+        parts.append(ratios.rows.estimates_name)
     elif with_interval:
-        parts.append(f"{settings.level} {METHODS[ratios.method]} intervals")
+        parts.append(f"{settings.level} CI ({METHODS[ratios.method]})")
     return " · ".join(parts)
 
 
-def ratio_finding(
-    observed: float,
-    expected: float,
-    ratio: Contrast,
-    level: str,
-    claim: Claim,
-    subject: str | None = None,
-    chance_among: int | None = None,
-) -> Finding:
-    """Compare observed with expected events, and give the SMR with its confidence interval.
-
-    `chance_among` is the number of groups, if the claim fails only for multiple comparisons.
-    """
-    smr, p_value = float(ratio.estimate), float(ratio.p_value)
-    tested = not np.isnan(p_value)
-
+def ratio_finding(observed: float, expected: float, claim: Claim, subject: Subject) -> Finding:
+    """Compare observed with expected events, and give the SMR with the interval that judged it."""
+    assert claim.interval is not None
+    smr = claim.interval.estimate
     verdict = _smr_words(smr)
-    if tested and not is_about_one(smr):
-        verdict += f", which chance {could_explain(claim)}"
-    if chance_among is not None:
-        verdict += f" among {chance_among:,} groups"
-    headline = (
-        f"{counted(observed, 'event')} against {formats.number(expected)} expected. "
-        f"That is {verdict}."
-    )
-    if subject:
-        headline = f"{subject}: {headline}"
+    if claim.is_significant:
+        verdict += ", a gap too large to be chance"
+    elif claim.could_be_chance and not is_about_one(smr):
+        verdict += ", but chance could explain it"
+    events = subject.event if observed == 1 else subject.full_events
+    if observed == 1 and subject.full_events != subject.events:
+        events += f" ({subject.full_events})"
+    headline = f"{amount(observed)} {events} against {formats.number(expected)} expected."
+    return Finding(f"{headline} That is {verdict}.", _figures(claim, f"The {_full_name(subject)}"))
 
-    figures = formats.ratio(smr)
-    if tested:
-        interval = formats.ratio_span(float(ratio.lower), float(ratio.upper))
-        figures += f", with a {level} interval of {interval}; {formats.p_phrase(p_value)}"
-    return Finding(
-        headline, f"Observed ÷ expected (the SMR for deaths, SIR for cases) is {figures}."
-    )
+
+def _full_name(subject: Subject) -> str:
+    return f"{subject.ratio_name} (observed ÷ expected)"
+
+
+def _figures(claim: Claim, lead: str) -> str:
+    """Give an SMR with its confidence interval and p-value, as far as it has them."""
+    test = f"; {p_text(claim)}" if claim.was_tested else ""
+    return f"{lead} is {evidence(claim)}{test}."
 
 
 def _smr_words(smr: float) -> str:
@@ -88,136 +97,234 @@ def _smr_words(smr: float) -> str:
 
 def group_finding(ratios: Ratios, group: int, among: int = 1) -> Finding:
     """Describe one group's SMR. `among` is the number of groups from which it was picked."""
-    name = ratios.labels[group] if len(ratios.keys.columns) else None
+    subject, name = ratios.subject, ratios.labels[group] if len(ratios.keys.columns) else None
     if not ratios.has_ratio[group]:
         whose = f" for {name}" if name else ""
-        return Finding(f"There is no ratio to judge{whose}.", ratios.remarks[group])
-    claim = claims.departure(ratios, group, among)
-    stands_only_alone = not claim.is_significant and claims.departure(ratios, group).is_significant
+        headline = f"There is no {subject.ratio_name} of {subject.full_events} to judge{whose}."
+        return Finding(headline, ratios.remarks[group])
+    claim = departure(ratios, group, among)
     headline, figures = ratio_finding(
-        ratios.observed[group],
-        ratios.expected[group],
-        ratios.ratio[group],
-        ratios.settings.level,
-        claim,
-        name,
-        chance_among=among if stands_only_alone else None,
+        ratios.observed[group], ratios.expected[group], claim, subject
     )
-    reference = f"Expected means at the age-specific rates of {ratios.reference_name}."
-    return Finding(headline, sentences(reference, figures, ratios.remarks[group]))
+    detail = sentences(
+        figures,
+        _why_the_table_differs(ratios, [group], among),
+        _what_expected_means(ratios),
+        ratios.remarks[group],
+    )
+    return Finding(f"{name}: {headline}" if name else headline, detail)
 
 
-def funnel_finding(ratios: Ratios) -> Finding:
-    """Say how many groups lie outside the funnel's limits, and whether chance explains that."""
+def _what_expected_means(ratios: Ratios) -> str:
+    return f"Expected means at the age-specific rates of {ratios.reference_name}."
+
+
+def _why_the_table_differs(ratios: Ratios, groups: list[int], among: int) -> str | None:
+    """Name the textbook intervals that the table shows, if others decided these groups' claims."""
+    left_out = []
+    if ratios.reference_is_noisy[groups].any():
+        left_out.append(f"chance in the rates of {ratios.reference_name}")
+    if ratios.overdispersed and ratios.in_funnel[groups].any() and ratios.in_funnel.sum() > 1:
+        left_out.append("overdispersion")
+    if among > 1:
+        left_out.append("multiple comparisons")
+    if not left_out or not ratios.rows.are_counted:
+        return None
+    textbook, level = ratios.ratio[groups], ratios.settings.level
+    intervals = listing(spans(textbook.lower, textbook.upper, None))
+    reasons = listing(left_out, last="or")
+    if len(groups) == 1:
+        return f"The table's {level} CI, {intervals}, does not allow for {reasons}."
+    return f"The table's {level} CIs, {intervals}, do not allow for {reasons}."
+
+
+def _named_figures(ratios: Ratios, groups: list[int], among: int) -> str:
+    """Give some groups' SMRs, with the intervals that judged them and then the table's."""
+    name = ratios.subject.ratio_name
+    figures = [
+        _figures(departure(ratios, group, among), f"The {name} for {ratios.labels[group]}")
+        for group in groups
+    ]
+    return sentences(*figures, _why_the_table_differs(ratios, groups, among))
+
+
+def overall_finding(ratios: Ratios) -> Finding:
+    """Describe a few groups one by one, and more of them as a funnel."""
+    groups = positions(ratios.is_ranked) or positions(ratios.has_ratio)
+    if len(groups) >= FEWEST_IN_A_FUNNEL:
+        return funnel_finding(ratios)
+    if len(groups) < 2:  # with no ratio at all, the first group's finding says why
+        return group_finding(ratios, groups[0] if groups else 0)
+    headlines = [group_finding(ratios, group, len(groups)).headline for group in groups]
+    figures = _named_figures(ratios, groups, len(groups))
+    return Finding(sentences(*headlines), sentences(figures, _what_expected_means(ratios)))
+
+
+def funnel_finding(ratios: Ratios, picked: int | None = None) -> Finding:
+    """Say which groups stand out from the funnel, and how a `picked` group fares."""
+    if not ratios.is_ranked.any():
+        return group_finding(ratios, int(ratios.has_ratio.argmax()))
     if not ratios.in_funnel.any():
         return _range_of_ratios(ratios)
-    claim, judged = claims.outliers(ratios), int(ratios.has_ratio.sum())
-    above, below = ratios.flags.count("above 99.8%"), ratios.flags.count("below 99.8%")
-    outside = sum(1 for flag in ratios.flags if flag)
-    far_outside = (
-        f"Of {judged:,} groups, {above:,} {'lies' if above == 1 else 'lie'} above the funnel's "
-        f"99.8% limits and {below:,} below."
-    )
-
-    if claim.kind == "outlier":
-        headline, detail = far_outside, []
+    found, groups = outliers(ratios), int(ratios.in_funnel.sum())
+    named = []
+    if found.claim.kind == "outlier":
+        headline, test = _with_outliers(ratios, found), None
+        named.append(found.furthest)
     else:
-        headline, detail = _without_outlier(ratios, claim, outside), [far_outside]
-    detail.append(
-        f"Outside the 95% limits: {outside:,}, where chance alone would put about "
-        f"{0.05 * judged:,.0f}."
-    )
-    if claim.is_significant and ratios.dispersion.phi > 2 and not ratios.overdispersed:
-        detail.append(
-            "The groups vary more than chance allows, so consider allowing for overdispersion."
-        )
-    return Finding(headline, sentences(*detail))
+        headline, test = _without_outliers(ratios, found)
+    if picked is not None and ratios.has_ratio[picked] and picked not in named:
+        named.append(picked)
+    figures = _named_figures(ratios, named, groups) if named else None
+    advice = None
+    if found.claim.is_significant and ratios.dispersion.phi > 2 and not ratios.overdispersed:
+        advice = "The groups vary widely, so consider allowing for overdispersion."
+    return Finding(headline, sentences(test, figures, advice))
 
 
-def _without_outlier(ratios: Ratios, claim: Claim, outside: int) -> str:
-    """Write the headline for a funnel in which no single group stands out."""
-    judged = int(ratios.has_ratio.sum())
-    if claim.is_significant:
-        return (
-            f"Of {judged:,} groups, {outside:,} lie outside the funnel's 95% limits, more than "
-            "chance would give."
-        )
-    lead = "Allowing for overdispersion, the" if ratios.overdispersed else "The"
-    return (
-        f"{lead} {judged:,} groups differ from what was expected by no more than chance would give."
+def _with_outliers(ratios: Ratios, found: Outliers) -> str:
+    """Write the headline for a funnel in which some groups stand out."""
+
+    def who(groups: Mask) -> str:
+        if groups.sum() == 1:
+            return f"{ratios.labels[int(groups.argmax())]} has"
+        return f"{groups.sum():,} have"
+
+    events = ratios.subject.full_events
+    if found.high.any() and found.low.any():
+        count = f"{who(found.high)} more {events} than expected and {who(found.low)} fewer"
+    elif found.high.any():
+        count = f"{who(found.high)} more {events} than expected"
+    else:
+        count = f"{who(found.low)} fewer {events} than expected"
+    groups = counted(ratios.in_funnel.sum(), "group")
+    return f"Of {groups}, {count}, by too much to be chance."
+
+
+def _without_outliers(ratios: Ratios, found: Outliers) -> Finding:
+    """Describe a funnel in which no single group stands out."""
+    groups, events = int(ratios.in_funnel.sum()), ratios.subject.full_events
+    outside = sum(1 for flag in ratios.flags if flag)
+    far_outside = [
+        label for label, flag in zip(ratios.labels, ratios.flags, strict=True) if "99.8" in flag
+    ]
+    count = f"{outside:,} {'lies' if outside == 1 else 'lie'} outside the funnel's 95% limits"
+    if ratios.too_few_for_overdispersion:
+        headline = f"Too few groups ({groups}) to allow for overdispersion in {events}."
+        if far_outside:
+            verb = "lies" if len(far_outside) == 1 else "lie"
+            headline += f" {listing(far_outside, 3)} {verb} outside even the widened funnel."
+        return Finding(headline, "So few groups cannot show how much groups usually vary.")
+    test = (
+        f"Of them, {count}, where chance alone would put about {formats.number(0.05 * groups, 1)} "
+        f"({evidence(found.claim)} for the funnel as a whole)."
     )
+    if found.claim.is_significant:
+        headline = (
+            f"The {groups:,} groups' {events} stray too far from the numbers expected to be "
+            "chance, though no one group stands out."
+        )
+        return Finding(headline, test)
+    usual = "Overdispersion and chance" if ratios.overdispersed else "Chance"
+    headline = (
+        f"{usual} could explain how far the {groups:,} groups' {events} stray from the numbers "
+        "expected."
+    )
+    if far_outside:
+        verb = "lies" if len(far_outside) == 1 else "lie"
+        test += (
+            f" {listing(far_outside, 3)} {verb} outside the 99.8% limits too, but those do not "
+            f"allow for {_what_the_funnel_leaves_out(ratios)}."
+        )
+    return Finding(headline, test)
+
+
+def _what_the_funnel_leaves_out(ratios: Ratios) -> str:
+    left_out = ["the number of groups"]
+    if ratios.overdispersed:
+        left_out.append("the error in measuring overdispersion")
+    if ratios.reference_is_noisy.any():
+        left_out.append(f"chance in the rates of {ratios.reference_name}")
+    return listing(left_out, last="or")
 
 
 def _range_of_ratios(ratios: Ratios) -> Finding:
-    values = np.where(ratios.has_ratio, ratios.ratio.estimate, np.nan)
+    values = np.where(ratios.is_ranked, ratios.ratio.estimate, np.nan)
     lowest, highest = (
         f"{formats.ratio(values[group])} for {ratios.labels[group]}"
         for group in (np.nanargmin(values), np.nanargmax(values))
     )
-    return Finding(f"Observed ÷ expected runs from {lowest} to {highest}.")
+    subject = ratios.subject
+    return Finding(
+        f"For {subject.full_events}, the {_full_name(subject)} runs from {lowest} to {highest}."
+    )
 
 
 def smoothing_finding(ratios: Ratios) -> Finding:
     """Say how far empirical Bayes smoothing moves the SMRs."""
-    variance = ratios.smoothed.variance
+    variance, subject = ratios.smoothed.variance, ratios.subject
+    name = f"{subject.ratio_name}s for {subject.full_events}"
     if np.isnan(variance):
-        return Finding("There is nothing to smooth.")
+        return Finding(f"There is no smoothing of these {name}.")
     if variance == 0:
         return Finding(
-            "The groups vary by no more than chance would give, so smoothing puts them all at "
+            f"The {name} vary by no more than chance would give, so smoothing puts them all at "
             "their mean."
         )
-    raw, smoothed = ratios.ratio.estimate, ratios.smoothed.estimate
-    moves_most = int(np.nanargmax(np.abs(smoothed - raw)))
-    if abs(smoothed[moves_most] - raw[moves_most]) < 0.01:
+    raw, smoothed = ratios.ratio.estimate, ratios.smoothed
+    moves_most = int(np.nanargmax(np.abs(smoothed.estimate - raw)))
+    if abs(smoothed.estimate[moves_most] - raw[moves_most]) < 0.01:
         return Finding(
-            "Smoothing moves no ratio by as much as 0.01: the groups are large for how much they "
+            f"Smoothing moves the {name} by under 0.01: the groups are large for how much they "
             "differ."
         )
     before, after = (
         formats.ratio_span(np.nanmin(values), np.nanmax(values))
-        for values in (raw[ratios.in_funnel], smoothed[ratios.in_funnel])
+        for values in (raw[ratios.in_funnel], smoothed.estimate[ratios.in_funnel])
     )
-    headline = f"Smoothed, the ratios run from {after}, instead of {before}."
+    headline = f"Smoothed, the {name} run from {after}, instead of {before}."
+    claim = outliers(ratios).claim
+    moved = Interval(
+        smoothed.estimate[moves_most], smoothed.lower[moves_most], smoothed.upper[moves_most]
+    )
     return Finding(
-        hedged(headline, claims.outliers(ratios), "what spread is left"),
-        "The fewer events a group expects, the further it is pulled towards the mean. "
-        f"{ratios.labels[moves_most]} moves most, "
-        f"from {formats.ratio(raw[moves_most])} to {formats.ratio(smoothed[moves_most])}.",
+        hedged(headline, claim, f"what spread is left ({p_text(claim)})"),
+        f"The fewer {subject.events} a group expects, the further it is pulled towards the mean. "
+        f"{ratios.labels[moves_most]} moves most, from {formats.ratio(raw[moves_most])} to "
+        f"{interval_text(moved, ratios.settings.level)}.",
     )
 
 
 def which_method(rates: Rates) -> Finding:
     """Advise on whether direct or indirect standardization suits the data."""
-    unreliable = int(rates.unreliable.sum())
+    unreliable, subject = int(rates.unreliable.sum()), rates.subject
     if unreliable:
         return Finding(
-            f"The indirect method suits these counts: {unreliable:,} of "
+            f"The indirect method suits these {subject.full_events}: {unreliable:,} of "
             f"{counted(len(rates.labels), 'group')} {'has' if unreliable == 1 else 'have'} under "
-            f"{FEW_EVENTS} events or no direct rate.",
+            f"{FEW_EVENTS} or no direct rate.",
             "The direct method needs a dependable rate in every age band. The indirect method "
-            "needs only the total number of events.",
+            f"needs only the total number of {subject.events}.",
         )
+    lead = f"The direct method suits these {subject.full_events}: every group has"
     if rates.strata.counts.estimates:
-        return Finding(
-            "The direct method suits these estimates: every group has a rate at every age."
-        )
+        return Finding(f"{lead} a rate at every age.")
     return Finding(
-        f"The direct method suits these counts: every group has {FEW_EVENTS} events or more.",
-        "Direct rates under one standard can all be compared with each other, so prefer them "
-        "when the counts allow.",
+        f"{lead} {FEW_EVENTS} or more.",
+        "Direct rates under one standard population can all be compared with each other, so "
+        "prefer them when the counts allow.",
     )
 
 
 def ratios_table(ratios: Ratios, direct: Rates | None = None) -> Display:
     """Tabulate the SMRs, highest first: with their tests, or beside the `direct` rates."""
-    ratio = ratios.ratio
+    ratio, heading, level = ratios.ratio, ratio_heading(ratios.subject), ratios.settings.level
     columns: dict[str, object] = {
         "Group": ratios.labels,
         "Observed": ratios.observed,
         "Expected": ratios.expected,
-        "Ratio": ratio.estimate,
-        f"{ratios.settings.level} interval": spans(ratio.lower, ratio.upper, None),
+        heading: ratio.estimate,
+        f"{level} CI": spans(ratio.lower, ratio.upper, None),
     }
     if direct is None:
         columns["p"] = ratio.p_value
@@ -226,7 +333,7 @@ def ratios_table(ratios: Ratios, direct: Rates | None = None) -> Display:
             columns["Funnel"] = ratios.flags
     if ratios.smooths:
         columns["Smoothed"] = ratios.smoothed.estimate
-        columns["Its interval"] = spans(ratios.smoothed.lower, ratios.smoothed.upper, None)
+        columns[f"Smoothed {level} CI"] = spans(ratios.smoothed.lower, ratios.smoothed.upper, None)
 
     indirect_heading = f"Indirect rate {ratios.settings.unit}"
     direct_heading = f"Direct rate {ratios.settings.unit}"
@@ -244,14 +351,14 @@ def ratios_table(ratios: Ratios, direct: Rates | None = None) -> Display:
         "Observed": count,
         "Expected": expected_decimals,
         "Excess": expected_decimals,
-        "Ratio": formats.ratio,
+        heading: formats.ratio,
         "Smoothed": formats.ratio,
         "p": formats.p_value,
         indirect_heading: rate_decimals,
         direct_heading: rate_decimals,
     }
-    highest_first = np.argsort(-ratio.estimate)
-    return Display("Observed and expected events", framed(columns, highest_first), styles)
+    totals_last = np.lexsort([-ratio.estimate, ratios.is_whole])
+    return Display(ratio_title(ratios.subject), framed(columns, totals_last), styles)
 
 
 def _matching_direct_rates(ratios: Ratios, direct: Rates) -> Floats:
@@ -274,15 +381,22 @@ def expected_table(ratios: Ratios, group: int) -> Display:
         ages = str(ratios.rows.bands[band])
         strata.append(f"{row_labels[row]}, {ages}" if split_by else ages)
 
-    unknown = cells.has(ABSENT | SUPPRESSED | NO_EVENTS) | ratios.suppressed[group]
-    events = np.where(unknown, np.nan, cells.events)
+    events = np.where(cells.has(ABSENT | SUPPRESSED | NO_EVENTS), np.nan, cells.events)
     reference_rates = ratios.reference.rates[rows][occupied] * ratios.settings.per
+    expected = ratios.expected_cells[rows][occupied]
+    fewest = fewest_shown(ratios.settings)
+    # One hidden count would be the total less the others, so all of them go.
+    if (events[occupied] < fewest).any():
+        events = np.full(events.shape, np.nan)
+    if ratios.reference.is_from_study and _has_hidden_counts(ratios):
+        reference_rates = expected = np.full(len(expected), np.nan)
+    population = ratios.exposure[rows]
     rate_heading = f"Reference rate {ratios.settings.unit}"
     columns = {
         "Stratum": [*strata, "Total"],
-        "Population": [*cells.population[occupied], cells.population.sum()],
+        "Population": [*population[occupied], population.sum()],
         rate_heading: [*reference_rates, np.nan],
-        "Expected": [*ratios.expected_cells[rows][occupied], ratios.expected[group]],
+        "Expected": [*expected, ratios.expected[group]],
         "Observed": [*events[occupied], ratios.observed[group]],
     }
     styles: dict[str, Format] = {
@@ -291,4 +405,11 @@ def expected_table(ratios: Ratios, group: int) -> Display:
         "Expected": 3,
         "Observed": count,
     }
-    return Display(f"Expected events for {ratios.labels[group]}", framed(columns), styles)
+    title = f"Expected {ratios.subject.full_events}: {ratios.labels[group]}"
+    return Display(title, framed(columns), styles)
+
+
+def _has_hidden_counts(ratios: Ratios) -> bool:
+    """Whether the rule hides a count by age, which the rate of a pool of them could give away."""
+    cells = ratios.rows.cells
+    return bool(((cells.events < fewest_shown(ratios.settings)) & (cells.population > 0)).any())

@@ -2,9 +2,11 @@
 
 import numpy as np
 
+from agestd.analysis.claims import Claim
 from agestd.analysis.inequality import Inequality
+from agestd.errors import listing
 from agestd.model import formats
-from agestd.narrative import ROUNDING_ERROR, Finding, adjusted_for, hedged, sentences
+from agestd.narrative import Finding, adjusted_for, evidence, hedged, sentences
 
 
 def inequality_finding(found: Inequality, index: int = 0) -> Finding:
@@ -15,29 +17,69 @@ def inequality_finding(found: Inequality, index: int = 0) -> Finding:
             return f"For {found.labels[index]}, {sentence}"
         return sentence[0].upper() + sentence[1:]
 
+    rate_name = found.rates.rate_name
     if not found.known[index]:
-        return Finding(for_this_set("a line cannot be drawn."), found.remarks[index])
-    lead = for_this_set(f"adjusted for {adjusted_for(found.rates)}, the {found.rates.rate_name}")
-    slope, settings = found.slope[index], found.rates.settings
-    change, lower, upper = float(slope.estimate), float(slope.lower), float(slope.upper)
-    if abs(change) <= ROUNDING_ERROR * abs(found.line.start[index]):
-        return Finding(f"{lead} is the same at both ends of the line.")
-
-    headline = (
-        f"{lead} {'rises' if change > 0 else 'falls'} by {formats.number(abs(change))} "
-        f"{settings.unit} from the most deprived end of the line to the least"
-    )
-    if not np.isnan(lower):
-        headline += (
-            f" (slope index {formats.number(change, sign=True)}; {settings.level} interval "
-            f"{formats.span(lower, upper)})"
+        headline = for_this_set(f"a line cannot be drawn for the {rate_name}.")
+        return Finding(headline, found.remarks[index])
+    lead = for_this_set(f"adjusted for {adjusted_for(found.rates)}, the {rate_name}")
+    slope, claim = float(found.line.slope[index]), found.claim(index)
+    if slope == 0:
+        headline = f"{lead} is the same at both ends of the line."
+    else:
+        headline = (
+            f"{lead} is {formats.number(abs(slope))} {found.rates.settings.unit} "
+            f"{'lower' if slope > 0 else 'higher'} at the most deprived end of the line than at "
+            "the least."
         )
-    return Finding(
-        hedged(f"{headline}.", found.claim(index)),
-        sentences(
-            _excess_events(found, index), _relative_index(found, index), found.remarks[index]
-        ),
+        if claim.is_significant:
+            headline = f"{headline.removesuffix('.')}, a gap too large to be chance."
+        headline = hedged(headline, claim)
+    if found.fits_poorly[index]:
+        headline += f" {_poor_fit(found, index)}"
+    detail = sentences(
+        slope_sentence(found, index),
+        _excess_events(found, index),
+        _relative_index(found, index),
+        found.remarks[index],
     )
+    return Finding(headline, detail)
+
+
+def _poor_fit(found: Inequality, index: int) -> str:
+    rates = found.ordered_rates[index]
+    lowest, highest = (
+        f"{formats.number(rates[place])} in {found.order[place]}"
+        for place in (int(rates.argmin()), int(rates.argmax()))
+    )
+    return f"However, no straight line fits: the rate runs from {lowest} to {highest}."
+
+
+def slope_sentence(found: Inequality, index: int) -> str:
+    """Give a set's slope index with the interval that judged it, and the table's if it differs."""
+    claim, slope = found.claim(index), found.slope[index]
+    assert claim.interval is not None
+    decimals = formats.decimals_for(
+        np.fmax(abs(claim.interval.estimate), abs(claim.interval.upper))
+    )
+    whose = f" for {found.labels[index]}" if len(found.keys) > 1 else ""
+    sentence = f"The slope index{whose} is {evidence(claim, decimals)}."
+    judged = formats.span(claim.interval.lower, claim.interval.upper, decimals)
+    in_table = formats.span(float(slope.lower), float(slope.upper), decimals)
+    if np.isnan(slope.lower) or in_table == judged:
+        return sentence
+    return (
+        f"{sentence} The table's {found.rates.settings.level} CI, {in_table}, does not allow for "
+        f"{listing(_left_out_of_the_table(found, index, claim), last='or')}."
+    )
+
+
+def _left_out_of_the_table(found: Inequality, index: int, claim: Claim) -> list[str]:
+    left_out = []
+    if claim.among > 1:
+        left_out.append("multiple comparisons")
+    if found.line.level_variance[index] > found.line.variance[index]:
+        left_out.append("the larger error that the slope would have if all rates were equal")
+    return left_out
 
 
 def _excess_events(found: Inequality, index: int) -> str | None:
@@ -51,10 +93,10 @@ def _excess_events(found: Inequality, index: int) -> str | None:
         # The sentence gives a size and a direction, so the limits turn over with the estimate.
         sign = np.copysign(1, events)
         lower, upper = sorted([sign * float(excess.lower), sign * float(excess.upper)])
-        share += f"; interval {formats.span(lower, upper, 0)}"
+        share += f"; {found.rates.settings.level} CI {formats.span(lower, upper, 0)}"
     return (
         f"At the rates of {found.order[-1]}, there would be {abs(events):,.0f} "
-        f"{'fewer' if events >= 0 else 'more'} events ({share})."
+        f"{'fewer' if events >= 0 else 'more'} {found.subject.events} ({share})."
     )
 
 

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from agestd.analysis import claims
 from agestd.analysis.life import LifeExpectancy
 from agestd.analysis.measure import Measure
+from agestd.analysis.measure_claims import Gap, apart, life_gap
 from agestd.analysis.years_lost import YearsLost
 from agestd.model import formats
 from agestd.model.ages import Band, describe_ages
@@ -16,7 +16,8 @@ from agestd.narrative import (
     ROUNDING_ERROR,
     Finding,
     basis,
-    estimate_and_interval,
+    chance,
+    evidence,
     filter_phrases,
     hedged,
     sentences,
@@ -31,83 +32,104 @@ def measure_basis(found: Measure, with_standard: bool = True, with_interval: boo
     """Write the subtitle of a summary measure: its unit, filters and confidence level."""
     if isinstance(found, YearsLost):
         return basis(found.rates, with_standard, with_interval=with_interval and with_standard)
-    parts = [found.unit.capitalize(), *filter_phrases(found.settings), "needs no standard"]
+    parts = [
+        found.unit.capitalize(),
+        *filter_phrases(found.settings),
+        "needs no standard population",
+    ]
     if found.counts.estimates:
-        parts.append("estimates")
+        parts.append(found.counts.estimates_name)
     if with_interval and found.are_counted:
-        parts.append(f"{found.settings.level} intervals")
+        parts.append(f"{found.settings.level} CI")
     return " · ".join(parts)
 
 
-def _figure_text(found: Measure, group: int) -> str:
-    """Write one group's value with its unit and confidence interval."""
+def _one_figure(found: Measure, group: int) -> Finding:
+    """Give one group's value, and then its confidence interval."""
     value = found.adjusted[group]
     lower, upper = (limit[group] for limit in found.limits)
     decimals = formats.decimals_for(upper if value == 0 else value)
-    return estimate_and_interval(
-        f"{formats.number(value, decimals)} {found.unit}", lower, upper, decimals
-    )
+    whose = f" for {found.labels[group]}" if len(found.labels) > 1 else ""
+    headline = f"{_lead(found)}{whose} is {formats.number(value, decimals)} {found.unit}."
+    interval = None
+    if not np.isnan(lower):
+        interval = f"Its {found.settings.level} CI is {formats.span(lower, upper, decimals)}."
+    return Finding(headline, sentences(interval, found.remarks[group]))
 
 
 def measure_finding(found: Measure) -> Finding:
     """Give one group's summary measure, or say how it varies between groups."""
-    with_value, groups = int(found.has_rate.sum()), len(found.labels)
-    if not with_value:
+    if not found.has_rate.any():
         return Finding(f"There is no {found.name} to show.", found.remarks[0])
-    values = found.adjusted
-    highest, lowest = int(np.nanargmax(values)), int(np.nanargmin(values))
-    if with_value == 1:
-        whose = f" for {found.labels[highest]}" if groups > 1 else ""
-        headline = f"{_subject(found)}{whose} is {_figure_text(found, highest)}."
-        detail = found.remarks[highest]
-    elif values[highest] - values[lowest] <= ROUNDING_ERROR * values[highest]:
-        headline = f"{_subject(found)} is the same in every group."
-        detail = found.remarks[highest]
+    values = found.ranked_values[np.isfinite(found.ranked_values)]
+    if len(values) < 2:
+        has_value = np.isfinite(found.ranked_values) if len(values) else found.has_rate
+        headline, detail = _one_figure(found, int(has_value.argmax()))
+    elif np.ptp(values) <= ROUNDING_ERROR * values.max():
+        size = f"{formats.number(values[0])} {found.unit}"
+        headline = f"{_lead(found)} is the same in every group: {size}."
+        detail = found.remarks[int(np.nanargmax(found.ranked_values))]
     else:
-        headline, detail = _between_groups(found, highest, lowest)
-    if with_value < groups:
-        headline += f" Only {with_value:,} of the {groups:,} groups have one."
+        headline, detail = _between_groups(found)
+    if not found.has_rate.all():
+        headline += f" Only {found.has_rate.sum():,} of the {len(found.labels):,} groups have one."
     return Finding(headline, detail)
 
 
-def _subject(found: Measure) -> str:
+def _lead(found: Measure) -> str:
     """Begin a headline with the measure's name."""
     if isinstance(found, YearsLost):
         return f"The adjusted {found.name}"
-    if isinstance(found, LifeExpectancy) and found.doubt:
+    if isinstance(found, LifeExpectancy) and found.is_implausibly_long:
         return f"If these were the only deaths, the {found.name}"
     return f"The {found.name}"
 
 
-def _between_groups(found: Measure, highest: int, lowest: int) -> Finding:
+def _between_groups(found: Measure) -> Finding:
     """Name the highest and lowest groups, unless chance could have put them at the ends."""
-    subject, claim, groups = _subject(found), claims.apart(found), int(found.has_rate.sum())
-    top = f"{formats.number(found.adjusted[highest])} {found.unit}"
-    bottom = formats.number(found.adjusted[lowest])
+    values, lead, gap = found.ranked_values, _lead(found), apart(found)
+    groups = int(np.isfinite(values).sum())
+    highest, lowest = int(np.nanargmax(values)), int(np.nanargmin(values))
+    top, bottom = f"{formats.number(values[highest])} {found.unit}", formats.number(values[lowest])
     top_name, bottom_name = found.labels[highest], found.labels[lowest]
     reordering = _reordering(found) if isinstance(found, YearsLost) else None
+    test = _gap_sentence(found, gap)
 
     if groups == 2:
-        headline = f"{subject} is {top} for {top_name} and {bottom} for {bottom_name}."
+        headline = f"{lead} is {top} for {top_name} and {bottom} for {bottom_name}."
         ages = which_ages(found, highest, lowest) if isinstance(found, LifeExpectancy) else None
-        return Finding(hedged(headline, claim, "the gap"), sentences(reordering, ages))
-    if claim.kind == "ends" or not found.are_counted:
+        return Finding(hedged(headline, gap.claim, "the gap"), sentences(test, reordering, ages))
+    if gap.claim.kind == "ends" or not gap.claim.was_tested:
         headline = (
-            f"{subject} is highest for {top_name} ({top}) and lowest for {bottom_name} ({bottom})."
+            f"{lead} is highest for {top_name} ({top}) and lowest for {bottom_name} ({bottom})."
         )
-        return Finding(headline, sentences(reordering))
-    if claim.is_significant:
-        headline = f"{subject} varies among the {groups:,} groups by more than chance would give."
-    else:
-        headline = (
-            f"Among the {groups:,} groups, chance could explain the gap between any two in the "
-            f"{found.name}."
-        )
-    extent = (
-        f"It runs from {bottom} ({bottom_name}) to {top} ({top_name}), but chance alone could put "
-        "those two at the ends."
+        return Finding(headline, sentences(test, reordering))
+    extent = f"{lead} runs from {bottom} ({bottom_name}) to {top} ({top_name})"
+    if gap.claim.is_significant:
+        headline = f"{lead} varies among the {groups:,} groups by too much to be chance."
+        luck = f"{extent}, but those two may be at the ends by luck."
+        return Finding(headline, sentences(test, luck, reordering))
+    headline = (
+        f"{extent}, but chance could explain the gap between any two of the {groups:,} groups."
     )
-    return Finding(headline, sentences(extent, reordering))
+    return Finding(headline, sentences(test, reordering))
+
+
+def _gap_sentence(found: Measure, gap: Gap) -> str | None:
+    """Give the gap between two groups with the interval that judged it, if there is one."""
+    claim = gap.claim
+    if claim.interval is None or not claim.was_tested:
+        return None
+    decimals = formats.decimals_for(claim.interval.upper)
+    between = f" between {found.labels[gap.higher]} and {found.labels[gap.lower]}"
+    unit = "percentage points" if found.unit == "percent" else found.unit
+    size = f"The gap{between if claim.among > 1 else ''}, {_in_unit(unit)}, is"
+    verdict = chance(claim) if claim.is_significant else None
+    return sentences(f"{size} {evidence(claim, decimals)}.", verdict)
+
+
+def _in_unit(unit: str) -> str:
+    return unit if unit.startswith("per ") else f"in {unit}"
 
 
 def crude_years_finding(found: YearsLost) -> Finding:
@@ -121,7 +143,7 @@ def crude_years_finding(found: YearsLost) -> Finding:
         extent = f"is {formats.number(lowest)}"
     return Finding(
         f"With each group's own ages, the {found.name} {extent} {found.unit}.",
-        "Pick a standard to take age out.",
+        "Pick a standard population to take age out.",
     )
 
 
@@ -177,22 +199,37 @@ def life_gap_finding(found: LifeExpectancy, group: int, base: int, among: int = 
         if not found.has_rate[index]:
             headline = f"There is no {found.name} for {found.labels[index]}."
             return Finding(headline, found.remarks[index])
-    gap = found.difference(np.array([group]), np.array([base]))[0]
-    size = formats.number(float(gap.estimate), 2, sign=True)
     of_group, of_base = (
         f"{found.adjusted[index]:.1f} years for {found.labels[index]}" for index in (group, base)
     )
-    headline = (
-        f"The {found.name} is {of_group} and {of_base}, a gap of "
-        f"{estimate_and_interval(size, float(gap.lower), float(gap.upper), 2)}."
+    headline = f"{_lead(found)} is {of_group} and {of_base}."
+    return Finding(
+        hedged(headline, life_gap(found, group, base, among), "the gap"),
+        sentences(gap_in_years(found, group, base, among), which_ages(found, group, base)),
     )
-    claim = claims.Claim.of("different", float(gap.p_value) * among, found.settings.alpha)
-    return Finding(hedged(headline, claim), sentences(which_ages(found, group, base)))
+
+
+def gap_in_years(found: LifeExpectancy, group: int, base: int, among: int = 1) -> str | None:
+    """Give the gap between two life expectancies, with the interval that judged it."""
+    higher, lower = sorted((group, base), key=lambda index: -found.adjusted[index])
+    return _gap_sentence(found, Gap(life_gap(found, higher, lower, among), higher, lower))
+
+
+def baseline_finding(found: LifeExpectancy, pairs: Sequence[tuple[int, int]]) -> Finding:
+    """Compare a few groups' life expectancies with their baselines'."""
+    findings = [life_gap_finding(found, *pair, len(pairs)) for pair in pairs]
+    if len(findings) == 1:
+        return findings[0]
+    headlines = dict.fromkeys(finding.headline for finding in findings)
+    detail = sentences(*(gap_in_years(found, *pair, len(pairs)) for pair in pairs))
+    if detail:
+        detail += " The table's intervals do not allow for multiple comparisons."
+    return Finding(sentences(*headlines), detail)
 
 
 def measure_table(found: Measure) -> Display:
     """Tabulate a summary measure with its confidence interval and rank, highest first."""
-    title = found.name.capitalize()
+    title = found.title
     decimals = formats.common_decimals(found.adjusted)
     columns: dict[str, Any] = {"Group": found.labels}
     if isinstance(found, YearsLost):
@@ -202,9 +239,9 @@ def measure_table(found: Measure) -> Display:
     else:
         heading = title
     columns[heading] = found.adjusted
-    columns[f"{found.settings.level} interval"] = spans(*found.limits, decimals)
+    columns[f"{found.settings.level} CI"] = spans(*found.limits, decimals)
     if len(found.labels) > 1:
-        columns["Rank"] = rank_descending(found.adjusted)
+        columns["Rank"] = rank_descending(found.ranked_values)
         columns |= rank_spans(found.rank_limits)
         if isinstance(found, YearsLost):
             columns["Rank by death rate"] = found.ranks.by_death_rate
@@ -216,4 +253,6 @@ def measure_table(found: Measure) -> Display:
         "Rank": 0,
         "Rank by death rate": 0,
     }
-    return Display(title, framed(columns, np.argsort(-found.adjusted)), styles)
+    return Display(
+        title, framed(columns, np.lexsort([-found.adjusted, found.counts.is_whole])), styles
+    )

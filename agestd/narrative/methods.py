@@ -85,7 +85,7 @@ _FURTHER_METHODS = (
         "by Arriaga's",
     ),
     _FurtherMethod(
-        "years lost",
+        "years of life lost",
         "ypll",
         "Years of life lost were counted from the middle of each band, with the weights rescaled "
         "under the age limit",

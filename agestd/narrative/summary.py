@@ -26,9 +26,9 @@ from agestd.narrative.against import against_finding
 from agestd.narrative.compare import pair_finding
 from agestd.narrative.decompose import decomposition_finding
 from agestd.narrative.direct import rates_finding, telling_pair
-from agestd.narrative.indirect import funnel_finding, group_finding, smoothing_finding
-from agestd.narrative.inequality import inequality_finding
-from agestd.narrative.measure import life_gap_finding, measure_finding
+from agestd.narrative.indirect import overall_finding, smoothing_finding
+from agestd.narrative.inequality import inequality_finding, slope_sentence
+from agestd.narrative.measure import baseline_finding, measure_finding
 from agestd.narrative.sensitivity import sensitivity_finding
 from agestd.narrative.trend import average_finding, gap_finding
 
@@ -182,13 +182,10 @@ def _indirect(ratios: Ratios) -> Summary:
             ("ratio", "smoothed_ratio"),
             ("smoothed_lower", "smoothed_upper", "observed", "expected"),
         )
-    groups = positions(ratios.has_ratio) or [0]  # with no ratio, the first group's finding says why
-    if len(groups) > _TOLD_ONE_BY_ONE:
-        finding = funnel_finding(ratios)
-    else:
-        finding = _together([group_finding(ratios, group, len(groups)) for group in groups])
     return Summary(
-        finding, ("ratio", "lower", "upper"), ("observed", "expected", "p_value", "funnel")
+        overall_finding(ratios),
+        ("ratio", "lower", "upper"),
+        ("observed", "expected", "p_value", "funnel"),
     )
 
 
@@ -239,7 +236,7 @@ def _measure(found: Measure) -> Summary:
             if group != base
         ]
         if 0 < len(pairs) <= _TOLD_ONE_BY_ONE:
-            finding = _together([life_gap_finding(found, *pair, len(pairs)) for pair in pairs])
+            finding = baseline_finding(found, pairs)
     return Summary(
         finding,
         (found.column, "lower", "upper"),
@@ -250,27 +247,24 @@ def _measure(found: Measure) -> Summary:
 @summarize.register
 def _inequality(found: Inequality) -> Summary:
     sets, lines = range(len(found.keys)), int(found.known.sum())
-    if len(sets) <= _TOLD_ONE_BY_ONE:
-        finding = _together([inequality_finding(found, index) for index in sets])
+    subject = f"{counted(lines, 'line')} of inequality in the {found.rates.rate_name}"
+    if len(sets) == 1:
+        finding = inequality_finding(found)
+    elif len(sets) <= _TOLD_ONE_BY_ONE:
+        headlines = [inequality_finding(found, index).headline for index in sets]
+        slopes = [slope_sentence(found, index) for index in positions(found.known)]
+        finding = Finding(sentences(*headlines), sentences(*slopes))
     elif found.rates.are_counted:
         kinds = [found.claim(index).kind for index in sets]
         clear = {
             "clearly higher for the deprived": kinds.count("falling"),
             "clearly lower": kinds.count("rising"),
         }
-        finding = Finding(_tally(lines, counted(lines, "line"), clear))
+        finding = Finding(_tally(lines, subject, clear))
     else:
         falling = (found.line.slope < 0).sum()
-        finding = Finding(f"Of {lines:,} lines, {falling:,} are higher at the deprived end.")
+        finding = Finding(f"Of {subject}, {falling:,} are higher at the deprived end.")
     return Summary(finding, ("slope_index", "lower", "upper"), ("relative_index", "excess_events"))
-
-
-def _together(findings: list[Finding]) -> Finding:
-    """Keep a single finding whole, or join the distinct headlines of several."""
-    if len(findings) == 1:
-        return findings[0]
-    headlines = dict.fromkeys(finding.headline for finding in findings)
-    return Finding(" ".join(headlines))
 
 
 def _tally(total: int, subject: str, clear: dict[str, int]) -> str:

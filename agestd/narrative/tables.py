@@ -44,7 +44,7 @@ class Display:
         """The table as HTML, with all of its text escaped."""
         headings, columns = [], []
         for name in self.frame.columns:
-            is_numeric = name in self.number_formats or "interval" in name
+            is_numeric = name in self.number_formats or name.endswith((" interval", " CI"))
             attribute = ' class="number"' if is_numeric else ""
             headings.append(f'<th scope="col"{attribute}>{escape(name)}</th>')
             columns.append([f"<td{attribute}>{escape(text)}</td>" for text in self.texts(name)])
@@ -68,7 +68,7 @@ def _says_something(name: str, cells: Any) -> bool:
     """Whether to keep a column. Those of notes, intervals and p-values go if they are empty."""
     if name == "p" or name.endswith("'s p"):
         return not np.isnan(cells).all()
-    optional = name in ("Note", "Funnel") or name.endswith(" interval")
+    optional = name in ("Note", "Funnel") or name.endswith((" interval", " CI"))
     return not optional or any(cell not in ("", "–") for cell in cells)
 
 

@@ -54,7 +54,6 @@ def test_a_constant_rate_gives_its_inverse_whatever_the_bands():
     ("data", "options", "words"),
     [
         ("sample:districts", {}, "all causes"),
-        ("sample:nickel", {"by": "cause"}, "these are for Lung cancer"),
         ("sample:sweden_kazakhstan", {"ages": "0-74"}, "needs all ages"),
         ("sample:sweden_kazakhstan", {"ages": "25+"}, "left at that age"),
         ("sample:sweden_kazakhstan", {"bands": [0, 1, *range(5, 70, 5)]}, "starts low"),

@@ -3,11 +3,11 @@ from playwright.sync_api import expect
 
 def test_nickel_refiners_and_the_calculator(open_page):
     visit = open_page("indirect").click("Open the sample “South Wales nickel refiners”")
-    visit.sees("137 events against 27.5 expected", "chance could hardly explain")
+    visit.sees("137 deaths against 27.5 expected", "too large to be chance")
     visit.click("Calculator").sees("50% more than expected")
     visit.page.get_by_role("spinbutton", name="Events observed").fill("22")
     visit.page.keyboard.press("Enter")
-    visit.sees("10% more than expected, which chance could explain")
+    visit.sees("10% more than expected, but chance could explain it")
 
 
 def test_compare_points_to_the_funnel_when_counts_are_small(open_page):

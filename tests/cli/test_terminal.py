@@ -36,7 +36,7 @@ def terminal(monkeypatch):
         (f"direct {SWEDEN} --by-age", "contribution"),
         (f"decompose {SWEDEN} --baseline Sweden", "−763.2 450.8"),
         (f"sensitivity {SWEDEN}", "reverse us1940"),
-        ("indirect sample:districts --reference pooled", "funnel's expected"),
+        ("indirect sample:districts --reference pooled", "groups deaths expected"),
         ("trend sample:testis_cancer --cohorts", "drift"),
         ("trend sample:denmark", "−1.35%"),
         (f"read {SWEDEN}", "110,828"),

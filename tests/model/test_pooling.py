@@ -63,7 +63,7 @@ def test_a_whole_and_its_parts_count_once():
         "Utopia,0-64,251,113579\nUtopia,65+,1603,20197\n"
     )
     assert direct(nearly, by="none").events == approx([1854])
-    assert "counts them twice" in said(agestd.indirect(nearly.encode()))
+    assert agestd.indirect(nearly.encode()).ratio.estimate[2] == approx(1)  # it alone is the pool
 
 
 def test_a_group_that_joins_late():

@@ -96,7 +96,7 @@ def run_python(app):
             "indirect",
             {"data": "nickel", "smr": "byar", "ages": "50+"},
             "Observed",
-            "Ratio",
+            "SMR",
             "ratio",
         ),
         (

@@ -10,6 +10,7 @@ import altair
 import pandas as pd
 import pytest
 from click.testing import CliRunner
+from scipy.stats import gamma
 
 import agestd
 from agestd.cli import main
@@ -34,6 +35,14 @@ RESULTS, FLAGS = recorded("results.json"), recorded("flags.json")
 # A correction: the release merged the top bands for sensitivity, and so disagreed with its direct.
 for column in ("adjusted_rate", "lower", "upper"):
     RESULTS["v1", "sensitivity"][column][2:] = RESULTS["v1", "direct"][column]
+# A correction: the upper limit for repeated events covered too seldom. It now imagines one more
+# person with 3 events, which adds 30 to the rate of 400, and 30² to its variance of 12,000.
+RESULTS["v2", "direct of repeated events"]["upper"] = [
+    float(gamma.ppf(0.975, 430**2 / 12_900, scale=12_900 / 430))
+]
+# A correction: smoothed limits took the prior as known, and so covered too seldom. Each must now
+# lie further out than it did, on the side given here. test_indirect_cases.py checks their values.
+WIDENED = {"smoothed_lower": -1, "smoothed_upper": 1}
 
 
 @cache
@@ -45,7 +54,10 @@ def assert_as_released(frame, release, name):
     released = RESULTS[release, name]
     assert list(frame.columns[: len(released)]) == list(released)
     for column, cells in json.loads(frame.to_json(double_precision=15)).items():
-        if column in released and column not in PROSE[release]:
+        if column in WIDENED:
+            for now, then in zip(cells.values(), released[column], strict=True):
+                assert 0 < (now - then) * WIDENED[column] < 0.05, column
+        elif column in released and column not in PROSE[release]:
             expected = [
                 pytest.approx(cell, rel=1e-7) if isinstance(cell, float) else cell
                 for cell in released[column]

@@ -8,7 +8,7 @@ import streamlit as st
 from agestd.analysis.against import against
 from agestd.analysis.by_age import age_specific
 from agestd.analysis.comparison import Comparison
-from agestd.analysis.inequality import FEWEST_GROUPS, Inequality
+from agestd.analysis.inequality import FEWEST_GROUPS, Inequality, labels_to_order
 from agestd.charts.by_age import age_structures, needs_log, rates_by_age
 from agestd.charts.forest import ratios_to_baseline
 from agestd.charts.inequality import inequality_line
@@ -82,7 +82,8 @@ def inequality(view: View) -> None:
     """Show the slope and relative indices of inequality, once the groups have been ordered."""
     rates, by = view.rates, view.settings.by or ()
     compares_causes = any(column in view.table.causes for column in by)
-    if len(rates.labels) < FEWEST_GROUPS or not view.table.has_counts or compares_causes:
+    labels = labels_to_order(rates)
+    if len(labels) < FEWEST_GROUPS or not view.table.has_counts or compares_causes:
         display.text(
             "A line of inequality needs counts for three or more groups of different people, "
             "such as fifths of deprivation."
@@ -91,10 +92,10 @@ def inequality(view: View) -> None:
     order = controls.several(
         "Pick the groups in order, the most deprived first",
         app_settings.DEPRIVATION_ORDER,
-        rates.labels,
+        labels,
     )
     if len(order) < FEWEST_GROUPS:
-        _offer_orders(rates.labels)
+        _offer_orders(labels)
         return
     result = cached_picture(Inequality.of, rates, *map(rates.labels.index, order))
     if len(by) == 1:

@@ -1,10 +1,12 @@
 """The top of Compare for years of life lost, life expectancy and cumulative risk."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import cast
 
 import numpy as np
 import streamlit as st
 
+from agestd.analysis.deaths import why_no_life_expectancy, why_no_years_lost
 from agestd.analysis.life import LifeExpectancy, expectancy
 from agestd.analysis.measure import CumulativeRisk, Measure
 from agestd.analysis.years_lost import USUAL_LIMIT, YearsLost, age_limits, lost_before
@@ -24,16 +26,26 @@ from pages.shell.standard_choice import chosen_standard
 from pages.shell.view import View
 
 
-def _are_offered(view: View) -> bool:
-    """They need counts over time, at ages that are known in years."""
-    return view.table.has_counts and not (
-        view.settings.is_proportion or view.table.bands[0].is_named
-    )
+def _offered(view: View) -> dict[str, str]:
+    """The summaries that suit the data, with their labels. The adjusted rate always does."""
+    table, suitable = view.table, ["rate"]
+    # The others need rates over time, at ages that are known in years.
+    if not (view.settings.is_proportion or table.bands[0].is_named):
+        counts = view.rates.unmerged
+        may_be_deaths = table.cells.repeats is None  # nobody dies twice
+        if may_be_deaths and table.has_counts and not why_no_years_lost(counts.subject):
+            suitable.append("lost")
+        if may_be_deaths and not why_no_life_expectancy(counts):
+            suitable.append("life")
+        if table.has_counts:
+            suitable.append("risk")
+    labels = cast(Mapping[str, str], app_settings.SUMMARY.options)
+    return {summary: labels[summary] for summary in suitable}
 
 
 def chosen(view: View) -> str:
     """Which summary is shown: "rate", "lost", "life" or "risk"."""
-    return app_settings.SUMMARY.get() if _are_offered(view) else "rate"
+    return app_settings.SUMMARY.get(_offered(view))
 
 
 def controls_beside(view: View, own: Sequence[Control] = ()) -> list[Control]:
@@ -41,8 +53,9 @@ def controls_beside(view: View, own: Sequence[Control] = ()) -> list[Control]:
     if controls.presenting():
         return []
     beside: list[Control] = []
-    if _are_offered(view):
-        beside.append(live.select("Summary", app_settings.SUMMARY))
+    offered = _offered(view)
+    if len(offered) > 1:
+        beside.append(live.select("Summary", app_settings.SUMMARY, offered))
     return [*beside, *own, *pair_controls(view, with_others=True)]
 
 

@@ -6,7 +6,8 @@ from dataclasses import replace
 import numpy as np
 import streamlit as st
 
-from agestd.analysis.claims import Claim
+from agestd.analysis.claims import Claim, Interval
+from agestd.analysis.indirect_claims import outliers
 from agestd.analysis.indirect_ratios import Ratios, observed_to_expected
 from agestd.charts import PALETTE, colours_for
 from agestd.charts.indirect import funnel_plot, ratio_forest, what_is_borrowed
@@ -15,6 +16,7 @@ from agestd.charts.live.controls import Control, Select, Switch
 from agestd.charts.maps import place_map
 from agestd.charts.shading import ColourScale, Shading
 from agestd.errors import InputError
+from agestd.model.subject import Subject
 from agestd.narrative import Finding, basis, sentences
 from agestd.narrative.indirect import (
     expected_table,
@@ -66,23 +68,19 @@ def results(view: View) -> None:
 
 def _has_many(ratios: Ratios) -> bool:
     """Whether more groups have a ratio than there are colours."""
-    return bool(ratios.has_ratio.sum() > len(PALETTE))
+    return bool(ratios.is_ranked.sum() > len(PALETTE))
 
 
 def _group_in_focus(ratios: Ratios) -> int:
     """By default the first group with a ratio, or among many the one with the lowest p-value."""
-    usual = int(ratios.has_ratio.argmax())
-    if _has_many(ratios):
-        p_values = np.where(ratios.has_ratio, np.nan_to_num(ratios.ratio.p_value), np.inf)
-        usual = int(p_values.argmin())
+    usual = int((ratios.is_ranked if ratios.is_ranked.any() else ratios.has_ratio).argmax())
+    if _has_many(ratios) and ratios.in_funnel.any():
+        usual = outliers(ratios).furthest
     return ratios.labels.index(app_settings.GROUP.get(ratios.labels, ratios.labels[usual]))
 
 
 def _finding(ratios: Ratios, focus: int) -> Finding:
-    if not _has_many(ratios):
-        return group_finding(ratios, focus, 1)
-    overall, own = funnel_finding(ratios), group_finding(ratios, focus, int(ratios.has_ratio.sum()))
-    return overall._replace(detail=f"{overall.detail} {own.headline}")
+    return funnel_finding(ratios, focus) if _has_many(ratios) else group_finding(ratios, focus)
 
 
 def _main_view(view: View, ratios: Ratios, focus: int) -> None:
@@ -144,7 +142,7 @@ def _tables(view: View, ratios: Ratios, focus: int) -> None:
     display.table(cached_picture(ratios_table, ratios))
     compares_people = not set(ratios.keys) <= set(view.table.causes)
     if ratios.has_ratio.sum() > 1 and compares_people:
-        display.caption(not_comparable())
+        display.caption(not_comparable(ratios.subject))
     with st.container(horizontal=True):
         downloads.csv_button("Download CSV", ratios.to_frame, "observed_and_expected.csv")
         if isinstance(view.dataset, Sample) and not view.dataset.reference:
@@ -165,13 +163,13 @@ def direct_or_indirect(view: View) -> None:
     with left:
         live.pictures(what_is_borrowed())
     with right:
-        st.warning(not_comparable("the indirect ratios (SMRs)"), icon=":material/warning:")
+        st.warning(not_comparable(rates.subject), icon=":material/warning:")
     if not controls.presenting():
         ratios = reference.current_ratios(view)
         display.table(ratios_table(ratios, rates))
         display.caption(
             f"Direct: {basis(rates)}. Indirect: against {ratios.reference_name}. The two kinds "
-            "of rate are on the same footing only if the standard is the reference's population."
+            "of rate are on the same footing only if the standard population is the reference's."
         )
 
 
@@ -183,7 +181,7 @@ def calculator(view: View) -> None:
         expected = controls.number(
             "Events expected", app_settings.CALCULATOR_EXPECTED, step=1.0, format="%g"
         )
-        method = controls.select("Interval", app_settings.SMR_INTERVAL)
+        method = controls.select("CI method", app_settings.SMR_INTERVAL)
     with answer:
         if expected == 0:
             st.info("With no events expected there is no ratio. Give a number above zero.")
@@ -191,5 +189,8 @@ def calculator(view: View) -> None:
         ratio = observed_to_expected(
             np.array([float(observed)]), np.array([expected]), method, settings.alpha
         )
-        claim = Claim.of("different", ratio.p_value[0], settings.alpha)
-        display.finding(ratio_finding(observed, expected, ratio[0], settings.level, claim))
+        claim = Claim.of_interval(
+            "different", Interval.of(ratio), settings.alpha, p_value=ratio.p_value[0]
+        )
+        # The numbers are typed in, so they need not be about the data in use.
+        display.finding(ratio_finding(observed, expected, claim, Subject()))

@@ -114,7 +114,7 @@ def reference_controls(view: View) -> list[Control]:
     if len(options) > 1:
         beside.append(live.select("Reference rates", app_settings.REFERENCE, options))
     if not view.table.estimates:
-        beside.append(live.select("Interval", app_settings.SMR_INTERVAL))
+        beside.append(live.select("CI method", app_settings.SMR_INTERVAL))
     return beside
 
 
@@ -141,7 +141,7 @@ def ask_for_totals(view: View) -> None:
         return
     with slot.container(horizontal=True):
         for label, setting in list(settings.items())[:_MOST_TYPED_TOTALS]:
-            title = escape(f"Events observed: {label}")
+            title = escape(f"{view.table.subject.events.capitalize()} observed: {label}")
             st.number_input(title, min_value=0, value=None, **setting.widget_arguments)
 
 

@@ -16,7 +16,8 @@ from agestd.errors import InputError
 from agestd.export.python import standard_argument
 from agestd.model.settings import Settings
 from agestd.model.table import Table
-from agestd.narrative.measure import life_gap_finding
+from agestd.narrative import sentences
+from agestd.narrative.measure import gap_in_years, life_gap_finding
 from agestd.narrative.sensitivity import (
     flips_table,
     matrix_table,
@@ -58,7 +59,10 @@ def show(view: View) -> None:
     life = cached_picture(_life_expectancy, view.table, view.settings, view.pair)
     if life:
         finding = cached_picture(life_gap_finding, life, *view.pair)
-        st.markdown(f"**With no standard at all.** {escape(finding.headline)}")
+        told = sentences(
+            finding.headline, gap_in_years(life, *view.pair), life.caution_about_causes
+        )
+        st.markdown(f"**With no standard population at all.** {escape(told)}")
     standards_disagree = verdict is not None and verdict.kind == "disagree"
     if isinstance(view.dataset, Sample) and not standards_disagree:
         _offer_real_flips()
@@ -99,7 +103,7 @@ def _life_expectancy(
     bands = life.counts.bands
     has_fine_bands = bands[-1].start >= 75 and all(band.years <= 10 for band in bands[:-1])
     has_both = pair[0] != pair[1] and life.has_rate[list(pair)].all()
-    return life if has_fine_bands and has_both and not life.doubt else None
+    return life if has_fine_bands and has_both and not life.is_implausibly_long else None
 
 
 def _offer_real_flips() -> None:
@@ -143,6 +147,7 @@ def _details(
         display.table(sources_table(result, chosen))
     elif life and section == "life":
         finding = cached_picture(life_gap_finding, life, *view.pair)
+        display.cautions([life.caution_about_causes])
         live.further([life_gap(life, *view.pair, view.colours)], finding)
     elif verdict and section == "ratios":
         live.pictures(cached_picture(ratio_by_standard, verdict, chosen, view.colours))
