@@ -32,6 +32,7 @@ from agestd.charts.stacks import PyramidsAndStacks, pyramids_and_stacks
 from agestd.charts.trend import groups_over_time, trend_chart
 from agestd.errors import InputError
 from agestd.model.arrays import Mask
+from agestd.model.subject import Subject
 from agestd.narrative.direct import telling_pair
 from agestd.places.matching import placing_of
 
@@ -45,6 +46,18 @@ def kinds_of(result: object) -> Kinds:
         "A chart needs the result of an analysis, such as agestd.direct(table), not "
         f"a {type(result).__name__}."
     )
+
+
+def subject_of(result: object) -> Subject:
+    """What any result that has charts is about."""
+    if isinstance(result, Decomposition):
+        result = result.comparison
+    if isinstance(result, Comparison):
+        return result.rates.subject
+    if isinstance(result, Sensitivity):
+        return result.base.subject
+    assert isinstance(result, Rates | Ratios | Trend | Measure | Inequality)
+    return result.subject
 
 
 def _groups_in_focus(rates: Rates) -> list[int]:

@@ -1,8 +1,9 @@
 """A picture is a kind of chart, with the data and parameters that fill it in."""
 
 import json
+import textwrap
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache, cached_property, wraps
 from typing import Any, ParamSpec
 
@@ -23,7 +24,11 @@ _SHARED_PARAMS = {"em": FONT_SIZE, "moving": False}
 _UNSET_AXES = dict.fromkeys(
     f"{side}_{part}" for side in "xy" for part in ("domain", "title", "ticks", "names")
 )
-_TITLE_HEIGHT = 70
+_TITLE_HEIGHT, _LINE_HEIGHT = (
+    70,
+    16,
+)  # with one line of title and of subtitle; for each further line
+_PIXELS_FOR_A_TITLE_LETTER, _PIXELS_FOR_A_SUBTITLE_LETTER = 9, 6.2
 
 
 @dataclass(frozen=True, eq=False)
@@ -131,6 +136,12 @@ class Picture:
     params: Mapping[str, Any] = field(default_factory=dict)
     height: int = 300
     width: float = 1  # relative to other pictures beside it
+    # What the data are about, and their source. A picture of no data sets its own, or "" for none.
+    credit: str | None = None
+
+    def credited(self, credit: str) -> "Picture":
+        """The picture with this credit, unless it has one of its own."""
+        return replace(self, credit=credit) if self.credit is None else self
 
     @cached_property
     def columns(self) -> dict[str, dict[str, list[Any]]]:
@@ -172,15 +183,21 @@ class Picture:
         properties = {
             "datasets": {name: _as_records(table) for name, table in self.columns.items()},
             "width": width,
-            "height": self.height + _TITLE_HEIGHT if titled else self.height,
+            "height": self.height,
             "background": "white",
             "padding": 12 if titled else 8,
             "description": self.alt,
         }
         if titled:
+            title = textwrap.wrap(self.title, int(width / _PIXELS_FOR_A_TITLE_LETTER))
+            letters = int(width / _PIXELS_FOR_A_SUBTITLE_LETTER)
+            subtitle = textwrap.wrap(self.subtitle, letters)
+            subtitle += textwrap.wrap(self.credit or "", letters)
+            further_lines = max(len(title) + len(subtitle) - 2, 0)
+            properties["height"] = self.height + _TITLE_HEIGHT + further_lines * _LINE_HEIGHT
             properties["title"] = {
-                "text": self.title,
-                "subtitle": self.subtitle,
+                "text": title if len(title) > 1 else self.title,
+                "subtitle": subtitle if len(subtitle) > 1 else self.subtitle,
                 "anchor": "start",
                 "offset": 14,
                 "fontSize": 16,
@@ -191,5 +208,5 @@ class Picture:
     def text(self) -> str:
         """All the text that the picture might show, for checking against the fonts."""
         return json.dumps(
-            [self.title, self.subtitle, self.columns, self.values], ensure_ascii=False
+            [self.title, self.subtitle, self.credit, self.columns, self.values], ensure_ascii=False
         )

@@ -98,8 +98,8 @@ def _trend_report(
 ) -> bytes:
     from agestd.export.report import trend_report, trend_section
 
-    section = trend_section(agestd.trend(table, **options_from(arguments)))
-    return trend_report(section, source, title).encode()
+    trend = agestd.trend(table, **options_from(arguments))
+    return trend_report(trend_section(trend), trend.subject, source, title).encode()
 
 
 def _rates_report(
@@ -115,10 +115,9 @@ def _rates_report(
 
     groups = len(rates.labels)
     highlighted = range(groups) if groups <= len(PALETTE) else pair
-    heading = title or f"Age-adjusted rates: {source}"
     with working("Writing the report"):
         html = html_report(
-            table, rates, pair, highlighted, title=heading, source=source, placing=placing
+            table, rates, pair, highlighted, name=source, title=title, placing=placing
         )
     if not can_draw():
         _print_note(CANNOT_DRAW)

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 from agestd.errors import InputError, not_among
 from agestd.model.arguments import public
 from agestd.model.result import Result
+from agestd.narrative.subject import credit
 
 if TYPE_CHECKING:
     import altair
@@ -33,7 +34,7 @@ def chart(result: Result, kind: str | None = None) -> "altair.LayerChart":
     >>> agestd.chart(rates, "by_age").to_dict()["title"]["text"]
     'Rates at each age'
     """
-    from agestd.charts.kinds import kinds_of  # Altair is slow to import
+    from agestd.charts.kinds import kinds_of, subject_of  # Altair is slow to import
 
     kinds = kinds_of(result)
     if kind == "map" and kind not in kinds:
@@ -46,4 +47,4 @@ def chart(result: Result, kind: str | None = None) -> "altair.LayerChart":
     elif kind not in kinds:
         raise not_among("chart of this result called", kind, kinds)
     picture = kinds[kind]()
-    return picture.to_altair()
+    return picture.credited(credit(subject_of(result))).to_altair()

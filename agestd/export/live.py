@@ -144,6 +144,7 @@ def view_page(view: Live, title: str, source: str, notes: Sequence[str] = ()) ->
         source=source,
         notes=notes,
         frame=view.frame,
+        credit=view.credit,
         live=embedding([view], main=True),
         svg=lambda picture: to_svg(picture, titled=False),
     )

@@ -27,6 +27,7 @@ from agestd.export import live
 from agestd.export.images import to_svg
 from agestd.export.pages import render
 from agestd.export.renderer import CANNOT_DRAW, can_draw
+from agestd.model.subject import Subject
 from agestd.model.table import Table
 from agestd.narrative import Finding, basis
 from agestd.narrative.compare import pair_finding
@@ -35,6 +36,7 @@ from agestd.narrative.glossary import terms_in
 from agestd.narrative.methods import READY_MADE_METHODS, REFERENCES, methods_paragraph
 from agestd.narrative.modification import crossing_warning
 from agestd.narrative.sensitivity import sensitivity_finding
+from agestd.narrative.subject import credit
 from agestd.narrative.tables import Display, by_age_tables, comparison_table, rates_table
 from agestd.narrative.trend import gap_finding, segments_table, trend_finding
 from agestd.places.matching import Placing
@@ -69,14 +71,16 @@ def report(
     pair: tuple[int, int],
     highlighted: Sequence[int],
     *,
-    title: str,
-    source: str = "",
+    name: str | None = None,
+    title: str | None = None,
+    citation: str | None = None,
     further: Section | None = None,
     placing: Placing | None = None,
 ) -> str:
     """Write the report on a set of adjusted rates, as HTML.
 
-    The second of `pair` is the baseline. `further` holds what another page was showing.
+    The second of `pair` is the baseline. `name` is that of the data's file, `citation` is their
+    source in full, and `further` holds what another page was showing.
     """
     colours = colours_for([rates.labels[index] for index in highlighted])
     focus = Focus(pair, colours)
@@ -96,8 +100,9 @@ def report(
     methods, references = methods_paragraph(rates, compared, further.words if further else "")
     return _render(
         sections,
-        title=title,
-        source=source,
+        credit(rates.subject, name),
+        title=title or rates.subject.title or f"Age-adjusted {rates.rate_name}",
+        source=citation or (name if rates.subject.source else None),
         receipt=_receipt(rates.notes),
         basis=basis(rates),
         notes=_closing_notes(rates.notes, already_shown=further.notes if further else []),
@@ -106,7 +111,7 @@ def report(
     )
 
 
-def trend_report(section: Section, source: str, title: str | None = None) -> str:
+def trend_report(section: Section, subject: Subject, name: str, title: str | None = None) -> str:
     """Write the report on ready-made rates, which can only be analysed for their trend."""
     # Notes move to the end of the report. Cautions also stay where they are.
     items = [
@@ -114,8 +119,9 @@ def trend_report(section: Section, source: str, title: str | None = None) -> str
     ]
     return _render(
         [Section(section.title, items)],
-        title=title or f"Trend: {source}",
-        source=source,
+        credit(subject, name),
+        title=title or subject.title or f"Trend in the {subject.rate_name()}",
+        source=name if subject.source else None,
         receipt=_receipt(section.notes),
         basis="Ready-made rates, in the file's own unit",
         notes=_closing_notes(section.notes),
@@ -153,11 +159,14 @@ def _closing_notes(notes: Sequence[str], already_shown: Sequence[str] = ()) -> l
     return closing
 
 
-def _render(sections: Sequence[Section], **parts: object) -> str:
-    views = [item for section in sections for item in section.items if isinstance(item, Live)]
+def _render(sections: Sequence[Section], about: str, **parts: object) -> str:
+    """`about` stands under the title, and under each picture that has no credit of its own."""
+    items = [item for section in sections for item in section.items]
+    views = [item.credited(about) for item in items if isinstance(item, Live)]
     return render(
         "report.html",
         **parts,
+        about=about,
         live=live.embedding(views) if views and can_draw() else None,
         today=datetime.date.today().isoformat(),
         sections=sections,
@@ -207,9 +216,8 @@ def _comparison(rates: Rates, focus: Focus) -> Section:
     group, baseline = focus.pair
     pair = Comparison.of_pair(rates, group, baseline)
     all_groups = Comparison.of_all(rates, baseline)
-    more_than_two = (
-        rates.has_rate.sum() > 2
-    )  # with two, the main finding is about this pair already
+    # With two groups, the main finding is about this pair already.
+    more_than_two = rates.has_rate.sum() > 2
     items: list[Item] = []
     if more_than_two:
         items.append(pair_finding(pair))

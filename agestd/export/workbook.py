@@ -19,6 +19,7 @@ from agestd.model.limits import check_limit
 from agestd.model.table import Table
 from agestd.narrative import basis
 from agestd.narrative.methods import methods_paragraph
+from agestd.narrative.subject import capitalized
 
 MOST_ROWS = 200_000
 _FIRST_ROW = 2  # as a spreadsheet counts, under the headings
@@ -91,12 +92,12 @@ def _why_no_data(rates: Rates, data: pd.DataFrame) -> str | None:
 def _add_results(book: Any, rates: Rates, rate_format: str) -> None:
     columns = [
         _Column("Group"),  # A
-        _Column("Events", _WHOLE),  # B
+        _Column(capitalized(rates.subject.events), _WHOLE),  # B
         _Column("Population", _WHOLE),  # C
         _Column("Crude rate", rate_format),  # D
         _Column("Adjusted rate", rate_format),  # E
-        _Column("Lower limit", rate_format),  # F
-        _Column("Upper limit", rate_format),  # G
+        _Column("Lower CI limit", rate_format),  # F
+        _Column("Upper CI limit", rate_format),  # G
         _Column("Standard error", rate_format),  # H
         _Column("Note"),  # I
     ]
@@ -152,12 +153,12 @@ def _add_working(book: Any, rates: Rates, rate_format: str) -> None:
     columns = [
         _Column("Group"),  # A
         _Column("Age"),  # B
-        _Column("Events"),  # C
+        _Column(capitalized(rates.subject.events)),  # C
         _Column("Population", _WHOLE),  # D
         _Column("Rate", rate_format),  # E
         _Column("Weight", _FIVE_DECIMALS),  # F
         _Column("Rate × weight", rate_format + "00"),  # G
-        _Column("Rise per event", _FIVE_DECIMALS),  # H
+        _Column(f"Rise per {rates.subject.event}", _FIVE_DECIMALS),  # H
         _Column("Variance", _FIVE_DECIMALS),  # I
     ]
     _add_sheet(book, "Working", columns, _working_rows(rates))
@@ -222,6 +223,7 @@ def _add_about(book: Any, rates: Rates, notes: Sequence[str]) -> None:
         ("Rates are per", rates.settings.per),  # the formulas refer to these two cells
         ("Confidence level", rates.settings.confidence_level),
     ]
+    rows += [(key.capitalize(), text) for key, text in rates.subject.to_dict().items()]
     rows += [("Note", note) for note in notes]
     sheet = _add_sheet(book, "About", [_Column("Item"), _Column("Value")], rows)
     sheet.set_column("B:B", 110, book.add_format({"text_wrap": True, "align": "left"}))

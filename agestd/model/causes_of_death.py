@@ -9,7 +9,8 @@ from agestd.model.words import fold
 
 # Patterns for whole words, in lower case and without accents.
 _CAUSES = (
-    r"cancers?(?! (regist|society|research|institute))|tumou?rs?|neoplas\w+|malignan\w+|leuka?emias?|\w+omas?(?<!oklahoma)(?<!sonoma)"
+    r"cancers?(?! (regist|society|research|institute))"
+    r"|tumou?rs?|neoplas\w+|malignan\w+|leuka?emias?|\w+omas?(?<!oklahoma)(?<!sonoma)"
     r"(?<!tacoma)(?<!\broma)(?<!diploma)|lungs?|breast|prostate|colon|colorectal|bowel|stomach"
     r"|liver|pancrea\w+|cervi(x|cal)|ovar(y|ian)|testi(s|cular)|bladder|kidney|renal|skin|brain"
     r"|o?esophag\w+|thyroid|heart|cardi(ac|o\w+)|coronary|circulatory|\w*vascular|ischa?emic"
@@ -18,8 +19,10 @@ _CAUSES = (
     r"|tuberculosis|malaria|measles|cholera|dengue|diarrho?eal?|covid|coronavirus|infectious"
     r"|suicides?|self harm|homicides?|murders?|assaults?|injur(y|ies)|accident(s|al)?|falls"
     r"|fractures?|drownings?|poisonings?|overdoses?|drugs?|opioids?|alcohol(ic)?|firearms?"
-    r"|road(?= (traffic|deaths|acc|inj|cra))|traffic|maternal|avoidable|preventable|treatable|amenable|excess|obesity|depression|syndrome"
-    r"|diseases?(?! control)|\w{3,}osis(?<!diagnosis)|cvd|chd|ihd|ami|copd|ckd|hiv|aids|tb|ncds?"
+    r"|road(?= (traffic|deaths|acc|inj|cra))|traffic"
+    r"|maternal|avoidable|preventable|treatable|amenable|excess|obesity|depression|syndrome"
+    r"|diseases?(?! control)|\w{3,}osis(?<!diagnosis)"
+    r"|cvd|chd|ihd|ami|copd|ckd|hiv|aids|tb|ncds?"
     r"|krebs\w*|\w+krebs|herz\w+|schlaganfall\w*|suizid\w*|neubildungen|tumeurs?|tumor(es|i)"
     r"|suicidi(os?)?|homicidios?|doencas?|enfermedad(es)?|\w*kanker|\w*kræft|\w*kreft"
 )

@@ -51,15 +51,21 @@ def _on_move(key: str, actions: Actions) -> None:
             choices.store_all({name: value})
 
 
-def show(view: Live, main: bool = True, actions: Actions | None = None) -> None:
+def show(
+    view: Live, main: bool = True, actions: Actions | None = None, credit: str | None = None
+) -> None:
     """Show a live view, and record it for the report. The `main` one fills the first screen.
 
-    A control that has the name of one of the `actions` calls that with its value.
+    A control that has the name of one of the `actions` calls that with its value. A `credit`
+    takes the place of the page's, for pictures of other data.
     """
     shown, frame = record.current(), view.frame
+    if credit is None:
+        credit = shown.credit
+    view = view.credited(credit)
     if frame.finding:
         shown.add(frame.finding)
-    shown.add(*frame.pictures)
+    shown.add(*(picture.credited(credit) for picture in frame.pictures))
     shown.views.append(view)
     bundled, presenting = _NEEDS_BUNDLE in st.session_state, controls.presenting()
     terms = {}

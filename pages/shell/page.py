@@ -141,6 +141,8 @@ class Page:
                 self._explain_stand_in(sidebar.unsuitable)
             view = self._stand_in_view()
         try:
+            if Offers.GROUPS in sidebar.offers:  # the page is about the current data
+                record.current().credit = view.credit()
             self.body(view)
         except InputError as error:
             display.unsuitable(error, [self.stand_in])
@@ -172,7 +174,8 @@ class Page:
     def _stand_in_view(self) -> View:
         sample, visitor = datasets.samples()[self.stand_in], current_visitor()
         visitor.sees_stand_in, visitor.defaults = True, sample.defaults
-        return choose_settings(sample, Offers.NOTHING, self.grouping)
+        with controls.visible_if(False):
+            return choose_settings(sample, Offers.NOTHING, self.grouping)
 
     def _finish_run(self) -> None:
         address.write(self.name)

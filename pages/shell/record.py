@@ -21,6 +21,7 @@ class Record:
     views: list[Live] = field(default_factory=list)
     # The call that gives this page's numbers. None where the page is not about the current data.
     python_call: str | None = None
+    credit: str = ""  # for the pictures, if the page is about the current data
     finished: bool = False
 
     def add(self, *items: Item) -> None:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import NamedTuple
+from typing import NamedTuple, cast
 from urllib.parse import urlencode
 
 import streamlit as st
@@ -12,6 +12,7 @@ from agestd.charts.picture import Picture
 from agestd.errors import Caution, InputError
 from agestd.export import python
 from agestd.export.renderer import CANNOT_DRAW, can_draw
+from agestd.reading.context import Corrections
 from agestd.reading.project import SUFFIX
 from agestd.samples import Sample, bundled
 from pages.shell import (
@@ -108,10 +109,9 @@ def _show_link(view: View) -> None:
         )
 
 
-def _source_of(dataset: Dataset) -> str:
-    if isinstance(dataset, Sample):
-        return f"{dataset.source} {dataset.terms}".strip()
-    return dataset.title
+def _citation(dataset: Dataset) -> str | None:
+    """A sample's source in full, with its terms of use."""
+    return f"{dataset.source} {dataset.terms}".strip() if isinstance(dataset, Sample) else None
 
 
 def _adds_to_report(page: str, record: Record) -> bool:
@@ -133,7 +133,7 @@ def _offer_report_and_workbook(row: DeltaGenerator, page: str, view: View, recor
         further = Section(navigation.PAGES[page], record.items)
     if view.table.is_ready_made:
         if further:
-            _REPORT.offer(row, partial(trend_report, further, dataset.title))
+            _REPORT.offer(row, partial(trend_report, further, view.subject, dataset.title))
         return
     try:
         rates = view.rates
@@ -143,8 +143,8 @@ def _offer_report_and_workbook(row: DeltaGenerator, page: str, view: View, recor
             rates,
             view.pair,
             view.highlighted,
-            title=f"Age-adjusted rates: {dataset.title}",
-            source=_source_of(dataset),
+            name=dataset.title,
+            citation=_citation(dataset),
             further=further,
             placing=boundaries.placing_for(rates.strata.counts.keys),
         )
@@ -188,7 +188,8 @@ def _offer_live_picture(row: DeltaGenerator, page: str, view: View, record: Reco
                 "down so that nothing hidden can be worked out."
             )
             return
-        credit = f"Data: {_source_of(view.dataset)} {credit}"
+        if citation := _citation(view.dataset):
+            credit = f"Data: {citation} {credit}"
         cautions = [note for note in view.rates.notes if isinstance(note, Caution)]
     title = f"{navigation.PAGES[page]} · agestd"
     _LIVE_PICTURE.offer(row, partial(view_page, moving, title, credit, cautions))
@@ -233,13 +234,16 @@ def _script_for(dataset: Dataset, call: str) -> str:
     if isinstance(dataset, Sample):
         source = f"sample:{dataset.id}" if dataset.id in bundled() else dataset.path.name
         return python.script(source, {}, call)
+    # A project or a tidy table needs no corrections, but may have been described since.
+    given = dict(dataset.corrections)
+    described = cast(Corrections, {n: given[n] for n in ("about", "evidence") if n in given})
     if dataset.project:
-        return python.script(dataset.project, {}, call)
+        return python.script(dataset.project, described, call)
     if dataset.table.is_ready_made:  # which `read` does not take
         file = _TIDY_TABLE if dataset.is_typed else dataset.names[0]
         return f"import agestd\n\ntable = {file!r}\n{call}\nprint(result.to_frame().to_string())\n"
     if dataset.is_typed:
-        return python.script(_TIDY_TABLE, {}, call)
+        return python.script(_TIDY_TABLE, described, call)
     files = list(dataset.names) if len(dataset.names) > 1 else dataset.names[0]
     options = {"recipe": "recipe.json"} if dataset.recipe else dataset.corrections
     return python.script(files, options, call)

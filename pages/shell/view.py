@@ -10,14 +10,18 @@ from agestd.analysis.sensitivity import Sensitivity, beside_published
 from agestd.charts import PALETTE, colours_for
 from agestd.errors import Caution, InputError
 from agestd.export import python
+from agestd.model.counts import filter_rows
+from agestd.model.narrowing import narrowed_subject
 from agestd.model.settings import Settings
 from agestd.model.standard import AnyStandard, FromData, Standard
+from agestd.model.subject import Subject
 from agestd.model.table import Table
 from agestd.narrative.direct import telling_pair
+from agestd.narrative.subject import credit
 from agestd.standards.fitting import weigh
 from pages.shell import app_settings, record
 from pages.shell.datasets import Dataset
-from pages.shell.remembering import cached_picture, cached_result
+from pages.shell.remembering import LIGHT, cached, cached_picture, cached_result
 
 _WITHOUT_A_STANDARD = ("decompose", "life_expectancy")
 
@@ -37,6 +41,19 @@ class View:
     @property
     def table(self) -> Table:
         return self.dataset.table
+
+    @property
+    def subject(self) -> Subject:
+        """What the rows in view are about."""
+
+        def narrow() -> Subject:
+            return narrowed_subject(self.table, filter_rows(self.table, self.settings))
+
+        return cached(("subject", self.table, self.settings.where), narrow, LIGHT)
+
+    def credit(self, subject: Subject | None = None) -> str:
+        """The line under a picture of these data."""
+        return credit(subject or self.subject, self.dataset.title)
 
     @cached_property
     def rates(self) -> Rates:

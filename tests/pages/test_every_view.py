@@ -138,7 +138,7 @@ QUESTIONS = [
 ]
 
 
-@pytest.mark.parametrize("name", ["districts", "nickel", "denmark", *[*AWKWARD][:9]])
+@pytest.mark.parametrize("name", ["districts", "nickel", "denmark", *[*AWKWARD][:9], "rates alone"])
 def test_the_further_questions(name):
     app = visit("compare", upload=AWKWARD[name]) if name in AWKWARD else visit("compare", data=name)
     for page, choices in QUESTIONS:

@@ -71,6 +71,7 @@ class Live:
     linked: bool = False  # the pictures move together, so they stay side by side on a phone
     below: bool = False  # the controls stand under the pictures
     glides: bool = True  # False where there are too many marks to move smoothly
+    credit: str = ""  # the line under the pictures
 
     @classmethod
     def still(
@@ -86,6 +87,11 @@ class Live:
     def frame(self) -> Frame:
         """The frame that is shown first."""
         return self.frames[self.at]
+
+    def credited(self, credit: str) -> "Live":
+        """The view with this credit under it, or with its pictures' own if they have them."""
+        credits = [credit if each.credit is None else each.credit for each in self.frame.pictures]
+        return replace(self, credit=" · ".join(text for text in dict.fromkeys(credits) if text))
 
     def to_json(self, **setting: Any) -> str:
         """Write the view for `Host.receive`, with further fields such as `main` and `turn`."""

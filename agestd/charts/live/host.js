@@ -62,10 +62,11 @@ export class Host {
     this.stage = make("div", { className: "stage" });
     this.aside = make("div", { className: "aside" });
     this.steps = make("div", { className: "steps" });
+    this.credit = make("p", { className: "credit" });
     this.terms = make("details", { className: "terms" });
     this.reading = make("p", { className: "told", ariaLive: "polite" });
     this.root = make("section", { className: "live" }, this.headline, this.detail, this.top);
-    this.root.append(this.stage, this.aside, this.steps, this.terms);
+    this.root.append(this.stage, this.credit, this.aside, this.steps, this.terms);
     parent.append(this.root);
 
     this.watcher = new ResizeObserver(() => {

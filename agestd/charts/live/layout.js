@@ -98,6 +98,7 @@ export function layOut(host) {
     panel.node.hidden = Boolean(scene) && !scene.pictures.includes(index);
   }
   // The words come first, since the pictures get the height that they leave.
+  write(host.credit, view.credit);
   host.writeWords();
   host.syncControls();
   reserveFindings(host, narrow);
@@ -144,7 +145,8 @@ function pictureHeight(host, narrow) {
   if (!view.main || narrow || !visible.length) return scaledHeight(usual, host.em, host.zoom);
   let above = Math.max(...visible.map((panel) => panel.caption.getBoundingClientRect().bottom));
   for (let node = host.root; node; node = node.parentElement) above += node.scrollTop;
-  const below = host.steps.offsetHeight + (view.below ? host.aside.offsetHeight : 0);
+  const controlsBelow = view.below ? host.aside.offsetHeight : 0;
+  const below = host.credit.offsetHeight + controlsBelow + host.steps.offsetHeight;
   const margin = 28;
   return fillingHeight(usual, innerHeight - above - below - margin, view.presenting);
 }

@@ -7,9 +7,10 @@ import streamlit as st
 
 from agestd.errors import listing
 from agestd.model.table import Table
+from agestd.narrative.subject import description
 from agestd.narrative.summary import contents
 from agestd.standards import published
-from pages.sections.data import corrections, pointing, questions
+from pages.sections.data import corrections, pointing, questions, subject
 from pages.shell import app_settings, choices, controls, display, downloads, drafting, navigation
 from pages.shell.draft import Draft
 from pages.shell.markdown import escape
@@ -50,8 +51,7 @@ def review(view: View) -> None:
     draft = drafting.current()
     if draft is None:
         st.subheader(escape(f"Now loaded: {view.dataset.title}"), anchor=False)
-        display.source(view.dataset)
-        _preview(view.table, view.dataset.saved_recipe if isinstance(view.dataset, Upload) else "")
+        _loaded_data(view)
         return
     if not draft.files:
         st.info("Now add the file that this recipe is for.", icon=":material/pending:")
@@ -62,6 +62,18 @@ def review(view: View) -> None:
     if draft.is_complete and draft.saved_recipe:
         with st.expander("Add another population's file", icon=":material/add:"):
             file_drop("Another file in the same form", "another", drafting.add)
+
+
+def _loaded_data(view: View) -> None:
+    """A sample's subject is fixed, but that of a project's table can be edited."""
+    if isinstance(view.dataset, Upload):
+        subject.offer(view.table)
+        _preview(view.table, view.dataset.saved_recipe)
+        return
+    if about := description(view.table.subject):
+        display.text(about)
+    display.source(view.dataset)
+    _preview(view.table, recipe="")
 
 
 def _status(draft: Draft, view: View) -> None:
@@ -84,8 +96,8 @@ def _status(draft: Draft, view: View) -> None:
     display.receipt(table.notes)
     if in_use:
         _suggest_standard(view)
-    if "events" in table.holds:
-        _ask_whether_estimates(draft, table)
+    if table.holds != {"population"}:
+        subject.offer(table)
     _mention_recipe(draft)
     if not draft.is_complete:
         _offer_use_alone(draft, table, in_use)
@@ -115,21 +127,6 @@ def _mention_recipe(draft: Draft) -> None:
         with st.container(horizontal=True, vertical_alignment="center"):
             display.caption(f"Following the recipe {draft.recipe.name}.")
             controls.button("Read without it", drafting.undo_corrections, type="tertiary")
-
-
-def _ask_whether_estimates(draft: Draft, table: Table) -> None:
-    label, key = "These are modelled estimates, not counts", f"estimates.{draft.version}"
-    if (table.cells.events % 1 > 0).mean() > 0.5:
-        label += " (the events here are not whole numbers)"
-    st.toggle(
-        label,
-        table.estimates,
-        key,
-        "As from the UN, WHO or the Global Burden of Disease. Intervals and talk of chance are "
-        "then left out.",
-        on_change=lambda: drafting.correct("estimates", st.session_state[key] or None),
-        disabled=table.estimates and "estimates" not in draft.corrections,
-    )
 
 
 def _suggest_standard(view: View) -> None:

@@ -5,6 +5,7 @@ the slider moves along it.
 """
 
 from collections.abc import Callable, Hashable, Sequence
+from dataclasses import replace
 from functools import cache, partial
 from typing import NamedTuple
 
@@ -70,7 +71,10 @@ def show(view: View, timeline: Timeline, placing: Placing | None, pair: Sequence
         glides=placing is None or placing.is_light,
         below=True,
     )
-    live.show(main, actions={PICK: partial(_on_click, timeline.labels[pair[0]])})
+    # The title gives the time, which the slider changes without asking the server.
+    subject = replace(view.subject, period=None) if timeline.column else view.subject
+    on_click = partial(_on_click, timeline.labels[pair[0]])
+    live.show(main, actions={PICK: on_click}, credit=view.credit(subject))
 
 
 def _on_click(in_focus: str, clicked: str) -> None:

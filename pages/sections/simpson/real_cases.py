@@ -7,6 +7,7 @@ from agestd.charts.by_age import paired_bars
 from agestd.charts.live import Frame, Live
 from agestd.charts.live.controls import Chip, Chips
 from agestd.charts.stacks import pyramids_and_stacks
+from agestd.narrative.subject import credit
 from agestd.teaching.cases import CASES, STEPS, Case
 from pages.shell import app_settings, controls, display, live
 
@@ -22,7 +23,8 @@ def show() -> None:
         for key, label in STEPS.items()
     ]
     beside = [Chips(name, "Step", step, chips), choice]
-    live.show(Live(list(frames.values()), ready.index(step), beside, linked=step != "split"))
+    view = Live(list(frames.values()), ready.index(step), beside, linked=step != "split")
+    live.show(view, credit=credit(case.pair.rates.subject))
     if not controls.presenting():
         display.source(case.sample)
 
