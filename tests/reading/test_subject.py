@@ -56,7 +56,7 @@ def test_titles_and_a_footer_give_the_rest():
     assert read(text).subject == Subject(
         title=title.removeprefix("Table 3: "),
         outcome="deaths from lung cancer",
-        people="women in Wales",
+        people="women",  # the place may be only one of the table's areas
         period="2019-21",
         source="Made-up Registry",
         kind="deaths",

@@ -109,6 +109,9 @@ def in_headings(headings: Sequence[str]) -> Subject:
 
 
 def _is_filler(word: str) -> bool:
+    """Whether a word of a heading says how, where or when it was counted, and not what."""
+    if fold(word) in _COMMON_WORDS:
+        return False
     if sexes_of([word]) or column_kind(word) in ("place", "time"):
         return True
     return all(part in _FILLERS for part in fold(word).split("-"))

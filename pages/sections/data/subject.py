@@ -29,7 +29,8 @@ def offer(table: Table) -> None:
     if table.subject.outcome is None:
         about += ". Say what was counted, and every result will name it"
     label = f"**What the data are about:** {escape(about)}"
-    with st.expander(label, icon=":material/edit:", key="subject", on_change="rerun"):
+    was_open = bool(st.session_state.get("subject"))  # a new label makes a new expander
+    with st.expander(label, was_open, icon=":material/edit:", key="subject", on_change="rerun"):
         first, second = st.columns(3), st.columns(4)
         for key, column in zip(_FIELDS, [*first, *second], strict=False):
             with column:
