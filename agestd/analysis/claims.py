@@ -100,9 +100,24 @@ def gap(pair: Comparison) -> Claim:
 
 
 def crude_gap(pair: Comparison) -> Claim:
-    """Test whether the first pair's crude rates differ."""
-    ratio, alpha = pair.crude_contrast, pair.rates.settings.alpha
+    """Test whether the first pair's crude rates differ, allowing for how it was chosen."""
+    alpha = pair.rates.settings.alpha
+    ratio = pair.crude_contrast_at(alpha / pair.among)
+    p_value = ratio.p_value[0] * pair.among
+    return Claim.of_interval("different", Interval.of(ratio), alpha, pair.among, p_value)
+
+
+def rates_part_of_gap(pair: Comparison) -> Claim:
+    """Test the part of a crude gap that Kitagawa's split puts down to the age-specific rates."""
+    ratio, alpha = pair.under_mean_mix, pair.rates.settings.alpha
     return Claim.of_interval("different", Interval.of(ratio), alpha, p_value=ratio.p_value[0])
+
+
+def clear_both_ways(pairs: Comparison) -> Mask:
+    """The pairs whose crude rates and adjusted rates both differ, as a real reversal's must."""
+    crude = pairs.crude_contrast_at(pairs.rates.settings.alpha / pairs.among)
+    adjusted = pairs.tested_ratio
+    return ((crude.lower > 1) | (crude.upper < 1)) & ((adjusted.lower > 1) | (adjusted.upper < 1))
 
 
 def variation_with_age(pair: Comparison) -> Claim:
@@ -115,6 +130,13 @@ def clear_gaps(pairs: Comparison) -> Mask:
     p_values = pairs.tested_p_values
     tests = (~np.isnan(p_values)).sum()
     return p_values * tests < pairs.rates.settings.alpha
+
+
+def clearest_gap(pairs: Comparison) -> Comparison | None:
+    """The pair with the smallest p-value, as chosen from all that were tested; None if none was."""
+    p_values = pairs.tested_p_values
+    tests = int((~np.isnan(p_values)).sum())
+    return pairs.pick(int(np.nanargmin(p_values)), tests) if tests else None
 
 
 def spread(rates: Rates) -> Claim:

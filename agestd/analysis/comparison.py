@@ -90,6 +90,12 @@ class Comparison(Result):
             self, groups=self.groups[[index]], baselines=self.baselines[[index]], among=among
         )
 
+    def higher_first(self, ratio: float) -> "Comparison":
+        """The first pair, turned round if this ratio of theirs is under 1."""
+        if ratio < 1:
+            return Comparison(self.rates, self.baselines[:1], self.groups[:1], self.among)
+        return self
+
     def nesting(self) -> Nesting:
         """The pairs to treat as a part and its whole, when the user asks for such a comparison.
 
@@ -155,7 +161,7 @@ class Comparison(Result):
         is widened for `among` comparisons, and with few events it is no narrower than Fay's.
         """
         pairs, alpha = self._independent, self.rates.settings.alpha / self.among
-        ratio = pairs.ratio_at(alpha)
+        ratio = pairs.ratio if self.among == 1 else pairs.ratio_at(alpha)
         sparse, fays = pairs._fays_where_sparse(alpha)
         own = ratio[sparse]
         wider = Contrast(
@@ -165,6 +171,11 @@ class Comparison(Result):
             np.fmax(own.p_value, fays.p_value),
         )
         return ratio.patched(sparse, wider)
+
+    @property
+    def tested_names(self) -> tuple[str, str]:
+        """The labels behind the first pair's `tested_ratio`, in which a whole lacks its part."""
+        return self._independent.names
 
     def _no_less_than_fays(self, p_values: Floats) -> Floats:
         """Raise p-values to those of Fay's F method where events are few."""
@@ -209,11 +220,14 @@ class Comparison(Result):
         if len(nested) > 1 and not group_is_whole.any():
             part = listing((self.rates.labels[group] for group in self.groups[nested]), 3)
         text = f"{whole} includes {part}, so their overlap shrinks the ratio"
-        text += ", and its interval is too wide." if self.rates.are_counted else "."
+        text += ", and its confidence interval is too wide." if self.rates.are_counted else "."
         with_rest = self._independent.pick(first)
         ratio = with_rest.ratio
         if ratio.estimate[0] > 0:
-            figure = formats.ratio_and_span(ratio.estimate[0], ratio.lower[0], ratio.upper[0])
+            figure = formats.ratio(ratio.estimate[0])
+            if not np.isnan(ratio.lower[0]):
+                limits = formats.ratio_span(ratio.lower[0], ratio.upper[0])
+                figure += f" ({self.rates.settings.level} CI {limits})"
             text += f" {' against '.join(with_rest.names)} is {figure}."
         return Caution(
             text,
@@ -283,13 +297,17 @@ class Comparison(Result):
     @cached_property
     def crude_contrast(self) -> Contrast:
         """The crude rate ratios with confidence limits: exact, or log-normal for proportions."""
+        return self.crude_contrast_at(self.rates.settings.alpha)
+
+    def crude_contrast_at(self, alpha: float) -> Contrast:
+        """The crude rate ratios, with limits at the confidence level 1 − alpha."""
         rates, settings = self.rates, self.rates.settings
         people = rates.population[:, None] if settings.is_proportion else None
         exposure = np.where(np.isnan(rates.crude), np.nan, rates.strata.exposure.sum(axis=1))
         variance = rates.strata.cells.variance.sum(axis=1, keepdims=True)
         total = weighted_sum(rates.events[:, None], 1 / exposure[:, None], people, variance)
         method = "log-normal" if settings.is_proportion else "fay-feuer"
-        found = rate_ratio(total[self.groups], total[self.baselines], method, settings.alpha)
+        found = rate_ratio(total[self.groups], total[self.baselines], method, alpha)
         return found.without_interval(not rates.are_counted)
 
     @cached_property

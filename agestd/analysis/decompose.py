@@ -13,7 +13,7 @@ from agestd.analysis.direct import standardized
 from agestd.analysis.groups import Group
 from agestd.errors import listing
 from agestd.methods.decompose import cross_classified, das_gupta
-from agestd.model.arrays import Floats, divide
+from agestd.model.arrays import Floats, Mask, divide
 from agestd.model.result import Result
 from agestd.model.settings import Columns, Filters, Settings
 from agestd.model.table import with_keys
@@ -109,6 +109,13 @@ class Decomposition(Result):
             "other_structure": due_to_factor @ strata.in_band,
             "rates": due_to_rates @ strata.in_band,
         }
+
+    @property
+    def suppressed_bands(self) -> Mask:
+        """Pairs x bands: where the parts would give away a rate that is suppressed."""
+        pairs = self.comparison
+        suppressed = np.isnan(pairs.rates.age_specific) @ pairs.rates.strata.in_band > 0
+        return suppressed[pairs.groups] | suppressed[pairs.baselines]
 
     @property
     def parts(self) -> dict[str, Floats]:

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from agestd.analysis.claims import clear_both_ways
 from agestd.analysis.comparison import Comparison
 from agestd.analysis.direct import Rates
 from agestd.methods.confounding import PARADOX, classify, scan_pairs
@@ -54,12 +55,25 @@ def scan(rates: Rates) -> PairScan:
         adjusted = [limit / total.rate for limit in rate_limits(total, "fay-feuer", alpha)]
         log_margins = log([*crude, *adjusted])
     found = scan_pairs(rates.crude[groups], total.rate, log_margins, rates.strata.rates[groups])
+    striking = Comparison(rates, groups[found.higher], groups[found.lower], among=pairs)
     return PairScan(
         tally=found.tally,
-        striking=Comparison(rates, groups[found.higher], groups[found.lower], among=pairs),
+        striking=striking,
         left_out=len(rates.labels) - len(groups),
-        clear=found.clear if rates.are_counted else None,
+        clear=_clear_reversals(striking, found.clear) if rates.are_counted else None,
     )
+
+
+def _clear_reversals(striking: Comparison, screened: int) -> int:
+    """Count the significant reversals, of which a quick test of every pair found `screened`.
+
+    The striking pairs begin with those. They are shown with their confidence intervals, so these
+    intervals have the last word on them.
+    """
+    is_reversed = (striking.crude_ratio > 1) & (striking.ratio.estimate < 1)
+    confirmed = int((is_reversed & clear_both_ways(striking)).sum())
+    not_shown = max(0, screened - len(striking.groups))
+    return confirmed + not_shown if confirmed else 0
 
 
 def paradoxes_with(rates: Rates, group: int) -> Comparison:

@@ -55,6 +55,17 @@ class Verdict:
         """The least and the most that the rate ratio could be under any standard."""
         return ratio_bounds(*self._in_every_band)
 
+    @cached_property
+    def rests_on_suppressed_counts(self) -> bool:
+        """Whether the small-number rule hides either group's events in some band of the data.
+
+        The bounds, or the shift of weight that ties the groups, would then give such a count away.
+        """
+        base = self.result.base
+        rule, cells = base.small_number_rule, base.unmerged.cells[[self.one, self.other]]
+        too_few = cells.events < max(rule.crude, rule.count)
+        return bool((too_few & (cells.population > 0)).any())
+
     @property
     def ties_somewhere(self) -> bool:
         """Whether the two groups have the same rate in some age band."""
@@ -107,19 +118,31 @@ class Verdict:
         sides = self.sides[self.published] if self.published else self.sides
         return "agree" if len(set(sides)) == 1 else "disagree"
 
+    @cached_property
+    def deciding_standard(self) -> int:
+        """The standard whose confidence interval decides the claim: usually the chosen one.
+
+        If the standards disagree, there must be a significant difference in each direction. Each
+        direction is then judged by its clearest standard, and the less clear of the two decides.
+        """
+        if self.kind != "disagree" or not self.result.base.are_counted:
+            return self.start
+        p_values = np.nan_to_num(self.ratios.p_value, nan=1)
+        clearest = []
+        for side in set(self.sides):
+            on_this_side = np.flatnonzero(self.sides == side)
+            clearest.append(int(on_this_side[p_values[on_this_side].argmin()]))
+        return max(clearest, key=lambda standard: p_values[standard])
+
+    @cached_property
+    def deciding_pair(self) -> Comparison:
+        """The two groups compared under the deciding standard."""
+        return Comparison.of_pair(self.result.each[self.deciding_standard], self.one, self.other)
+
     @property
     def claim(self) -> Claim:
-        """Test whether the rates differ under the chosen standard.
-
-        If the standards disagree, there must instead be a significant difference in each direction.
-        """
-        base = self.result.base
-        if self.kind != "disagree" or not base.are_counted:
-            return gap(Comparison.of_pair(self.result.each[self.start], self.one, self.other))
-        p_values = np.nan_to_num(self.ratios.p_value, nan=1)
-        first_is_higher = p_values[self.sides == 1].min(initial=1)
-        second_is_higher = p_values[self.sides == -1].min(initial=1)
-        return Claim.of("different", max(first_is_higher, second_is_higher), base.settings.alpha)
+        """Test whether the rates differ under the deciding standard."""
+        return gap(self.deciding_pair)
 
     @cached_property
     def dial_range(self) -> tuple[int, int]:

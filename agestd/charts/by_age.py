@@ -26,7 +26,7 @@ from agestd.errors import listing
 from agestd.model import formats
 from agestd.model.ages import Band, midpoints
 from agestd.model.arrays import Floats
-from agestd.narrative import basis
+from agestd.narrative import basis, rate_axis_title
 from agestd.narrative.compare import from_age, telling_age
 
 _MOST_BANDS_AS_BARS = 8
@@ -78,10 +78,12 @@ def rates_by_age(
         subtitle += ", log scale"
         if (rates.age_specific[chosen] == 0).any():
             subtitle += " (zeros are not drawn)"
+    if rates.are_counted:
+        subtitle += f" · {rates.settings.level} CI"
     names = listing(dict.fromkeys(rates.labels[group] for group in chosen))
-    y_axis = axis("y", f"Rate {rates.settings.unit}", domain, log)
+    y_axis = axis("y", rate_axis_title(rates), domain, log)
     return Picture(
-        title="Rates at each age",
+        title=f"Age-specific {rates.rate_name}",
         subtitle=subtitle,
         alt=f"Rates in each age band for {names}; the working lists the values.",
         kind=_rates_by_age(log),
@@ -169,8 +171,8 @@ def age_structures(rates: Rates, groups: Sequence[int], colours: Mapping[str, st
     params |= axis("y", "", (0, len(names)))
     params |= {"x_domain": (starts[0], starts[-1] + widths[-1]), "gap": 1 if len(bands) < 40 else 0}
     return Picture(
-        title="How old the people are",
-        subtitle="Share of people at each age; the dashed line is the standard "
+        title=f"The ages of the people behind the {rates.rate_name}",
+        subtitle="Share of people at each age; the dashed line is the standard population "
         f"({strata.standard.name})",
         alt="; ".join(captions),
         kind=_age_shapes(),
@@ -254,11 +256,11 @@ def paired_bars(rates: Rates, groups: Sequence[int], colours: Mapping[str, str])
     layout = named_rows(strata.names, max(21 * len(groups), 220 / len(strata.bands)))
     texts = zip(strata.names * len(groups), table["text"], strict=True)
     return Picture(
-        title="Rates at each age",
+        title=f"Age-specific {rates.rate_name}",
         subtitle=basis(rates, with_standard=False),
         alt="; ".join(f"{ages}: {text}" for ages, text in texts),
         kind=bars(),
         data={"bars": table, "names": layout.names},
-        params=axis("x", f"Rate {rates.settings.unit}", (0, top)) | layout.y_axis,
+        params=axis("x", rate_axis_title(rates), (0, top)) | layout.y_axis,
         height=layout.height,
     )

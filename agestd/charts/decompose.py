@@ -24,7 +24,7 @@ from agestd.charts.direct import CRUDE_FILL
 from agestd.charts.labels import named_rows, row_names
 from agestd.charts.picture import Layers, Picture, joined, kind
 from agestd.model import formats
-from agestd.narrative import basis
+from agestd.narrative import basis, rate_axis_title
 
 PART_COLOURS = ("#8c6bd9", "#d9a400", "#009e73")
 
@@ -124,9 +124,9 @@ def gap_waterfall(split: Decomposition, colours: Mapping[str, str]) -> Picture:
         crude_bar(pair.baselines[0]),
         steps,
         crude_bar(pair.groups[0]),
-        title="From one crude rate to the other",
+        title=f"From one crude {rates.rate_name} to the other",
         subtitle=basis(rates, with_standard=False, with_interval=False),
-        axis_title=f"Crude rate {rates.settings.unit}",
+        axis_title=rate_axis_title(rates),
         decimals=formats.common_decimals(np.array([step.value for step in steps])),
     )
 
@@ -151,9 +151,10 @@ def gap_by_band(split: Decomposition) -> Picture:
     bands = band_names(rates.strata.counts.bands)
     left_edges = np.arange(len(bands)) - 0.4
     width = 0.8 / len(parts)
+    suppressed = split.suppressed_bands[0]
     tables = []
     for index, part in enumerate(parts):
-        effects = split.by_band[part.key][0]
+        effects = np.where(suppressed, np.nan, split.by_band[part.key][0])
         tables.append(
             {
                 "left": left_edges + index * width,
@@ -172,13 +173,16 @@ def gap_by_band(split: Decomposition) -> Picture:
         "name": [part.name for part in parts],
         "colour": [part.colour for part in parts],
     }
-    largest = bands[int(np.abs(table["effect"]).argmax()) % len(bands)]
+    largest = bands[int(np.abs(np.nan_to_num(table["effect"])).argmax()) % len(bands)]
+    subtitle = "Within each band, the bars are in the order of the key"
+    if suppressed.any():
+        subtitle += " · bands with a suppressed rate are not shown"
     y_axis = axis(
         "y", f"Part of the gap, {rates.settings.unit}", extent(table["effect"], zero=True)
     )
     return Picture(
-        title="The same parts, band by band",
-        subtitle="Within each band, the bars are in the order of the key",
+        title=f"The parts of the gap in the {rates.rate_name}, band by band",
+        subtitle=subtitle,
         alt=f"Each age band's part in the gap; the largest is at {largest}.",
         kind=parts_by_band(),
         data={"parts": table, "key": key},

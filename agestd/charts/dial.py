@@ -195,8 +195,8 @@ class Dial:
             age_axis = axis("y", "Age", ages)
         reach = max(1.5 * self._bands["published"].max(), 1.05 * shares.max())
         return Picture(
-            title="The standard's ages",
-            subtitle=whose,
+            title="The standard population",
+            subtitle=f"{whose}, for the {self.verdict.result.base.rate_name}",
             alt=f"{whose}. Its mean age is {mean_age:.1f}.",
             kind=_pyramid(),
             data={"bands": self._bands},
@@ -213,7 +213,7 @@ class Dial:
         one, other = self.verdict.names
         backdrop = self._backdrop
         return Picture(
-            title=f"{one} ÷ {other}",
+            title=f"{one} ÷ {other}: adjusted {self.verdict.result.base.rate_name}",
             subtitle=backdrop.key,
             alt=f"The ratio is {formats.ratio(ratio)}. {backdrop.key}",
             kind=_curve(),
@@ -271,6 +271,9 @@ class Dial:
         sides = [wrapped(f"↑ Higher for {one}", 55), wrapped(f"↓ Higher for {other}", 55)]
         flips = " and ".join(f"{age:.1f}" for age in verdict.crossings)
         about_order = f"◆ the order flips at {flips}" if flips else "the line stays on one side"
+        key = f"● published standards · {about_order}"
+        if result.base.are_counted:
+            key += f" · grey: {result.base.settings.level} CI"
         return _Backdrop(
             data={
                 "curve": rows_at(curve, slice(None, None, 4)),  # every fourth point is enough
@@ -279,9 +282,9 @@ class Dial:
                 "flips": {"age": verdict.crossings, "ratio": 1},
                 "sides": {"above": [True, False], "text": sides},
             },
-            axes=axis("x", "Mean age of the standard", x_domain)
-            | axis("y", "Ratio", y_domain, log=True),
-            key=f"● published standards · {about_order}",
+            axes=axis("x", "Mean age of the standard population", x_domain)
+            | axis("y", "Rate ratio", y_domain, log=True),
+            key=key,
         )
 
     def _standards(self, domain: Domain) -> Columns:

@@ -132,7 +132,7 @@ def ratios_to_baseline(comparison: Comparison, colours: Mapping[str, str]) -> Pi
         names,
         comparison.ratio[compared[shown]],
         [colours.get(name, GREY) for name in names],
-        title=f"Rate ratios against {baseline}",
+        title=f"Ratio of the {rates.rate_name}, against {baseline}",
         subtitle=basis(rates, with_unit=False),
         alt_text=f"Crude and adjusted rate ratios against {baseline}; the table below lists them.",
         axis_title="Rate ratio:  ○ crude   ● adjusted",
@@ -151,15 +151,20 @@ def ratios_by_age(pair: Comparison) -> Picture:
     names = [*(strata.names[row] for row in known), "Mantel–Haenszel"]
     subtitle = basis(pair.rates, with_standard=False, with_unit=False)
     if len(known) < len(strata.bands):
-        subtitle += " · bands without events are not shown"
+        subtitle += f" · bands {_why_left_out(pair)} are not shown"
     return forest(
         names,
         ratios,
         [GREY] * len(known) + [INK],
-        title=f"{one} ÷ {other}, at each age",
+        title=f"{one} ÷ {other}: {pair.rates.rate_name} at each age",
         subtitle=subtitle,
         alt_text=_in_words(names[-25:], ratios.estimate[-25:]),
     )
+
+
+def _why_left_out(pair: Comparison) -> str:
+    events = pair.rates.subject.events
+    return f"with few or no {events}" if pair.rates.settings.small_numbers else f"without {events}"
 
 
 def adjustment_steps(by_age: Comparison, fully: Comparison) -> Picture:
@@ -171,7 +176,7 @@ def adjustment_steps(by_age: Comparison, fully: Comparison) -> Picture:
         names,
         ratios,
         [GREY, GREY, INK],
-        title=f"{one} ÷ {other}, adjusting step by step",
+        title=f"{one} ÷ {other}: {fully.rates.rate_name}, adjusted step by step",
         subtitle=basis(fully.rates, with_unit=False),
         alt_text=_in_words(names, ratios.estimate),
         fill=[0, 1, 1],

@@ -26,7 +26,7 @@ from agestd.charts.picture import Columns, Layers, Picture, joined, kind, rows_a
 from agestd.model import formats
 from agestd.model.ages import midpoints
 from agestd.model.arrays import Floats
-from agestd.narrative import basis
+from agestd.narrative import basis, rate_axis_title
 from agestd.narrative.sensitivity import WELL_KNOWN
 
 _HEIGHT = 300
@@ -59,7 +59,7 @@ def ratio_by_standard(
         [result.names[standard] for standard in chosen],
         ratios,
         [leaders[standard] for standard in chosen],
-        title=f"{one} ÷ {other}, under each standard",
+        title=f"{one} ÷ {other}: {result.base.rate_name} under each standard population",
         subtitle=f"{about} · youngest standard first",
         alt_text=f"The ratio runs from {spread} across the standards.",
     )
@@ -148,8 +148,8 @@ def rates_by_standard(
         [result.names[standard] for standard in chosen],
         lines,
         no_lines,
-        axis("y", f"Rate {result.base.settings.unit}", extent(lines["y"], zero=True)),
-        title="Adjusted rates under each standard",
+        axis("y", rate_axis_title(result.base), extent(lines["y"], zero=True)),
+        title=f"Adjusted {result.base.rate_name} under each standard population",
         subtitle=f"{about} · youngest standard first",
         alt_text="Adjusted rates by standard; the table lists them.",
     )
@@ -173,7 +173,7 @@ def rank_chart(
         _lines_of(result, result.ranks, chosen, groups, colours),
         _lines_of(result, result.ranks, chosen, others, colours),
         whole_axis("y", "Rank (1 is the highest)", (len(known) + 0.4, 0.6)),
-        title="Ranks under each standard",
+        title=f"Rank by {result.base.rate_name} under each standard population",
         subtitle=subtitle,
         alt_text="Each group's rank by standard; the download lists them.",
     )
@@ -202,8 +202,8 @@ def standard_shapes(result: Sensitivity, chosen: Sequence[int]) -> Picture:
     lines, backdrop = rows_at(points, ~is_grey), rows_at(points, is_grey)
     domain = extent(points["y"], zero=True)
     return Picture(
-        title="The standards' own shapes",
-        subtitle="On the age bands used here",
+        title="The standard populations' own shapes",
+        subtitle=f"On the age bands used for the {result.base.rate_name}",
         alt="The share of each standard at each age; the table gives their mean ages.",
         kind=_lines_on_backdrop(False),
         data={"lines": lines, "backdrop": backdrop, "ends": ends_of(lines, domain, _HEIGHT)},

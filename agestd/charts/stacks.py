@@ -27,7 +27,7 @@ from agestd.charts.ranking import RATE_AS_IT_MOVES, Weighting, rate_label
 from agestd.model import formats
 from agestd.model.ages import Band, merge_overlaps, positions_in
 from agestd.model.arrays import Floats, Ints, Mask, divide
-from agestd.narrative import basis
+from agestd.narrative import basis, rate_axis_title
 from agestd.narrative.compare import from_age, telling_age
 
 HEIGHT = 340
@@ -303,10 +303,14 @@ def _pyramids_picture(
         "own": (0.47 * layout.own_shares / layout.widths / layout.widest).ravel(),
         "tip": _tips(layout.bands, products),
     }
-    standard = rates.strata.standard.name
+    if adjusted:
+        standard = rates.strata.standard.name
+        subtitle = f"For the adjusted {rates.rate_name}, given the ages of: {standard}"
+    else:
+        subtitle = f"For the crude {rates.rate_name}, with their own ages"
     return Picture(
         title=f"Share aged {old_ages}",
-        subtitle=f"Given the ages of: {standard}" if adjusted else "With their own ages",
+        subtitle=subtitle,
         alt="; ".join(
             f"{name}: {formats.percent(share)} are {old_ages}"
             for name, share in zip(layout.names, older, strict=True)
@@ -355,14 +359,14 @@ def _stacks_picture(
         "text": texts,
     }
     return Picture(
-        title="Age-adjusted rates" if adjusted else "Crude rates",
+        title=f"{'Age-adjusted' if adjusted else 'Crude'} {rates.rate_name}",
         subtitle=basis(rates, with_standard=adjusted),
         alt="; ".join(f"{name} {text}" for name, text in zip(layout.names, texts, strict=True)),
         kind=_stacks(),
         data={"bands": _stacked(layout, bands, figures), "groups": totals},
         params={
             **layout.group_axis,
-            **axis("y", f"Rate {rates.settings.unit}", (0, top)),
+            **axis("y", rate_axis_title(rates), (0, top)),
             "lit": _NO_BAND,
             "places": layout.decimals,
         },

@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from agestd.analysis.claims import Claim, Interval
+from agestd.analysis.claims import Claim, Interval, gap
+from agestd.analysis.comparison import Comparison
 from agestd.analysis.direct import Rates
 from agestd.errors import listing
 from agestd.model import formats
@@ -130,16 +131,21 @@ def interval_text(
     Decimals are added where rounding would put a limit on the value of no effect, or past it: 1.004
     is never "1.00". `unit` follows each number, as "%" does, and `caveat` goes inside the bracket.
     """
-    places = _decimals_to_judge_by(interval, decimals)
-    estimate, lower, upper = (
-        formats.number(value, places, sign) + unit
-        for value in (interval.estimate, interval.lower, interval.upper)
-    )
+    estimate, lower, upper = _written(interval, decimals, unit, sign)
     if not interval.has_limits:
         return estimate
     if caveat:
         return f"{estimate} ({level} CI {lower} to {upper}, {caveat})"
     return f"{estimate} ({level} CI {lower} to {upper})"
+
+
+def _written(
+    interval: Interval, decimals: int | None = None, unit: str = "", sign: bool = False
+) -> list[str]:
+    """Write an estimate, its lower limit and its upper limit, all to the same decimals."""
+    places = _decimals_to_judge_by(interval, decimals)
+    values = (interval.estimate, interval.lower, interval.upper)
+    return [formats.number(value, places, sign) + unit for value in values]
 
 
 def _decimals_to_judge_by(interval: Interval, decimals: int | None) -> int:
@@ -186,6 +192,30 @@ def evidence(claim: Claim, decimals: int | None = None, unit: str = "", sign: bo
     return interval_text(claim.interval, level, decimals, unit, sign, caveat)
 
 
+def ratio_evidence(pair: Comparison, lead: str | None = None) -> str | None:
+    """Give the adjusted rate ratio that decided a pair's claim, or None if it was not tested.
+
+    Where a table's interval differs, that one is named too, with the reason. `lead` opens the
+    sentence, as in "Under Segi's standard".
+    """
+    claim = gap(pair)
+    if claim.interval is None or not claim.was_tested:
+        return None
+    one, other = pair.tested_names
+    text = f"adjusted ratio of {one} to {other} is {evidence(claim)}."
+    text = f"{lead}, the {text}" if lead else f"The {text}"
+    in_table, level = Interval.of(pair.ratio), pair.rates.settings.level
+    if pair.overlap or in_table == claim.interval or not in_table.has_limits:
+        return text  # a caution explains an overlap
+    _, lower, upper = _written(in_table)
+    if pair.among > 1:
+        return f"{text} For this pair alone, the {level} CI is {lower} to {upper}."
+    return (
+        f"{text} That is by Fay's method, since with so few {pair.rates.subject.events} the "
+        f"{pair.ratio_method} {level} CI, {lower} to {upper}, may be too narrow."
+    )
+
+
 def could_explain(claim: Claim) -> str:
     """Choose the verb that says whether chance could account for a claim."""
     return "could hardly explain" if claim.is_significant else "could explain"
@@ -206,6 +236,16 @@ def chance(claim: Claim, subject: str = "this gap") -> str | None:
     if claim.interval is None:
         return f"{verdict} ({evidence(claim)})."
     return f"{verdict}."
+
+
+def beyond_chance(claim: Claim, subject: str = "this gap") -> str | None:
+    """Give the verdict only if it is significant. The other is in the headline, by `hedged`."""
+    return chance(claim, subject) if claim.is_significant else None
+
+
+def rate_axis_title(rates: Rates) -> str:
+    """Name an axis of rates, such as "Deaths per 100,000"."""
+    return f"{rates.subject.events.capitalize()} {rates.settings.unit}"
 
 
 def hedged(sentence: str, claim: Claim, subject: str = "that") -> str:

@@ -16,12 +16,13 @@ from agestd.narrative import (
     ROUNDING_ERROR,
     Finding,
     adjusted_for,
-    chance,
+    beyond_chance,
     evidence,
     hedged,
     is_about_one,
     rate_text,
     ratio_between,
+    ratio_evidence,
     ratio_words,
     sentences,
 )
@@ -147,20 +148,21 @@ def every_stratum(strata: Strata) -> str:
     return f"all {total} {_strata_noun(strata)}"
 
 
-def band_count(pair: Comparison) -> str:
+def band_count(pair: Comparison, as_headline: bool = False) -> str:
     """Say in how many strata the leading group has the higher rate. One stratum needs no words."""
+    rate = pair.rates.rate_name if as_headline else "rate"
     directions, strata = pair.directions[0], pair.rates.strata
     total = len(directions)
     if total == 1:
         return ""
     higher, lower = int((directions > 0).sum()), int((directions < 0).sum())
     if not higher and not lower:
-        return f"The rates are the same in {every_stratum(strata)}."
+        return f"The {rate} is the same for both in {every_stratum(strata)}."
     one, other = pair.names
     leader = one if higher >= lower else other
     most = max(higher, lower)
     where = every_stratum(strata) if most == total else f"{most} of {total} {_strata_noun(strata)}"
-    return f"The rate is higher for {leader} in {where}."
+    return f"The {rate} is higher for {leader} in {where}."
 
 
 def obstacle(pair: Comparison) -> Finding | None:
@@ -169,11 +171,13 @@ def obstacle(pair: Comparison) -> Finding | None:
     for group in groups_of(pair):
         if not rates.has_rate[group]:
             return Finding(
-                f"There is no adjusted rate for {rates.labels[group]}.", rates.remarks[group]
+                f"There is no adjusted {rates.rate_name} for {rates.labels[group]}.",
+                rates.remarks[group],
             )
     if np.isnan(pair.ratio.estimate[0]):
         return Finding(
-            f"There are no events for {' or '.join(pair.names)}, so their rates have no ratio."
+            f"There are no {rates.subject.full_events} for {' or '.join(pair.names)}, so their "
+            "rates have no ratio."
         )
     return None
 
@@ -201,9 +205,10 @@ def pair_finding(pair: Comparison) -> Finding:
     return Finding(
         sentences(crude_sentence(pair), adjusted),
         sentences(
+            ratio_evidence(pair),
+            _verdict_beyond_headline(pair),
             _what_adjusting_did(pair, explanations),
             who_is_older(rates, *groups_of(pair)),
-            _chance_of_ratio(pair),
         ),
     )
 
@@ -216,20 +221,21 @@ def _one_without_events(pair: Comparison) -> Finding:
     else:
         with_events, without_events = groups_of(pair)
     headline = (
-        f"There are no events for {rates.labels[without_events]}. For {rates.labels[with_events]}, "
-        f"the adjusted {rates.rate_name} is {rate_text(rates, with_events)} {rates.settings.unit}."
+        f"There are no {rates.subject.full_events} for {rates.labels[without_events]}. For "
+        f"{rates.labels[with_events]}, the adjusted rate {rates.settings.unit} is "
+        f"{rate_text(rates, with_events)}."
     )
-    if claim.is_significant:
-        return Finding(headline, sentences(chance(claim)))
-    return Finding(hedged(headline, claim, "the gap"))
+    return Finding(
+        hedged(headline, claim, "the gap"), sentences(ratio_evidence(pair), beyond_chance(claim))
+    )
 
 
-def _chance_of_ratio(pair: Comparison) -> str | None:
-    """Give the adjusted ratio with its interval, and say whether chance could explain it."""
+def _verdict_beyond_headline(pair: Comparison) -> str | None:
+    """Say that the adjusted gap is more than chance, if it is. The headline says if it is not."""
     claim = claims.gap(pair)
-    if not claim.was_tested:
-        return None
-    return sentences(f"The adjusted rate ratio is {evidence(claim)}.", chance(claim))
+    if claim.is_significant and is_about_one(pair.ratio.estimate[0]):
+        return "The gap is tiny, though with so many people it is too large to be chance."
+    return beyond_chance(claim)
 
 
 def _hedged_unless_level(sentence: str, pair: Comparison) -> str:
@@ -292,12 +298,15 @@ def switch_finding(pair: Comparison, adjusted: bool) -> Finding:
 def _crude_side(pair: Comparison) -> Finding:
     ratio = pair.crude_ratio[0]
     headline = (
-        f"Counting everyone together, the {pair.rates.rate_name} is {_higher_for(pair, ratio)}."
+        f"With all ages counted together, the {pair.rates.rate_name} is {_higher_for(pair, ratio)}."
     )
-    if not is_about_one(_larger_way_up(ratio)):
-        headline = hedged(headline, claims.crude_gap(pair))
+    higher_first = pair.higher_first(ratio)
+    claim, figures = claims.crude_gap(higher_first), None
+    if claim.could_be_chance and not is_about_one(_larger_way_up(ratio)):
+        headline = hedged(headline, claim)
+        figures = f"The crude ratio of {' to '.join(higher_first.names)} is {evidence(claim)}."
     older = who_is_older(pair.rates, *groups_of(pair))
-    return Finding(headline, f"But is that a fair comparison? {older or ''}")
+    return Finding(headline, sentences(figures, "But is that a fair comparison?", older))
 
 
 def _adjusted_side(pair: Comparison) -> Finding:
@@ -318,15 +327,22 @@ def _adjusted_side(pair: Comparison) -> Finding:
     by_band = band_count(pair)
     if by_band not in detail:  # an explanation of a paradox may have said it already
         detail = sentences(detail, by_band)
-    higher = _higher_for(pair, pair.ratio.estimate[0])
-    headline = f"With the same mix of ages, the {pair.rates.rate_name} is {higher}."
-    return Finding(_hedged_unless_level(headline, pair), detail)
+    ratio = pair.ratio.estimate[0]
+    headline = (
+        f"With the same mix of ages, the {pair.rates.rate_name} is {_higher_for(pair, ratio)}."
+    )
+    claim = claims.gap(pair)
+    if claim.could_be_chance and not is_about_one(ratio):
+        figures = ratio_evidence(pair.higher_first(ratio))
+        return Finding(hedged(headline, claim), sentences(figures, detail))
+    return Finding(headline, detail)
 
 
 def ages_finding(pair: Comparison) -> Finding:
     """Say which of the two groups is older, and why that matters to a crude rate."""
+    older = who_is_older(pair.rates, *groups_of(pair)) or "Their ages are not all known."
     return Finding(
-        who_is_older(pair.rates, *groups_of(pair)) or "Their ages are not all known.",
+        f"The crude {pair.rates.rate_name} depends on age. {older}",
         "A crude rate weights each age by its share of people.",
     )
 

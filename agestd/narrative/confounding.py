@@ -9,9 +9,10 @@ from agestd.model import formats
 from agestd.narrative import (
     Finding,
     adjusted_for,
-    chance,
+    beyond_chance,
     hedged,
     ratio_between,
+    ratio_evidence,
     ratio_words,
     sentences,
 )
@@ -34,8 +35,9 @@ def beyond_age_finding(by_age: Comparison, fully: Comparison) -> Finding:
     return Finding(
         hedged(headline, claim, "any gap that remains"),
         sentences(
+            ratio_evidence(fully, f"With {confounders} included"),
+            beyond_chance(claim, "the gap that remains"),
             _effect_of_adjusting(before, after, confounders),
-            chance(claim, "the gap that remains") if claim.is_significant else None,
             "Things that were not measured may still differ.",
         ),
     )
@@ -59,14 +61,17 @@ def beyond_age_table(by_age: Comparison, fully: Comparison) -> Display:
     age_adjusted, fully_adjusted = by_age.rates, fully.rates
     decimals = formats.common_decimals(age_adjusted.crude, age_adjusted.adjusted)
     full_heading = f"Adjusted for {adjusted_for(fully_adjusted)}"
+    level = age_adjusted.settings.level
     columns = {
         "Group": age_adjusted.labels,
         "Crude": age_adjusted.crude,
         "Adjusted for age": age_adjusted.adjusted,
-        "Its interval": spans(*age_adjusted.limits, decimals),
+        f"Age-adjusted {level} CI": spans(*age_adjusted.limits, decimals),
         full_heading: fully_adjusted.adjusted,
-        "Full interval": spans(*fully_adjusted.limits, decimals),
+        f"Fully adjusted {level} CI": spans(*fully_adjusted.limits, decimals),
         "Note": fully_adjusted.remarks,
     }
     styles: dict[str, Format] = dict.fromkeys(["Crude", "Adjusted for age", full_heading], decimals)
-    return Display("Crude, age-adjusted and fully adjusted rates", framed(columns), styles)
+    return Display(
+        f"Crude, age-adjusted and fully adjusted {age_adjusted.rate_name}", framed(columns), styles
+    )

@@ -3,11 +3,12 @@
 import numpy as np
 
 from agestd.analysis import claims
+from agestd.analysis.claims import Claim, Interval
 from agestd.analysis.comparison import Comparison
 from agestd.analysis.modification import stratum_ratios
 from agestd.errors import Caution, counted
 from agestd.model import formats
-from agestd.narrative import Finding, sentences
+from agestd.narrative import Finding, evidence, interval_text, p_text, sentences
 from agestd.narrative.compare import obstacle
 
 
@@ -23,11 +24,15 @@ def crossing_warning(pair: Comparison) -> str | None:
         exception, higher_overall = pair.names
         opposed, clearly_opposed = directions > 0, ratios.lower > 1
     text = (
-        f"One number hides rates that cross: the rate is higher for {higher_overall} overall, but "
-        f"for {exception} at {pair.rates.strata.describe(opposed)}."
+        f"One number hides rates that cross: the {pair.rates.rate_name} is higher for "
+        f"{higher_overall} overall, but for {exception} at {pair.rates.strata.describe(opposed)}."
     )
     if pair.rates.are_counted and not clearly_opposed.any():
-        text += " That crossing could be chance, but the ratio does vary with age."
+        text += (
+            f" The ratio does vary with age ({evidence(claims.variation_with_age(pair))}), though "
+            f"at those ages its {pair.rates.settings.level} CI includes 1, so the crossing itself "
+            "is unsure."
+        )
     return Caution(text)
 
 
@@ -37,46 +42,46 @@ def modification_finding(pair: Comparison) -> Finding:
         return blocked
     one, other = pair.names
     common = pair.common_ratio.ratio
-    figures = formats.ratio_and_span(common.estimate[0], common.lower[0], common.upper[0])
+    figures = interval_text(Interval.of(common), pair.rates.settings.level)
+    ratio_name = f"ratio of {one} to {other} in the {pair.rates.rate_name}"
     summary = f"The Mantel–Haenszel ratio, a single ratio for all ages, is {figures}."
 
     by_age = stratum_ratios(pair).estimate
     if pair.rates.strata.counts.estimates and not np.isnan(by_age).all():
         extent = formats.ratio_span(np.nanmin(by_age), np.nanmax(by_age))
-        return Finding(
-            f"From one age to another, the ratio of {one} to {other} runs from {extent}.", summary
-        )
+        return Finding(f"From one age to another, the {ratio_name} runs from {extent}.", summary)
     if np.isnan(pair.common_ratio.p_value[0]):
         headline = (
-            "Too few age bands have events in both groups to tell whether one ratio fits them all."
+            f"Too few age bands have {pair.rates.subject.full_events} in both groups to tell "
+            "whether one ratio fits them all."
         )
         return Finding(headline, summary) if 0 < common.estimate[0] < np.inf else Finding(headline)
 
-    if claims.variation_with_age(pair).is_significant:
-        headline = (
-            f"The ratio of {one} to {other} changes with age, so no single ratio tells the whole "
-            "story."
-        )
+    claim = claims.variation_with_age(pair)
+    gap = f"The gap between {one} and {other} in the {pair.rates.rate_name}"
+    if claim.is_significant:
+        headline = f"{gap} changes with age, so no single ratio tells the whole story."
     else:
-        headline = (
-            f"One ratio of {one} to {other} could fit every age: chance could explain the "
-            "differences."
-        )
-    return Finding(headline, sentences(summary, _homogeneity_test(pair)))
+        headline = f"{gap} could be one ratio at every age: chance could explain the differences."
+    return Finding(headline, sentences(_homogeneity_test(pair, claim), summary))
 
 
-def _homogeneity_test(pair: Comparison) -> str:
+def _homogeneity_test(pair: Comparison, claim: Claim) -> str:
     """Report the χ² test that all ages share one ratio, with any reasons to doubt it."""
     test = pair.common_ratio
-    text = (
-        f"Test that all ages share it: χ² = {test.statistic[0]:,.2f} on "
-        f"{counted(test.degrees[0], 'degree')} of freedom, "
-        f"{formats.p_phrase(float(test.p_value[0]))}."
-    )
-    if test.thin_share[0] > 0.2:
-        text += (
-            " Many bands have few events, so this test is rough, and the headline allows for that."
+    statistic = f"χ² = {test.statistic[0]:,.2f} on {counted(test.degrees[0], 'degree')} of freedom"
+    deciding = p_text(claim)
+    textbook = p_text(Claim.of("varied", test.p_value[0], claim.alpha))
+    if textbook == deciding:
+        text = f"The test that all ages share one ratio gives {deciding} ({statistic})."
+    else:
+        text = (
+            f"The test that all ages share one ratio gives {deciding}, allowing for bands with few "
+            f"{pair.rates.subject.events}. The textbook's test does not, and gives {textbook} "
+            f"({statistic})."
         )
+    if test.thin_share[0] > 0.2:
+        text += f" Many bands have few {pair.rates.subject.events}, so the test is rough."
     if pair.rates.settings.is_proportion:
         text += " For risks that are not rare it errs towards finding no difference."
     return text

@@ -2,11 +2,12 @@
 
 import numpy as np
 
+from agestd.analysis import claims
 from agestd.analysis.comparison import Comparison
 from agestd.analysis.pair_scan import PairScan
 from agestd.errors import counted
 from agestd.model import formats
-from agestd.narrative import Finding, sentences
+from agestd.narrative import Finding, evidence, sentences
 from agestd.narrative.tables import Display, framed, spans
 
 MEANINGS = {
@@ -21,20 +22,20 @@ MEANINGS = {
 def scan_finding(scan: PairScan) -> Finding:
     """Say how many pairs of groups change order when adjusted for age."""
     detail = []
-    if scan.clear is not None:
-        detail.append(
-            "Among many pairs, some look striking by chance alone, and the test allows for that."
-        )
+    if scan.clear is not None and scan.flips:
+        detail.append(_reversal_evidence(scan.striking))
     if scan.left_out:
         detail.append(
-            f"The scan leaves out {counted(scan.left_out, 'group')} with no rate or too few events."
+            f"The scan leaves out {counted(scan.left_out, 'group')} with no rate or too few "
+            f"{scan.striking.rates.subject.events}."
         )
     return Finding(_reversals(scan), sentences(*detail))
 
 
 def _reversals(scan: PairScan) -> str:
+    adjusting = f"the {scan.striking.rates.rate_name} for age"
     if not scan.flips:
-        return f"Adjusting for age changes the order of none of the {scan.pairs:,} pairs."
+        return f"Adjusting {adjusting} changes the order of none of the {scan.pairs:,} pairs."
     paradoxes = scan.tally["paradox"]
     if paradoxes == 0:
         how_many = "none is"
@@ -43,23 +44,39 @@ def _reversals(scan: PairScan) -> str:
     else:
         how_many = f"{paradoxes:,} are"
     text = (
-        f"In these figures, adjusting for age reverses {scan.flips:,} of the {scan.pairs:,} "
-        f"pairs; {how_many} Simpson's paradox in the strict sense."
+        f"In these figures, adjusting {adjusting} reverses {scan.flips:,} of the "
+        f"{scan.pairs:,} pairs; {how_many} Simpson's paradox in the strict sense."
     )
     if scan.clear is None:  # there are no counts to test
         return text
     if scan.clear == 0:
         return f"{text} Chance could explain every one."
-    return f"{text} Chance could hardly explain {scan.clear:,} of the reversals."
+    return f"{text} {_too_large(scan.clear, 'the reversals')}"
+
+
+def _too_large(number: int, whole: str) -> str:
+    return f"Of {whole}, {number:,} {'is' if number == 1 else 'are'} too large to be chance."
+
+
+def _reversal_evidence(pairs: Comparison) -> str:
+    """Show the two intervals that decide a reversal, for the first clear one or else the first."""
+    is_reversed = (pairs.crude_ratio > 1) != (pairs.ratio.estimate > 1)
+    first = int(np.argmax(is_reversed & claims.clear_both_ways(pairs)))
+    pair = pairs.pick(first, pairs.among)
+    one, other = pair.names
+    return (
+        f"For example, the crude ratio of {one} to {other} is {evidence(claims.crude_gap(pair))}, "
+        f"and the adjusted ratio {evidence(claims.gap(pair))}. A reversal is clear only if both "
+        "intervals leave out 1."
+    )
 
 
 def paradoxes_finding(pairs: Comparison, name: str) -> Finding:
     """Count the places that form Simpson's paradox with the place called `name`."""
     lower, higher = int((pairs.crude_ratio < 1).sum()), int((pairs.crude_ratio > 1).sum())
     headline = (
-        f"{_places_have(lower)} a lower crude {pairs.rates.rate_name} than {name} "
-        f"and yet a higher rate at every "
-        "age."
+        f"{_places_have(lower)} a lower crude {pairs.rates.rate_name} than {name} and yet a higher "
+        "rate at every age."
     )
     if pairs.rates.are_counted:
         headline = f"In these figures, {headline}"
@@ -87,11 +104,9 @@ def _places_have(number: int) -> str:
 
 def _chance_of_paradoxes(pairs: Comparison) -> str:
     """Count the pairs whose crude and adjusted gaps both survive a Bonferroni correction."""
-    alpha = pairs.rates.settings.alpha / pairs.among
-    significant = (pairs.tested_p_values < alpha) & (pairs.crude_contrast.p_value < alpha)
-    if significant.any():
-        return f"Chance could hardly explain {significant.sum():,} of them."
-    return "Chance could explain each."
+    clear = int(claims.clear_both_ways(pairs).sum())
+    verdict = _too_large(clear, "these paradoxes") if clear else "Chance could explain each."
+    return sentences(verdict, _reversal_evidence(pairs))
 
 
 def tally_table(scan: PairScan) -> Display:
@@ -106,18 +121,21 @@ def tally_table(scan: PairScan) -> Display:
 
 def striking_table(pairs: Comparison, title: str = "The most striking pairs") -> Display:
     """Tabulate chosen pairs' crude and adjusted ratios, tested for multiple comparisons."""
-    labels, ratio = pairs.rates.labels, pairs.ratio
+    labels, ratio, level = pairs.rates.labels, pairs.ratio, pairs.rates.settings.level
     columns = {
         "Group": [labels[index] for index in pairs.groups],
         "Against": [labels[index] for index in pairs.baselines],
         "Crude ratio": pairs.crude_ratio,
         "Adjusted ratio": ratio.estimate,
-        f"{pairs.rates.settings.level} interval": spans(ratio.lower, ratio.upper, None),
+        f"{level} CI": spans(ratio.lower, ratio.upper, None),
         "Finding": pairs.findings,
     }
     if pairs.rates.are_counted:
-        significant = pairs.tested_p_values * pairs.among < pairs.rates.settings.alpha
-        columns["Could the adjusted gap be chance?"] = np.where(significant, "Hardly", "Yes")
+        tested = pairs.tested_ratio
+        significant = (tested.lower > 1) | (tested.upper < 1)
+        heading = f"{level} CI, widened for {counted(pairs.among, 'pair')}"
+        columns[heading] = spans(tested.lower, tested.upper, None)
+        columns["Adjusted gap"] = np.where(significant, "Too large to be chance", "Could be chance")
     return Display(
         title,
         framed(columns),

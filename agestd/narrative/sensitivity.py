@@ -13,7 +13,7 @@ from agestd.errors import listing
 from agestd.methods.reweighting import Move
 from agestd.model import formats
 from agestd.model.arrays import Floats
-from agestd.narrative import ROUNDING_ERROR, Finding, hedged, sentences
+from agestd.narrative import ROUNDING_ERROR, Finding, hedged, ratio_evidence, sentences
 from agestd.narrative.compare import every_stratum, obstacle
 from agestd.narrative.tables import Display, Format, framed
 from agestd.standards import published
@@ -40,11 +40,14 @@ def sensitivity_finding(
     if verdict:
         return verdict_finding(verdict)
     one, other = pair
+    rate_name = result.base.rate_name
     if all(len(rates.strata.weights) == 1 for rates in result.each):
-        return Finding("There is only one age band, so no standard adjusts anything.")
+        return Finding(
+            f"There is only one age band, so no standard population changes the {rate_name}."
+        )
     if one != other or not result.has_rate[one]:
         return obstacle(Comparison.of_pair(result.base, one, other)) or Finding(
-            "The small-number rule hides one of these rates under some standards."
+            f"The small-number rule hides one group's {rate_name} under some standard populations."
         )
     rates = result.adjusted[:, one]
     lowest, highest = (
@@ -53,17 +56,17 @@ def sensitivity_finding(
     )
     unit = result.base.settings.unit
     return Finding(
-        f"The same data give an adjusted rate from {lowest} to {highest}, {unit}.",
-        "So an adjusted rate means something only beside another under the same standard. With "
-        "two or more groups, this page tests whether their order depends on it.",
+        f"The same data give an adjusted {rate_name} from {lowest} to {highest}, {unit}.",
+        "So an adjusted rate means something only beside another under the same standard "
+        "population. With two or more groups, this page tests whether their order depends on it.",
     )
 
 
-def short_headline(result: Sensitivity, verdict: Verdict | None, pair: tuple[int, int]) -> str:
-    """Give the headline of `sensitivity_finding` without what it would take to reverse it."""
+def short_finding(result: Sensitivity, verdict: Verdict | None, pair: tuple[int, int]) -> Finding:
+    """Give only the conclusion of `sensitivity_finding`, and the interval behind any doubt."""
     if verdict:
-        return _verdict_words(verdict).conclusion
-    return sensitivity_finding(result, None, pair).headline
+        return Finding(_verdict_words(verdict).conclusion, sentences(_reason_for_doubt(verdict)))
+    return Finding(sensitivity_finding(result, None, pair).headline)
 
 
 def verdict_finding(verdict: Verdict) -> Finding:
@@ -71,9 +74,9 @@ def verdict_finding(verdict: Verdict) -> Finding:
     words = _verdict_words(verdict)
     if verdict.kind == "level":
         return Finding(words.conclusion)
-    detail = sentences(words.detail, _chance_under_each(verdict))
-    if verdict.claim.could_be_chance:  # a hedged headline is long enough already
-        return Finding(words.conclusion, sentences(words.what_would_reverse_it, detail))
+    detail = sentences(words.detail, _intervals_with_one(verdict))
+    if doubt := _reason_for_doubt(verdict):  # a hedged headline is long enough already
+        return Finding(words.conclusion, sentences(doubt, words.what_would_reverse_it, detail))
     return Finding(sentences(words.conclusion, words.what_would_reverse_it), detail)
 
 
@@ -86,17 +89,27 @@ def _verdict_words(verdict: Verdict) -> _VerdictWords:
     if kind == "disagree":
         return _standards_disagree(verdict)
     return _VerdictWords(
-        f"{listing(verdict.names)} have the same rate at every age, so they tie under any standard."
+        f"{listing(verdict.names)} have the same {verdict.result.base.rate_name} at every age, so "
+        "they tie under any standard population."
     )
 
 
-def _chance_under_each(verdict: Verdict) -> str | None:
+def _reason_for_doubt(verdict: Verdict) -> str | None:
+    """Show the interval that made a headline say that chance could explain it, if one did."""
+    if verdict.kind == "level" or not verdict.claim.could_be_chance:
+        return None
+    standard = verdict.result.names[verdict.deciding_standard]
+    return ratio_evidence(verdict.deciding_pair, f"Under {standard}")
+
+
+def _intervals_with_one(verdict: Verdict) -> str | None:
     """Count the standards under which the ratio's confidence interval includes 1."""
     includes_one = (verdict.ratios.lower <= 1) & (verdict.ratios.upper >= 1)
     if not includes_one.any():
         return None
     how_many = "each" if includes_one.all() else str(includes_one.sum())
-    return f"Under {how_many} of these standards, chance alone could explain the gap."
+    level = verdict.result.base.settings.level
+    return f"The ratio's {level} CI includes 1 under {how_many} of these standard populations."
 
 
 def _higher_group(verdict: Verdict, side: float) -> str:
@@ -112,13 +125,17 @@ def _no_standard_reverses(verdict: Verdict) -> _VerdictWords:
     base, claim = verdict.result.base, verdict.claim
     bands_were_merged = len(base.strata.counts.bands) < len(base.unmerged.bands)
     where = "every age band of the data" if bands_were_merged else every_stratum(base.strata)
-    lead = "No standard can reverse this"
+    lead = "No standard population can reverse this"
     if claim.could_be_chance:
         lead += " in these figures"
     above = "at or above" if verdict.ties_somewhere else "above"
-    conclusion = f"{lead}: the rate for {higher} is {above} that for {lower} in {where}."
+    conclusion = (
+        f"{lead}: the {base.rate_name} for {higher} is {above} that for {lower} in {where}."
+    )
 
-    if high > 0 and np.isfinite(low):
+    if verdict.rests_on_suppressed_counts:
+        detail = "The bounds of their ratio are left out, as they could reveal a suppressed count."
+    elif high > 0 and np.isfinite(low):
         if np.isinf(high):
             bounds = f"at least {formats.ratio(low)}"
         else:
@@ -127,7 +144,7 @@ def _no_standard_reverses(verdict: Verdict) -> _VerdictWords:
             f"Whatever weights these bands are given, the ratio of {one} to {other} stays {bounds}."
         )
     else:
-        detail = f"There are no events for {lower}."
+        detail = f"There are no {base.subject.events} for {lower}."
     return _VerdictWords(hedged(conclusion, claim, "the gap"), detail)
 
 
@@ -143,13 +160,20 @@ def _standards_agree(verdict: Verdict) -> _VerdictWords:
             moves[standard] = move
 
     if not moves:
-        which = "These standards"
+        which = "These standard populations"
     elif len(verdict.published) == len(published()):
-        which = "All published standards"
+        which = "All published standard populations"
     else:
-        which = "The chosen standards"
-    conclusion = f"{which} agree that the rate is higher for {_higher_group(verdict, side)}."
+        which = "The chosen standard populations"
+    rate_name, higher = verdict.result.base.rate_name, _higher_group(verdict, side)
+    conclusion = f"{which} agree that the {rate_name} is higher for {higher}."
     conclusion = hedged(conclusion, verdict.claim, "the gap")
+    if verdict.rests_on_suppressed_counts:
+        return _VerdictWords(
+            conclusion,
+            "Their rates cross, so some other standard could reverse it. What that would take is "
+            "left out, as it could reveal a suppressed count.",
+        )
     if not moves:
         return _VerdictWords(
             conclusion,
@@ -208,7 +232,10 @@ def _standards_disagree(verdict: Verdict) -> _VerdictWords:
         figures = " against ".join(formats.number(rate, decimals) for rate in rates)
         whom = "it" if examples else other
         examples.append(f"{_SIDE_WORDS[side]} {whom} under {result.names[standard]} ({figures})")
-    conclusion = f"Published standards disagree: {one} is {listing(examples)}."
+    conclusion = (
+        f"Published standard populations disagree on the {result.base.rate_name}: {one} is "
+        f"{listing(examples)}."
+    )
 
     unequal_sides = [side for side in by_side if side != _LEVEL]
     minority = min(unequal_sides, key=lambda side: len(by_side[side]))
@@ -240,8 +267,8 @@ def _decimals_to_tell_apart(rates: Floats) -> int:
 def order_sentence(result: Sensitivity, changes: PairScan, first: int, second: int) -> str:
     """Say how many pairs of groups change order between two standards."""
     return (
-        f"In these figures, {changes.flips:,} of the {changes.pairs:,} pairs change order between "
-        f"{result.names[first]} and {result.names[second]}."
+        f"In these figures, {changes.flips:,} of the {changes.pairs:,} pairs change order by "
+        f"{result.base.rate_name} between {result.names[first]} and {result.names[second]}."
     )
 
 
@@ -269,18 +296,19 @@ def matrix_table(result: Sensitivity, chosen: list[int]) -> Display:
         row_names = {"Group": labels}
         columns = dict(zip(standards, rates, strict=True))
     else:
-        row_names = {"Standard": standards}
+        row_names = {"Standard population": standards}
         columns = {f"Rate: {label}": rates[:, group] for group, label in enumerate(labels)}
     styles: dict[str, Format] = dict.fromkeys(columns, formats.common_decimals(rates.ravel()))
-    return Display("Adjusted rates under each standard", framed({**row_names, **columns}), styles)
+    title = f"Adjusted {result.base.rate_name} under each standard population"
+    return Display(title, framed({**row_names, **columns}), styles)
 
 
 def sources_table(result: Sensitivity, chosen: list[int]) -> Display:
     """Tabulate the chosen standards with their mean ages and citations."""
     standards = [result.standards[index] for index in chosen]
     columns = {
-        "Standard": [standard.name for standard in standards],
+        "Standard population": [standard.name for standard in standards],
         "Mean age": result.mean_ages[chosen],
         "Source": [sentences(f"{standard.citation}.", standard.note) for standard in standards],
     }
-    return Display("The standards and their sources", framed(columns), {"Mean age": 1})
+    return Display("The standard populations and their sources", framed(columns), {"Mean age": 1})

@@ -54,7 +54,8 @@ class Case:
             return Finding(f"{crude_sentence(pair)} That is misleading.", self.setting)
         if step == "split":
             older = who_is_older(pair.rates, *groups_of(pair))
-            return Finding(band_count(pair), sentences("Like is now compared with like.", older))
+            by_band = band_count(pair, as_headline=True)
+            return Finding(by_band, sentences("Like is now compared with like.", older))
         return pair_finding(pair)
 
 

@@ -11,8 +11,8 @@ from agestd.charts.live.weights import CRUDE, USUAL, Focus, story_of, under_each
 from agestd.charts.ranking import MOST_SLOPES
 from agestd.errors import InputError
 from agestd.model.standard import FromData
-from agestd.narrative import Finding
-from agestd.narrative.sensitivity import short_headline
+from agestd.narrative import Finding, sentences
+from agestd.narrative.sensitivity import short_finding
 from pages.shell import app_settings, controls
 from pages.shell.remembering import cached
 from pages.shell.standard_choice import CUSTOM, ONE_GROUP, chosen_standard, standard_options
@@ -129,6 +129,6 @@ def _any_standard_finding(view: View) -> Finding:
     try:
         result = view.sensitivity
     except InputError:
-        return Finding("Choose another standard to see whether the order holds.")
-    headline = short_headline(result, Verdict.of(result, *view.pair), view.pair)
-    return Finding(headline, "Pick any standard and watch.")
+        return Finding(f"Choose another standard population, and watch the {view.rates.rate_name}.")
+    headline, doubt = short_finding(result, Verdict.of(result, *view.pair), view.pair)
+    return Finding(headline, sentences(doubt, "Pick any standard and watch."))

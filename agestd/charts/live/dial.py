@@ -2,12 +2,12 @@
 
 import numpy as np
 
+from agestd.analysis.claims import Interval
 from agestd.charts.dial import Dial
 from agestd.charts.live import Frame
 from agestd.charts.live.controls import Scrub, Slider
-from agestd.model import formats
 from agestd.model.arrays import Floats
-from agestd.narrative import Finding
+from agestd.narrative import Finding, interval_text, is_about_one
 
 SCRUB = Scrub("dial", "Mean age of the standard")
 
@@ -18,17 +18,18 @@ def own_age(dial: Dial) -> int:
     return int(np.clip(round(verdict.result.mean_ages[verdict.start]), *verdict.dial_range))
 
 
-def _reading(dial: Dial, ratio: float, lower: float, upper: float) -> str:
+def _reading(dial: Dial, ratio: Interval) -> str:
     """Say what the ratio is under one standard, and whose rate that makes higher."""
     one, other = dial.verdict.names
-    higher = other if ratio < 1 else one
-    if abs(ratio - 1) < 5e-4:
+    higher = other if ratio.estimate < 1 else one
+    if is_about_one(ratio.estimate):
         meaning = "The two are level."
-    elif lower <= 1 <= upper:
+    elif ratio.has_limits and not ratio.excludes_no_effect:
         meaning = f"The rate is higher for {higher}, but chance could explain that."
     else:
         meaning = f"The rate is higher for {higher}."
-    return f"The ratio is now {formats.ratio_and_span(ratio, lower, upper)}. {meaning}"
+    level = dial.verdict.result.base.settings.level
+    return f"The ratio is now {interval_text(ratio, level)}. {meaning}"
 
 
 def _name_at(age: int, own: int, standard: str) -> str:
@@ -53,7 +54,7 @@ def dial_frames(dial: Dial, finding: Finding | None = None) -> list[Frame]:
             Frame(
                 dial.pictures(weights[index], ratio, name),
                 finding,
-                reading=_reading(dial, ratio, ratios.lower[index], ratios.upper[index]),
+                reading=_reading(dial, Interval.of(ratios, index)),
                 choices={"dial": None if age == own else str(age), "dial.drawn": None},
                 position=age,
                 label=f"{weights[index] @ verdict.dial_ages:.1f}",
@@ -70,7 +71,7 @@ def drawn_frame(dial: Dial, shares: Floats, finding: Finding) -> Frame:
     return Frame(
         dial.pictures(weights, ratio.estimate[0], "Drawn by you", shares),
         finding,
-        reading=_reading(dial, ratio.estimate[0], ratio.lower[0], ratio.upper[0]),
+        reading=_reading(dial, Interval.of(ratio)),
         position=mean_age,
         label=f"{mean_age:.1f}",
         aside=True,

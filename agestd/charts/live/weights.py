@@ -153,7 +153,9 @@ def story_of(pair: Comparison, verdict: Finding) -> list[Scene]:
     """Script the scenes for frames that hold the pyramids, the rates, and the rates by age."""
     pyramids, rates, by_age = range(3)
     like_with_like = Finding(
-        band_count(pair) or "There is only one age band.", "This compares like with like."
+        band_count(pair, as_headline=True)
+        or f"The data give the {pair.rates.rate_name} in only one age band.",
+        "This compares like with like.",
     )
     return [
         Scene("Crude rates", [rates], adjusted=False),

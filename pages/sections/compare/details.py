@@ -54,9 +54,10 @@ def ratio_and_difference(view: View) -> None:
     )
     if rates.are_counted:
         explanation += (
-            " A p-value is how often chance alone would give a gap this large. Ratio intervals "
-            f"use the {comparison.ratio_method} method; difference intervals are built from each "
-            f"rate's {rates.method} limits."
+            " A p-value is how often chance alone would give a gap this large. A ratio's "
+            f"confidence interval (CI) uses the {comparison.ratio_method} method, and a "
+            f"difference's is built from each rate's {rates.method} interval. Neither is widened "
+            "for multiple comparisons."
         )
     display.caption(explanation)
     downloads.csv_button("Download ratios", comparison.to_frame, "ratios.csv")
@@ -121,8 +122,8 @@ def working(view: View) -> None:
     name = controls.select("Group", app_settings.WORKING_GROUP, rates.labels, in_focus, width=320)
     group = rates.labels.index(name)
     st.markdown(
-        "1. In each age band, divide the events by the population and multiply by "
-        f"{rates.settings.per:,.0f}.\n"
+        f"1. In each age band, divide the {rates.subject.events} by the population and multiply "
+        f"by {rates.settings.per:,.0f}.\n"
         "2. Multiply that rate by the band's weight, which is its share of the standard "
         "population.\n"
         "3. Add up the last column."
@@ -130,14 +131,14 @@ def working(view: View) -> None:
     display.table(working_table(rates, group))
     outcome = (
         f"The total of the last column, {formats.number(rates.adjusted[group])} "
-        f"{rates.settings.unit}, is the adjusted rate. The rate in the Total row is the crude "
-        "rate."
+        f"{rates.settings.unit}, is the adjusted {rates.rate_name}. The rate in the Total row is "
+        "the crude rate."
     )
     inflation = rates.strata.counts.inflation[group]
     if inflation > 1:
         outcome += (
-            f" Each rate was also multiplied by {inflation:.4f} to spread the events of "
-            "unknown age."
+            f" Each rate was also multiplied by {inflation:.4f} to spread the "
+            f"{rates.subject.events} of unknown age."
         )
     display.text(outcome if rates.has_rate[group] else rates.remarks[group])
     downloads.csv_button(

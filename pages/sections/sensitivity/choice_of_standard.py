@@ -83,7 +83,8 @@ def _main_view(view: View, verdict: Verdict | None, chosen: list[int]) -> None:
     """The dial if the pair has a ratio, and otherwise the rates under each standard."""
     result = view.sensitivity
     finding = cached_picture(sensitivity_finding, result, verdict, view.pair)
-    if verdict:
+    # Drawing a standard with all its weight at one age would give that age's rates away.
+    if verdict and not verdict.rests_on_suppressed_counts:
         dial.show(view, verdict, chosen, finding)
         return
     pictures = []
@@ -154,7 +155,7 @@ def _details(
     elif result.has_rate.any():
         if section == "ranks":
             live.pictures(rank_chart(result, chosen, view.highlighted, view.colours))
-        elif verdict:  # without one, this is the main picture already
+        elif verdict and not verdict.rests_on_suppressed_counts:  # or else it is the main picture
             live.pictures(rates_by_standard(result, chosen, view.highlighted, view.colours))
         fold = st.expander("The rates as a table", key="matrix", on_change="rerun")
         if fold.open:
