@@ -36,9 +36,9 @@ AGES = np.arange(0, 90, 5)
 RISK = np.exp(0.06 * AGES)
 DOUBT = re.compile(
     r"chance (alone )?could(?! hardly)|no more than chance|none of the|the same\.|same for both"
-    r"|as many as expected\.|No trend|no events for .* or |Too few|share too few|did not change"
+    r"|as many as expected\.|No trend|no \w+ for .* or |Too few|share too few|did not change"
     r"|tie under|There is no |line cannot|No group can|Only 1 of|same at both ends"
-    r"|[ +]0\.0+ from the r",
+    r"|themselves make no difference",
     re.IGNORECASE,
 )
 

@@ -65,7 +65,7 @@ def first_ten_minutes(browser: Browser, address: str) -> None:
     save(visit, "first-compare")
 
     visit.standard("European")
-    visit.sees("23% lower", "919.5", "866.8 to 975.2", "1,189.3", "0.77 (95% interval 0.70 to 0.85")
+    visit.sees("23% lower", "919.5", "866.8 to 975.2", "1,189.3", "0.77 (95% CI 0.70 to 0.85")
     save(visit, "first-standard")
 
     visit.click("Share or export")

@@ -234,7 +234,7 @@ def _choice_of_standard(
     result = beside_published(table, rates.strata.standard, rates.settings)
     verdict = Verdict.of(result, *pair)
     items: list[Item] = [sensitivity_finding(result, verdict, pair)]
-    if verdict:
+    if verdict and not verdict.rests_on_suppressed_counts:
         if dial := live.dial_view(verdict, colours):
             items.append(dial)
         items.append(ratio_by_standard(verdict, range(len(result.ids)), colours))

@@ -28,10 +28,16 @@ _TERMS = (
         "age-specific|at each age|age bands?", "Age-specific rate", "The rate within one age band."
     ),
     _Term(
-        "intervals?",
-        "Interval",
+        r"intervals?|\bCIs?\b",
+        "Confidence interval (CI)",
         "The range of true values that fit the data, allowing for chance. Fewer events make it "
         "wider.",
+    ),
+    _Term(
+        r"(widened|corrected) for [\d,]+|multiple comparisons",
+        "Multiple comparisons",
+        "Among many comparisons, some look striking by chance alone. A wider interval allows for "
+        "that.",
     ),
     _Term(
         "ratio|÷",

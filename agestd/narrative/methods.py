@@ -135,7 +135,9 @@ def methods_paragraph(rates: Rates, compared: bool, further: str = "") -> tuple[
     `compared` says whether groups were compared. `further` is the text of any further section.
     """
     citations = _Citations()
+    outcome = rates.subject.outcome
     parts = [
+        f"The outcome was {outcome}." if outcome else None,
         _standardization(rates, citations),
         _filters(rates),
         _confidence_intervals(rates, citations),
@@ -176,9 +178,15 @@ def _filters(rates: Rates) -> str | None:
 def _confidence_intervals(rates: Rates, citations: _Citations) -> str:
     mark = citations.cite(REFERENCES.get(rates.settings.ci))
     if rates.strata.counts.rates_only:
-        return "The data were rates without populations, so there are no intervals."
+        return "The data were rates without populations, so there are no confidence intervals."
+    events = rates.subject.events
+    if rates.strata.counts.weighted:
+        return (
+            f"The {events} were a survey's weighted totals. Their sampling error depends on the "
+            "survey's design, so no confidence intervals were calculated."
+        )
     if rates.strata.counts.estimates:
-        return "The events were modelled estimates, so no sampling error was calculated."
+        return f"The {events} were modelled estimates, so no sampling error was calculated."
     return f"{rates.settings.level} confidence intervals used the {rates.method} method{mark}."
 
 
@@ -188,7 +196,8 @@ def _comparisons(rates: Rates, citations: _Citations) -> str:
         f"Ratios of standardized rates have {method} intervals"
         f"{citations.cite(REFERENCES.get(method))}, and differences have intervals recovered from "
         f"each rate's own limits{citations.cite(REFERENCES['difference'])}; groups were taken as "
-        "independent, and no allowance was made in them for multiple comparisons."
+        "independent. The tables' intervals make no allowance for multiple comparisons; where the "
+        "text says that an interval was widened, that was by Bonferroni's correction."
     )
     if not rates.strata.counts.bands[0].is_named:
         text += (
@@ -203,5 +212,6 @@ def _small_numbers(rates: Rates, citations: _Citations) -> str | None:
         mark = citations.cite(REFERENCES.get(rule))
         return f"Rates were withheld by the {RULES[rule].name} rule{mark}."
     if rates.are_counted:
-        return f"Rates based on fewer than {FEW_EVENTS} events are marked as unreliable."
+        events = rates.subject.events
+        return f"Rates based on fewer than {FEW_EVENTS} {events} are marked as unreliable."
     return None

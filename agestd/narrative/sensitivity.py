@@ -128,10 +128,11 @@ def _no_standard_reverses(verdict: Verdict) -> _VerdictWords:
     lead = "No standard population can reverse this"
     if claim.could_be_chance:
         lead += " in these figures"
-    above = "at or above" if verdict.ties_somewhere else "above"
-    conclusion = (
-        f"{lead}: the {base.rate_name} for {higher} is {above} that for {lower} in {where}."
-    )
+    if verdict.ties_somewhere:
+        comparison = f"at least as high for {higher} as for {lower}"
+    else:
+        comparison = f"higher for {higher} than for {lower}"
+    conclusion = f"{lead}: the {base.rate_name} is {comparison} in {where}."
 
     if verdict.rests_on_suppressed_counts:
         detail = "The bounds of their ratio are left out, as they could reveal a suppressed count."
@@ -231,7 +232,8 @@ def _standards_disagree(verdict: Verdict) -> _VerdictWords:
         decimals = _decimals_to_tell_apart(rates)
         figures = " against ".join(formats.number(rate, decimals) for rate in rates)
         whom = "it" if examples else other
-        examples.append(f"{_SIDE_WORDS[side]} {whom} under {result.names[standard]} ({figures})")
+        example = f"{_SIDE_WORDS[side]} {whom} under {result.names[standard]}"
+        examples.append(example if verdict.rests_on_suppressed_counts else f"{example} ({figures})")
     conclusion = (
         f"Published standard populations disagree on the {result.base.rate_name}: {one} is "
         f"{listing(examples)}."

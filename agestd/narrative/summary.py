@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from agestd.analysis.claims import clear_gaps
+from agestd.analysis.claims import clear_gaps, clearest_gap
 from agestd.analysis.comparison import Comparison
 from agestd.analysis.decompose import Decomposition
 from agestd.analysis.direct import Rates
@@ -21,7 +21,7 @@ from agestd.model.ages import describe_ages
 from agestd.model.arrays import positions
 from agestd.model.result import Result
 from agestd.model.table import Table
-from agestd.narrative import ROUNDING_ERROR, Finding, sentences
+from agestd.narrative import ROUNDING_ERROR, Finding, ratio_evidence, sentences
 from agestd.narrative.against import against_finding
 from agestd.narrative.compare import pair_finding
 from agestd.narrative.decompose import decomposition_finding
@@ -70,7 +70,7 @@ def contents(table: Table) -> str:
     events, population = table.sums()
     totals = []
     if "events" in table.holds:
-        totals.append(counted(events, "event"))
+        totals.append(table.subject.counted(events))
     if "population" in table.holds:
         totals.append(f"a population of {amount(population)}")
     held = listing(totals) if totals else "rates"
@@ -123,7 +123,10 @@ def _compare(pairs: Comparison) -> Summary:
 def _count_comparisons(pairs: Comparison) -> Finding:
     others, ratios = pairs.groups != pairs.baselines, pairs.ratio.estimate
     compared = int((~np.isnan(ratios[others])).sum())
-    subject = f"{counted(compared, 'adjusted rate')} compared with the baseline's"
+    subject = (
+        f"{counted(compared, 'group')} compared with the baseline on the adjusted "
+        f"{pairs.rates.rate_name}"
+    )
     higher = others & (ratios > 1 + ROUNDING_ERROR)
     lower = others & (ratios < 1 - ROUNDING_ERROR)
     plain_counts = f"{higher.sum():,} came out higher and {lower.sum():,} lower"
@@ -135,10 +138,14 @@ def _count_comparisons(pairs: Comparison) -> Finding:
         "clearly lower": int((significant & lower).sum()),
     }
     reversals = pairs.findings.count("paradox") + pairs.findings.count("reversal")
+    clearest = clearest_gap(pairs)
     return Finding(
         _tally(compared, subject, clear),
-        f"As plain counts, {plain_counts}, and adjusting reverses {reversals or 'none'} of the "
-        "crude comparisons.",
+        sentences(
+            ratio_evidence(clearest, "In the clearest case") if clearest else None,
+            f"As plain counts, {plain_counts}, and adjusting reverses {reversals or 'none'} of the "
+            "crude comparisons.",
+        ),
     )
 
 
@@ -152,7 +159,8 @@ def _decompose(split: Decomposition) -> Summary:
         mostly_age = np.abs(parts["age_structure"]) > np.abs(parts["rates"])
         finding = Finding(
             "The mix of ages counts for more than the rates themselves in "
-            f"{mostly_age[known].sum():,} of {counted(known.sum(), 'gap')} from the baseline.",
+            f"{mostly_age[known].sum():,} of {counted(known.sum(), 'gap')} from the baseline's "
+            f"crude {pairs.rates.rate_name}.",
             "The split is arithmetic, not cause.",
         )
     summary = Summary(finding, ("crude_difference", "age_structure", "rates"))
@@ -168,8 +176,9 @@ def _sensitivity(result: Sensitivity) -> Summary:
         ranks = result.ranks[:, result.has_rate]
         rank_changes = (ranks != ranks[0]).any(axis=0)
         finding = Finding(
-            f"In these figures, across {counted(len(result.standards), 'standard')}, the rank "
-            f"changes for {rank_changes.sum():,} of {counted(len(rank_changes), 'group')}."
+            f"In these figures, across {counted(len(result.standards), 'standard population')}, "
+            f"the rank by {result.base.rate_name} changes for {rank_changes.sum():,} of "
+            f"{counted(len(rank_changes), 'group')}."
         )
     return Summary(finding, ("standard", "adjusted_rate"), ("rank", "lower", "upper"))
 

@@ -44,7 +44,7 @@ class Display:
         """The table as HTML, with all of its text escaped."""
         headings, columns = [], []
         for name in self.frame.columns:
-            is_numeric = name in self.number_formats or name.endswith((" interval", " CI"))
+            is_numeric = name in self.number_formats or _holds_intervals(name)
             attribute = ' class="number"' if is_numeric else ""
             headings.append(f'<th scope="col"{attribute}>{escape(name)}</th>')
             columns.append([f"<td{attribute}>{escape(text)}</td>" for text in self.texts(name)])
@@ -64,11 +64,16 @@ def spans(lower: Floats, upper: Floats, decimals: int | None) -> list[str]:
     return list(map(write, lower.tolist(), upper.tolist()))
 
 
+def _holds_intervals(heading: str) -> bool:
+    """Whether a heading is that of a column of confidence intervals, such as "95% CI"."""
+    return heading.endswith((" CI", " interval")) or "% CI" in heading
+
+
 def _says_something(name: str, cells: Any) -> bool:
     """Whether to keep a column. Those of notes, intervals and p-values go if they are empty."""
     if name == "p" or name.endswith("'s p"):
         return not np.isnan(cells).all()
-    optional = name in ("Note", "Funnel") or name.endswith((" interval", " CI"))
+    optional = name in ("Note", "Funnel") or _holds_intervals(name)
     return not optional or any(cell not in ("", "–") for cell in cells)
 
 
@@ -136,10 +141,10 @@ def comparison_table(comparison: Comparison) -> Display:
         "Group": [rates.labels[index] for index in comparison.groups],
         "Crude ratio": comparison.crude_ratio,
         "Adjusted ratio": ratio.estimate,
-        f"Ratio's {level} interval": spans(ratio.lower, ratio.upper, None),
+        f"Ratio's {level} CI": spans(ratio.lower, ratio.upper, None),
         "Ratio's p": ratio.p_value,
         "Difference": difference.estimate,
-        f"Difference's {level} interval": spans(difference.lower, difference.upper, decimals),
+        f"Difference's {level} CI": spans(difference.lower, difference.upper, decimals),
         "Difference's p": difference.p_value,
         "Finding": comparison.findings,
     }
@@ -154,7 +159,8 @@ def comparison_table(comparison: Comparison) -> Display:
         "Ratio's p": formats.p_value,
         "Difference's p": formats.p_value,
     }
-    return Display("Ratios and differences", framed(columns, order), styles)
+    title = f"Ratios and differences in the {rates.rate_name}"
+    return Display(title, framed(columns, order), styles)
 
 
 def working_table(rates: Rates, group: int) -> Display:

@@ -239,7 +239,7 @@ def _direct() -> Step:
         question="Which city will have the higher adjusted rate?",
         guesses=[*NAMES],
         right=higher_city(_LAB.x.adjusted, _LAB.y.adjusted),
-        control="Share of the standard who are old",
+        control="Share of the standard population who are old",
         positions=list(mixes),
         start=f"{STANDARD_OLD}%",
         show=show,
@@ -271,7 +271,7 @@ def _standard() -> Step:
             "Danish women in 1988 died more often than Danish men in 2012 at most ages, but less "
             f"often from age {crossing_age:g} on. Their rates cross."
         ),
-        question="Can the choice of standard decide which of them looks worse?",
+        question="Can the choice of standard population decide which of them looks worse?",
         guesses=["Yes", "No"],
         right="Yes" if verdict.kind == "disagree" else "No",
         control="Mean age of the standard",
@@ -331,8 +331,8 @@ def _indirect() -> Step:
         show=show,
         explanation=(
             "Observed ÷ expected is the standardized mortality ratio, or SMR: here "
-            f"{formats.ratio(found.ratio.estimate[0])}. Its 95% interval, the range of true values "
-            "that fit the data, is "
+            f"{formats.ratio(found.ratio.estimate[0])}. Its 95% confidence interval (CI), the "
+            "range of true values that fit the data, is "
             f"{formats.ratio_span(found.ratio.lower[0], found.ratio.upper[0])}. While that "
             "includes 1, chance could be the explanation. Compare an SMR with 1, not with another "
             "SMR."

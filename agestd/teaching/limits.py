@@ -47,7 +47,9 @@ def other_confounders() -> Step:
     pictures = dict(zip(ratios, rankings(weightings, colours_for(by_age.names)), strict=True))
 
     def show(position: str) -> Shown:
-        return Shown([pictures[position]], f"The rate is {gap(ratios[position])}.")
+        return Shown(
+            [pictures[position]], f"The {by_age.rates.rate_name} is {gap(ratios[position])}."
+        )
 
     return Step(
         setting=(
@@ -171,7 +173,7 @@ def rate_on_its_own() -> Step:
         question="Where is the risk higher?",
         guesses=guesses,
         right=guesses[-1],
-        control="Standard",
+        control="Standard population",
         positions=list(standards),
         start=next(iter(standards)),
         show=show,

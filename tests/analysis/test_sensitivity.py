@@ -25,7 +25,8 @@ def test_eurostat_2019_matches_figures_worked_out_independently(shared):
         shared / "real/eurostat/pop_deaths_2011_2023_user_tidied.csv", where={"year": 2019}
     )
     assert verdict_finding(verdict(result, "France", "Iceland")).headline == (
-        "Published standards disagree: France is above Iceland under Segi-Doll World 1960 "
+        "Published standard populations disagree on the death rate: France is above Iceland under "
+        "Segi-Doll World 1960 "
         "(294.7 against 276.2) and below it under European 2013 (818.2 against 864.1)."
     )
     changes = result.changes_of_order(result.ids.index("segi"), result.ids.index("esp2013"))
@@ -98,9 +99,9 @@ def test_the_dial_reaches_each_mean_age_and_passes_through_the_standard():
 @pytest.mark.parametrize(
     ("events", "words"),
     [
-        ([[2, 4], [1, 1]], "No standard can reverse this"),
+        ([[2, 4], [1, 1]], "No standard population can reverse this"),
         ([[0, 4], [0, 1]], "at or above"),
-        ([[1, 90], [2, 10]], "All published standards agree"),
+        ([[1, 90], [2, 10]], "All published standard populations agree"),
         ([[3, 4], [3, 4]], "tie under any standard"),
     ],
 )

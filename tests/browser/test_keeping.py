@@ -146,7 +146,7 @@ def test_back_and_forward_follow_every_change(open_page):
         ("back", "standard population: US 2000"),
         ("back", "standard population: Mean of"),
         ("forward", "standard population: US 2000"),
-        ("forward", "No standard can"),
+        ("forward", "No standard population can"),
     ):
         getattr(visit.page, f"go_{move}")()
         visit.sees(words)

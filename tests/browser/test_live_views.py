@@ -125,7 +125,7 @@ def test_present_tells_the_story_with_the_arrow_keys_and_fills_the_screen(open_p
         "The older group",
         "in all 19 age bands",
         "61% higher",
-        "No standard can reverse",
+        "No standard population can reverse",
     ):
         visit.page.keyboard.press("ArrowRight")
         expect(visit.main.locator("h2")).to_contain_text(words)
@@ -182,5 +182,5 @@ def test_a_link_or_back_is_obeyed_in_the_middle_of_a_glide(open_page):
     shows(visit, 0, figures("us2000"))
     visit.settle()
     visit.page.get_by_role("button", name="WHO").click()
-    visit.go("Sensitivity").sees("No standard can reverse")
+    visit.go("Sensitivity").sees("No standard population can reverse")
     expect(visit.page).to_have_url(re.compile(r"sensitivity\?standard=who2000$"))

@@ -19,13 +19,13 @@ def test_real_cases_never_leave_the_crude_message_alone(open_page):
     )
     visit.click("2. Split by age").sees("higher for Unvaccinated in both", "less likely to die")
     visit.pick("Case", "Whickham").click("3. Adjusted").sees("a reversal, not a strict paradox")
-    visit.click("Why they differ").sees("+7.63 from the mix of ages", "−4.51")
+    visit.click("Why they differ").sees("ages raises it by 7.63", "lower it by 4.51")
 
 
 def test_a_real_flip_needs_no_upload_and_the_dial_crosses_it(open_page):
-    visit = open_page("sensitivity").sees("No standard can reverse this")
+    visit = open_page("sensitivity").sees("No standard population can reverse this")
     visit.click("Or Danish women in 1988 against Danish men in 2012")
-    visit.sees("Published standards disagree: Women, 1988 is above Men, 2012", "now 0.96")
+    visit.sees("disagree on the death rate: Women, 1988 is above Men, 2012", "now 0.96")
     visit.slide("Mean age", "Home").sees("now 1.")
 
 

@@ -71,7 +71,7 @@ def test_the_pair_keeps_its_order_when_the_ages_change():
 
 
 def test_a_group_without_events_is_said_to_have_none():
-    assert "no events for B. For A" in words(
+    assert "no deaths for B. For A" in words(
         visit("compare", upload=HEADER + A + "B,0-64,0,50\nB,65+,0,200\n")
     )
 
