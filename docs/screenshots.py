@@ -57,7 +57,7 @@ def first_ten_minutes(browser: Browser, address: str) -> None:
     """Follow docs/first-ten-minutes.md, and fail if the app does not show what it quotes."""
     visit = Visit(browser, address, height=940)
     visit.go("Data").upload(DOCS / "examples" / "two_towns.csv")
-    visit.sees("1,920 events and a population of 207,850", "What was changed or left out")
+    visit.sees("1,920 deaths and a population of 207,850", "What was changed or left out")
     save(visit, "first-data")
 
     visit.page.set_viewport_size({"width": 1366, "height": 840})

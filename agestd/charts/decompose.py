@@ -120,14 +120,16 @@ def gap_waterfall(split: Decomposition, colours: Mapping[str, str]) -> Picture:
         return Bar(label, float(rates.crude[group]), colours.get(label, GREY))
 
     steps = [Bar(part.name, float(split.parts[part.key][0]), part.colour) for part in _parts(split)]
+    decimals = formats.common_decimals(np.array([step.value for step in steps]))
+    gap = formats.number(float(split.crude_difference[0]), decimals, sign=True)
     return waterfall(
         crude_bar(pair.baselines[0]),
         steps,
         crude_bar(pair.groups[0]),
-        title=f"From one crude {rates.rate_name} to the other",
+        title=f"From one crude {rates.rate_name} to the other: {gap}",
         subtitle=basis(rates, with_standard=False, with_interval=False),
         axis_title=rate_axis_title(rates),
-        decimals=formats.common_decimals(np.array([step.value for step in steps])),
+        decimals=decimals,
     )
 
 

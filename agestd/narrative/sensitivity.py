@@ -139,6 +139,8 @@ def _no_standard_reverses(verdict: Verdict) -> _VerdictWords:
     elif high > 0 and np.isfinite(low):
         if np.isinf(high):
             bounds = f"at least {formats.ratio(low)}"
+        elif formats.ratio(low) == formats.ratio(high):
+            bounds = f"at {formats.ratio(low)}"
         else:
             bounds = f"between {formats.ratio(low)} and {formats.ratio(high)}"
         detail = (

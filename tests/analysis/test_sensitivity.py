@@ -100,7 +100,7 @@ def test_the_dial_reaches_each_mean_age_and_passes_through_the_standard():
     ("events", "words"),
     [
         ([[2, 4], [1, 1]], "No standard population can reverse this"),
-        ([[0, 4], [0, 1]], "at or above"),
+        ([[0, 4], [0, 1]], "at least as high"),
         ([[1, 90], [2, 10]], "All published standard populations agree"),
         ([[3, 4], [3, 4]], "tie under any standard"),
     ],

@@ -6,7 +6,7 @@ from tests.support import HEADER, A, B
 
 
 def test_a_second_standard_replaces_the_first(open_page):
-    visit = open_page("data").upload(HEADER + A + B).sees("204 events").go("Compare")
+    visit = open_page("data").upload(HEADER + A + B).sees("204 deaths").go("Compare")
     for name, old in (("first", 20), ("second", 50)):
         visit.click("Edit or upload a standard").upload(
             f"age,weight\n0-64,{100 - old}\n65+,{old}\n",

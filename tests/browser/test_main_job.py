@@ -22,7 +22,7 @@ def test_compare_as_the_first_visit_to_a_fresh_server(open_page):
 
 def test_eurostat_from_upload_to_download(open_page, shared):
     visit = open_page("data").upload(shared / "real/eurostat/pop_deaths_2011_2023_user_tidied.csv")
-    visit.sees("60,555,357 events").go("Compare").pick("Year", "2019").standard("European")
+    visit.sees("60,555,357 deaths").go("Compare").pick("Year", "2019").standard("European")
     expect(visit.row("Italy")).to_contain_text("1,060.6822.9")
     expect(visit.row("Ireland")).to_contain_text("626.7897.8")
     visit.standard("Segi").go("Home").go("Data").sees("60,555,357").go("Compare")
@@ -32,7 +32,7 @@ def test_eurostat_from_upload_to_download(open_page, shared):
 
 
 def test_bad_files_name_the_row_and_keep_the_previous_data(open_page):
-    visit = open_page("data").upload(HEADER + A + B, "good.csv").sees("204 events")
+    visit = open_page("data").upload(HEADER + A + B, "good.csv").sees("204 deaths")
     for text, message in (
         (HEADER + A + "B,0-64,-4,20\n", "row 4: “-4” in column “deaths” is negative"),
         (HEADER + A + "A,60-64,4,20\n", "rows 2 and 4: the age bands 60–64 and 0–64 overlap"),
@@ -45,7 +45,7 @@ def test_bad_files_name_the_row_and_keep_the_previous_data(open_page):
 
 
 def test_a_standard_uploaded_in_the_sidebar(open_page):
-    visit = open_page("data").upload(HEADER + A + B).sees("204 events").go("Compare")
+    visit = open_page("data").upload(HEADER + A + B).sees("204 deaths").go("Compare")
     visit.click("Edit or upload a standard").upload(
         "age,weight\n0-64,80\n65+,20\n", "mine.csv", visit.page.get_by_role("dialog")
     )
@@ -64,11 +64,11 @@ def test_the_age_range_slider_and_typed_cells_survive_a_change_of_page(open_page
 
 def test_two_files_in_turn_and_a_corrected_age(open_page, shared):
     visit = open_page("data").upload(shared / "real/destatis/12613-0003.csv").sees("only events")
-    visit.upload(shared / "real/destatis/12411-0005.csv").sees("4,591,592 events and a population")
+    visit.upload(shared / "real/destatis/12411-0005.csv").sees("4,591,592 deaths and a population")
     visit.upload(HEADER + "A,young,10,10000\nA,65+,30,1000\n").sees("“young” is not an age band")
     visit.main.get_by_placeholder("A band, such as").fill("0-64")
     visit.page.keyboard.press("Enter")
-    visit.sees("40 events and a population of 11,000")
+    visit.sees("40 deaths and a population of 11,000")
 
 
 def test_dragging_over_cells_reads_a_table_whose_recipe_reads_the_next(open_page):
@@ -88,7 +88,7 @@ def test_dragging_over_cells_reads_a_table_whose_recipe_reads_the_next(open_page
         visit.settle()
         visit.main.get_by_role("button", name=name, exact=True).click()
         visit.settle()
-    recipe = visit.sees("40 events and a population of 24,000").download("recipe").decode()
+    recipe = visit.sees("40 deaths and a population of 24,000").download("recipe").decode()
     visit.upload(recipe, "recipe.json").sees("Following the recipe")
     files = {"next.csv": memo.replace("20000", "21000"), "recipe.json": recipe}
     visit.upload(

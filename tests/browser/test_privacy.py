@@ -37,11 +37,11 @@ def test_one_visitors_upload_is_never_anothers(open_page):
     first = (
         open_page("data")
         .upload(HEADER + A.replace("A", "Secret") + B)
-        .sees("204 events")
+        .sees("204 deaths")
         .go("Compare")
     )
     second = open_page("", first.page.url).sees("never go into a link", "Kazakhstan")
-    second.go("Data").upload(HEADER + A.replace("A", "Public") + B).sees("204 events").go("Compare")
+    second.go("Data").upload(HEADER + A.replace("A", "Public") + B).sees("204 deaths").go("Compare")
     for visit, own, other in (
         (second, "Public", "Secret"),
         (first.pick("Unit", "Per 1,000"), "Secret", "Public"),

@@ -58,7 +58,7 @@ def test_back_undoes_a_choice_and_leaves_the_page(open_page):
         if not visit.page.url.endswith("per=100"):
             visit.page.go_back()
             visit.settle()
-    visit.sees("Per 100 · all ages", "Age-adjusted risk of death")
+    visit.sees("Per 100 · all ages", "Age-adjusted death rate")
 
 
 def test_presenting_and_coming_back(open_page):

@@ -40,7 +40,7 @@ def test_bad_data_leave_the_previous_data_loaded(bad):
 
 def test_a_question_is_answered_with_one_click():
     app = visit("data", upload="age,cases,deaths,population\n0-64,99,10,10000\n65+,99,30,1000\n")
-    assert "40 events" in words(press(app, "deaths"))
+    assert "40 deaths" in words(press(app, "deaths"))
 
 
 def test_a_role_can_be_corrected_and_the_correction_undone():
@@ -54,7 +54,7 @@ def test_the_second_half_completes_the_first():
     app = visit("data", upload="age,deaths\n0-64,10\n65+,30\n")
     assert "only events" in words(app)
     bring(app, "age,population\n0-64,10000\n65+,1000\n")
-    assert "40 events and a population of 11,000" in words(app)
+    assert "40 deaths and a population of 11,000" in words(app)
 
 
 def test_typed_rows_become_the_data():
