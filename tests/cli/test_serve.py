@@ -111,7 +111,7 @@ def test_memory_levels_off_as_visitors_come_and_go():
             with connected(server) as socket:
                 caller = Caller(socket, "data", "tab.data=type")
                 caller.paste(text)
-                assert "160,000 events" in " ".join(caller.findings)
+                assert "160,000 deaths" in " ".join(caller.findings)
             sizes.append(psutil.Process(server.process.pid).memory_info().rss / 1e6)
     # Keeping the last 25 visitors' text and tables would take over 400 MB.
     assert max(sizes[25:]) - max(sizes[:25]) < 120
