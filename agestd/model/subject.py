@@ -11,7 +11,7 @@ ALL_DEATHS, SOME_DEATHS, CASES, UNKNOWN = "all-deaths", "deaths", "cases", "unkn
 KINDS = {
     ALL_DEATHS: "Deaths from all causes",
     SOME_DEATHS: "Deaths from some causes",
-    CASES: "Cases, or anything else but deaths",
+    CASES: "Cases, not deaths",
     UNKNOWN: "Not known",
 }
 MOST_CHARACTERS = 300

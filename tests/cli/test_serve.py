@@ -38,9 +38,11 @@ def test_the_wheel_installs_one_name_and_serves_the_whole_app_on_loopback(tmp_pa
     }
     wheel.extractall(tmp_path)
     index = tmp_path / "agestd/_app/sample_data/index.toml"  # marked, to prove which copy is served
-    index.write_text(index.read_text("utf-8").replace("death rate", "wheel rate"), "utf-8")
+    index.write_text(
+        index.read_text("utf-8").replace('outcome = "deaths"', 'outcome = "wheel deaths"'), "utf-8"
+    )
     with serving(PYTHONPATH=str(tmp_path)) as server, connected(server) as socket:
-        assert "adjusted wheel rate" in Caller(socket, "trends", "data=denmark").findings[0]
+        assert "wheel death rate" in Caller(socket, "trends", "data=denmark").findings[0]
         listening = [
             c.laddr.ip
             for c in psutil.Process(server.process.pid).net_connections()

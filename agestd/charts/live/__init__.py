@@ -19,6 +19,8 @@ from agestd.narrative import Finding
 
 _FOLDER = Path(__file__).parent
 _IMPORT = re.compile(r'^import \{[^}]*\} from "\.[^"]*";\n', re.MULTILINE)
+# Comments on lines of their own, and indentation, are a third of what each visitor would download.
+_NOT_NEEDED = re.compile(r"^ *(//[^\n]*\n|/\*\*.*?\*/\n)|^ +", re.MULTILINE | re.DOTALL)
 # A cached picture may get a new frame in every run, and is still turned into JSON only once.
 _whole_pictures: WeakKeyDictionary[Picture, str] = WeakKeyDictionary()
 
@@ -193,7 +195,7 @@ def script() -> str:
     imported constant or class while it is still loading.
     """
     texts = [path.read_text("utf-8") for path in sorted(_FOLDER.rglob("*.js"))]
-    return _IMPORT.sub("", "\n".join(texts))
+    return _NOT_NEEDED.sub("", _IMPORT.sub("", "\n".join(texts)))
 
 
 @cache
