@@ -252,6 +252,18 @@ _meaning = together(
         help="Use this part of the population file, where only that file has the column.",
     ),
     option(
+        "--other-years",
+        heading=Heading.MEANING,
+        type=click.Choice(CHOICES["other_years"]),
+        help="For years that have no population, interpolate it or use the nearest year's.",
+    ),
+    option(
+        "--overlap",
+        heading=Heading.MEANING,
+        type=click.Choice(CHOICES["overlap"]),
+        help="Which file's figures to use where several have the same group and differ.",
+    ),
+    option(
         "--keep-totals",
         heading=Heading.MEANING,
         is_flag=True,

@@ -40,6 +40,8 @@ def read(
     estimates: bool = False,
     evidence: str | None = None,
     population_where: Mapping[str, str] | None = None,
+    other_years: str | None = None,
+    overlap: str | None = None,
     count_where: Mapping[str, str] | None = None,
     dates: str | None = None,
     about: Mapping[str, str] | None = None,
@@ -103,6 +105,11 @@ def read(
         for a survey's weighted totals. Only counts get confidence intervals.
     population_where
         Column to value, or to "all", where only the population has that column.
+    other_years
+        For years with events and no population: "interpolate" it, or use the "nearest" year's.
+    overlap
+        Where files differ for the same group: use the "first" or the "last" file's figures, or
+        keep the files "separate".
     count_where
         In a list of people, the column and value that mark an event; "all" counts every row.
     dates

@@ -14,7 +14,16 @@ from agestd.model.seasons import PART_OF_YEAR
 from agestd.model.table import Table, match_name
 from agestd.model.words import is_part_of_year
 from agestd.reading.combining.files import Reading
-from agestd.reading.context import DATES, EVIDENCE, HOLDS, MEASURES, Context, Corrections
+from agestd.reading.context import (
+    DATES,
+    EVIDENCE,
+    HOLDS,
+    MEASURES,
+    OTHER_YEARS,
+    OVERLAPS,
+    Context,
+    Corrections,
+)
 from agestd.reading.detecting.age_codes import AGE_NUMBERS
 from agestd.reading.files.sources import File, load
 from agestd.reading.project import is_project, open_project, table_in
@@ -30,6 +39,8 @@ CHOICES = {
     "dash": ("zero", "missing"),
     "evidence": tuple(EVIDENCE),
     "dates": tuple(DATES),
+    "overlap": tuple(OVERLAPS),
+    "other_years": tuple(OTHER_YEARS),
 }
 _NUMBERS = ("rate_per", "population_scale", "hidden_max", "header_row")
 _TEXTS = ("sheet", "population_sheet", "encoding", "separator")

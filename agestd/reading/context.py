@@ -48,6 +48,17 @@ EVIDENCE = {
     "estimates": "Modelled estimates",
     "weighted": "A survey's weighted totals",
 }
+# What to do where two files have different figures for the same group.
+OVERLAPS = {
+    "last": "Those of the file given last",
+    "first": "Those of the file given first",
+    "separate": "Both: the files are about different people or causes",
+}
+# Where to get a population for the years that the population's table lacks.
+OTHER_YEARS = {
+    "interpolate": "Interpolate between the years given",
+    "nearest": "Use the population of the nearest year",
+}
 DATES = {"day-first": "Day first: 31/12/2020", "month-first": "Month first: 12/31/2020"}
 
 
@@ -75,6 +86,8 @@ class Corrections(TypedDict, total=False):
     estimates: bool
     evidence: str
     population_where: Mapping[str, str]
+    other_years: str
+    overlap: str
     count_where: Mapping[str, str]
     dates: str
     about: Mapping[str, str]

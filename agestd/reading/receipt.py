@@ -8,6 +8,7 @@ from agestd.reading.context import LABEL_ROLES
 from agestd.reading.recipe import Plan
 
 _MARKS = (ESTIMATES_COLUMN, WEIGHTED_COLUMN)
+_MOST_UNUSED = 12
 _TITLES = {
     "events": "Events:",
     "rate": "Rates:",
@@ -26,7 +27,7 @@ def receipt(table: Table, plans: Sequence[Plan], files: Sequence[str]) -> Receip
     if table.group_columns:
         sentences.append(f"Groups: {listing(map(quoted, _groups(table)), 4)}.")
     if unused := _unused_columns(table, plans):
-        sentences.append(f"Not used: {listing(dict.fromkeys(map(quoted, unused)))}.")
+        sentences.append(f"Not used: {listing(dict.fromkeys(map(quoted, unused)), _MOST_UNUSED)}.")
     words = " ".join(sentences).split()  # a heading may have a line break in it
     return Receipt(" ".join(words))
 

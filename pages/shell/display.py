@@ -19,7 +19,7 @@ from agestd.narrative.glossary import terms_in
 from agestd.narrative.tables import Display, Format
 from agestd.reading.standard import GROUP_PREFIX
 from agestd.samples import Sample
-from pages.shell import app_settings, controls, markdown, record
+from pages.shell import app_settings, controls, drafting, markdown, record
 from pages.shell.controls import presenting
 from pages.shell.datasets import Dataset, offer_sample
 from pages.shell.markdown import escape
@@ -127,6 +127,8 @@ def apply_remedy(remedy: Remedy) -> None:
         app_settings.REFERENCE.store([GROUP_PREFIX + label for label in remedy.values])
     elif remedy.option == "exclude":
         app_settings.TREND_EXCLUDED.store(remedy.values)
+    elif remedy.option == "other_years":
+        drafting.correct(remedy.option, remedy.values[0])
     elif remedy.option == "time":
         app_settings.TREND_TIME.store(remedy.values)
     else:

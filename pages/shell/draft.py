@@ -56,12 +56,19 @@ class Draft:
         return table.has_counts or table.is_ready_made or has_rates_and_weights
 
     @property
+    def has_implied_population(self) -> bool:
+        """Whether the population was only worked out from the events and their rates."""
+        return any(plan.using("events") and plan.using("rate") for plan in self.plans)
+
+    @property
     def awaits_partner(self) -> bool:
         """Whether this may be one half of a pair, such as events without their population."""
         if isinstance(self.problem, Question) and self.problem.option == "holds":
             return True
         # A list of people serves alone, but may be meant to go with a population.
         if len(self.files) == 1 and any(plan.using("outcome") for plan in self.plans):
+            return True
+        if self.has_implied_population:
             return True
         return self.table is not None and not self.is_complete
 

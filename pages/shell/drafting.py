@@ -77,7 +77,8 @@ def begin(dropped: Sequence[File]) -> None:
 
 
 def _is_other_half(fresh: Draft, earlier: Draft) -> bool:
-    if fresh.is_complete or not (fresh.awaits_partner and earlier.awaits_partner):
+    stands_alone = fresh.is_complete and not fresh.has_implied_population
+    if stands_alone or not (fresh.awaits_partner and earlier.awaits_partner):
         return False
     if fresh.table is None:
         is_sent_again = fresh.files[0].name in [file.name for file in earlier.files]

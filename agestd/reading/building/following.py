@@ -5,10 +5,12 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from agestd.errors import counted, listing, quoted
 from agestd.model.arrays import Floats
 from agestd.model.words import is_unstated, kind_of
+from agestd.reading.building.implied_population import with_implied_population
 from agestd.reading.building.records import Records
 from agestd.reading.building.selecting import Selection, select
 from agestd.reading.building.values import (
@@ -53,6 +55,10 @@ def records_of(plan: Plan, sheet: Sheet, context: Context) -> list[Records]:
     parts = _records_by_measure(labelled, numbers, selection, context)
     parts = _merge_aligned(parts)
     _add_survivors_to_events(parts, context)
+    if not any("population" in part.values for part in parts):
+        parts = _rates_beside_events(parts, context)
+        totals = [text for text, meaning in plan.ages.items() if meaning in ("total", "unknown")]
+        parts[0] = with_implied_population(parts[0], parts[0].age.among(totals), context)
     parts[0] = _with_implied_causes(parts[0], parts[1:])
     if "events" in parts[0].values and len(parts[0]) == len(labelled):
         _add_columns_about_events(parts[0], numbers)
@@ -271,6 +277,27 @@ def _add_survivors_to_events(parts: Sequence[Records], context: Context) -> None
                 "group, or give the population."
             )
         part.values["population"] = part.values.pop("survivors") + part.values["events"]
+
+
+def _rates_beside_events(parts: list[Records], context: Context) -> list[Records]:
+    """Give each count of events its rate, where the rates are on other rows or in another order."""
+    events = parts[0]
+    rates = next((part for part in parts[1:] if "rate" in part.values), None)
+    if rates is None or "events" not in events.values:
+        return parts
+    if rates.labels.keys() != events.labels.keys() or rates.has_duplicates():
+        raise context.error(
+            "the rates do not pair up with the events. Give both for each group, or give the "
+            "population."
+        )
+
+    def cells_of(part: Records) -> pd.MultiIndex:
+        columns = [part.age, *(part.labels[name] for name in events.labels)]
+        return pd.MultiIndex.from_arrays([column.as_array() for column in columns])
+
+    partner = cells_of(rates).get_indexer(cells_of(events))
+    events.values["rate"] = np.where(partner >= 0, rates.values["rate"][partner], np.nan)
+    return [part for part in parts if part is not rates]
 
 
 def _with_implied_causes(events: Records, others: Sequence[Records]) -> Records:

@@ -6,14 +6,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from agestd.errors import amount, counted
-from agestd.model.arrays import Ints, Mask, combine_codes, sum_by
-from agestd.model.words import TOTAL_HINT, TOTAL_LETTERS, is_part_of_year, is_total, kind_of, plain
+from agestd.errors import amount, counted, listing
+from agestd.model.arrays import Ints, Mask, combine_codes
+from agestd.model.words import TOTAL_HINT, TOTAL_LETTERS, is_part_of_year, is_total, kind_of
 from agestd.reading.building.age_rows import ALL_AGES, UNKNOWN_AGE
 from agestd.reading.building.records import Grouping, Records
 from agestd.reading.context import Context
 
 _ROUNDING = 1e-3  # the share by which a total may differ from its parts
+_ROUNDED_RATES = 0.01
+_MOST_AGES = 0.8
 _MANY_PARTS_MISSING = 0.9  # parts that come to less than this share cannot replace their total
 
 
@@ -59,6 +61,7 @@ def check_totals(
     if len(total_rows) > 1:
         _drop_totals_within_totals(records, total_rows, totals)
     _report(int(totals.drop.sum()), mismatches, context)
+    _name_dropped_groups(records, total_rows, totals.drop & ~all_ages, context)
     return totals
 
 
@@ -70,7 +73,7 @@ def _rows_labelled_total(records: Records, all_ages: Mask) -> dict[str, Mask]:
         labels = {
             label
             for label in column.matching(TOTAL_HINT, TOTAL_LETTERS)
-            if is_total(label, of_sex) and not _only_named_total(records, name, label)
+            if is_total(label, of_sex) and _could_be_total(records, name, label)
         }
         has_blank = all_ages.any() and "(blank)" in column.levels
         if has_blank and all_ages[column.among(["(blank)"])].all():
@@ -80,18 +83,29 @@ def _rows_labelled_total(records: Records, all_ages: Mask) -> dict[str, Mask]:
     return found
 
 
-def _only_named_total(records: Records, name: str, label: str) -> bool:
-    """True of "Total tumours" where the numbers show it to be one group like the others."""
-    words = plain(label).split()
-    if len(words) < 2 or words[0] != "total" or is_total(" ".join(["all", *words[1:]])):
-        return False
+def _could_be_total(records: Records, name: str, label: str) -> bool:
+    """False where the numbers show a label such as "Total tumours" to be a group like the rest."""
     column = records.labels[name]
-    if "rate" in records.values:
-        return kind_of(name, column.levels) == "cause"
-    sums = sum_by(column.codes, np.nan_to_num(records.first_measure), len(column.distinct))
-    codes = dict(zip(column.levels, column.used, strict=True))
-    others = [code for text, code in codes.items() if not is_total(text)]
-    return bool(sums[codes[label]] < sums[others].max(initial=0))
+    cells = records.group_without([name], with_age=True)
+    measure = "rate" if "rate" in records.values else next(iter(records.values))
+    values = records.values[measure]
+    is_labelled = column.among([label]) & ~np.isnan(values)
+    is_part = ~column.among([label]) & ~column.where(is_total) & ~np.isnan(values)
+    compared = is_labelled & cells.any(is_part)
+    if not compared.any():
+        return True
+    largest, smallest = np.zeros(cells.size), np.full(cells.size, np.inf)
+    np.maximum.at(largest, cells.codes[is_part], values[is_part])
+    np.minimum.at(smallest, cells.codes[is_part], values[is_part])
+    own, places = values[compared], cells.codes[compared]
+    if measure != "rate":
+        return bool(own.sum() >= (1 - _ROUNDING) * largest[places].sum())
+    if kind_of(name, column.levels) == "cause":  # their rates add up
+        parts = cells.sum(np.where(is_part, values, 0))[places]
+        return bool(np.isclose(own.sum(), parts.sum(), rtol=_ROUNDED_RATES))
+    # The rate of several groups together lies between their own.
+    low, high = smallest[places] * (1 - _ROUNDED_RATES), largest[places] * (1 + _ROUNDED_RATES)
+    return bool(((low <= own) & (own <= high)).mean() >= _MOST_AGES)
 
 
 def _parts_fall_short(records: Records, name: str, is_sum: Mask, is_cause: bool) -> bool:
@@ -103,7 +117,7 @@ def _parts_fall_short(records: Records, name: str, is_sum: Mask, is_cause: bool)
     cells = records.group_without([name], with_age=True)
     comparable = cells.any(is_sum) & cells.any(~is_sum) & ~cells.any(np.isnan(values))
     parts, total = values[comparable & ~is_sum].sum(), values[comparable & is_sum].sum()
-    may_nest = is_cause and not is_part_of_year(name)
+    may_nest = by_events and not is_part_of_year(name)
     too_few = parts < _MANY_PARTS_MISSING * total
     too_many = may_nest and _MANY_PARTS_MISSING * parts > total
     return bool(too_few or too_many)
@@ -222,6 +236,16 @@ def _once_for_all_causes(records: Records, parts: Mask, causes: Sequence[str]) -
     once = np.zeros(len(records), dtype=bool)
     once[np.flatnonzero(parts)[first]] = True
     return once
+
+
+def _name_dropped_groups(
+    records: Records, total_rows: Mapping[str, Mask], dropped: Mask, context: Context
+) -> None:
+    names = []
+    for name, rows in total_rows.items():
+        names += [f"{name} = {label}" for label in records.labels[name][rows & dropped].levels]
+    if names:
+        context.note(f"The groups that were left out as totals are {listing(names)}.")
 
 
 def _report(dropped: int, mismatches: Sequence[_Mismatch], context: Context) -> None:

@@ -16,6 +16,7 @@ from agestd.reading.files.numbers import UNCALCULATED, Kind
 
 _WONDER_HIDDEN_MAX = 9  # CDC WONDER writes "Suppressed" for counts up to this
 _LARGEST, _SMALLEST = 1e15, 1e-15
+_NEARLY_NOBODY = 8  # people; codes for a missing number start at -9
 _OTHERS_SHOWN = 5
 
 
@@ -124,6 +125,8 @@ def read_values(
     kind, value = _kinds_and_values(field, marks)
     used = np.zeros(len(kind), dtype=bool)
     used[column.codes[needed]] = True
+    if field.role == "population":
+        _zero_small_negatives(value, used, context)
     for problem, bad in _problems(field, kind, value).items():
         if (bad & used).any():
             _report_cells(field, column.flagged(bad & used), problem, rows, context)
@@ -141,6 +144,18 @@ def read_values(
     value[suppressed] = np.nan
     upper_bounds = bound.take(column.codes) if (suppressed & used).any() else None
     return Values(value.take(column.codes), upper_bounds)
+
+
+def _zero_small_negatives(people: Floats, used: Mask, context: Context) -> None:
+    """Take as zero an estimate just below it, in a column whose other numbers come close to it."""
+    small = used & (np.abs(people) <= _NEARLY_NOBODY)
+    negative = small & (people < 0)
+    if negative.any() and (small & (people >= 0)).any():
+        people[negative] = 0
+        context.caution(
+            "Some populations are just below zero, as estimates for tiny groups can be, and were "
+            "taken as zero. If such a number means “unknown”, leave its cell blank."
+        )
 
 
 def _all_possible(values: Floats) -> bool:

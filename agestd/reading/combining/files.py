@@ -6,7 +6,7 @@ from functools import partial
 from itertools import chain
 from pathlib import Path
 
-from agestd.errors import InputError, Question, listing, quoted, together
+from agestd.errors import Caution, InputError, Question, listing, quoted, together
 from agestd.model.table import Table, match_name
 from agestd.reading.combining import choosing
 from agestd.reading.combining.choosing import Holding, UnreadableTables
@@ -110,6 +110,12 @@ class Reading:
         if errors:
             raise together(errors)
         has_population = any("population" in holding.holds for holding in found[-1])
+        if not any("population" in holding.holds for of_file in found for holding in of_file):
+            context = found[-1][0].pieces[0].context
+            raise context.error(
+                "this file was given as the population, but none of its columns was read as one. "
+                "Say which column is, or give the right file."
+            )
         holdings = []
         for role, of_file in zip(roles, found, strict=True):
             for holding in of_file:
@@ -281,7 +287,11 @@ def _naming(source: str, notes: list[str]) -> list[str]:
     """Put the source's name, if it has one, before each note. A caution stays a caution."""
     if not source:
         return notes
-    return [type(note)(f"{source}: {note}") for note in notes]
+    named: list[str] = []
+    for note in notes:
+        text = f"{source}: {note}"
+        named.append(Caution(text, *note.remedies) if isinstance(note, Caution) else text)
+    return named
 
 
 def _size(holding: Holding) -> float:

@@ -7,12 +7,13 @@ from difflib import SequenceMatcher
 import numpy as np
 import pandas as pd
 
-from agestd.errors import Answer, InputError, Question, counted, listing, quoted
+from agestd.errors import Answer, Caution, InputError, Question, Remedy, counted, listing, quoted
 from agestd.model.arrays import Ints
 from agestd.model.counts import find_level, labels_of, on_shared_bands
 from agestd.model.matching import canonical_levels, match_rows, pair_columns
 from agestd.model.periods import read_periods
 from agestd.model.table import Table
+from agestd.reading.combining.other_years import remedies_for_other_years, with_other_years
 from agestd.reading.context import Context
 
 _ADDED_UP = "all"  # as a value of population_where
@@ -25,6 +26,7 @@ def match_groups(events: Table, population: Table, context: Context) -> tuple[Ta
     """Both tables with the same series, row for row. Whatever has no partner is left out."""
     pairs = _paired_columns(events, population, context)
     population = _sum_years_into_periods(events, population, pairs, context)
+    population = with_other_years(events, population, pairs, context)
     _ask_if_labels_differ(events, population, pairs, context)
     causes = list(events.causes)
     for ours, theirs in pairs.items():
@@ -35,9 +37,10 @@ def match_groups(events: Table, population: Table, context: Context) -> tuple[Ta
     events = _pool_unmatched(events, list(pairs), context)
     partner = match_rows(events.keys, population.keys, pairs, context.notes)
     matched = partner >= 0
+    remedies = [] if matched.all() else remedies_for_other_years(events, population, pairs)
     if not matched.any():
-        raise _nothing_matches(events, population, pairs)
-    _note_unmatched(events, population, partner, context)
+        raise _nothing_matches(events, population, pairs, remedies)
+    _note_unmatched(events, population, partner, remedies, context)
     return events.take(matched), population.take(partner[matched])
 
 
@@ -212,25 +215,30 @@ def _follows_from(keys: pd.DataFrame, name: str, others: Sequence[str]) -> bool:
     return len(keys[[*others, name]].drop_duplicates()) == len(keys[list(others)].drop_duplicates())
 
 
-def _nothing_matches(events: Table, population: Table, pairs: _Pairs) -> InputError:
+def _nothing_matches(
+    events: Table, population: Table, pairs: _Pairs, remedies: Sequence[Remedy]
+) -> InputError:
     for ours, theirs in pairs.items():
         left, right, _ = canonical_levels(events.keys[ours], population.keys[theirs])
         if not set(left) & set(right) and events.kinds[ours] != "time":
             return _labels_differ(events.levels[ours], population.levels[theirs], {})
     of_events = listing(map(quoted, labels_of(events.keys)), 3)
     of_population = listing(map(quoted, labels_of(population.keys)), 3)
-    return InputError(
-        f"The events are for {of_events}, but the population is for {of_population}. Use the same "
-        "labels in both."
-    )
+    text = f"The events are for {of_events}, but the population is for {of_population}."
+    if not remedies:
+        return InputError(f"{text} Use the same labels in both.")
+    choices = {remedy.label: remedy.values[0] for remedy in remedies}
+    return Question(f"{text} Give it for the same years, or estimate it.", "other_years", choices)
 
 
-def _note_unmatched(events: Table, population: Table, partner: Ints, context: Context) -> None:
+def _note_unmatched(
+    events: Table, population: Table, partner: Ints, remedies: Sequence[Remedy], context: Context
+) -> None:
     unmatched = partner < 0
     if unmatched.any():
         lost = counted(events.cells.events[unmatched].sum(), "event")
         names = listing(map(quoted, np.array(labels_of(events.keys))[unmatched]), 8)
-        context.caution(f"Left out {lost} with no matching population: {names}.")
+        context.note(Caution(f"Left out {lost} with no matching population: {names}.", *remedies))
     unused = np.setdiff1d(np.arange(len(population.keys)), partner)
     if len(unused) > 0:
         names = listing(map(quoted, np.array(labels_of(population.keys))[unused]))

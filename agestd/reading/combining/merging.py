@@ -8,7 +8,7 @@ from agestd.reading.building.records import Records
 from agestd.reading.combining.cases import count_cases
 from agestd.reading.combining.choosing import Holding
 from agestd.reading.combining.joining import join
-from agestd.reading.combining.stacking import stack
+from agestd.reading.combining.stacking import stack_files
 from agestd.reading.context import Context
 from agestd.reading.detecting.fields import unique_name
 
@@ -28,14 +28,14 @@ def merge(holdings: Sequence[Holding], context: Context) -> Table:
     counts = next(iter(by_measures.values()), {})
     if len(counts) == len(people) > 1:
         counts, people = _named_by_difference(counts), _named_by_difference(people)
-    population = stack(people) if people else None
+    population = stack_files(people, context) if people else None
     if case_lists:
         cases, piece = case_lists[0].content, case_lists[0].pieces[0]
         assert isinstance(cases, Records) and piece.plan is not None
         return count_cases(cases, piece.plan, population, piece.context)
     if population is None:
-        return stack(counts)
-    return join(stack(counts), population, context) if counts else population
+        return stack_files(counts, context)
+    return join(stack_files(counts, context), population, context) if counts else population
 
 
 def _tables_by_measures(holdings: Sequence[Holding]) -> dict[frozenset[str], _TablesByName]:

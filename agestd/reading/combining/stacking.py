@@ -13,11 +13,25 @@ from agestd.model.limits import check_cells
 from agestd.model.table import Table
 from agestd.model.words import is_total, kind_of, plain
 from agestd.reading.building.subtotals import drop_summed_groups
+from agestd.reading.combining.overlap import count_once
 from agestd.reading.context import Context
 from agestd.reading.detecting.fields import unique_name
 
 _ALL = "(all)"  # the label of a table in a column that it does not have
 _COLUMN_FOR_KIND: dict[str | None, str] = {"sex": "sex", "time": "year"}
+
+
+def stack_files(tables: Mapping[str, Table], context: Context) -> Table:
+    """Stack the tables of several files, counting once what more than one of them holds."""
+    table = stack(tables)
+    own_columns = {frozenset(map(plain, each.group_columns)) for each in tables.values()}
+    width = len(next(iter(own_columns)))
+    if len(own_columns) > 1 or width in (0, len(table.group_columns)):
+        return table
+    # The first column names the files, as some labels are in more than one.
+    unnamed = replace(table, keys=table.keys.iloc[:, 1:])
+    merged = count_once(unnamed, table.keys.iloc[:, 0].tolist(), context)
+    return table if merged is None else merged
 
 
 def stack(tables: Mapping[str, Table], column: str = "file") -> Table:

@@ -22,6 +22,8 @@ from agestd.reading.detecting.surroundings import Surroundings
 from agestd.reading.labels.headings import measure_in
 from agestd.reading.labels.units import read_units
 
+_FEW_COLUMNS = 8
+
 
 def raise_doubts(
     quantity: Quantity,
@@ -97,6 +99,8 @@ def _doubt_in_heading(quantity: Quantity, quantities: Sequence[Quantity]) -> str
     }
     varies = any(leftover not in q.name for q in of_role(counts, role))
     wordy = not re.search(r"\d|^per\b|/", leftover) and not read_units(f"x {leftover}").doubt
+    if varies and not said.doubt and len(of_role(counts, role)) > _FEW_COLUMNS:
+        return ""  # one of many groups, some of which are bound to be small
     if wordy and (len(sharers) > 1 or (varies and not said.doubt)):
         return ""  # the name of a group
     if said.doubt and not (wordy and varies and len({q.role for q in counts}) == 1):

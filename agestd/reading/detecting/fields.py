@@ -314,10 +314,16 @@ def complete_labels(labels: Sequence[Field], fields: Sequence[Field], context: C
         return
     as_saved = {found: found.column for found in fields}
     ages = next((f.column for f in labels if f.role == "age" and not blanks[f].any()), None)
+    if _only_filling_down_tells_rows_apart(labels):
+        must_fill_down = [found for found in labels if blanks[found].any()]
+    else:
+        must_fill_down = []
     started: Mask = np.zeros(len(labels[0].column), dtype=bool)
     for found in labels:
         if blanks[found].any() and found.role != "age_to":
             found.fill = _way_to_fill(found, started, ages, is_last=found is labels[-1])
+            if found in must_fill_down:
+                found.fill = "down"
             others = [column for other, column in as_saved.items() if other is not found]
             found.column = cutting.filled(found.column, found.fill, ages, others)
             if found.fill != "total":
@@ -326,6 +332,18 @@ def complete_labels(labels: Sequence[Field], fields: Sequence[Field], context: C
                     f"Blank cells of {quoted(found.name)} were filled from the label {whence}."
                 )
         started[1:] |= np.diff(found.column.codes) != 0
+
+
+def _only_filling_down_tells_rows_apart(labels: Sequence[Field]) -> bool:
+    """Whether rows repeat while their labels are blank, and none does with the labels above."""
+    rows = len(labels[0].column)
+    gappy = [found for found in labels if found.column.blank.any()]
+    if any(found.column.blank[0] or found.role not in (None, *LABEL_ROLES) for found in gappy):
+        return False
+    if distinct(labels) == rows:
+        return False
+    filled = (cutting.filled(found.column, "down", None, ()).codes for found in labels)
+    return len(combine_codes(filled, rows)[1]) == rows
 
 
 def _way_to_fill(found: Field, started: Mask, ages: Column | None, is_last: bool) -> str:

@@ -11,6 +11,7 @@ from agestd.model.words import is_total
 from agestd.reading.context import Context
 from agestd.reading.detecting.block import Block
 from agestd.reading.detecting.body import describing_rows, find_body, last_of
+from agestd.reading.detecting.ledger import account_for_rows
 from agestd.reading.detecting.shape import Shape, count_filled, heads_a_block, lists_ages, shape_of
 from agestd.reading.files.grid import Sheet, as_slice, rows_of
 from agestd.reading.labels.ages import read_label
@@ -62,6 +63,9 @@ def locate(sheet: Sheet, region: Region, context: Context) -> Block:
     preamble += [list(dict.fromkeys(row)) for row in rows_of(columns, slice(described))]
     end = last_of(keep) + 1
     footer = rows_of(columns, slice(end, end + 300))
+    footer_rows = (below[end : end + len(footer)] + span.start + 1).tolist()
+    counts = [index for index in shape.numeric if index > 0]
+    account_for_rows(list(zip(footer_rows, footer, strict=True)), counts, context)
     if preamble or footer:
         skipped = [
             f"{counted(n, 'row')} {side}"

@@ -9,7 +9,7 @@ import numpy as np
 from agestd.errors import NoAges, listing, quoted
 from agestd.model.words import kind_of, plain
 from agestd.reading.context import LABEL_ROLES, MEASURES, Context
-from agestd.reading.detecting import line_lists
+from agestd.reading.detecting import ledger, line_lists
 from agestd.reading.detecting.across import label_columns, read_across
 from agestd.reading.detecting.ages import Clues, read_ages
 from agestd.reading.detecting.block import Block
@@ -84,6 +84,7 @@ def plan_of(block: Block, context: Context) -> Plan:
             )
     spans = spans_of(quantities, labels, around, context)
     settle_units(quantities, fields, block, around, spans, context)
+    ledger.account_for_columns(fields, context)
     texts = (
         ages.levels
         if ages

@@ -153,6 +153,8 @@ def _needed(
         "population" if "population" in present else "survivors",
         "standard",
     }
+    if not present & {"population", "survivors"}:
+        wanted.add("rate")  # with the events, it gives the population
     if not present & (wanted - {"standard"}):
         raise context.error(
             f"the column {quoted(indicator.name)} should say what each row counts, but names "

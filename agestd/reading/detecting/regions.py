@@ -20,6 +20,7 @@ from agestd.reading.labels.statements import statements_in
 # Larger sheets are made by programs, which write one table.
 _MOST_CELLS, _MOST_TABLES = 150_000, 100
 _WIDEST_LOOK = 40
+_NUMBERED_CAPTION = r"(?i)tab(le|la|elle|ella|el)?\.? ?\d"
 
 Rows = Sequence[Sequence[str]]
 
@@ -125,7 +126,8 @@ def _one_under_another(rows: Rows, region: Region) -> Iterator[Region]:
             continue
         if last_data is not None and last_data >= cuts[-1]:
             between = [_filled(line) for line in rows[last_data + 1 : index] if any(line)]
-            if row == header and _only_a_heading(between):
+            belongs_above = any(rows[last_data + 1]) and not any(rows[index - 1])
+            if row == header and _only_a_heading(between) and not belongs_above:
                 continue
             cut = _end_of_footnotes(rows, last_data + 1, index)
             if _has_ages(rows[cuts[-1] : cut]) and _has_ages(rows[cut : index + 60]):
@@ -152,6 +154,8 @@ def _only_a_heading(lines: Rows) -> bool:
     if len(lines) != 1:
         return not lines
     text = " ".join(lines[0])
+    if re.match(_NUMBERED_CAPTION, text):
+        return False
     return len(lines[0]) == 1 and not measure_in(text) and not any(statements_in(text))
 
 
@@ -206,6 +210,7 @@ def share_surroundings(blocks: Sequence[Block]) -> list[Block]:
     """Name each table by its caption, and pass on the titles and footnotes that cover them all."""
     if len(blocks) < 2:
         return list(blocks)
+    blocks = _with_captions_from_below(blocks)
     first, *others = blocks
     captions = min(len(block.titles) for block in others)
     beside = all(block.rows[0] <= first.rows[-1] for block in others)
@@ -235,6 +240,26 @@ def share_surroundings(blocks: Sequence[Block]) -> list[Block]:
             )
         )
     return shared
+
+
+def _with_captions_from_below(blocks: Sequence[Block]) -> Sequence[Block]:
+    """Where each table has its caption under it and the first has none above, make them titles."""
+    if blocks[0].titles:
+        return blocks
+    titles_of_next = [*(block.titles for block in blocks[1:]), []]
+    below = [[*block.footnotes, *more] for block, more in zip(blocks, titles_of_next, strict=True)]
+    if not all(below):
+        return blocks
+    captions = [" ".join(_filled(lines[0])) for lines in below]
+    numbered = all(re.match(_NUMBERED_CAPTION, caption) for caption in captions)
+    if any(titles_of_next) and not numbered:
+        return blocks
+    if len(set(captions)) < len(captions) or any(re.match(REMARK, text) for text in captions):
+        return blocks
+    return [
+        replace(block, titles=lines[:1], footnotes=lines[1:])
+        for block, lines in zip(blocks, below, strict=True)
+    ]
 
 
 def _name(caption: str) -> str:

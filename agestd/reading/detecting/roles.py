@@ -7,7 +7,7 @@ from itertools import pairwise
 from agestd.errors import listing, not_among, quoted
 from agestd.model.words import column_kind, kind_of, plain
 from agestd.reading.context import AGE_ROLES, LABEL_ROLES, MEASURES, ROLES, Context
-from agestd.reading.detecting import line_lists, row_kinds, siblings, unnamed
+from agestd.reading.detecting import ledger, line_lists, row_kinds, siblings, unnamed
 from agestd.reading.detecting.across import ages_across
 from agestd.reading.detecting.block import Block
 from agestd.reading.detecting.fields import Field, complete_labels, distinct, having
@@ -32,6 +32,7 @@ def assign_roles(fields: Sequence[Field], block: Block, context: Context) -> Non
     try:
         _apply_corrections(fields, block, context)
         _ignore_codes(fields)
+        ledger.overrule_words(fields)
         line_lists.find_dates(fields, context)
         _find_ages(fields, context)
         find_repeats(fields)
@@ -267,7 +268,9 @@ def _settle_the_rest(fields: Sequence[Field], context: Context) -> None:
     for redundant, given in (("rate", "events"), ("survivors", "population")):
         if any(not field.empty for field in having(fields, given)):
             for field in having(fields, redundant):
-                field.role = "ignore"
+                gives_population = field.forced and not having(fields, "population", "survivors")
+                if not gives_population:
+                    field.role = "ignore"
     if having(fields, *MEASURES, "value"):
         for field in having(fields, "percent"):
             field.role = "ignore"

@@ -123,6 +123,8 @@ def take_scales(text: Text, prose: bool = False) -> Iterator[tuple[float, int]]:
             zeros = found.groupdict().get("zeros")
             amount = 10.0 ** zeros.count("0") if zeros else _amount(found["amount"])
             label = not zeros and re.fullmatch(r"(10|100|k|tens?|hundred)", found[0].strip("([ ,"))
-            if _is_round(amount) and not label:
+            after_comma = text.folded[: found.start()].rstrip().endswith(",")
+            is_a_state = after_comma and text.as_typed(found) == "MN"  # as in "Rock, MN"
+            if _is_round(amount) and not label and not is_a_state:
                 text.blank(*found.span())
                 yield amount, found.start()

@@ -26,6 +26,11 @@ _SERIAL = re.compile(
     r"(.* )?(id|index|sort|serial|record|nr|row|uuid)|no|(case|patient) (no|number)|row ?names"
     r"|record \w+|im \w+ \d"
 )
+LIMIT_WORDS = ("lower", "upper")
+_OF_AN_INTERVAL = re.compile(
+    r"limits?|lim|bounds?|boundary|band|end|interval|range|conf\w*|cred\w*|uncert\w*|est\w*|cri"
+    r"|quantile|quartile|percentile|ages?|crude|adj\w*|pred\w*|hdi|hpd|percent"
+)
 _LINKING = {"of", "de", "do", "di", "code", "at", "diagnosis", "dx", "death", "calendar", "birth"}
 _LINKING |= {"ref", "reference"}
 
@@ -43,8 +48,11 @@ def role_of(heading: str, said: StatedUnit | None = None) -> str | None:
         ):
             return role
     found = [role for role, pattern in ROLE_PATTERNS.items() if pattern.search(text)]
-    if "ignore" in found or _SERIAL.fullmatch(text):
+    if ("ignore" in found and _asks_to_be_ignored(text)) or _SERIAL.fullmatch(text):
         return "ignore"
+    found = [role for role in found if role != "ignore"]
+    if "rate" in found and {"events", "population"} & set(found) and not _says_rate(text):
+        found.remove("rate")
     factors = re.split(r" x |[×*]", said.rest)
     if len(factors) > 1 and all(map(measures_in, factors)):
         return "ignore"  # a step of the working, such as "Rate x weight"
@@ -75,6 +83,30 @@ def role_of(heading: str, said: StatedUnit | None = None) -> str | None:
     ):
         return "population"
     return "count" if text in COUNTS or is_sole_value(said.rest) else None
+
+
+def _asks_to_be_ignored(text: str) -> bool:
+    """False where the only such word starts a name, as in "Lower Austria"."""
+    words = text.split()
+    others = [
+        word
+        for word, following in zip(words, [*words[1:], ""], strict=True)
+        if word not in LIMIT_WORDS or not _is_a_name(following)
+    ]
+    return ROLE_PATTERNS["ignore"].search(" ".join(others)) is not None
+
+
+def _is_a_name(word: str) -> bool:
+    """Whether a word says nothing of a measure or of its confidence interval."""
+    if len(word) < 3 or word.isdigit() or word in VALUES or word in FILLER:
+        return False
+    return not measures_in(word) and not _OF_AN_INTERVAL.fullmatch(word)
+
+
+def _says_rate(text: str) -> bool:
+    """False where a word only ends like a rate, as in "Cairo Governorate deaths"."""
+    others = [word for word in text.split() if not re.fullmatch(r"\w+rate", word)]
+    return ROLE_PATTERNS["rate"].search(" ".join(others)) is not None
 
 
 def _events_lead(text: str) -> bool:

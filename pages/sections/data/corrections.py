@@ -8,7 +8,7 @@ import streamlit as st
 
 from agestd.errors import Caution, Receipt
 from agestd.model.words import natural_order
-from agestd.reading.context import DATES, HOLDS, ROLES
+from agestd.reading.context import DATES, HOLDS, OTHER_YEARS, OVERLAPS, ROLES
 from agestd.reading.detecting.age_codes import AGE_NUMBERS
 from agestd.reading.files.splitting import SEPARATORS
 from pages.shell import controls, display, drafting
@@ -37,6 +37,8 @@ _CORRECTIONS: dict[str, tuple[str, Mapping[Any, str]]] = {
     "dash": ("A dash means", {"zero": "Zero", "missing": "Missing"}),
     "skip_hidden": ("Hidden rows and columns", {True: "Skip them"}),
     "dates": ("Dates of birth", DATES),
+    "other_years": ("For years with no population", OTHER_YEARS),
+    "overlap": ("Figures to use where files differ", OVERLAPS),
     "keep_totals": ("Total groups", {True: "Keep as groups"}),
 }
 
