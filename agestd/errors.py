@@ -1,8 +1,8 @@
 """Errors, questions and notes for the user, and helpers that word them."""
 
-import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from difflib import get_close_matches
+from enum import StrEnum
 from typing import Any, NamedTuple, Self
 
 _MOST_ANSWERS = 12
@@ -104,7 +104,65 @@ class Remedy(NamedTuple):
     column: str = ""  # for `where` alone, the column to filter
 
 
-class Caution(str):
+class Topic(StrEnum):
+    """What a note is about, where a later step must find it. Projects store these values."""
+
+    PART_OF_YEAR = "part-of-year"
+    AVERAGED_POPULATION = "averaged-population"
+    UNKNOWN_AGE = "unknown-age"
+    POSSIBLE_TOTAL = "possible-total"
+    WHOLE = "whole"
+    NO_RATE = "no-rate"
+
+
+class Note(str):
+    """A note that later steps can recognize or reword without searching its text.
+
+    A note that needs neither is a plain string.
+    """
+
+    topic: Topic | None
+    groups: tuple[str, ...]  # the labels that it is about, if it goes when they do
+    without_counts: str | None  # its wording under a small-number rule, if it gives counts
+
+    def __new__(
+        cls,
+        text: str,
+        *,
+        topic: Topic | None = None,
+        groups: Iterable[str] = (),
+        without_counts: str | None = None,
+    ) -> Self:
+        note = super().__new__(cls, text)
+        note.topic, note.groups, note.without_counts = topic, tuple(groups), without_counts
+        return note
+
+    def with_counts_hidden(self) -> Self:
+        """The same note, in words that cannot give away a suppressed count."""
+        if self.without_counts is None:
+            return self
+        reworded = str.__new__(type(self), self.without_counts)
+        vars(reworded).update(vars(self))
+        return reworded
+
+
+def prefixed(note: str, prefix: str) -> str:
+    """A note of the same kind that starts with `prefix`, such as the name of its file."""
+    if not isinstance(note, Note):
+        return prefix + note
+    longer = str.__new__(type(note), prefix + note)
+    vars(longer).update(vars(note))
+    if note.without_counts is not None:
+        longer.without_counts = prefix + note.without_counts
+    return longer
+
+
+def is_about(note: str, topic: Topic) -> bool:
+    """Whether a note has this topic."""
+    return isinstance(note, Note) and note.topic is topic
+
+
+class Caution(Note):
     """A note that could change a conclusion, with the remedies that would resolve it.
 
     Pages show cautions without being asked.
@@ -112,8 +170,8 @@ class Caution(str):
 
     remedies: tuple[Remedy, ...]
 
-    def __new__(cls, text: str, *remedies: Remedy | None) -> Self:
-        caution = super().__new__(cls, text)
+    def __new__(cls, text: str, *remedies: Remedy | None, **fields: Any) -> Self:
+        caution = super().__new__(cls, text, **fields)
         caution.remedies = tuple(remedy for remedy in remedies if remedy is not None)
         return caution
 
@@ -127,14 +185,8 @@ def remedies_in(notes: Iterable[str]) -> list[Remedy]:
     return list(dict.fromkeys(remedies))
 
 
-class Receipt(str):
+class Receipt(Note):
     """The note that says, in the file's own headings, what was read as what."""
-
-    __slots__ = ()
-
-    def without_totals(self) -> "Receipt":
-        """The same note without its totals, which could give away a suppressed count."""
-        return Receipt(re.sub(r" \([\d,.]+\)\.", ".", self))
 
 
 def listing(items: Iterable[object], most: int = 5, last: str = "and") -> str:

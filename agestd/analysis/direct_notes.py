@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from agestd.analysis.remedies import remedies
-from agestd.errors import Caution, amount, counted, listing
+from agestd.errors import Caution, Topic, amount, counted, listing
 from agestd.model import formats
 from agestd.model.arrays import Mask, positions
 from agestd.model.small_numbers import FEW_EVENTS
@@ -81,7 +81,7 @@ def _missing_rates_caution(rates: "Rates", with_bounds: bool) -> Caution:
         text = f"No adjusted rate for {names} ({reason})."
         if with_bounds and (bounds := _bounds_sentence(rates, first)):
             text += f" {bounds}"
-    return Caution(text, *remedies(rates.strata))
+    return Caution(text, *remedies(rates.strata), topic=Topic.NO_RATE)
 
 
 def _bounds_sentence(rates: "Rates", group: int) -> str | None:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from agestd.errors import Caution, InputError, listing, quoted
+from agestd.errors import Caution, InputError, listing, prefixed, quoted
 from agestd.model.ages import Band, merge_overlaps, positions_in
 from agestd.model.arrays import Floats, Ints, Mask, divide, group_rows, sum_by
 from agestd.model.cells import Cells
@@ -105,7 +105,7 @@ def with_unknown_ages_spread(reference: Table) -> Table:
 
 def from_table(rows: Counts, reference: Table, pairs: dict[str, str]) -> Matched:
     """Take the rates from a separate table, matched on age and on the `pairs` of columns."""
-    notes = [type(note)(f"Reference: {note}") for note in reference.notes]
+    notes = [prefixed(note, "Reference: ") for note in reference.notes]
     unmatched = [
         name
         for name, levels in reference.levels.items()

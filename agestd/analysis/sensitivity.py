@@ -29,6 +29,7 @@ from agestd.reading.files.sources import File
 from agestd.reading.standard import StandardSource, find_standard
 from agestd.standards import published
 from agestd.standards.fitting import BandsMerged, agree_on_bands, stratify, weigh
+from agestd.standards.notes import merged
 
 
 @analysis
@@ -225,7 +226,7 @@ class Sensitivity(Result):
                 )
             else:
                 notes.append(note)
-        return tuple(dict.fromkeys([*notes, *self.fitting_notes]))
+        return tuple(merged([*notes, *self.fitting_notes]))
 
     def to_frame(self) -> pd.DataFrame:
         frames = []

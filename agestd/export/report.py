@@ -22,7 +22,7 @@ from agestd.charts.picture import Picture
 from agestd.charts.sensitivity import ratio_by_standard
 from agestd.charts.shading import Shading, colours_across
 from agestd.charts.trend import trend_chart
-from agestd.errors import Caution, Receipt
+from agestd.errors import Caution, Receipt, Topic, is_about
 from agestd.export import live
 from agestd.export.images import to_svg
 from agestd.export.pages import render
@@ -172,6 +172,7 @@ def _render(sections: Sequence[Section], about: str, **parts: object) -> str:
         sections=sections,
         terms=terms_in(*(section.words for section in sections)),
         type_name=lambda item: type(item).__name__,
+        is_caution=lambda item: isinstance(item, Caution),
         svg=lambda chart: to_svg(chart, titled=False) if can_draw() else CANNOT_DRAW,
     )
 
@@ -239,7 +240,7 @@ def _choice_of_standard(
             items.append(dial)
         items.append(ratio_by_standard(verdict, range(len(result.ids)), colours))
     for note in result.notes:
-        if note not in rates.notes and not note.startswith("No adjusted rate"):
+        if note not in rates.notes and not is_about(note, Topic.NO_RATE):
             items.append(note)
     return Section("Does the choice of standard matter?", items)
 

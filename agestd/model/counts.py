@@ -9,16 +9,16 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from agestd.errors import Caution, InputError, Receipt, amount, counted, listing, quoted
+from agestd.errors import Caution, InputError, Note, Topic, amount, is_about, listing, quoted
 from agestd.model.ages import Band, describe_ages, merge_overlaps
 from agestd.model.arrays import Floats, Ints, Mask, any_of, group_rows, sum_by
 from agestd.model.cells import ABSENT, NO_POPULATION, Cells
 from agestd.model.filling import fill_gaps
 from agestd.model.limits import check_cells
 from agestd.model.narrowing import narrowed_subject
+from agestd.model.notes import notes_that_apply, without_counts
 from agestd.model.pooling import pooling_notes, without_double_counts
 from agestd.model.repeats import few_people_cautions
-from agestd.model.seasons import PART_OF_YEAR
 from agestd.model.settings import Settings
 from agestd.model.subject import Subject
 from agestd.model.suspected_wholes import suspected_whole_cautions
@@ -57,11 +57,16 @@ class Counts:
     weighted: bool = False  # the estimates are a survey's weighted totals
     unfiltered: Table | None = None  # the table that those rows were taken from
     wholes: tuple[Whole, ...] = ()  # the groups known to include the others, one to a column
+    hides_counts: bool = False  # a small-number rule is on, so no note may give a count
 
     @cached_property
     def is_whole(self) -> Mask:
         """Which groups are totals of other groups. They stay out of rankings and of sums."""
         return rows_of_wholes(self.keys, self.wholes)
+
+    def without_wholes(self, values: Floats) -> Floats:
+        """The groups' values as they are ranked: NaN for each whole."""
+        return np.where(self.is_whole, np.nan, values)
 
     @cached_property
     def counted_once(self) -> Mask:
@@ -100,7 +105,11 @@ class Counts:
 
     def with_notes(self, *notes: str) -> "Counts":
         """A copy with more notes."""
-        return replace(self, notes=(*self.notes, *notes))
+        return replace(self, notes=(*self.notes, *self.safe_to_show(notes)))
+
+    def safe_to_show(self, notes: Sequence[str]) -> list[str]:
+        """The notes, without their counts if a small-number rule is on."""
+        return without_counts(notes) if self.hides_counts else list(notes)
 
     def keep_bands(self, keep: Mask) -> "Counts":
         """A copy with only the age bands of a mask."""
@@ -120,9 +129,14 @@ class Counts:
             raise InputError(f"No ages are left: {ages} {reason}. Check the data and the filters.")
         lost, total = self.cells.events[..., drop].sum(), self.cells.events.sum()
         share = lost / total if total else 0
-        events = f"{amount(lost)} of {counted(total, 'event')} ({share:.1%})"
-        note = f"Left out {ages}, which {reason}, and with them {events}."
-        return self.keep_bands(~drop).with_notes(Caution(note) if lost else note)
+        start = f"Left out {ages}, which {reason}"
+        events = f"{amount(lost)} of {self.subject.counted(total)} ({share:.1%})"
+        kind = Caution if lost else Note
+        note = kind(
+            f"{start}, and with them {events}.",
+            without_counts=f"{start}, and with them any {self.subject.events}.",
+        )
+        return self.keep_bands(~drop).with_notes(note)
 
 
 def labels_of(keys: pd.DataFrame) -> list[str]:
@@ -143,7 +157,7 @@ def select(table: Table, settings: Settings) -> Counts:
     kept = [*by, *adjust_for]
 
     unfiltered, table = table, filter_rows(table, settings)
-    notes = _notes_that_apply(table, settings, by)
+    notes = notes_that_apply(table, settings, by)
     found = find_wholes(unfiltered, table, settings.whole)
     wholes = tuple(whole for whole in found if whole.certain)
     notes += suspected_whole_cautions(table, found, by)
@@ -168,10 +182,13 @@ def select(table: Table, settings: Settings) -> Counts:
         stand_in = replace(unpooled, unknown_age=all_ages.cells.events.sum(axis=1))
         known = sum_by(layout.group_of_series, stand_in.pool(kept).unknown_age, groups)
         if settings.spread_unknown_age:
-            inflation, note = spread_over_ages(unknown, known)
+            inflation, note = spread_over_ages(unknown, known, table.subject)
             notes.append(note)
         elif settings.small_numbers is None and "events" in pooled.holds:
-            notes += uneven_share_cautions(labels_of(layout.keys), unknown, known)
+            uneven = uneven_share_cautions(labels_of(layout.keys), unknown, known, table.subject)
+            if uneven:  # it says all that the reader's note does
+                notes = [note for note in notes if not is_about(note, Topic.UNKNOWN_AGE)] + uneven
+    hides_counts = settings.small_numbers is not None
     return Counts(
         keys=layout.keys,
         layers=layout.layers,
@@ -179,20 +196,24 @@ def select(table: Table, settings: Settings) -> Counts:
         cells=layout.cells,
         unknown_age=unknown,
         inflation=inflation,
-        notes=tuple(notes),
+        notes=tuple(without_counts(notes) if hides_counts else notes),
         source=all_ages,
         estimates=pooled.estimates,
         weighted=pooled.weighted,
         unfiltered=unfiltered,
         wholes=wholes,
+        hides_counts=hides_counts,
     )
 
 
 def _notes_on_wholes(wholes: Sequence[Whole], settings: Settings, by: Sequence[str]) -> list[str]:
     """Name the reported groups that are wholes with no label that says so."""
-    notes = [
-        f"{whole.label} is the whole, as {whole.grounds.value}, so it is not ranked or added to "
-        "the other groups."
+    notes: list[str] = [
+        Note(
+            f"{whole.label} is the whole, as {whole.grounds.value}, so it is not ranked or added "
+            "to the other groups.",
+            topic=Topic.WHOLE,
+        )
         for whole in wholes
         if whole.column in by and whole.grounds is not Grounds.LABELLED
     ]
@@ -202,24 +223,6 @@ def _notes_on_wholes(wholes: Sequence[Whole], settings: Settings, by: Sequence[s
             "have both it and other groups."
         )
     return notes
-
-
-def _notes_that_apply(table: Table, settings: Settings, by: Sequence[str]) -> list[str]:
-    """The table's own notes, less what these settings make untrue or unsafe to show."""
-    notes = []
-    for note in table.notes:
-        if PART_OF_YEAR in note and not _keeps_seasons_apart(table, settings, by):
-            continue
-        if isinstance(note, Receipt) and settings.small_numbers is not None:
-            note = note.without_totals()
-        notes.append(note)
-    return notes
-
-
-def _keeps_seasons_apart(table: Table, settings: Settings, by: Sequence[str]) -> bool:
-    """Whether results are reported or filtered by month, quarter or week."""
-    filtered = [table.column(name) for name, _ in settings.where]
-    return any(name in table.seasons for name in (*by, *filtered))
 
 
 def _about_estimates(table: Table) -> str:

@@ -7,11 +7,11 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from agestd.errors import InputError, quoted
+from agestd.errors import InputError, Topic, is_about, quoted
 from agestd.model.arrays import Floats
 from agestd.model.counts import filter_rows
 from agestd.model.periods import periods_of
-from agestd.model.seasons import PART_OF_YEAR, days_in_year, month_named
+from agestd.model.seasons import days_in_year, month_named
 from agestd.model.settings import Settings
 from agestd.model.table import Table
 from agestd.model.words import years_in
@@ -30,7 +30,7 @@ def as_dated_series(table: Table, part: str, settings: Settings) -> tuple[Table,
     labels = _dated_labels(table, part, parts_in_year, year_columns)
 
     cells = table.cells
-    notes = [note for note in table.notes if PART_OF_YEAR not in note]
+    notes = [note for note in table.notes if not is_about(note, Topic.PART_OF_YEAR)]
     if not (table.person_time or settings.is_proportion or table.is_ready_made):
         person_years = cells.population * _lengths_in_years(labels, part)[:, None]
         cells = replace(cells, population=person_years)

@@ -7,10 +7,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from agestd.errors import Caution, quoted
+from agestd.errors import Caution, Topic, is_about, quoted
 from agestd.model.arrays import Floats
 from agestd.model.counts import Counts, select
-from agestd.model.seasons import AVERAGED_WITHIN_YEAR, PART_OF_YEAR, share_of_year, year_within
+from agestd.model.seasons import share_of_year, year_within
 from agestd.model.settings import Settings
 from agestd.model.table import Table
 from agestd.model.words import is_total
@@ -38,7 +38,8 @@ def in_person_years(table: Table, settings: Settings) -> Table:
     notes = [
         other
         for other in table.notes
-        if PART_OF_YEAR not in other and AVERAGED_WITHIN_YEAR not in other
+        if not is_about(other, Topic.PART_OF_YEAR)
+        and not is_about(other, Topic.AVERAGED_POPULATION)
     ]
     return replace(
         table,

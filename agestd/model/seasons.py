@@ -12,10 +12,6 @@ from typing import NamedTuple
 
 from agestd.model.words import fold, is_part_of_year, is_total, plain, years_in
 
-# The words by which the caution about a rate for part of a year is recognized among the notes.
-PART_OF_YEAR = "covers only that part of a year"
-# Likewise for the note on how such populations are added up.
-AVERAGED_WITHIN_YEAR = "The population is averaged over"
 # How the name of each month starts.
 _MONTHS = (
     "jan|ene|gen", "feb|fev", "mar|mrz|maa", "apr|abr|avr", "ma[yij]|mag|mei", "jun|juin|giu",

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from agestd.errors import Caution, Remedy, listing, quoted
+from agestd.errors import Caution, Note, Remedy, Topic, listing, quoted
 from agestd.model.remedies import leave_out
 from agestd.model.table import Table
 from agestd.model.wholes import Levels, Whole, option_value
@@ -56,24 +56,43 @@ def suspected_whole_cautions(
     table: Table, wholes: Sequence[Whole], reported_by: Sequence[str]
 ) -> list[Caution]:
     """One warning for each column that has no known whole, but a group that may be one."""
-    if table.rates is not None or not table.has_counts:
+    if table.rates is not None:
         return []
     found = {whole.column: whole for whole in wholes}
     cautions = []
     for column in table.group_columns:
         whole = found.get(column)
-        if column in table.causes or (whole is not None and whole.certain):
+        if whole is not None and whole.certain:
             continue
         is_pooled = column not in reported_by
         if whole is not None:
             doubt = f"The other groups add up to about {quoted(whole.label)}."
             cautions.append(_caution(table, column, [whole.label], doubt, is_pooled, whole.label))
-        elif caution := _caution_from_names(table, column, is_pooled):
+            continue
+        from_the_reader = _caution_from_the_reader(table, column, is_pooled)
+        if caution := from_the_reader or _caution_from_names(table, column, is_pooled):
             cautions.append(caution)
     return cautions
 
 
+def _caution_from_the_reader(table: Table, column: str, is_pooled: bool) -> Caution | None:
+    """Repeat the reader's doubt about a group, if it is still in use beside others."""
+    doubted = []
+    for note in table.notes:
+        if isinstance(note, Note) and note.topic is Topic.POSSIBLE_TOTAL:
+            doubted += [label for label in note.groups if label in table.levels[column]]
+    if not doubted or len(table.levels[column]) == 1:
+        return None
+    levels = Levels.of(table, column)
+    largest = levels.labels[levels.sizes.argmax()]
+    doubt = f"{listing(map(quoted, doubted))} could be the sum of other rows."
+    could_be_the_whole = largest if largest in doubted else None
+    return _caution(table, column, doubted, doubt, is_pooled, could_be_the_whole)
+
+
 def _caution_from_names(table: Table, column: str, is_pooled: bool) -> Caution | None:
+    if column in table.causes:
+        return None
     levels = Levels.of(table, column)
     largest_first = np.argsort(-levels.sizes)[:_LARGEST].tolist()
     suspects = {
@@ -112,10 +131,15 @@ def _caution(
         effect = "All were added up, so people may have been counted twice."
     else:
         effect = "It was treated as a separate group."
-    if whole is None:
-        return Caution(f"{doubt} {effect}", leave_out(table, column, suspects))
+    text, as_the_whole = f"{doubt} {effect}", None
+    if whole is not None:
+        text += " If it includes all the others, name it as the whole."
+        value = option_value(table, column, whole)
+        as_the_whole = Remedy(f"Treat {whole} as the whole", "whole", (value,))
     return Caution(
-        f"{doubt} {effect} If it includes all the others, name it as the whole.",
-        Remedy(f"Treat {whole} as the whole", "whole", (option_value(table, column, whole),)),
+        text,
+        as_the_whole,
         leave_out(table, column, suspects),
+        topic=Topic.POSSIBLE_TOTAL,
+        groups=suspects,
     )

@@ -7,10 +7,9 @@ from typing import Any, cast
 
 import numpy as np
 
-from agestd.errors import Caution, InputError, not_among, quoted
+from agestd.errors import Caution, InputError, Topic, not_among, quoted
 from agestd.model.arguments import label_from, number_from
 from agestd.model.limits import MAX_BYTES, check_megabytes
-from agestd.model.seasons import PART_OF_YEAR
 from agestd.model.table import Table, match_name
 from agestd.model.words import is_part_of_year
 from agestd.reading.combining.files import Reading
@@ -131,9 +130,8 @@ def _cautions(table: Table, reading: Reading) -> list[Caution]:
     cautions = []
     if table.seasons and "events" in table.holds and not table.person_time:
         part = quoted(max(table.seasons, key=is_part_of_year))
-        cautions.append(
-            Caution(f"A rate for one {part} {PART_OF_YEAR}. Add them up for a yearly rate.")
-        )
+        text = f"A rate for one {part} covers only that part of a year."
+        cautions.append(Caution(f"{text} Add them up for a yearly rate.", topic=Topic.PART_OF_YEAR))
     if not _plausible(table):
         cautions.append(Caution(_describe_implausible(table, reading)))
     period = reading.corrections.get("about", {}).get("period")

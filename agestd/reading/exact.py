@@ -12,11 +12,12 @@ import pandas as pd
 import pyarrow as pa
 from pyarrow import csv
 
-from agestd.errors import Caution, Receipt, Remedy
+from agestd.errors import Caution, Note, Receipt, Remedy, Topic
 from agestd.model import limits
 from agestd.model.ages import NAMED_AGES, OLDEST, OPEN, Band, merge_overlaps
 from agestd.model.arrays import Floats
 from agestd.model.cells import ABSENT, Cells
+from agestd.model.notes import from_an_older_project
 from agestd.model.standard import Standard
 from agestd.model.subject import Subject
 from agestd.model.table import READY_MADE, Table
@@ -26,7 +27,7 @@ T = TypeVar("T")
 _IN_CELLS = ("events", "population", "headroom", "gaps", "repeats")
 _BESIDE = ("rates", "standard", "reference", "errors")
 _FLAGS = ("omits_small_counts", "person_time", "estimates")
-_NOTES: dict[str, type[str]] = {"note": str, "caution": Caution, "receipt": Receipt}
+_NOTES: dict[str, type[Note]] = {"caution": Caution, "receipt": Receipt, "note": Note}
 _HOLDS = {"events", "population", "rate", READY_MADE}
 
 
@@ -81,17 +82,29 @@ def _read_keys(given: Mapping[str, Any], length: int) -> pd.DataFrame:
 
 
 def _write_note(note: str) -> dict[str, Any]:
-    kind = next(name for name, note_type in _NOTES.items() if type(note) is note_type)
+    if not isinstance(note, Note):
+        return {"note": note}
+    kind = next(name for name, note_type in _NOTES.items() if isinstance(note, note_type))
     written: dict[str, Any] = {kind: note}
     if isinstance(note, Caution):
         written["remedies"] = note.remedies
-    return written
+    fields = {"topic": note.topic, "groups": note.groups, "without_counts": note.without_counts}
+    return written | {name: value for name, value in fields.items() if value}
 
 
 def _read_note(given: Mapping[str, Any]) -> str:
     (kind,) = given.keys() & _NOTES.keys()
-    remedies = map(_read_remedy, given.get("remedies", ()))
-    return _NOTES[kind](checked(given[kind], str), *remedies)
+    text, remedies = checked(given[kind], str), map(_read_remedy, given.get("remedies", ()))
+    fields: dict[str, Any] = {}
+    if "topic" in given:
+        fields["topic"] = Topic(given["topic"])
+    if "groups" in given:
+        fields["groups"] = texts(given["groups"])
+    if "without_counts" in given:
+        fields["without_counts"] = checked(given["without_counts"], str)
+    if fields:
+        return _NOTES[kind](text, *remedies, **fields)
+    return from_an_older_project(text if kind == "note" else _NOTES[kind](text, *remedies))
 
 
 def _read_remedy(given: Any) -> Remedy:

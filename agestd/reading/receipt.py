@@ -21,7 +21,17 @@ _TITLES = {
 
 def receipt(table: Table, plans: Sequence[Plan], files: Sequence[str]) -> Receipt:
     """Name the columns of each measure, the ages, the groups, and the columns not used."""
-    sentences = _measures(table, plans, files)
+    events, population = table.sums()
+    totals = {"events": events, "population": population, "survivors": population}
+    return Receipt(
+        _text(table, plans, files, totals), without_counts=_text(table, plans, files, totals={})
+    )
+
+
+def _text(
+    table: Table, plans: Sequence[Plan], files: Sequence[str], totals: dict[str, float]
+) -> str:
+    sentences = _measures(plans, files, totals)
     first, last = table.bands[0], table.bands[-1]
     sentences.append(f"Ages: {first} to {last}." if len(table.bands) > 1 else f"Ages: {first}.")
     if table.group_columns:
@@ -29,13 +39,11 @@ def receipt(table: Table, plans: Sequence[Plan], files: Sequence[str]) -> Receip
     if unused := _unused_columns(table, plans):
         sentences.append(f"Not used: {listing(dict.fromkeys(map(quoted, unused)), _MOST_UNUSED)}.")
     words = " ".join(sentences).split()  # a heading may have a line break in it
-    return Receipt(" ".join(words))
+    return " ".join(words)
 
 
-def _measures(table: Table, plans: Sequence[Plan], files: Sequence[str]) -> list[str]:
+def _measures(plans: Sequence[Plan], files: Sequence[str], totals: dict[str, float]) -> list[str]:
     """A sentence for each measure: its columns, its files if there are several, and its total."""
-    events, population = table.sums()
-    totals = {"events": events, "population": population, "survivors": population}
     sentences = []
     for role, title in _TITLES.items():
         sources, file_names = [], []

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from agestd.errors import Caution, InputError, counted, listing, quoted
+from agestd.errors import Caution, InputError, listing, quoted
 from agestd.model.ages import Band, describe_ages, merge_overlaps
 from agestd.model.arrays import Floats, Mask, any_of, divide
 from agestd.model.cells import ABSENT, NO_POPULATION
@@ -16,6 +16,7 @@ from agestd.model.standard import AnyStandard, FromData, Standard
 from agestd.model.strata import Strata
 from agestd.model.table import match_name
 from agestd.model.words import kind_of
+from agestd.standards import notes as standard_notes
 
 LOWEST_MERGED_TOP = 85  # empty bands below this age are never merged unasked
 
@@ -214,34 +215,17 @@ def _band_mismatch_notes(bands: Sequence[Band], standard: Standard) -> list[str]
     """Say how weights were split or added where the data's age bands are not the standard's."""
     edges = {edge for band in bands for edge in band}
     cut = [band for band in standard.bands if any(band.start < edge < band.end for edge in edges)]
-    notes: list[str] = []
+    oldest, notes = bands[-1], []
     if closed := [band for band in cut if not band.is_open]:
-        notes.append(
-            f"The data's bands cut through {listing(closed)} of the standard {standard.name}, so "
-            "that weight was split evenly by year of age."
-        )
-    oldest = bands[-1]
+        notes.append(standard_notes.weight_split(standard.name, closed))
     if cut and cut[-1].is_open and len(bands) > 1:
-        notes.append(
-            Caution(
-                f"The standard {standard.name} ends with the open band {cut[-1]}, which cannot be "
-                f"split, so ages {oldest} carry all of its weight."
-            )
-        )
+        notes.append(standard_notes.open_band_not_split(standard.name, cut[-1], oldest))
     within_oldest = [band for band in standard.bands if oldest.holds(band)]
     if oldest.is_open and len(within_oldest) > 1:
-        notes.append(
-            f"The data end with {oldest}, so the weights of {within_oldest[0]} to "
-            f"{within_oldest[-1]} in the standard {standard.name} were added up."
-        )
+        notes.append(standard_notes.weights_added(standard.name, within_oldest, oldest))
     covered = merge_overlaps(standard.bands, touching=True)
     if partial := [band for band in bands if not any(span.holds(band) for span in covered)]:
-        notes.append(
-            Caution(
-                f"The standard {standard.name} covers only part of {describe_ages(partial)}, "
-                "which may therefore have too little weight."
-            )
-        )
+        notes.append(standard_notes.ages_partly_covered(standard.name, partial))
     return notes
 
 
@@ -251,10 +235,11 @@ def stratify(counts: Counts, standard: AnyStandard, settings: Settings) -> Strat
     layer, band = np.nonzero(weights)
     layer_labels: Sequence[str] = labels_of(counts.layers) if len(counts.layers.columns) else [""]
     if lost := counts.cells.events[:, weights == 0].sum():
+        where = "in strata to which the standard population gives no weight"
         notes.append(
             Caution(
-                f"Left out {counted(lost, 'event')} in strata to which the standard gives no "
-                "weight."
+                f"Left out {counts.subject.counted(lost)} {where}.",
+                without_counts=f"Left out some {counts.subject.events} {where}.",
             )
         )
     if len(weights) == 1 and weights.all():
@@ -270,5 +255,5 @@ def stratify(counts: Counts, standard: AnyStandard, settings: Settings) -> Strat
         cells=cells,
         weights=weights[layer, band],
         places=(layer, band),
-        notes=(*counts.notes, *notes),
+        notes=(*counts.notes, *counts.safe_to_show(notes)),
     )

@@ -119,7 +119,7 @@ def test_years_and_exclusions():
 
 def test_uneven_shares_of_unknown_age():
     found = cautions(agestd.compare(case("unknown_age.csv"), baseline="B"))
-    assert "25% of the events of A and 0% of the events of B" in found
+    assert "of A and 0% of those of B" in found
 
 
 def test_a_gap_that_age_explains():

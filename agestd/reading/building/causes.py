@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from agestd.errors import counted, quoted
+from agestd.errors import Note, Topic, counted, quoted
 from agestd.model.arrays import group_rows
 from agestd.model.cells import ABSENT, NO_EVENTS, NO_POPULATION
 from agestd.model.counts import on_shared_bands
@@ -37,9 +37,8 @@ def _is_cause(records: Records, name: str, person_time: bool, context: Context) 
     if sample and parts_in_a_year(name, sample):
         if not has_population or person_time:
             return False
-        context.note(
-            f"The population is averaged over {quoted(name)} within each year, never added up."
-        )
+        text = f"The population is averaged over {quoted(name)} within each year, never added up."
+        context.note(Note(text, topic=Topic.AVERAGED_POPULATION))
         return True
     kind = kind_of(name, sample)
     if not has_population:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from agestd.errors import listing, quoted
+from agestd.errors import Caution, Topic, listing, quoted
 from agestd.model.arrays import Floats, Ints, sum_by
 from agestd.model.cells import Cells
 from agestd.model.table import Table
@@ -35,11 +35,13 @@ def drop_summed_groups(table: Table, context: Context) -> Table:
         search.among_neighbours()
         search.among_all_others()
         if doubtful := search.doubtful - search.sums:
-            names = listing(quoted(labels[level]) for level in sorted(doubtful))
-            context.caution(
-                f"{names} could be the sum of other rows, or a copy at another scale, and was "
-                "kept. If it is a total, leave it out before adding groups up."
+            groups = [labels[level] for level in sorted(doubtful)]
+            text = (
+                f"{listing(map(quoted, groups))} could be the sum of other rows, or a copy at "
+                "another scale, and was kept. If it is a total, leave it out before adding groups "
+                "up."
             )
+            context.note(Caution(text, topic=Topic.POSSIBLE_TOTAL, groups=groups))
         if search.sums:
             names = listing(quoted(labels[level]) for level in sorted(search.sums))
             context.note(f"Left out {names}: each is the sum of other rows at every age.")

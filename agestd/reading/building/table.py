@@ -8,12 +8,12 @@ import numpy as np
 import pandas as pd
 
 from agestd.errors import counted, listing, quoted
-from agestd.model import formats
 from agestd.model.ages import Band
 from agestd.model.arrays import Floats, Ints, Mask, any_of, sum_by
 from agestd.model.cells import ABSENT, NO_POPULATION
 from agestd.model.counts import on_shared_bands
 from agestd.model.table import Table
+from agestd.model.unknown_age import left_out_notes
 from agestd.reading.building.age_rows import (
     ALL_AGES,
     IGNORED_AGE,
@@ -228,10 +228,5 @@ def _note_unknown_ages(table: Table, unknown_age: Floats, has_ages: Mask, contex
             "for indirect standardization."
         )
         return
-    lost = table.unknown_age.sum() + unknown_age[~has_ages].sum()
-    share = lost / (lost + table.cells.events.sum() or 1)
-    text = f"Left out {counted(lost, 'event')} of unknown age ({formats.percent(share)} of all)."
-    if share >= 0.01:
-        context.caution(text)
-    else:
-        context.note(text)
+    for note in left_out_notes(table, elsewhere=unknown_age[~has_ages].sum()):
+        context.note(note)

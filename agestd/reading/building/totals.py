@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from agestd.errors import amount, counted, listing
+from agestd.errors import Caution, amount, counted, listing
 from agestd.model.arrays import Ints, Mask, combine_codes
 from agestd.model.words import TOTAL_HINT, TOTAL_LETTERS, is_part_of_year, is_total, kind_of
 from agestd.reading.building.age_rows import ALL_AGES, UNKNOWN_AGE
@@ -258,7 +258,10 @@ def _report(dropped: int, mismatches: Sequence[_Mismatch], context: Context) -> 
     first = min(mismatches)
     more = len({mismatch.row for mismatch in mismatches}) - 1
     others = f", and so with {counted(more, 'other row')}" if more else ""
-    context.caution(
-        f"{left_out} Row {first.row} {first.problem}{others}. "
-        "The parts were used; check whether rows are missing."
+    advice = "The parts were used; check whether rows are missing."
+    context.note(
+        Caution(
+            f"{left_out} Row {first.row} {first.problem}{others}. {advice}",
+            without_counts=f"{left_out} Row {first.row} disagrees with its parts. {advice}",
+        )
     )

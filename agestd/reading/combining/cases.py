@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from agestd.errors import counted, listing, quoted
+from agestd.errors import Caution, Note, Topic, counted, listing, quoted
 from agestd.model.ages import Band, merge_overlaps
 from agestd.model.arrays import Floats, Ints, group_rows, sum_by
 from agestd.model.cells import NO_POPULATION, Cells
@@ -37,7 +37,9 @@ def count_cases(cases: Records, plan: Plan, population: Table | None, context: C
     tally = _Tally(cases, series[: len(cases)], len(first), ages, bands)
     events, unknown_age = tally.add_up(_events_per_row(cases, tallied))
     if unknown_age.any():
-        context.caution(f"Left out {counted(unknown_age.sum(), 'case')} of unknown age.")
+        text = f"Left out {counted(unknown_age.sum(), 'case')} of unknown age."
+        hidden = "Left out some cases of unknown age."
+        context.note(Caution(text, topic=Topic.UNKNOWN_AGE, without_counts=hidden))
     shape = events.shape
     table = Table(
         keys.iloc[first].reset_index(drop=True).astype("str"),
@@ -116,9 +118,11 @@ def _note_what_a_row_is(cases: Records, plan: Plan, own_population: bool, contex
     elif own_population:
         context.caution(f"Each of the {rows} was counted as one person at risk.")
     elif cases.is_case is None:
-        context.note(f"Each of the {rows} was counted as one case.")
+        text = f"Each of the {rows} was counted as one case."
+        context.note(Note(text, without_counts="Each row was counted as one case."))
     else:
-        context.note(f"Counted {cases.is_case.sum():,} of the {rows} as cases.")
+        text = f"Counted {cases.is_case.sum():,} of the {rows} as cases."
+        context.note(Note(text, without_counts=f"Counted some of the {rows} as cases."))
 
 
 def _labels_with_years(cases: Records) -> tuple[pd.DataFrame, list[str]]:

@@ -6,7 +6,7 @@ from functools import partial
 from itertools import chain
 from pathlib import Path
 
-from agestd.errors import Caution, InputError, Question, listing, quoted, together
+from agestd.errors import InputError, Question, listing, prefixed, quoted, together
 from agestd.model.table import Table, match_name
 from agestd.reading.combining import choosing
 from agestd.reading.combining.choosing import Holding, UnreadableTables
@@ -287,11 +287,7 @@ def _naming(source: str, notes: list[str]) -> list[str]:
     """Put the source's name, if it has one, before each note. A caution stays a caution."""
     if not source:
         return notes
-    named: list[str] = []
-    for note in notes:
-        text = f"{source}: {note}"
-        named.append(Caution(text, *note.remedies) if isinstance(note, Caution) else text)
-    return named
+    return [prefixed(note, f"{source}: ") for note in notes]
 
 
 def _size(holding: Holding) -> float:

@@ -238,7 +238,9 @@ def _note_unmatched(
     if unmatched.any():
         lost = counted(events.cells.events[unmatched].sum(), "event")
         names = listing(map(quoted, np.array(labels_of(events.keys))[unmatched]), 8)
-        context.note(Caution(f"Left out {lost} with no matching population: {names}.", *remedies))
+        why = f"with no matching population: {names}."
+        hidden = f"Left out events {why}"
+        context.note(Caution(f"Left out {lost} {why}", *remedies, without_counts=hidden))
     unused = np.setdiff1d(np.arange(len(population.keys)), partner)
     if len(unused) > 0:
         names = listing(map(quoted, np.array(labels_of(population.keys))[unused]))
