@@ -7,8 +7,8 @@ import numpy as np
 
 from agestd.analysis.comparison import Comparison, Nesting
 from agestd.analysis.direct import Rates
-from agestd.analysis.nesting import listed_whole, with_wholes
-from agestd.errors import not_among
+from agestd.analysis.nesting import describe_sum, listed_whole, with_wholes
+from agestd.errors import Note, Topic, is_about, listing, not_among, quoted
 from agestd.methods.contrasts import Contrast, overlapping
 from agestd.methods.mantel_haenszel import CommonRatio
 from agestd.model.arrays import Floats, Mask, any_of
@@ -25,14 +25,22 @@ def against(what: str, rates: Rates, given: Comparison | None = None) -> Compari
     """
     if what not in AGAINST:
         raise not_among("comparison against", what, AGAINST)
-    if given is None and (whole := listed_whole(rates)):
-        given = Comparison.of(rates, whole)
-    if given is None:
+    whole = listed_whole(rates)
+    if given is not None:
+        pairs, nesting = given, given.nesting()
+        about = _about_the_baseline(given, nesting)
+    elif whole is not None:
+        pairs = Comparison.of(rates, {whole.column: whole.label})
+        nesting = pairs.nesting()
+        about = f"The whole is {whole.label}, as {whole.grounds.value}."
+    else:
         pairs = Comparison(*with_wholes(rates))
         in_the_sum = ~any_of(pairs.rates.strata.cells.gaps[pairs.groups], 1)
         nesting = Nesting(nested=in_the_sum, group_is_whole=np.zeros_like(in_the_sum))
-    else:
-        pairs, nesting = given, given.nesting()
+        about = describe_sum(rates)
+    if what == "rest":
+        about += " The rest is that whole without the group itself."
+    pairs = _with_note_on_the_whole(pairs, about)
     if what == "rest":
         return replace(pairs.against_remainders(nesting), marked=True)
     return WithWhole(
@@ -44,6 +52,38 @@ def against(what: str, rates: Rates, given: Comparison | None = None) -> Compari
         marked=True,
         nested=nesting.nested,
     )
+
+
+def _about_the_baseline(pairs: Comparison, nesting: Nesting) -> str:
+    wholes = np.where(nesting.group_is_whole, pairs.groups, pairs.baselines)
+    if nesting.nested.any():
+        wholes = wholes[nesting.nested]
+    names = [pairs.rates.labels[whole] for whole in np.unique(wholes).tolist()]
+    if len(names) == 1:
+        return f"The whole is {names[0]}."
+    return f"The wholes are {listing(map(quoted, names), 3)}."
+
+
+def _with_note_on_the_whole(pairs: Comparison, about: str) -> Comparison:
+    """Say what the whole is, in place of any earlier note on it or doubt about it."""
+    strata = pairs.rates.strata
+    in_use_as_wholes = set(strata.counts.keys.iloc[np.unique(pairs.baselines)].to_numpy().ravel())
+    notes = []
+    for note in strata.notes:
+        is_settled = (
+            isinstance(note, Note)
+            and note.topic is Topic.POSSIBLE_TOTAL
+            and in_use_as_wholes.issuperset(note.groups)
+        )
+        if not (is_settled or is_about(note, Topic.WHOLE)):
+            notes.append(note)
+    notes.append(Note(about, topic=Topic.WHOLE))
+    return replace(pairs, rates=replace(pairs.rates, strata=replace(strata, notes=tuple(notes))))
+
+
+def note_on_the_whole(pairs: Comparison) -> str | None:
+    """The sentence that says what the whole was, if the pairs were compared with one."""
+    return next((note for note in pairs.rates.strata.notes if is_about(note, Topic.WHOLE)), None)
 
 
 @dataclass(frozen=True, eq=False, repr=False)

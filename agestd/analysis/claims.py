@@ -147,8 +147,8 @@ def spread(rates: Rates) -> Claim:
     if not rates.are_counted:
         return Claim("nothing")
     strata, alpha = rates.strata, rates.settings.alpha
-    groups = np.flatnonzero(rates.has_rate)
-    highest, lowest = int(np.nanargmax(rates.adjusted)), int(np.nanargmin(rates.adjusted))
+    groups = np.flatnonzero(rates.is_ranked)
+    highest, lowest = int(np.nanargmax(rates.ranked)), int(np.nanargmin(rates.ranked))
     # Any group could have come out above any other. That is n(n − 1) comparisons: twice the number
     # of pairs, which leaves half of alpha for the second test.
     claim = gap(Comparison.of_pair(rates, highest, lowest, len(groups) * (len(groups) - 1)))

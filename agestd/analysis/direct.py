@@ -15,19 +15,20 @@ from agestd.methods.binomial import proportion_limits
 from agestd.methods.intervals import rate_limits
 from agestd.methods.poisson import count_limits
 from agestd.methods.ranks import rank_limits
-from agestd.methods.small_numbers import hides
+from agestd.methods.small_numbers import complements, hides, too_few
 from agestd.methods.weighted import WeightedSum, weighted_sum
 from agestd.model.ages import describe_ages
-from agestd.model.arrays import Floats, Ints, Mask, any_of, divide, rank_descending
+from agestd.model.arrays import Floats, Ints, Mask, any_of, divide, group_rows, rank_descending
 from agestd.model.cells import ABSENT, SUPPRESSED, Cells
 from agestd.model.counts import Counts, select
 from agestd.model.result import Result
 from agestd.model.settings import METHODS, PROPORTION_METHODS, Columns, Filters, Settings
-from agestd.model.small_numbers import FEW_EVENTS, RULES, Rule
+from agestd.model.small_numbers import FEW_EVENTS, Rule, rule_for
 from agestd.model.standard import AnyStandard, FromData
 from agestd.model.strata import Strata
 from agestd.model.subject import Subject
 from agestd.model.table import Table, with_keys
+from agestd.model.wholes import rows_included_in
 from agestd.reading.standard import OWN, StandardSource, find_standard
 from agestd.standards.fitting import agree_on_bands, stratify
 
@@ -60,7 +61,7 @@ def direct(
     ----------
     {data}
     ranks
-        Add rank, where 1 is the highest, with rank_lower and rank_upper.
+        Add rank, where 1 is the highest, with rank_lower and rank_upper. A whole has none.
     {options}
 
     Returns
@@ -143,9 +144,7 @@ def _adds_up_causes(table: Table, counts: Counts, settings: Settings) -> bool:
 
 def chosen_rule(settings: Settings) -> Rule:
     """The chosen agency's rule for suppressing rates, or else a rule that suppresses nothing."""
-    if settings.small_numbers is None:
-        return Rule(name="", adjusted=0)
-    return RULES[settings.small_numbers]
+    return rule_for(settings.small_numbers, settings.is_proportion)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -195,7 +194,7 @@ class Rates(Result):
         if self.strata.counts.rates_only:
             return self._no_values()
         suppressed = self._unsuppressed_events < self.small_number_rule.count
-        return np.where(suppressed, np.nan, self._unsuppressed_events)
+        return np.where(suppressed | self._gives_away_another, np.nan, self._unsuppressed_events)
 
     @cached_property
     def population(self) -> Floats:
@@ -208,7 +207,8 @@ class Rates(Result):
     def crude(self) -> Floats:
         """The crude rates: all events over the whole population."""
         strata = self.strata
-        has_rate = (self.population > 0) & (self.events >= self.small_number_rule.crude)
+        has_rate = self.population > 0
+        has_rate &= ~too_few(self.small_number_rule, self.events, self.population)
         if strata.cells.gaps.any():  # quicker than asking of each group
             has_rate &= ~any_of(strata.cells.gaps, 1)
         rate = divide(self.events, strata.exposure.sum(axis=1)) * self.settings.per
@@ -295,14 +295,43 @@ class Rates(Result):
 
         They are suppressed along with their group's adjusted rate, which they would give away.
         """
-        too_few = self.strata.cells.events < self.small_number_rule.crude
-        suppressed = self.suppressed[:, None] | too_few
+        cells, rule = self.strata.cells, self.small_number_rule
+        suppressed = self.suppressed[:, None] | too_few(rule, cells.events, cells.population)
+        if rule.count:  # a group's total would give away one hidden age
+            group_of_cell = np.indices(suppressed.shape)[0].ravel()
+            also = complements(suppressed.ravel(), cells.events.ravel(), group_of_cell)
+            suppressed |= also.reshape(suppressed.shape)
         return np.where(suppressed, np.nan, self.strata.rates * self.settings.per)
+
+    @property
+    def is_whole(self) -> Mask:
+        """The groups that are totals of other groups."""
+        return self.strata.counts.is_whole
+
+    @cached_property
+    def is_ranked(self) -> Mask:
+        """The groups that have an adjusted rate and are not totals of others."""
+        return self.has_rate & ~self.is_whole
+
+    @cached_property
+    def ranked(self) -> Floats:
+        """The adjusted rates as they are ranked: NaN for a whole."""
+        return self.strata.counts.without_wholes(self.adjusted)
+
+    @cached_property
+    def ranks(self) -> Floats:
+        """The ranks of the adjusted rates, where 1 is the highest."""
+        return rank_descending(self.ranked)
+
+    @cached_property
+    def crude_ranks(self) -> Floats:
+        """The ranks of the same groups' crude rates."""
+        return rank_descending(np.where(self.is_ranked, self.crude, np.nan))
 
     @cached_property
     def rank_limits(self) -> tuple[Floats, Floats]:
         """Simultaneous confidence limits of the groups' ranks, where 1 is the highest rate."""
-        return rank_limits(self.adjusted, self._fay_feuer_limits, self.settings.alpha)
+        return rank_limits(self.ranked, self._fay_feuer_limits, self.settings.alpha)
 
     def _fay_feuer_limits(self, alpha: float) -> tuple[Floats, Floats]:
         """Only these limits hold on few events when alpha is very small, as it is for ranks."""
@@ -321,8 +350,7 @@ class Rates(Result):
     @cached_property
     def rank_changes(self) -> Floats:
         """How many places each group rises from the crude ranking to the adjusted one."""
-        crude = np.where(self.has_rate, self.crude, np.nan)
-        return rank_descending(crude) - rank_descending(self.adjusted)
+        return self.crude_ranks - self.ranks
 
     @cached_property
     def has_rate(self) -> Mask:
@@ -338,8 +366,8 @@ class Rates(Result):
     @cached_property
     def suppressed(self) -> Mask:
         """The groups whose adjusted rate the small-number rule suppresses."""
-        too_few = self._unsuppressed_events < self.small_number_rule.adjusted
-        return np.logical_or.reduce([too_few, *self.suppression_grounds.values()])
+        few_events = self._unsuppressed_events < self.small_number_rule.adjusted
+        return np.logical_or.reduce([few_events, *self.suppression_grounds.values()])
 
     @cached_property
     def small_number_rule(self) -> Rule:
@@ -349,12 +377,25 @@ class Rates(Result):
     @cached_property
     def suppression_grounds(self) -> dict[str, Mask]:
         """Each ground on which the small-number rule suppresses a rate, with the groups it hits."""
-        return hides(
-            self.small_number_rule,
-            self._unsuppressed_total,
-            self.population,
-            self.settings.is_proportion,
-        )
+        rule = self.small_number_rule
+        grounds = hides(rule, self._unsuppressed_total, self.population, self.subject.events)
+        grounds["with the total, it would give away a hidden count"] = self._gives_away_another
+        return grounds
+
+    @cached_property
+    def _gives_away_another(self) -> Mask:
+        """The groups to hide so that a suppressed count is not their whole less the others."""
+        counts, events = self.strata.counts, self._unsuppressed_events
+        hidden = events < self.small_number_rule.count
+        also_hidden = np.zeros_like(hidden)
+        if not hidden.any():
+            return also_hidden
+        for whole in counts.wholes:
+            if whole.column in counts.keys.columns:
+                parts = rows_included_in(whole, counts.keys)
+                whole_of, _ = group_rows(counts.keys, counts.keys.columns.drop(whole.column))
+                also_hidden[parts] |= complements(hidden[parts], events[parts], whole_of[parts])
+        return also_hidden
 
     @cached_property
     def hides_some_ages(self) -> bool:
@@ -405,7 +446,7 @@ class Rates(Result):
         }
         columns |= self.basis()
         if self.with_ranks:
-            columns["rank"] = rank_descending(self.adjusted)
+            columns["rank"] = self.ranks
             columns["rank_lower"], columns["rank_upper"] = self.rank_limits
         return with_keys(self.strata.counts.keys, columns)
 

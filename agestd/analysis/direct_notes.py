@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from agestd.analysis.remedies import remedies
-from agestd.errors import Caution, Topic, amount, counted, listing
+from agestd.errors import Caution, Topic, amount, listing
 from agestd.model import formats
 from agestd.model.arrays import Mask, positions
 from agestd.model.small_numbers import FEW_EVENTS
@@ -33,7 +33,9 @@ def rate_remarks(rates: "Rates", *, with_bounds: bool) -> list[str]:
     # Thousands of groups can share a few small counts, so each count is worded once.
     unreliable = rates.has_rate & (rates.events < FEW_EVENTS) & rates.are_counted
     distinct_counts, which = np.unique(rates.events[unreliable], return_inverse=True)
-    sentences = np.array([_unreliable_sentence(count) for count in distinct_counts], dtype=object)
+    sentences = np.array(
+        [_unreliable_sentence(rates, count) for count in distinct_counts], dtype=object
+    )
     remarks[unreliable] = sentences[which]
 
     for group in positions(_assumes_zero_rates(rates)):
@@ -94,14 +96,14 @@ def _bounds_sentence(rates: "Rates", group: int) -> str | None:
     most_events = amount(rates.strata.cells.headroom[group].sum())
     return (
         f"It lies between {formats.number(least)} and {formats.number(most)}, for 0 to "
-        f"{most_events} hidden events."
+        f"{most_events} hidden {rates.subject.events}."
     )
 
 
-def _unreliable_sentence(events: float) -> str:
+def _unreliable_sentence(rates: "Rates", events: float) -> str:
     if events == 0:
-        return "Unreliable: based on no events."
-    return f"Unreliable: based on only {counted(events, 'event')}."
+        return f"Unreliable: based on no {rates.subject.events}."
+    return f"Unreliable: based on only {rates.subject.counted(events)}."
 
 
 def _assumes_zero_rates(rates: "Rates") -> Mask:

@@ -10,6 +10,7 @@ from agestd.analysis.direct import Rates
 from agestd.errors import Caution, InputError, listing
 from agestd.model.arrays import Floats, Ints, Mask, all_of, divide, group_rows, sum_by
 from agestd.model.cells import Cells
+from agestd.model.counts import labels_of
 from agestd.model.table import Table
 from agestd.model.wholes import Whole
 
@@ -115,10 +116,22 @@ def _wholes_of_people(rates: Rates) -> list[Whole]:
     ]
 
 
-def listed_whole(rates: Rates) -> dict[str, str] | None:
-    """The column and label of a group that includes the others; None if none is known to."""
+def listed_whole(rates: Rates) -> Whole | None:
+    """The group that includes the others; None if none is known to."""
     wholes = _wholes_of_people(rates)
-    return {wholes[0].column: wholes[0].label} if wholes else None
+    return wholes[0] if wholes else None
+
+
+def describe_sum(rates: Rates) -> str:
+    """Say which groups `with_wholes` adds up."""
+    counts, keys = rates.strata.counts, rates.strata.counts.keys
+    assert counts.source is not None
+    summed = _columns_to_sum_over(counts.source, keys)
+    parts = labels_of(keys[summed].drop_duplicates())
+    text = f"The whole is the sum of {listing(parts, 3)}"
+    if apart := [name for name in keys.columns if name not in summed and keys[name].nunique() > 1]:
+        text += f", within each {listing(apart)}"
+    return f"{text}."
 
 
 def with_wholes(rates: Rates) -> tuple[Rates, Ints, Ints]:

@@ -13,7 +13,7 @@ from agestd.charts.axes import COLOUR, OUTLINE_AND_FILL, TIP, axis, expr, extent
 from agestd.charts.labels import named_rows, row_names, with_rank, with_share_shown
 from agestd.charts.picture import Columns, Layers, Picture, joined, kind
 from agestd.model import formats
-from agestd.model.arrays import Floats, Ints, rank_descending
+from agestd.model.arrays import Floats, Ints, highest_first
 from agestd.narrative import basis, rate_text
 
 MOST_BARS = 6
@@ -56,6 +56,12 @@ def bar_with_interval(rate: Floats, lower: Floats, upper: Floats, top: float) ->
     }
 
 
+def rate_axis_title(rates: Rates) -> str:
+    """Name an axis of rates by what is counted, as in "Deaths per 100,000"."""
+    events = rates.subject.events
+    return f"{'Rate' if events == 'events' else events.capitalize()} {rates.settings.unit}"
+
+
 def axis_top(results: Sequence[Rates | Measure], groups: Sequence[int] | Ints) -> float:
     """Choose the end of an axis. A very wide interval runs off it rather than flatten the rest."""
     chosen = np.asarray(groups)
@@ -74,13 +80,14 @@ def crude_and_adjusted(
 ) -> Picture:
     """Draw crude and adjusted rates: as paired bars for a few groups, or else as a ranked list."""
     groups = np.arange(len(rates.labels)) if only is None else np.array(only)
-    order = groups[np.argsort(-rates.adjusted[groups])]
-    title = "Crude and adjusted rates"
-    highest = [f"{rates.labels[group]} {rate_text(rates, group)}" for group in order[:3]]
+    order = groups[highest_first(rates.adjusted[groups], rates.is_whole[groups])]
+    title = f"Crude and adjusted {rates.rate_name}"
+    ranked = order[~rates.is_whole[order]]
+    highest = [f"{rates.labels[group]} {rate_text(rates, group)}" for group in ranked[:3]]
     alt_text = "Highest adjusted rates: " + "; ".join(highest)
     if len(order) <= MOST_BARS:
         return _as_paired_bars(rates, order, colours, title, alt_text)
-    shown = rows_to_show(rates.adjusted, rates.labels, colours)
+    shown = rows_to_show(rates.ranked, rates.labels, colours)
     title = with_share_shown(title, len(shown), len(groups))
     return _as_ranked_list(rates, shown, colours, title, alt_text)
 
@@ -119,7 +126,7 @@ def _as_paired_bars(
         alt=alt_text,
         kind=bars(),
         data={"bars": joined(crude, adjusted), "names": layout.names},
-        params=axis("x", f"Rate {rates.settings.unit}", (0, top)) | layout.y_axis,
+        params=axis("x", rate_axis_title(rates), (0, top)) | layout.y_axis,
         height=layout.height,
     )
 
@@ -163,13 +170,20 @@ def _ranked_list() -> Layers:
     ]
 
 
+def _rank_change_text(rates: Rates, group: int) -> str:
+    if rates.is_whole[group]:
+        return "whole"
+    move = rates.rank_changes[group]
+    return "no rate" if np.isnan(move) else formats.rank_change(move)
+
+
 def _as_ranked_list(
     rates: Rates, order: Ints, colours: Mapping[str, str], title: str, alt_text: str
 ) -> Picture:
     names = [rates.labels[group] for group in order]
-    ranks = rank_descending(rates.adjusted)[order]
+    ranks = rates.ranks[order]
     numbered = [with_rank(name, rank) for name, rank in zip(names, ranks, strict=True)]
-    listed = with_breaks(numbered, rates.adjusted, order)
+    listed = with_breaks(numbered, rates.ranked, order)
     lower, upper = rates.limits_of(order)
     top = axis_top([rates], order)
     table = {
@@ -179,10 +193,7 @@ def _as_ranked_list(
         "lower": lower,
         "upper": np.minimum(upper, top),
         "colour": [colours.get(name, GREY) for name in names],
-        "move": [
-            "no rate" if np.isnan(move) else formats.rank_change(move)
-            for move in rates.rank_changes[order]
-        ],
+        "move": [_rank_change_text(rates, group) for group in order],
         "tip": [
             f"{name}: crude {formats.number(rates.crude[group])}, "
             f"adjusted {rate_text(rates, group)}"
@@ -190,7 +201,7 @@ def _as_ranked_list(
         ],
     }
     low, _ = extent(rates.crude[order], lower, rates.adjusted[order])
-    x_axis = axis("x", f"Rate {rates.settings.unit}:  ○ crude   ● adjusted", (max(0, low), top))
+    x_axis = axis("x", f"{rate_axis_title(rates)}:  ○ crude   ● adjusted", (max(0, low), top))
     layout = named_rows(listed.labels)
     return Picture(
         title=title,

@@ -1,6 +1,6 @@
 """A map of one figure. Its outlines come projected, and are drawn as marks of their own shape."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import altair as alt
@@ -12,7 +12,6 @@ from agestd.charts.labels import wrapped
 from agestd.charts.picture import Columns, Layers, Picture, kind
 from agestd.charts.shading import (
     LEVEL,
-    MARKS,
     NO_DATA,
     TIP_TEXT,
     ColourScale,
@@ -121,7 +120,7 @@ def place_map(
     x, y = outlines.centres.T
     shapes = _shapes_table(placing, shading, lit, control)
     all_marks = "".join(set(marks))
-    marks_used = [mark for mark in MARKS if mark in all_marks]
+    marks_used = {mark: text for mark, text in shading.meanings.items() if mark in all_marks}
     is_crowded = len(outlines.paths) >= 600
     return Picture(
         title=f"{shading.title}, by place",
@@ -198,9 +197,9 @@ def _scale_table(colours: ColourScale, shading: Shading) -> Columns:
     return {"level": colours.level(ticks), "text": texts}
 
 
-def _key_table(marks: Sequence[str]) -> Columns:
+def _key_table(marks: Mapping[str, str]) -> Columns:
     return {
         "row": np.arange(len(marks) + 1),
         "mark": ["■", *marks],
-        "text": ["No data", *(MARKS[mark] for mark in marks)],
+        "text": ["No data", *marks.values()],
     }

@@ -25,7 +25,7 @@ from agestd.charts.axes import (
     once,
     rows,
 )
-from agestd.charts.direct import CRUDE_FILL, axis_top, bar_with_interval
+from agestd.charts.direct import CRUDE_FILL, axis_top, bar_with_interval, rate_axis_title
 from agestd.charts.labels import (
     CENTRED,
     NO_BREAK_SPACE,
@@ -38,7 +38,7 @@ from agestd.charts.labels import (
 )
 from agestd.charts.picture import Columns, Layers, Picture, kind, rows_at
 from agestd.model import formats
-from agestd.model.arrays import Floats, Ints, rank_descending
+from agestd.model.arrays import Floats, Ints, Mask, highest_first, rank_descending
 from agestd.narrative import basis
 from agestd.narrative.measure import measure_basis
 
@@ -83,12 +83,16 @@ def rate_label(rate: float, decimals: int) -> str:
     return formats.number(rate, decimals) if np.isfinite(rate) else "no rate"
 
 
+def _wholes(found: Rates | Measure) -> Mask:
+    return found.is_whole if isinstance(found, Rates) else found.counts.is_whole
+
+
 def _words(found: Rates | Measure, adjusted: bool, has_interval: bool) -> _Words:
     if isinstance(found, Rates):
         return _Words(
-            "Age-adjusted rates" if adjusted else "Crude rates",
+            f"{'Age-adjusted' if adjusted else 'Crude'} {found.rate_name}",
             basis(found, with_standard=adjusted, with_interval=has_interval),
-            f"Rate {found.settings.unit}",
+            rate_axis_title(found),
         )
     return _Words(
         found.title if adjusted else f"Crude {found.name}",
@@ -151,7 +155,8 @@ def _bar_picture(
     names = rates.labels
     values = rates.adjusted if adjusted else rates.crude
     lower, upper = rates.limits if adjusted else rates.crude_limits
-    order = np.argsort(-values, kind="stable")
+    is_whole = _wholes(rates)
+    order = highest_first(values, last=is_whole)
     row_of = np.argsort(order)
     texts = [rate_label(value, decimals) for value in values]
     tips = [
@@ -170,7 +175,11 @@ def _bar_picture(
         "pick": names,
         "control": FIRST_GROUP,
     }
-    numbered = list(map(with_rank, names, rank_descending(values)))
+    ranks = rank_descending(np.where(is_whole, np.nan, values))
+    numbered = [
+        f"{name} (whole)" if whole else with_rank(name, rank)
+        for name, rank, whole in zip(names, ranks, is_whole, strict=True)
+    ]
     layout = named_rows(numbered if len(names) > 2 else names, 200 / len(names))
     title, subtitle, axis_title = _words(rates, adjusted, has_interval=True)
     if adjusted and np.isfinite(rates.crude).any():
@@ -290,7 +299,7 @@ def _slope_picture(
 
     title, subtitle, axis_title = _words(rates, adjusted, has_interval=False)
     if adjusted and isinstance(rates, Rates):
-        title = "From crude to adjusted"
+        title = f"From crude to adjusted {rates.rate_name}"
     headings = ["Crude", "Adjusted" if adjusted else "Crude"]
     return Picture(
         title=with_share_shown(title, len(drawn.groups), len(rates.labels)),
@@ -323,10 +332,14 @@ def _slope_tips(drawn: _SlopeGroups, values: Floats, adjusted: bool) -> list[str
 def _rank_moves(weighting: Ranked, groups: Ints) -> list[str]:
     """Word each group's crude and adjusted rank, such as "3rd → 1st", or "3rd" if it stays."""
     rates, adjusted = weighting
-    before = rank_descending(np.where(rates.has_rate, rates.crude, np.nan))
-    after = rank_descending(rates.adjusted) if adjusted else before
+    is_whole = _wholes(rates)
+    before = rank_descending(np.where(rates.has_rate & ~is_whole, rates.crude, np.nan))
+    after = rank_descending(np.where(is_whole, np.nan, rates.adjusted)) if adjusted else before
     moves = []
     for group in groups:
+        if is_whole[group]:
+            moves.append("(whole)")
+            continue
         ranks = [before[group]] if before[group] == after[group] else [before[group], after[group]]
         moves.append(" → ".join(formats.ordinal(int(rank)) for rank in ranks if not np.isnan(rank)))
     return moves

@@ -22,7 +22,6 @@ from agestd.narrative.measure import measure_basis
 
 NO_DATA = "#a9adb4"
 FEW = "×"
-MARKS = {FEW: f"Under {FEW_EVENTS} events", "▲": "Above", "▼": "Below"}
 # Vega expressions. LEVEL is where a value lies along the colours, from 0 to 1, or -1 for no value.
 LEVEL = (
     "!isValid(datum.value) ? -1 : clamp(in_logs ? log(max(datum.value, ends[0]) / ends[0]) / "
@@ -36,26 +35,31 @@ TIP_TEXT = (
 
 @dataclass(frozen=True, eq=False)
 class Shading:
-    """One figure for each group, with the words and marks that a map or a ladder shows."""
+    """One figure for each group, with the words and marks that a map or a ladder shows.
+
+    A whole has none, so that it is not ranked and does not stretch the colours.
+    """
 
     title: str
     subtitle: str
     labels: Sequence[str]
     values: Floats
-    marks: Sequence[str]  # for each group, none or more of the signs in MARKS
+    marks: Sequence[str]  # for each group, none or more of the signs in `meanings`
+    events: str  # the word for what is counted
     is_ratio: bool = False
     ranks: tuple[Floats, Floats] | None = None  # the limits of each rank: best, then worst
 
     @classmethod
     def of_rates(cls, rates: Rates, adjusted: bool = True) -> "Shading":
         """Shade by age-adjusted rates, or by crude ones."""
-        values = rates.adjusted if adjusted else rates.crude
+        values = rates.strata.counts.without_wholes(rates.adjusted if adjusted else rates.crude)
         return cls(
             f"{'Age-adjusted' if adjusted else 'Crude'} {rates.rate_name}",
             basis(rates, with_standard=adjusted, with_interval=False),
             rates.labels,
             values,
             _few_events_marks(rates.events, values, rates.are_counted),
+            rates.subject.events,
             ranks=rates.rank_limits if adjusted and rates.are_counted else None,
         )
 
@@ -63,6 +67,7 @@ class Shading:
     def of_ratios(cls, ratios: Ratios, smoothed: bool = False) -> "Shading":
         """Shade by ratios of observed to expected events, such as SMRs."""
         values = ratios.smoothed.estimate if smoothed else ratios.ratio.estimate
+        values = np.where(ratios.is_whole, np.nan, values)
         title = ratio_title(ratios.subject)
         return cls(
             f"{title}, smoothed" if smoothed else title,
@@ -70,22 +75,30 @@ class Shading:
             ratios.labels,
             values,
             _few_events_marks(ratios.observed, values, ratios.rows.are_counted),
+            ratios.subject.events,
             is_ratio=True,
         )
 
     @classmethod
     def of_measure(cls, found: Measure) -> "Shading":
         """Shade by another summary, such as life expectancy."""
-        marks = _few_events_marks(found.events, found.adjusted, found.are_counted)
+        values = found.counts.without_wholes(found.adjusted)
+        marks = _few_events_marks(found.events, values, found.are_counted)
         subtitle = measure_basis(found, with_interval=False)
         return cls(
             found.title,
             subtitle,
             found.labels,
-            found.adjusted,
+            values,
             marks,
+            found.subject.events,
             ranks=found.rank_limits,
         )
+
+    @property
+    def meanings(self) -> dict[str, str]:
+        """Each sign that a group can be marked with, and its entry in the key."""
+        return {FEW: f"Under {FEW_EVENTS} {self.events}", "▲": "Above", "▼": "Below"}
 
     def marked(self, signs: Sequence[str]) -> "Shading":
         """Copy it with a further sign, or none, in front of each group's marks."""

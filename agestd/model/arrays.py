@@ -74,6 +74,11 @@ def sum_by(groups: Ints, values: ArrayLike, size: int) -> Floats:
     return np.bincount(groups, weights=weights, minlength=size).astype(np.float64)
 
 
+def highest_first(values: Floats, last: Mask) -> Ints:
+    """The positions of the values from the highest down, with those of the mask after the rest."""
+    return np.lexsort((-values, last))
+
+
 def rank_descending(values: Floats) -> Floats:
     """Rank values so that 1 is the highest. Ties share the better rank, and NaN has none."""
     # Rounding keeps floating-point error from breaking a true tie.

@@ -15,6 +15,7 @@ class Rule:
     count: int = 0  # the fewest events for the count itself
     population: int = 0  # the smallest population for a rate
     widest: float | None = None  # the greatest width of the 95% interval, divided by the rate
+    judges_proportions: bool = False  # by their sample size and interval, as NCHS does
 
 
 RULES = {
@@ -23,3 +24,14 @@ RULES = {
     "ons": Rule("ONS", adjusted=10, crude=3),
     "ohid": Rule("OHID", adjusted=10),
 }
+# NCHS has a standard of its own for proportions, which asks for no number of events.
+_FOR_PROPORTIONS = {"nchs": Rule("NCHS 2023", adjusted=0, judges_proportions=True)}
+
+
+def rule_for(agency: str | None, is_proportion: bool) -> Rule:
+    """An agency's rule for suppressing rates, or else a rule that suppresses nothing."""
+    if agency is None:
+        return Rule(name="", adjusted=0)
+    if is_proportion and agency in _FOR_PROPORTIONS:
+        return _FOR_PROPORTIONS[agency]
+    return RULES[agency]

@@ -19,6 +19,7 @@ from agestd.model.table import Table, match_name
 from agestd.model.words import is_total
 
 _ROUNDING = 1.001  # a part may seem this much larger than its whole
+_MOST_OFFERED = 300
 
 
 class Grounds(Enum):
@@ -174,10 +175,34 @@ def no_such_total(name: str) -> InputError:
 
 def option_value(table: Table, column: str, label: str) -> str:
     """How to name a group in the option `whole`: with its column, if the label is ambiguous."""
-    others = (name for name in table.group_columns if name != column)
-    if any((table.keys[name].str.casefold() == label.casefold()).any() for name in others):
-        return f"{column}={label}"
+    for name, labels in table.levels.items():
+        if name != column and label.casefold() in map(str.casefold, labels):
+            return f"{column}={label}"
     return label
+
+
+def possible_wholes(table: Table, in_use: Table) -> dict[str, str]:
+    """The groups that a user could name as the whole, by their values for the option.
+
+    Only a column's largest group can be one. Of rates alone, any group can.
+    """
+    possible = {}
+    for column in in_use.group_columns:
+        levels = Levels.of(in_use, column)
+        if len(levels.labels) < 2 or column in table.totals:
+            continue
+        label = levels.labels[levels.sizes.argmax()]
+        labels = levels.labels if in_use.rates is not None else [label]
+        is_plausible = table.kinds[column] not in ("sex", "time") or _stands_out(levels)
+        if is_plausible and len(labels) <= _MOST_OFFERED:
+            possible |= {option_value(table, column, label): label for label in labels}
+    return possible
+
+
+def _stands_out(levels: Levels) -> bool:
+    """Whether the largest group is as large as two others could make it."""
+    second, largest = np.sort(levels.sizes)[-2:]
+    return len(levels.sizes) > 2 and bool(largest > 1.5 * second)
 
 
 def with_wholes_as_totals(table: Table, wholes: Sequence[Whole]) -> Table:

@@ -1,9 +1,13 @@
 """Findings that compare each group with the whole population, or with the rest of it."""
 
-from agestd.analysis.against import WithWhole
-from agestd.analysis.claims import clear_gaps
+import numpy as np
+
+from agestd.analysis.against import WithWhole, note_on_the_whole
+from agestd.analysis.claims import clear_gaps, gap
 from agestd.analysis.comparison import ABOVE, BELOW, Comparison
-from agestd.narrative import Finding
+from agestd.errors import counted
+from agestd.model.arrays import log
+from agestd.narrative import Finding, evidence, sentences
 
 MARKS = {ABOVE: "▲", BELOW: "▼"}
 
@@ -26,28 +30,47 @@ def marks_of(pairs: Comparison, size: int) -> list[str]:
 def against_finding(pairs: Comparison) -> Finding:
     """Count the groups above and below. The headline allows for multiple comparisons."""
     compared = sum(1 for position in pairs.positions if position)
-    baseline = partner(pairs)
+    baseline, rate = partner(pairs), f"age-adjusted {pairs.rates.rate_name}"
+    whole = note_on_the_whole(pairs)
     if not compared:
-        return Finding(f"No group can be compared with {baseline}.")
+        return Finding(f"No group's {rate} can be compared with {baseline}'s.", sentences(whole))
 
-    lead = f"Of {compared:,} groups, the adjusted {pairs.rates.rate_name} is"
+    groups = counted(compared, "group")
     if not pairs.rates.are_counted:
         above, below = pairs.positions.count(ABOVE), pairs.positions.count(BELOW)
         return Finding(
-            f"{lead} above {baseline}'s for {above:,} (▲) and below it for {below:,} (▼)."
+            f"Of {groups}, the {rate} is above {baseline}'s in {above:,} (▲) and below it in "
+            f"{below:,} (▼).",
+            sentences(whole),
         )
 
     significant, ratios = clear_gaps(pairs), pairs.ratio.estimate
     if significant.any():
+        above, below = (int((significant & side).sum()) for side in (ratios > 1, ratios < 1))
         headline = (
-            f"{lead} clearly above {baseline}'s for {(significant & (ratios > 1)).sum():,} and "
-            f"clearly below for {(significant & (ratios < 1)).sum():,}, allowing for their number."
+            f"Of {groups}, the {rate} is clearly above {baseline}'s in {above:,} and clearly "
+            f"below it in {below:,}."
         )
     else:
         headline = (
-            f"Among {compared:,} groups, chance could explain each one's gap from {baseline}."
+            f"Among {groups}, chance could explain every gap between a group's {rate} and "
+            f"{baseline}'s."
         )
-    return Finding(headline, _uncorrected_counts(pairs, compared))
+    return Finding(
+        headline, sentences(_clearest_gap(pairs), whole, _uncorrected_counts(pairs, compared))
+    )
+
+
+def _clearest_gap(pairs: Comparison) -> str | None:
+    """Give the interval that comes nearest to deciding the headline, or that decides it best."""
+    p_values = pairs.tested_p_values
+    tested = np.flatnonzero(~np.isnan(p_values))
+    if not len(tested):
+        return None
+    distance = np.abs(log(pairs.ratio.estimate[tested]))
+    clearest = tested[np.lexsort((-distance, p_values[tested]))[0]]
+    pair = pairs.pick(int(clearest), among=len(tested))
+    return f"The clearest gap is for {pair.names[0]}, with a rate ratio of {evidence(gap(pair))}."
 
 
 def _uncorrected_counts(pairs: Comparison, compared: int) -> str:
@@ -55,10 +78,10 @@ def _uncorrected_counts(pairs: Comparison, compared: int) -> str:
     settings = pairs.rates.settings
     above, below = pairs.positions.count(ABOVE), pairs.positions.count(BELOW)
     text = (
-        f"By their own {settings.level} intervals: {above:,} above (▲), {below:,} below (▼) "
-        f"and {compared - above - below:,} not clearly different."
+        f"Each group's own {settings.level} CI is not widened for the others, and puts {above:,} "
+        f"above (▲) and {below:,} below (▼)"
     )
     expected_by_chance = settings.alpha * compared
     if expected_by_chance >= 1:
-        text += f" Chance alone would mark about {expected_by_chance:,.0f}."
-    return text
+        text += f"; chance alone would mark about {expected_by_chance:,.0f}"
+    return f"{text}."

@@ -26,6 +26,7 @@ UPLOAD = "upload"  # the value of DATA for the visitor's own table
 COMPARE_BY = MultipleChoice("by", Scope.ROWS)
 FILTER = Choice("where.*", Scope.ROWS)  # one for each column
 KEPT_LEVELS = MultipleChoice("keep.*", Scope.ROWS)  # the filters that remedies set
+WHOLE = Choice("whole", Scope.ROWS)
 STANDARD = Choice("standard", Scope.LASTING)
 STANDARD_GROUP = Choice("standard_group", Scope.DATA)
 UNIT = Choice(

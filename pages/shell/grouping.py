@@ -1,17 +1,23 @@
 """The sidebar's controls that say which groups are compared, and which rows are used."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from enum import Enum, auto
+from functools import partial
 
-from agestd.errors import listing
+from agestd.errors import InputError, listing
+from agestd.model.counts import filter_rows
 from agestd.model.settings import Settings
 from agestd.model.table import Table
+from agestd.model.wholes import possible_wholes
 from pages.shell import app_settings, controls
 from pages.shell.markdown import escape
+from pages.shell.remembering import cached
 from pages.shell.setting_types import Choice
 from pages.shell.visitor import current_visitor
 
 POOLED, ADJUSTED = "(all)", "(adjust)"  # the values of a filter that pick no one level
+_NO_WHOLE = "(none)"
 # Which kind of column is compared by default. A column of no known kind comes second.
 _PREFERENCE = {"place": 0, None: 1, "sex": 2, "cause": 3, "time": 4}
 
@@ -123,6 +129,29 @@ def _kept_levels(table: Table, column: str) -> tuple[str, ...]:
             type="tertiary",
         )
     return tuple(kept)
+
+
+def choose_whole(table: Table, settings: Settings) -> Settings:
+    """Let the visitor name the group that includes the others, where one is large enough to."""
+    try:
+        candidates = cached(
+            ("wholes", table, settings.where), partial(_candidates, table, settings)
+        )
+    except InputError:  # the page reports that the filters leave nothing
+        candidates = {}
+    with controls.visible_if(bool(candidates)):
+        whole = controls.select(
+            "The whole",
+            app_settings.WHOLE,
+            {_NO_WHOLE: "As the data show", **candidates},
+            help="A group that includes all the others, as a country does its regions. It is not "
+            "ranked, or added to its parts.",
+        )
+    return replace(settings, whole=None if whole == _NO_WHOLE else whole)
+
+
+def _candidates(table: Table, settings: Settings) -> dict[str, str]:
+    return possible_wholes(table, filter_rows(table, settings))
 
 
 def _reject_filters_of_other_columns(table: Table) -> None:

@@ -14,7 +14,7 @@ from agestd.model.table import Table
 from agestd.standards import published
 from pages.shell import app_settings, choices, controls, datasets
 from pages.shell.datasets import Dataset
-from pages.shell.grouping import Grouping, choose_groups, trend_time
+from pages.shell.grouping import Grouping, choose_groups, choose_whole, trend_time
 from pages.shell.remembering import cached
 from pages.shell.standard_choice import choose_standard, edit_standard
 from pages.shell.view import View, with_groups_by
@@ -91,6 +91,7 @@ def choose_settings(dataset: Dataset, offers: Offers, grouping: Grouping) -> Vie
         ages = controls.age_range("Age range", app_settings.AGES, bands)
         settings = replace(settings, per=per, ages=ages)
         with controls.folded("More", "more"):
+            settings = choose_whole(table, settings)
             settings = _choose_intervals(table, settings, Offers.INTERVAL in offers)
             settings = _choose_handling_of_gaps(table, settings, bands)
 
