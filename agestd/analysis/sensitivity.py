@@ -180,7 +180,8 @@ class Sensitivity(Result):
     @cached_property
     def ranks(self) -> Floats:
         """The ranks, as standards x groups, where 1 is the highest rate."""
-        return np.array([rank_descending(row) for row in self.adjusted])
+        counts = self.base.strata.counts
+        return np.array([rank_descending(counts.without_wholes(row)) for row in self.adjusted])
 
     def ratios(
         self, one: int, other: int, weights: Floats, strata: Strata | None = None

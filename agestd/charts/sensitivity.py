@@ -98,7 +98,9 @@ def _lines_of(
 
     def tip(standard: int, group: int) -> str:
         rate, rank = result.adjusted[standard, group], result.ranks[standard, group]
-        figures = "no rate" if np.isnan(rate) else f"{formats.number(rate)}, rank {rank:.0f}"
+        figures = "no rate" if np.isnan(rate) else formats.number(rate)
+        if not np.isnan(rank):
+            figures += f", rank {rank:.0f}"
         return f"{labels[group]}, {standards[standard]}: {figures}"
 
     return {
@@ -159,7 +161,7 @@ def rank_chart(
     result: Sensitivity, chosen: Sequence[int], groups: Sequence[int], colours: Mapping[str, str]
 ) -> Picture:
     """Draw the groups' ranks under each of the `chosen` standards, with other groups in grey."""
-    known = np.flatnonzero(result.has_rate)
+    known = np.flatnonzero(result.has_rate & ~result.base.is_whole)
     rank_ranges = np.ptp(result.ranks[list(chosen)][:, known], axis=0)
     movers = known[np.argsort(-rank_ranges, kind="stable")]
     if len(movers) <= MOST_ROWS:

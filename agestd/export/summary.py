@@ -10,7 +10,7 @@ from itertools import takewhile
 
 import pandas as pd
 
-from agestd.errors import Caution, Receipt, counted, listing
+from agestd.errors import Caution, Receipt, counted, listing, remedies_in
 from agestd.export.tables import Cells, aligned, for_reading
 from agestd.model.result import Result
 from agestd.narrative.summary import Summary, summarize
@@ -140,7 +140,12 @@ def _glance(result: Result, width: int) -> tuple[Glance, list[str]]:
     if other_notes := len(notes) - len(printed):
         where_to_look += f"; .notes has {counted(other_notes, 'more note' if printed else 'note')}"
     glance = Glance.of(frame, summarize(result), width, slice(_MOST_ROWS))
-    return glance, [*printed, f"{where_to_look}."]
+    offers = [
+        f"{remedy.label} with whole={remedy.values[0]!r}."
+        for remedy in remedies_in(notes)
+        if remedy.option == "whole"
+    ]
+    return glance, [*printed, *offers, f"{where_to_look}."]
 
 
 def as_text(result: Result) -> str:

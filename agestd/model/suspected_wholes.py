@@ -1,5 +1,6 @@
 """Warn of groups that may include others. A name alone never changes a result."""
 
+import re
 from collections.abc import Sequence
 
 import numpy as np
@@ -49,6 +50,8 @@ _AMBIGUOUS = phrases("georgia, victoria, north east, north west, south east, sou
 _HOLDS_ALL = phrases(
     "world, global, nation, national, nationwide, whole country, statewide, countrywide, riket"
 )
+# Unions of countries, which Eurostat lists beside their members and other countries.
+_UNION = re.compile(r"(european union|euro area|european economic area|e[ua] \d\d)\b.*")
 _LARGEST = 8  # only so many of the largest groups are looked at
 
 
@@ -103,24 +106,25 @@ def _caution_from_names(table: Table, column: str, is_pooled: bool) -> Caution |
     if not suspects:
         return None
     first, parts = next(iter(suspects.items()))
-    doubt = f"To judge by its name, {quoted(first)} may include {listing(parts, 3)}."
+    doubt = f"To judge by its name, {quoted(first)} may include {parts}."
     could_be_the_whole = first if first == levels.labels[largest_first[0]] else None
     return _caution(table, column, list(suspects), doubt, is_pooled, could_be_the_whole)
 
 
-def _parts_by_name(levels: Levels, index: int) -> list[str]:
-    """The smaller groups that a group's name suggests it includes."""
+def _parts_by_name(levels: Levels, index: int) -> str | None:
+    """Name the smaller groups, if any, that a group's name suggests it includes."""
     name = plain(levels.labels[index])
-    if name not in _HOLDS_ALL and name not in _PARTS:
-        return []
+    may_hold_all = name in _HOLDS_ALL or _UNION.fullmatch(name) is not None
+    if not may_hold_all and name not in _PARTS:
+        return None
     smaller = [levels.labels[each] for each in np.flatnonzero(levels.sizes < levels.sizes[index])]
-    if name in _HOLDS_ALL:
-        return smaller
+    if may_hold_all:
+        return "other groups" if smaller else None
     parts = [label for label in smaller if plain(label) in _PARTS[name]]
     among_other_places = len(parts) < len(levels.labels) - 1
-    if among_other_places and all(plain(label) in _AMBIGUOUS for label in parts):
-        return []
-    return parts
+    if not parts or (among_other_places and all(plain(label) in _AMBIGUOUS for label in parts)):
+        return None
+    return listing(parts, 3)
 
 
 def _caution(

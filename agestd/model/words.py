@@ -39,12 +39,12 @@ _TOTAL = re.compile(
     r"|(all|todos l.s|todas l?as|todos os|tous( les)?|toutes( les)?|alle) "
     r"(ages?|age groups|persons|people|sexes|genders|races|causes?|years|areas|regions|origins"
     r"|sites|cancers|cancer sites|edades|idades|causas|altersgruppen|ursachen)( combined)?"
-    r"|.* (total|insgesamt)|overall|(european union|euro area|european economic area|e[ua] \d\d).*"
+    r"|.* (total|insgesamt)|overall"
 )
 # Every total's label holds one of these, so thousands of place names can be screened at once.
 TOTAL_HINT = (
     r"(?i)tot|\ball|overall|samt|mme|ensemble|\bto[du]|both|persons|people|\b(fe)?males?\b|\bmen\b"
-    r"|ambos|deux|beid|^e[ua]|^[tpb]$|tutt|i ?alt|yhteens|og.łem|razem|celkem|kj?øn|könen"
+    r"|ambos|deux|beid|^[tpb]$|tutt|i ?alt|yhteens|og.łem|razem|celkem|kj?øn|könen"
     r"|frauen|mujeres|mulheres|femmine|vrouwen|всего|итого|计|計|総|계|toplam|jumlah"
 )
 # Every total's label also holds one of these letters, which most codes do not.

@@ -173,7 +173,7 @@ def _sensitivity(result: Sensitivity) -> Summary:
         pair = telling_pair(result.base)
         finding = sensitivity_finding(result, Verdict.of(result, *pair), pair)
     else:
-        ranks = result.ranks[:, result.has_rate]
+        ranks = result.ranks[:, result.has_rate & ~result.base.is_whole]
         rank_changes = (ranks != ranks[0]).any(axis=0)
         finding = Finding(
             f"In these figures, across {counted(len(result.standards), 'standard population')}, "

@@ -15,7 +15,7 @@ from agestd.analysis.comparison import Comparison
 from agestd.analysis.direct import Rates
 from agestd.errors import amount
 from agestd.model import formats
-from agestd.model.arrays import Floats, Ints, rank_descending
+from agestd.model.arrays import Floats, Ints, highest_first
 from agestd.model.formats import common_decimals
 
 _GROUPS_ACROSS = 7  # in one table of age-specific rates
@@ -90,7 +90,7 @@ def rank_spans(limits: tuple[Floats, Floats]) -> dict[str, list[str]]:
     first, last = limits
     if len(first) < 3:  # a rank would say no more than a ratio
         return {}
-    return {"Rank's interval": list(map(_rank_span, first.tolist(), last.tolist()))}
+    return {"Rank's CI": list(map(_rank_span, first.tolist(), last.tolist()))}
 
 
 def _rank_span(first: float, last: float) -> str:
@@ -102,23 +102,23 @@ def _rank_span(first: float, last: float) -> str:
 def rates_table(rates: Rates, with_risk: bool = False) -> Display:
     """Tabulate crude and adjusted rates, highest first, with the cumulative risk if asked."""
     decimals, level = common_decimals(rates.crude, rates.adjusted), rates.settings.level
-    rank = rank_descending(rates.adjusted)
+    events = rates.subject.events.capitalize()
     columns: dict[str, Any] = {
         "Group": rates.labels,
-        "Events": rates.events,
+        events: rates.events,
         "Population": rates.population,
         "Crude rate": rates.crude,
         "Adjusted rate": rates.adjusted,
-        f"{level} interval": spans(*rates.limits, decimals),
+        f"{level} CI": spans(*rates.limits, decimals),
     }
-    if len(rank) > 1:
-        columns |= {"Crude rank": rank + rates.rank_changes, "Adjusted rank": rank}
+    if (~rates.is_whole).sum() > 1:
+        columns |= {"Crude rank": rates.crude_ranks, "Adjusted rank": rates.ranks}
         columns |= rank_spans(rates.rank_limits)
     if with_risk:
         risk, lower, upper = (100 * values for values in risk_to_74(rates).values())
-        columns |= {"Risk by 75 (%)": risk, "Its interval": spans(lower, upper, 2)}
+        columns |= {"Risk by 75 (%)": risk, f"Its {level} CI": spans(lower, upper, 2)}
     styles: dict[str, Format] = {
-        "Events": count,
+        events: count,
         "Population": 0,
         "Crude rate": decimals,
         "Adjusted rate": decimals,
@@ -127,8 +127,8 @@ def rates_table(rates: Rates, with_risk: bool = False) -> Display:
         "Risk by 75 (%)": 2,
     }
     return Display(
-        "Crude and adjusted rates",
-        framed({**columns, "Note": rates.remarks}, np.argsort(-rates.adjusted)),
+        f"Crude and adjusted {rates.rate_name}",
+        framed({**columns, "Note": rates.remarks}, highest_first(rates.adjusted, rates.is_whole)),
         styles,
     )
 
