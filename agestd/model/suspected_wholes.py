@@ -8,7 +8,7 @@ import numpy as np
 from agestd.errors import Caution, Note, Remedy, Topic, listing, quoted
 from agestd.model.remedies import leave_out
 from agestd.model.table import Table
-from agestd.model.wholes import Levels, Whole, option_value
+from agestd.model.wholes import Levels, Whole, could_hold_all, option_value
 from agestd.model.words import phrases, plain
 
 _BRITAIN = phrases("england, wales, scotland, england and wales")
@@ -86,8 +86,7 @@ def _caution_from_the_reader(table: Table, column: str, is_pooled: bool) -> Caut
             doubted += [label for label in note.groups if label in table.levels[column]]
     if not doubted or len(table.levels[column]) == 1:
         return None
-    levels = Levels.of(table, column)
-    largest = levels.labels[levels.sizes.argmax()]
+    largest = could_hold_all(table, column, Levels.of(table, column))
     doubt = f"{listing(map(quoted, doubted))} could be the sum of other rows."
     could_be_the_whole = largest if largest in doubted else None
     return _caution(table, column, doubted, doubt, is_pooled, could_be_the_whole)
@@ -107,7 +106,7 @@ def _caution_from_names(table: Table, column: str, is_pooled: bool) -> Caution |
         return None
     first, parts = next(iter(suspects.items()))
     doubt = f"To judge by its name, {quoted(first)} may include {parts}."
-    could_be_the_whole = first if first == levels.labels[largest_first[0]] else None
+    could_be_the_whole = first if first == could_hold_all(table, column, levels) else None
     return _caution(table, column, list(suspects), doubt, is_pooled, could_be_the_whole)
 
 

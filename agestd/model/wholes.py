@@ -14,11 +14,11 @@ import pandas as pd
 
 from agestd.errors import InputError, listing, not_among, quoted
 from agestd.model.adding_up import Agreement, agreement_with_the_rest
-from agestd.model.arrays import Floats, Ints, Mask, group_rows, sum_by
+from agestd.model.arrays import Floats, Ints, Mask, any_of, divide, group_rows, sum_by
 from agestd.model.table import Table, match_name
 from agestd.model.words import is_total
 
-_ROUNDING = 1.001  # a part may seem this much larger than its whole
+_SLACK = 1.05  # a part may seem this much larger than its whole, if their years differ
 _MOST_OFFERED = 300
 
 
@@ -128,15 +128,26 @@ def _stated_whole(table: Table, column: str, label: str) -> Whole | None:
     whole = _among(levels.labels, column, label, Grounds.STATED)
     if whole is None or table.rates is not None:
         return whole
-    is_larger = levels.sizes > levels.sizes[levels.labels.index(label)] * _ROUNDING
-    if is_larger.any():
-        larger = [levels.labels[index] for index in np.flatnonzero(is_larger)]
+    if larger := _too_large_to_be_parts(table, column, levels, label):
         verb = "is" if len(larger) == 1 else "are"
         raise InputError(
-            f"{quoted(label)} cannot be the whole, since {listing(larger, 3)} {verb} larger. "
-            "Choose a group that includes all the others, or keep only its parts."
+            f"{quoted(label)} cannot be the whole, since {listing(larger, 3)} {verb} larger at some "
+            "age. Choose a group that includes all the others, or keep only its parts."
         )
     return whole
+
+
+def _too_large_to_be_parts(table: Table, column: str, levels: Levels, whole: str) -> list[str]:
+    """The labels that have more people than `whole` at some age, or else more events."""
+    if column in table.causes or "population" not in table.holds:
+        sizes = levels.sizes[:, None]
+    else:
+        people, count = table.cells.population.T, len(levels.labels)
+        sums = np.array([sum_by(levels.codes, band, count) for band in people]).T
+        rows = np.array([sum_by(levels.codes, band > 0, count) for band in people]).T
+        sizes = divide(sums, rows)  # NaN at an age that a label lacks
+    is_larger = any_of(sizes > _SLACK * sizes[levels.labels.index(whole)], 1)
+    return [levels.labels[index] for index in np.flatnonzero(is_larger)]
 
 
 def locate(table: Table, name: str) -> tuple[str, str]:
@@ -191,16 +202,24 @@ def possible_wholes(table: Table, in_use: Table) -> dict[str, str]:
         levels = Levels.of(in_use, column)
         if len(levels.labels) < 2 or column in table.totals:
             continue
-        label = levels.labels[levels.sizes.argmax()]
-        labels = levels.labels if in_use.rates is not None else [label]
-        is_plausible = table.kinds[column] not in ("sex", "time") or _stands_out(levels)
-        if is_plausible and len(labels) <= _MOST_OFFERED:
+        if in_use.rates is None:
+            largest = could_hold_all(in_use, column, levels)
+            labels = [] if largest is None else [largest]
+        else:
+            labels = levels.labels[:_MOST_OFFERED]
+        if table.kinds[column] not in ("sex", "time") or _stands_out(levels):
             possible |= {option_value(table, column, label): label for label in labels}
     return possible
 
 
+def could_hold_all(table: Table, column: str, levels: Levels) -> str | None:
+    """The label of the largest group, if it is large enough at every age to include any other."""
+    largest = levels.labels[levels.sizes.argmax()]
+    return None if _too_large_to_be_parts(table, column, levels, largest) else largest
+
+
 def _stands_out(levels: Levels) -> bool:
-    """Whether the largest group is as large as two others could make it."""
+    """Whether one of three or more groups is far the largest, as no sex or year would be."""
     second, largest = np.sort(levels.sizes)[-2:]
     return len(levels.sizes) > 2 and bool(largest > 1.5 * second)
 

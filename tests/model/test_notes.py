@@ -1,5 +1,6 @@
 """Notes are said once, go when their cause does, and give away no hidden count."""
 
+import json
 import re
 
 import numpy as np
@@ -18,6 +19,7 @@ SMALL_UNKNOWN = CLAIMS / "small_unknown.csv"
 
 def stored(table, as_text_alone=False):
     about, content = write_table(table)
+    about = json.loads(json.dumps(about))
     if as_text_alone:
         kept = ("note", "caution", "receipt", "remedies")
         about["notes"] = [{k: v for k, v in note.items() if k in kept} for note in about["notes"]]
