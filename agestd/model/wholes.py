@@ -131,8 +131,8 @@ def _stated_whole(table: Table, column: str, label: str) -> Whole | None:
     if larger := _too_large_to_be_parts(table, column, levels, label):
         verb = "is" if len(larger) == 1 else "are"
         raise InputError(
-            f"{quoted(label)} cannot be the whole, since {listing(larger, 3)} {verb} larger at some "
-            "age. Choose a group that includes all the others, or keep only its parts."
+            f"{quoted(label)} cannot be the whole, since {listing(larger, 3)} {verb} larger at "
+            "some age. Choose a group that includes all the others, or keep only its parts."
         )
     return whole
 

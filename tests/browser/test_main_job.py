@@ -99,7 +99,7 @@ def test_dragging_over_cells_reads_a_table_whose_recipe_reads_the_next(open_page
 
 def test_omitted_rows_need_one_click(open_page, shared):
     visit = open_page("data").upload(shared / "real/uscs/mortality_state_year_sex_age.txt")
-    visit.sees("omits rows").go("Compare").sees("No group has an adjusted rate")
+    visit.sees("omits rows").go("Compare").sees("No group has an adjusted death rate")
     visit.click("Use ages 55+ only").sees("ages 55+", "standard population: ")
 
 

@@ -56,7 +56,7 @@ def test_long_labels_give_way_and_a_rows_note_stays(terminal):
     lines = terminal("direct -", HEADER + rows).stdout.splitlines()
     assert max(map(len, lines)) <= 80
     assert any("…" in line and "x40 " in line for line in lines)
-    assert "only 3 events" in " ".join(lines)
+    assert "only 3 deaths" in " ".join(lines)
 
 
 def test_a_real_terminal_is_recognised():

@@ -64,7 +64,9 @@ def test_unusable_destinations(tmp_path):
 
 def test_a_saved_chart_carries_its_title_unit_and_standard():
     chart = crude_and_adjusted(agestd.direct("sample:sweden_kazakhstan", "segi", per=1000), {})
-    assert all(part in to_svg(chart) for part in ("Crude and adjusted death rate", "Per 1,000", "Segi"))
+    assert all(
+        part in to_svg(chart) for part in ("Crude and adjusted death rate", "Per 1,000", "Segi")
+    )
     assert to_png(chart).startswith(b"\x89PNG")
 
 

@@ -65,7 +65,7 @@ def test_a_range_that_cuts_a_band_is_refused():
 def test_ages_the_standard_lacks_are_left_out_with_their_share():
     result = direct(HEADER + A, {"0-64": 1})
     assert result.to_frame()["adjusted_rate"].item() == approx(100)
-    assert "30 of 40 events (75.0%)" in said(result)
+    assert "30 of 40 deaths (75.0%)" in said(result)
 
 
 def test_empty_top_bands_merge_for_everyone_only_as_far_as_needed():

@@ -173,7 +173,7 @@ def test_explore_with_no_rates_and_then_with_a_remedy(remedy):
     for state, age in zip(STATES, AGES[1:3] * 4, strict=True):
         rows = [row for row in rows if not (state in row and age in row)]
     app = visit("explore", upload="\n".join(rows), standard="segi")
-    assert "No group has an adjusted rate" in words(app) and "Nothing to rank" in words(app)
+    assert "No group has an adjusted death rate" in words(app) and "Nothing to rank" in words(app)
     check(app, [])
     assert "Adjusted for age" in words(press(app, remedy))
     check(app, [remedy])
