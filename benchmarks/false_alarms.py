@@ -51,11 +51,20 @@ class Setting:
     noise: float = 0  # beyond Poisson
     shared: bool = True  # whether all ages share a year's noise
     times: str = "years"
+    correlation: float = 0  # of the noise from one year to the next
+    winters: float = 0  # the standard deviation of a winter's excess at its peak
+    bent: bool = False  # a large and a small area share one curve, which falls and then rises
 
     def __str__(self):
         parts = [f"{self.events:,} events", f"{self.groups:,} groups" * (self.groups > 2)]
         parts += [f"{self.years} {self.times}" * (self.years > 1)]
         parts += [f"{self.noise:.0%} noise{'' if self.shared else ' by cell'}" * (self.noise > 0)]
+        if self.correlation:
+            parts.append(f"correlation {self.correlation}")
+        if self.winters:
+            parts.append("varying winters")
+        if self.bent:
+            parts.append("unequal areas on one bent curve")
         return ", ".join(filter(None, parts))
 
 
@@ -80,22 +89,37 @@ def draw(random, setting, effect):
     sizes = random.lognormal(0, 0.8, (groups, 1, 1))
     if effect:  # so that it is as clear in every run
         ageing[:2, 0, 0], sizes[:2] = [-0.01, -0.035][:groups], 1
+    if setting.bent:
+        sizes[:2, 0, 0] = 1, 0.01
     people = np.exp(ageing * AGES) * np.ones((1, years, 1))
     people *= sizes * 1000 * setting.events / people.sum(axis=2, keepdims=True)
     means = people * RISK / (np.exp(-0.0225 * AGES) @ RISK / np.exp(-0.0225 * AGES).sum()) / 1000
-    means *= random.lognormal(
-        0, setting.noise, means[..., :1].shape if setting.shared else means.shape
-    )
+    shape = means[..., :1].shape if setting.shared else means.shape
+    means *= np.exp(_noise(random, setting, shape))
     group, year = np.arange(groups)[:, None, None], np.arange(years)[:, None]
     if setting.times == "months":
         days = pd.period_range("2010-01", periods=years, freq="M").days_in_month.to_numpy()
         means *= (1 + 0.15 * np.cos(year * np.pi / 6)) * days[:, None] / 30
+    if setting.winters:
+        excess = random.normal(0, setting.winters, years)[(year + 6) // 12]
+        means *= np.exp(excess * np.maximum(np.cos(year * np.pi / 6), 0))
+    if setting.bent:
+        bend = 0.75 * years
+        means *= 0.975 ** np.minimum(year, bend) * 1.03 ** np.maximum(year - bend, 0)
     events = random.poisson(means * (effect(group, year, years) if effect else 1)).astype(float)
     if setting.times == "rolling periods":
         events, people = (v[:, :-2] + v[:, 1:-1] + v[:, 2:] for v in (events, people))
     table = _blank(groups, setting.years, setting.times)
     events, people = (values.reshape(-1, len(AGES)) for values in (events, people))
     return replace(table, cells=replace(table.cells, events=events, population=people))
+
+
+def _noise(random, setting, shape):
+    """Noise in the log rates, with the years on the second axis."""
+    noise, kept = random.normal(0, setting.noise, shape), setting.correlation
+    for year in range(1, shape[1]):
+        noise[:, year] = kept * noise[:, year - 1] + np.sqrt(1 - kept**2) * noise[:, year]
+    return noise
 
 
 def asserts(sentence):
@@ -121,11 +145,29 @@ def beyond_age(table):
     return asserts(beyond_age_finding(by_age, fully).headline)
 
 
+def rises_or_falls(table):
+    """Whether the headline claims a direction, overall or since a bend."""
+    headline = trend_finding(agestd.trend(table), 0).headline
+    return bool(re.search("(rose|risen|fell|fallen) by", headline)) and asserts(headline)
+
+
+def bends(table):
+    return "The pace changed" in trend_finding(agestd.trend(table), 0).detail
+
+
+def trends_differ(table):
+    return asserts(gap_finding(agestd.trend(table), 0, 1).headline)
+
+
 def cohorts(table):
     try:
         return cohort_finding(lexis_table(agestd.trend(table), 0), "95%")
     except agestd.InputError:
         return ("Too few", "")
+
+
+def departs_from_drift(table):
+    return bool(re.search(r"The departure [^.]* too large", cohorts(table)[1]))
 
 
 def mortal(table):
@@ -185,6 +227,16 @@ LENGTHS = (7, 10, 20, 40)
 SERIES = [
     Setting(events, 1, years, noise)
     for (events, noise), years in product(((15, 0), (5000, 0), (5000, 0.03)), LENGTHS)
+]
+CORRELATED = [
+    Setting(events, 1, years, 0.03, correlation=0.5)
+    for events, years in product((50_000, 1000), LENGTHS)
+]
+CORRELATED_YEARS = Setting(5000, 1, 20, 0.03, correlation=0.5)
+VARYING_WINTERS = {"times": "months", "winters": 0.1}
+WINTERS = [Setting(4000, 1, months, **VARYING_WINTERS) for months in (24, 36, 60, 120)]
+BENT = [
+    Setting(events, 2, years, bent=True) for events, years in product((3000, 30_000), LENGTHS[1:])
 ]
 LEXIS = [
     Setting(events, 1, years, noise, shared)
@@ -259,8 +311,11 @@ KINDS = {
         lambda t: told(agestd.direct(repeating(t))), PAIRS + MANY[4:6], higher, "one is 50% higher",
         TWO),
     "A rise or a fall": (
-        lambda t: asserts(trend_finding(agestd.trend(t), 0).headline),
-        SERIES, falling, "a 40% fall", TWENTY_YEARS),
+        rises_or_falls, SERIES, falling, "a 40% fall", TWENTY_YEARS),
+    "The same, with correlated years": (
+        rises_or_falls, CORRELATED, falling, "a 40% fall", CORRELATED_YEARS),
+    "The same, with varying winters": (
+        rises_or_falls, WINTERS, falling, "a 40% fall", Setting(4000, 1, 60, **VARYING_WINTERS)),
     "The same, in rolling periods or months": (
         lambda t: told(agestd.trend(t)),
         [replace(s, times=times) for s in SERIES for times in ("rolling periods", "months")],
@@ -270,18 +325,23 @@ KINDS = {
         [Setting(n, groups, 10, 0.03) for n in (15, 5000) for groups in (3, 30)],
         falling, "one falls 40%", replace(TWENTY_YEARS, groups=30)),
     "A bend": (
-        lambda t: len(agestd.trend(t).to_frame()) > 1, SERIES, peaked, "up 40% and back",
-        TWENTY_YEARS),
+        bends, SERIES, peaked, "up 40% and back", TWENTY_YEARS),
+    "A bend, with correlated years": (
+        bends, CORRELATED, peaked, "up 40% and back", CORRELATED_YEARS),
     "A shock year": (
         lambda t: any(r.option == "exclude" for r in remedies_in(agestd.trend(t).notes)),
         SERIES, struck, "one is 35% higher", TWENTY_YEARS),
     "Two trends differ": (
-        lambda t: asserts(gap_finding(agestd.trend(t), 0, 1).headline),
-        [replace(s, groups=2) for s in SERIES], falling, "one falls 40%",
+        trends_differ, [replace(s, groups=2) for s in SERIES], falling, "one falls 40%",
         replace(TWENTY_YEARS, groups=2)),
+    "Two trends differ, with correlated years or varying winters": (
+        trends_differ, [replace(s, groups=2) for s in CORRELATED[:4] + WINTERS], falling,
+        "one falls 40%", replace(CORRELATED_YEARS, groups=2)),
+    "Two trends differ, on one bent curve": (
+        trends_differ, BENT, falling, "one falls 40% more", Setting(30_000, 2, 20, bent=True)),
     "A drift": (lambda t: asserts(cohorts(t)[0]), LEXIS, falling, "a 40% fall", TWENTY_YEARS),
     "Period or cohort effects": (
-        lambda t: "hardly" in cohorts(t)[1], LEXIS, one_generation, "a generation is 50% higher",
+        departs_from_drift, LEXIS, one_generation, "a generation is 50% higher",
         TWENTY_YEARS),
 }  # fmt: skip
 

@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from agestd.analysis.claims import Claim
+from agestd.analysis.trend_claims import bend_claim
 from agestd.analysis.trend_lines import Trend
 from agestd.errors import InputError, counted, listing
 from agestd.methods import cohorts, deviations
@@ -25,7 +26,6 @@ from agestd.model.table import with_keys
 
 FEWEST_LEVELS = 3  # of age, and of period
 _USUAL_WIDTH = 5  # years, into which single years are pooled when there are enough
-_FEWEST_TIMES_FOR_A_BEND = 7  # with fewer, the trend looks for no joinpoint
 
 
 def change_in_events(trend: Trend, first: int, last: int) -> dict[str, float]:
@@ -88,6 +88,13 @@ class Lexis:
         """The central year of birth of each cell."""
         return self.years - midpoints(self.bands)[:, None]
 
+    @property
+    def age_specific(self) -> Floats:
+        """Each cell's rate in the chosen unit, or NaN if the small-number rule suppresses it."""
+        rates = self.trend.with_counts()
+        too_few = self.events < rates.small_number_rule.crude
+        return np.where(too_few, np.nan, self.events / self.exposure * rates.settings.per)
+
     @cached_property
     def effects(self) -> cohorts.Effects:
         """The drifts and rate ratios of the age-period-cohort model."""
@@ -106,18 +113,17 @@ class Lexis:
             return EffectClaims(untested, untested, untested)
         p_values = deviations.tests(self.events, self.exposure)
         trend = self.trend.with_joinpoints_unfixed()
-        fit = trend.line(self.group).fit
         cohort = Claim.of("varied", 2 * p_values.cohort, self.alpha)
 
-        drift_p_value = 1.0
-        if fit is None or cohort.is_significant or trend.claim(self.group).is_significant:
-            drift_p_value = max(self.effects.net_drift.p_value[0], p_values.drift)
+        drift_p_value = max(self.effects.net_drift.p_value[0], p_values.drift)
+        average = trend.claim(self.group)
+        if average.was_tested and not cohort.is_significant:
+            drift_p_value = max(drift_p_value, average.p_value)
 
-        period_p_value = 1.0
-        could_show_bend = fit is not None and len(fit.fitted) >= _FEWEST_TIMES_FOR_A_BEND
-        has_bend = fit is not None and len(fit.edges) > 2
-        if not could_show_bend or has_bend or trend.shock(self.group):
-            period_p_value = 2 * p_values.period
+        period_p_value = 2 * p_values.period
+        bend = bend_claim(trend, self.group)
+        if bend.was_tested and not trend.shock(self.group):
+            period_p_value = max(period_p_value, bend.p_value)
         return EffectClaims(
             drift=Claim.of("drift", drift_p_value, self.alpha),
             period=Claim.of("varied", period_p_value, self.alpha),
@@ -173,7 +179,7 @@ def lexis_table(trend: Trend, group: int) -> Lexis:
     ]
     if zeros := int((cells.events == 0).sum()):
         notes.append(
-            f"In {counted(zeros, 'cell')} with no events, the count was taken as "
+            f"In {counted(zeros, 'cell')} with no {trend.subject.events}, the count was taken as "
             f"{cohorts.EMPTY_CELL}."
         )
     return Lexis(

@@ -10,7 +10,8 @@ from agestd.analysis import Data, Memo, analysis
 from agestd.analysis.direct import DEFAULT_STANDARD, standardize
 from agestd.analysis.groups import Group
 from agestd.analysis.trend_lines import Trend
-from agestd.errors import InputError
+from agestd.analysis.trend_notes import unused_options_caution
+from agestd.errors import Caution, InputError
 from agestd.model.arguments import number_from
 from agestd.model.counts import filter_rows, report_columns
 from agestd.model.dated_series import as_dated_series
@@ -28,6 +29,10 @@ from agestd.reading.rate_series import read_table_or_rates
 from agestd.reading.standard import StandardSource, find_standard
 
 MOST_JOINPOINTS = 9
+RATE_COLUMN_UNUSED = (
+    "A rate column cannot be chosen here: the data have events and population by age, so the rates "
+    "were worked out from those."
+)
 
 
 @analysis
@@ -82,7 +87,8 @@ def trend(
     Returns
     -------
     A result whose `to_frame()` has a row for each segment: the group columns, then start, end,
-    apc, lower and upper. Its `notes` say what was done to the data.
+    apc, lower and upper. For the average change, aapc, the columns robust_lower, robust_upper and
+    robust_p_value allow for correlation between years. Its `notes` say what was done to the data.
 
     Examples
     --------
@@ -105,8 +111,14 @@ def trend(
         table = data
     else:
         table = read_table_or_rates(files_of(data), [], Reading({}), time, rate_column)
-    found = find_standard(standard, table)
+    # Ready-made rates use no standard population, so one that needs counts must not be looked for.
+    found = find_standard(DEFAULT_STANDARD if table.is_ready_made else standard, table)
     result = over_time(table, found, settings, time, joinpoints, int(period_years), years)
+    if table.is_ready_made:
+        standard_is_chosen = not (isinstance(standard, str) and standard == DEFAULT_STANDARD)
+        result = result.with_note(unused_options_caution(settings, standard_is_chosen))
+    elif rate_column is not None:
+        result = result.with_note(Caution(RATE_COLUMN_UNUSED))
     return result.without(exclude).against(baseline)
 
 
@@ -125,6 +137,9 @@ def over_time(
     if not table.is_ready_made:
         table.require_counts()
     time = _time_column(table.keys, time or table.time_column)
+    if table.is_ready_made or time in table.seasons or period_years > 1:
+        # The filters are applied early for these, so what they say of the subject is kept now.
+        table = replace(table, subject=narrowed_subject(table, filter_rows(table, settings)))
     if time in table.seasons:
         if period_years > 1:
             raise InputError(f"To pool years, run the trend along a column of years, not {time}.")
@@ -132,6 +147,7 @@ def over_time(
     if years is not None:
         times_in_range = within(table.levels[time], time, years)
         table = table.take(table.keys[time].isin(times_in_range).to_numpy())
+        table = _with_period_of_its_rows(table)
     if table.is_ready_made:
         return _of_ready_made(
             filter_rows(table, settings), time, settings, joinpoints, period_years
@@ -139,6 +155,7 @@ def over_time(
     by = [name for name in report_columns(table, settings) if name != time]
     if period_years > 1:
         table = pool_years(filter_rows(table, settings), time, period_years, by)
+        table = _with_period_of_its_rows(table)
         settings = replace(settings, where=())
     if table is not original_table:
         memo = call  # a table that was made just now would never be found in the cache
@@ -147,6 +164,11 @@ def over_time(
     return Trend(
         rates.strata.counts.keys, time, rates.adjusted, variance, settings, joinpoints, rates
     )
+
+
+def _with_period_of_its_rows(table: Table) -> Table:
+    """Forget the stated period, which may now be too wide, so that the rows' own times give it."""
+    return replace(table, subject=replace(table.subject, period=None))
 
 
 def _of_ready_made(

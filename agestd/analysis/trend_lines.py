@@ -9,15 +9,18 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
-from agestd.analysis.claims import Claim, Kind
+from agestd.analysis.claims import Claim
 from agestd.analysis.comparison import paired
 from agestd.analysis.direct import Rates
 from agestd.analysis.groups import Group
+from agestd.analysis.trend_claims import Gap, average_claim, gap_between
 from agestd.analysis.trend_notes import trend_notes
 from agestd.analysis.trend_table import segment_table
 from agestd.errors import InputError, counted, listing
-from agestd.methods import joinpoint, shocks, straight_line
-from agestd.methods.joinpoint import Change, Joinpoints, Progress
+from agestd.methods import joinpoint, robust_trend, shocks, straight_line
+from agestd.methods.joinpoint import Joinpoints, Progress
+from agestd.methods.robust_trend import RobustTrend
+from agestd.methods.serial_correlation import Series
 from agestd.model.arguments import label_from
 from agestd.model.arrays import Floats, Ints, Mask, group_rows
 from agestd.model.counts import labels_of
@@ -37,9 +40,14 @@ class Line:
     """One group's fitted trend, or the reason why it has none."""
 
     rows: Ints  # positions in the trend's arrays, in order of time
-    fit: Joinpoints | None
+    robust: RobustTrend | None
     obstacle: str | None = None  # why there is no fit
     comments: tuple[str, ...] = ()  # whole sentences
+
+    @property
+    def fit(self) -> Joinpoints | None:
+        """The joinpoint regression, if one could be fitted."""
+        return self.robust.fit if self.robust else None
 
     @property
     def remark(self) -> str:
@@ -56,14 +64,6 @@ class Shock(NamedTuple):
     ratio: float  # of the furthest of them to the line through the neighbours
 
 
-class Gap(NamedTuple):
-    """One group's average annual percent change minus another's, over the times they share."""
-
-    lines: tuple[Line, Line]
-    change: Change
-    p_value: float
-
-
 @dataclass(frozen=True, eq=False, repr=False)
 class Trend(Result):
     """Each group's adjusted rates over time, and the joinpoint regression through them.
@@ -78,7 +78,7 @@ class Trend(Result):
     settings: Settings
     joinpoints: int | None  # None lets the fit choose how many
     rates: Rates | None  # None for ready-made rates
-    own_notes: tuple[str, ...] = ()  # of ready-made rates
+    own_notes: tuple[str, ...] = ()  # besides those of `rates`
     excluded: tuple[str, ...] = ()  # times that are shown but not fitted
     baselines: dict[int, int] = field(default_factory=dict)  # of each group that has one
     own_subject: Subject = field(default_factory=Subject)  # of ready-made rates
@@ -116,10 +116,16 @@ class Trend(Result):
         ]
         return in_year or [match_name(self.time, time, list(self.periods))]
 
+    def with_note(self, note: str | None) -> "Trend":
+        """The same trend with one more note, if there is one to add."""
+        return self if note is None else replace(self, own_notes=(*self.own_notes, note))
+
     def with_joinpoints_unfixed(self) -> "Trend":
         """The same trend, with the number of joinpoints chosen by the fit."""
-        if self.joinpoints is None:
-            return self
+        return self if self.joinpoints is None else self._unfixed
+
+    @cached_property
+    def _unfixed(self) -> "Trend":
         return replace(self, joinpoints=None, _lines={})
 
     def against(self, baseline: Group | None) -> "Trend":
@@ -128,6 +134,12 @@ class Trend(Result):
             return self
         groups, bases = (rows.tolist() for rows in paired(self.keys, baseline))
         return replace(self, baselines=dict(zip(groups, bases, strict=True)))
+
+    @property
+    def pairs_to_compare(self) -> list[tuple[int, int]]:
+        """Each group with its baseline. Two groups are compared even if neither is the baseline."""
+        pairs = [(group, base) for group, base in self.baselines.items() if group != base]
+        return [(0, 1)] if not pairs and len(self.keys) == 2 else pairs
 
     @cached_property
     def is_excluded(self) -> Mask:
@@ -179,7 +191,7 @@ class Trend(Result):
 
     @property
     def is_of_estimates(self) -> bool:
-        """Whether the events are modelled estimates, which have no confidence intervals."""
+        """Whether the events are estimates or weighted totals, which have no intervals."""
         return self.rates is not None and self.rates.strata.counts.estimates
 
     @cached_property
@@ -203,6 +215,10 @@ class Trend(Result):
     def when(self, row: int) -> str:
         """The label of a row's time."""
         return self._when[row]
+
+    def bends_of(self, line: Line, fit: Joinpoints) -> list[str]:
+        """The times at which a fit through a line's rows bends."""
+        return [self.when(line.rows[position]) for position in fit.bends]
 
     def rows_of(self, group: int) -> Ints:
         """A group's rows, in order of time."""
@@ -236,7 +252,7 @@ class Trend(Result):
                 "the small-number rule hides some years, and leaving out the low ones would bend "
                 "it. Pool years into longer periods"
             )
-            return Line(rows, fit=None, obstacle=suppressed)
+            return Line(rows, robust=None, obstacle=suppressed)
         comments = []
         some_lack_rates = len(rows) < len(wanted)
         if some_lack_rates:
@@ -244,12 +260,13 @@ class Trend(Result):
             lack = "a rate" if self.rates else "a rate or its error"
             comments.append(f"Left out {times}, for lack of {lack}.")
         if obstacle := self._obstacle(rows):
-            return Line(rows, fit=None, obstacle=obstacle, comments=tuple(comments))
+            return Line(rows, robust=None, obstacle=obstacle, comments=tuple(comments))
 
-        if not self.joinpoints and (self.is_rolling or self.is_seasonal):
-            fit = self._straight(rows)
-        else:
-            fit = joinpoint.fit(*self._series(rows), self.settings.alpha, self.joinpoints, progress)
+        series = self._series(rows)
+        straight = not self.joinpoints and (self.is_rolling or self.is_seasonal)
+        fit = robust_trend.fit_line(
+            series, self.settings.alpha, self.joinpoints, straight, progress
+        )
         gaps_explained = some_lack_rates or self.excluded or self.is_seasonal
         if np.ptp(np.diff(self.times[rows])) > 1e-9 and not gaps_explained:
             comments.append("The times are unevenly spaced, which the fit allows for.")
@@ -257,11 +274,17 @@ class Trend(Result):
             comments.append("Too few times are left over for an interval.")
         if self.is_of_estimates:
             fit = fit.without_intervals()
-        return Line(rows, fit, comments=tuple(comments))
+        return Line(rows, RobustTrend(series, fit), comments=tuple(comments))
 
-    def _series(self, rows: Ints) -> tuple[Floats, Floats, Floats]:
-        """The times, rates and variances that a fit takes."""
-        return self.times[rows], self.adjusted[rows], self._variance[rows]
+    def _series(self, rows: Ints) -> Series:
+        """These rows as a fit takes them."""
+        return Series(
+            self.times[rows],
+            self.adjusted[rows],
+            self._variance[rows],
+            self._overlap(rows),
+            self._seasons(rows),
+        )
 
     def _seasons(self, rows: Ints) -> Ints | None:
         """Each row's season, if they come round often enough to be told from the trend."""
@@ -271,17 +294,14 @@ class Trend(Result):
             return seasons
         return None
 
-    def _straight(self, rows: Ints) -> Joinpoints:
-        """Fit a line with no joinpoints, allowing for overlapping periods and for seasons."""
-        correlation = None
-        if self.is_rolling:
-            periods = [self.periods[self.when(row)] for row in rows]
-            starts = np.array([period.start for period in periods])
-            lengths = np.array([period.years for period in periods])
-            correlation = straight_line.shared_time(starts, lengths)
-        return straight_line.fit(
-            *self._series(rows), self.settings.alpha, correlation, self._seasons(rows)
-        )
+    def _overlap(self, rows: Ints) -> Floats | None:
+        """The correlation between the rows' periods, if they share some years."""
+        if not self.is_rolling:
+            return None
+        periods = [self.periods[self.when(row)] for row in rows]
+        starts = np.array([period.start for period in periods])
+        lengths = np.array([period.years for period in periods])
+        return straight_line.shared_time(starts, lengths)
 
     def _list_times(self, rows: Sequence[int] | Ints) -> str:
         return listing(map(self.when, rows), 3)
@@ -297,7 +317,8 @@ class Trend(Result):
         if len(no_events):
             advice = "Use whole years" if self.is_seasonal else "Pool years into longer periods"
             times = self._list_times(no_events)
-            return f"there are no events in {times}, and zero has no logarithm. {advice}"
+            events = self.subject.events
+            return f"there are no {events} in {times}, and zero has no logarithm. {advice}"
         no_error = rows[self._variance[rows] == 0]
         if len(no_error):
             times = self._list_times(no_error)
@@ -315,28 +336,16 @@ class Trend(Result):
 
     def claim(self, group: int, among: int = 1) -> Claim:
         """Test whether a group's rate rose or fell, corrected for `among` comparisons."""
-        line = self.line(group)
-        if line.fit is None or self.is_of_estimates:
-            return Claim("nothing")
-        p_value = 1.0 if self.could_be_seasons(group) else line.fit.slope.p_value
-        if self.joinpoints:  # bends that were asked for may be noise, and then narrow the interval
-            p_value = max(p_value, self.with_joinpoints_unfixed().claim(group).p_value)
-        kind: Kind = "rising" if line.fit.slope.estimate > 0 else "falling"
-        return Claim.of(kind, p_value * among, self.settings.alpha)
+        return average_claim(self, group, among)
 
-    def gap(self, group: int, base: int) -> Gap | None:
+    def gap(self, group: int, base: int, among: int = 1) -> Gap | None:
         """Compare two groups' average changes; None if either has no trend over shared times."""
         one, other = self.line(group), self.line(base)
         if group == base or one.fit is None or other.fit is None:
             return None
         shared_times = np.intersect1d(self.times[one.rows], self.times[other.rows])
         one, other = self._limited_to(shared_times, one), self._limited_to(shared_times, other)
-        if one.fit is None or other.fit is None:
-            return None
-        change, p_value = joinpoint.difference(one.fit.slope, other.fit.slope, self.settings.alpha)
-        if self.is_of_estimates:
-            return Gap((one, other), change.alone(), np.nan)
-        return None if np.isnan(p_value) else Gap((one, other), change, p_value)
+        return gap_between(self, one, other, among)
 
     def _limited_to(self, times: Floats, line: Line) -> Line:
         """The line through these times alone, fitted again if it had others."""
@@ -348,7 +357,7 @@ class Trend(Result):
         rows = self._rated(self._included(group))
         if self.is_rolling or self._obstacle(rows):
             return None
-        found = shocks.find(*self._series(rows))
+        found = shocks.find(self.times[rows], self.adjusted[rows], self._variance[rows])
         if found is None or found.p_value * among >= self.settings.alpha:
             return None
         return Shock(tuple(self.when(rows[place]) for place in found.places), found.ratio)

@@ -7,12 +7,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from agestd.analysis.comparison import Comparison
-from agestd.errors import Caution, Remedy, listing, remedies_in
+from agestd.errors import Caution, Remedy, counted, listing, remedies_in
 from agestd.model import formats
+from agestd.model.settings import Settings
 from agestd.model.words import is_part_of_year
 
 if TYPE_CHECKING:
-    from agestd.analysis.trend_lines import Trend
+    from agestd.analysis.trend_lines import Line, Trend
 
 _MOST_PAIRS_CHECKED = 60  # for overlap
 _NO_BENDS = "No bends were looked for."
@@ -20,7 +21,8 @@ _NO_BENDS = "No bends were looked for."
 
 def trend_notes(trend: "Trend", groups: Sequence[int]) -> tuple[str, ...]:
     """What was done to the data, and warnings about these groups' trends."""
-    about_data = list(trend.rates.notes if trend.rates else trend.own_notes)
+    about_data = list(trend.rates.notes) if trend.rates else []
+    about_data += trend.own_notes
     if shock := _shock_caution(trend, groups):
         about_data.append(shock)
     notes = [note for note in about_data if not _is_about_excluded_times(trend, note)]
@@ -86,9 +88,7 @@ def _is_about_excluded_times(trend: "Trend", note: str) -> bool:
 
 def _compares_part_with_whole(trend: "Trend") -> bool:
     """Whether one of two compared groups includes the other, judged at their latest times."""
-    pairs = list(trend.baselines.items())[:_MOST_PAIRS_CHECKED]
-    if not pairs and len(trend.keys) == 2:
-        pairs = [(0, 1)]
+    pairs = trend.pairs_to_compare[:_MOST_PAIRS_CHECKED]
     if trend.rates is None or not pairs:
         return False
     groups = np.array([trend.rows_of(group)[-1] for group, _ in pairs])
@@ -98,10 +98,11 @@ def _compares_part_with_whole(trend: "Trend") -> bool:
 
 def _rolling_periods_caution(trend: "Trend") -> Caution:
     if trend.joinpoints:
-        effect = "The intervals are too narrow."
+        effect = "Joinpoint's intervals are too narrow."
     else:
         effect = f"The interval allows for that. {_NO_BENDS}"
-    return Caution(f"The periods overlap, so neighbours share their events. {effect}")
+    events = trend.subject.events
+    return Caution(f"The periods overlap, so neighbours share their {events}. {effect}")
 
 
 def _seasons_caution(trend: "Trend", groups: Sequence[int]) -> Caution:
@@ -110,3 +111,44 @@ def _seasons_caution(trend: "Trend", groups: Sequence[int]) -> Caution:
     else:
         effect = f"The fit gives each time of year its own level. {_NO_BENDS}"
     return Caution(f"Rates often rise and fall with the seasons. {effect}")
+
+
+def set_aside_note(trend: "Trend", line: "Line") -> str | None:
+    """Describe the bent line that fitted best, if the test for a bend did not support it."""
+    search = line.fit.search if line.fit else None
+    if search is None or search.set_aside is None:
+        return None
+    bends = trend.bends_of(line, search.set_aside)
+    latest = search.set_aside.changes[-1].estimate
+    ending = f"{'rise' if latest > 0 else 'fall'} of {formats.percent(abs(latest) / 100)} a year"
+    return (
+        f"A line with {counted(len(bends), 'bend')} ({listing(bends)}), ending in a {ending}, "
+        f"was set aside as not clear enough. To see it, set the joinpoints to {len(bends)}."
+    )
+
+
+def unused_options_caution(settings: Settings, standard_is_chosen: bool) -> Caution | None:
+    """Say which of the options that were set cannot act on ready-made rates."""
+    usual = Settings.of({"measure": settings.measure})
+    is_set = {
+        "the standard population": standard_is_chosen,
+        "the small-number rule": settings.small_numbers is not None,
+        "the unit (per)": settings.per != usual.per,
+        "the interval method (ci)": settings.ci != usual.ci,
+        "the measure": settings.is_proportion,
+        "adjusting for more than age": bool(settings.adjust_for),
+        "naming the whole": settings.whole is not None,
+        "wider age bands": bool(settings.bands),
+        "filling hidden counts": settings.fill is not None,
+        "spreading events of unknown age": settings.spread_unknown_age,
+    }
+    unused = [name for name, was_set in is_set.items() if was_set]
+    if not unused:
+        return None
+    text = (
+        f"These are ready-made rates, so {listing(unused, len(unused))} cannot be applied: that "
+        "needs events and population by age."
+    )
+    if settings.small_numbers is not None:
+        text += " No rate was suppressed, so check the counts before you publish."
+    return Caution(text)

@@ -7,6 +7,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
+from agestd.analysis.claims import Claim
+from agestd.analysis.trend_claims import bend_claim
+from agestd.analysis.trend_notes import set_aside_note
 from agestd.model.table import with_keys
 
 if TYPE_CHECKING:
@@ -17,6 +20,12 @@ _SEGMENT_COLUMNS = (
     "aapc", "aapc_lower", "aapc_upper", "joinpoints", "note",
 )  # fmt: skip
 _GAP_COLUMNS = ("aapc_difference", "difference_lower", "difference_upper", "difference_p_value")
+ROBUST_COLUMNS = (
+    "robust_lower", "robust_upper", "robust_p_value",
+    "robust_difference_lower", "robust_difference_upper", "robust_difference_p_value",
+    "bend_p_value", "bend_note",
+)  # fmt: skip
+_LINE_COLUMNS = (*_GAP_COLUMNS, *ROBUST_COLUMNS)
 
 
 def segment_table(trend: "Trend", groups: Sequence[int]) -> pd.DataFrame:
@@ -29,12 +38,12 @@ def segment_table(trend: "Trend", groups: Sequence[int]) -> pd.DataFrame:
     frame = pd.DataFrame(records, columns=_SEGMENT_COLUMNS).astype({"joinpoints": "Int64"})
     if all(label.isdecimal() for label in trend.periods):
         frame[["start", "end"]] = frame[["start", "end"]].astype(float).astype("Int64")
-    gap_of = {group: _gap_record(trend, group) for group in groups}
-    gaps = pd.DataFrame([gap_of[group] for group in group_of_record], columns=_GAP_COLUMNS)
+    of_group = {group: _line_record(trend, group) for group in groups}
+    lines = pd.DataFrame([of_group[group] for group in group_of_record], columns=_LINE_COLUMNS)
 
     columns: dict[str, object] = {name: frame[name].array for name in _SEGMENT_COLUMNS}
     columns |= _basis(trend)
-    columns |= {name: gaps[name].array for name in _GAP_COLUMNS}
+    columns |= {name: lines[name].array for name in _LINE_COLUMNS}
     return with_keys(trend.keys.iloc[group_of_record], columns)
 
 
@@ -64,12 +73,30 @@ def _segment_records(trend: "Trend", line: "Line") -> list[dict[str, object]]:
     ]
 
 
-def _gap_record(trend: "Trend", group: int) -> list[float]:
-    """The group's AAPC minus its baseline's, in the order of _GAP_COLUMNS."""
-    gap = trend.gap(group, trend.baselines.get(group, group))
-    if gap is None:
-        return [np.nan] * len(_GAP_COLUMNS)
-    return [gap.change.estimate, gap.change.lower, gap.change.upper, gap.p_value]
+def _line_record(trend: "Trend", group: int) -> dict[str, object]:
+    """What is the same for all of a group's segments: the tests, and the gap to its baseline."""
+    record: dict[str, object] = dict.fromkeys(_LINE_COLUMNS, np.nan)
+    record |= _evidence("robust", trend.claim(group))
+    record["bend_p_value"] = bend_claim(trend, group).p_value
+    record["bend_note"] = set_aside_note(trend, trend.line(group)) or ""
+    if gap := trend.gap(group, trend.baselines.get(group, group)):
+        record["aapc_difference"] = gap.change.estimate
+        record["difference_lower"] = gap.change.lower
+        record["difference_upper"] = gap.change.upper
+        record["difference_p_value"] = gap.p_value
+        record |= _evidence("robust_difference", gap.claim)
+    return record
+
+
+def _evidence(prefix: str, claim: Claim) -> dict[str, float]:
+    """The columns of a claim's confidence limits and p-value, if it has them."""
+    if claim.interval is None:
+        return {}
+    return {
+        f"{prefix}_lower": claim.interval.lower,
+        f"{prefix}_upper": claim.interval.upper,
+        f"{prefix}_p_value": claim.p_value,
+    }
 
 
 def _basis(trend: "Trend") -> dict[str, str]:

@@ -24,10 +24,12 @@ from agestd.charts.axes import (
 )
 from agestd.charts.labels import ends_of, named_lines
 from agestd.charts.picture import Columns, Layers, Picture, joined, kind
+from agestd.charts.trend import rate_axis_title
 from agestd.methods.contrasts import Contrast
 from agestd.model import formats
 from agestd.model.ages import describe_ages, midpoints
 from agestd.model.arrays import Floats, Ints, divide, log
+from agestd.narrative.trend import signed_percent
 
 HEIGHT = 290
 
@@ -49,10 +51,10 @@ def _bands_to_draw(lexis: Lexis) -> Ints:
     return busy[np.unique(evenly)]
 
 
-def rates_by_time(lexis: Lexis, per: float, unit: str, by_birth: bool) -> Picture:
+def rates_by_time(lexis: Lexis, by_birth: bool) -> Picture:
     """Draw age-specific rates against the calendar year, or against the year of birth."""
     shown = _bands_to_draw(lexis)
-    rates = np.where(lexis.events > 0, lexis.events / lexis.exposure * per, np.nan)
+    rates = np.where(lexis.events > 0, lexis.age_specific, np.nan)  # zero has no logarithm
     each_band = [
         {
             "name": str(lexis.bands[band]),
@@ -68,12 +70,13 @@ def rates_by_time(lexis: Lexis, per: float, unit: str, by_birth: bool) -> Pictur
     time_scale = "birth cohort" if by_birth else "period"
     effect = "cohort" if by_birth else "period"
     return Picture(
-        title=f"Rates at {len(shown)} ages, by {time_scale}",
+        title=f"The {lexis.trend.rate_name} at {len(shown)} ages, by {time_scale}",
         subtitle=f"Log scale · lines that bend together show a {effect} effect",
         alt=f"Age-specific rates against {time_scale}.",
         kind=_log_lines(),
         data={"lines": lines, "ends": ends_of(lines, domain, HEIGHT, log=True)},
-        params=_year_axis(lines["x"], by_birth) | axis("y", f"Rate {unit}", domain, log=True),
+        params=_year_axis(lines["x"], by_birth)
+        | axis("y", rate_axis_title(lexis.trend), domain, log=True),
         height=HEIGHT,
     )
 
@@ -125,7 +128,7 @@ def heat_map(trend: Trend, group: int) -> Picture:
     # The colours reach far enough for nearly all cells, and to a ratio of 1.1 at least.
     reach = max(np.log(1.1), np.quantile(np.abs(np.nan_to_num(log_ratio)), 0.95))
     return Picture(
-        title="Age by year",
+        title=f"The {trend.rate_name} by age and year",
         subtitle="Each rate ÷ that age's average · upright stripes are periods, "
         "diagonal ones cohorts",
         alt="A heat map of each age's rate in each year, relative to that age's average.",
@@ -183,9 +186,8 @@ def drift_chart(lexis: Lexis) -> Picture:
     domain = _curve_domain(local, log=False)
     spread = formats.span(local.estimate.min(), local.estimate.max(), 1)
     return Picture(
-        title="Local drift: the trend at each age",
-        subtitle="The level solid line is the net drift, "
-        f"{formats.number(net, 2, sign=True)}% a year",
+        title=f"Local drift: the trend in the {lexis.trend.rate_name} at each age",
+        subtitle=f"The level solid line is the net drift, {signed_percent(net)} a year",
         alt=f"Local drifts run from {spread} percent a year.",
         kind=_banded_curve(False),
         data={"curve": _curve(midpoints(lexis.bands), local, domain), "level": {"y": [net]}},
@@ -209,7 +211,7 @@ def effect_chart(lexis: Lexis, by_birth: bool) -> Picture:
     first, last = formats.ratio(ratios.estimate[0]), formats.ratio(ratios.estimate[-1])
     domain = _curve_domain(ratios, log=True)
     return Picture(
-        title="Cohort rate ratios" if by_birth else "Period rate ratios",
+        title=f"{'Cohort' if by_birth else 'Period'} rate ratios: {lexis.trend.rate_name}",
         subtitle=f"Against {against} · {describe_ages(lexis.bands)}",
         alt=f"The ratio goes from {first} to {last}.",
         kind=_banded_curve(True),

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import altair as alt
 import numpy as np
 
+from agestd.analysis.trend_claims import bend_claim
 from agestd.analysis.trend_lines import Trend
 from agestd.charts import GREY, INK
 from agestd.charts.axes import (
@@ -25,7 +26,9 @@ from agestd.charts.decompose import PART_COLOURS, Bar, waterfall
 from agestd.charts.labels import end_labels, ends_of, named_lines, with_interval
 from agestd.charts.picture import Columns, Layers, Picture, joined, kind, rows_at
 from agestd.model import formats
+from agestd.model.subject import Subject
 from agestd.narrative import basis
+from agestd.narrative.trend import signed_percent
 
 HEIGHT = 360
 
@@ -62,10 +65,15 @@ def _series(trend: Trend, group: int, name: str, colour: str, crude: bool = Fals
     )
 
 
+def rate_axis_title(trend: Trend) -> str:
+    """The title of an axis of rates, such as "Deaths per 100,000"."""
+    return f"{trend.subject.events.capitalize()} {trend.settings.unit}"
+
+
 def _axes(trend: Trend, lines: Columns, headroom: float = 0) -> dict[str, Any]:
     """Give axes that hold the lines, with a share of `headroom` above them for labels."""
     low, high = extent(lines["lower"], lines["upper"], lines["y"])
-    title = f"Rate {trend.settings.unit}" if trend.rates else "Rate, in the file's unit"
+    title = rate_axis_title(trend) if trend.rates else "Rate, in the file's unit"
     domain = extent(lines["x"], margin=0.025)
     if trend.is_seasonal:
         name_at = dict(zip(lines["x"], lines["pick"], strict=True))
@@ -147,7 +155,7 @@ def _fit_tables(trend: Trend, group: int) -> _FitTables:
     times = trend.times[line.rows]
     fitted = {"x": times, "y": line.fit.fitted}
     edges = times[line.fit.edges]
-    texts = [f"{formats.number(change.estimate, 1, sign=True)}%" for change in line.fit.changes]
+    texts = [signed_percent(change.estimate, 1) for change in line.fit.changes]
     # Alternate rows keep the labels of short segments apart.
     label_rows = np.arange(len(texts)) % 2 if len(texts) > 2 else 0
     return _FitTables(
@@ -182,12 +190,11 @@ def trend_chart(
         "grip": "trend.range",
     }
     fit = _fit_tables(trend, group)
-    changes = ", ".join(fit.changes["text"]) or "none"
     params = _axes(whole, lines, headroom=0.12) | {"years": trend.span, "span": whole.span}
     return Picture(
         title=_course_title(trend, label),
-        subtitle=_course_subtitle(trend, has_bends=len(fit.bends["x"]) > 0),
-        alt=f"{own['tip'][0]}; {own['tip'][-1]}. Change a year in each segment: {changes}.",
+        subtitle=_course_subtitle(trend, group, has_bends=len(fit.bends["x"]) > 0),
+        alt=f"{own['tip'][0]}; {own['tip'][-1]}. {_changes_in_words(trend, group)}",
         kind=_course(),
         data={
             "lines": lines,
@@ -204,14 +211,30 @@ def trend_chart(
     )
 
 
+def _changes_in_words(trend: Trend, group: int) -> str:
+    fit = trend.line(group).fit
+    if fit is None:
+        return "No line was fitted."
+    changes = ", ".join(signed_percent(change.estimate) for change in fit.changes)
+    return f"Change a year in each segment: {changes}."
+
+
+def _rate_title(trend: Trend) -> str:
+    """The rate's name at the start of a title. Users' text keeps its own capitals."""
+    name = trend.rate_name
+    return f"Adjusted {name}" if trend.rates else name[0].upper() + name[1:]
+
+
 def _course_title(trend: Trend, label: str) -> str:
-    title = "Adjusted rate and its change a year" if trend.rates else "Rate and its change a year"
+    title = f"{_rate_title(trend)} and its change a year"
     return f"{title}: {label}" if len(trend.keys) > 1 else title
 
 
-def _course_subtitle(trend: Trend, has_bends: bool) -> str:
+def _course_subtitle(trend: Trend, group: int, has_bends: bool) -> str:
     parts = [_basis(trend)]
-    if has_bends:
+    if has_bends and bend_claim(trend, group).could_be_chance:
+        parts.append("◆ a bend that could be chance")
+    elif has_bends:
         parts.append("◆ a bend")
     if trend.excluded:
         parts.append("○ left out")
@@ -232,7 +255,7 @@ def groups_over_time(trend: Trend, groups: Sequence[int], colours: Mapping[str, 
     lines = joined(*each_group)
     params = _axes(trend, lines)
     return Picture(
-        title="Adjusted rates, group by group" if trend.rates else "Rates, group by group",
+        title=f"{_rate_title(trend)}, group by group",
         subtitle=_basis(trend),
         alt="; ".join(series["tip"][-1] for series in each_group),
         kind=_banded_lines(),
@@ -242,7 +265,9 @@ def groups_over_time(trend: Trend, groups: Sequence[int], colours: Mapping[str, 
     )
 
 
-def events_waterfall(parts: Mapping[str, float], first: str, last: str, ages: str) -> Picture:
+def events_waterfall(
+    parts: Mapping[str, float], first: str, last: str, ages: str, subject: Subject
+) -> Picture:
     """Draw how population growth, ageing and risk changed the number of events over time."""
     steps = [
         Bar("Growth", parts["growth"], PART_COLOURS[1]),
@@ -253,8 +278,8 @@ def events_waterfall(parts: Mapping[str, float], first: str, last: str, ages: st
         Bar(first, parts["before"], GREY),
         steps,
         Bar(last, parts["after"], GREY),
-        title="Why the number of events changed",
+        title=f"Why the number of {subject.full_events} changed",
         subtitle=ages.capitalize(),
-        axis_title="Events",
+        axis_title=subject.events.capitalize(),
         decimals=0 if parts["after"] >= 100 else 1,
     )

@@ -14,6 +14,7 @@ from agestd.analysis.by_age import age_specific, risk_to_74
 from agestd.analysis.cohorts import cohort_effects
 from agestd.analysis.comparison import paired
 from agestd.analysis.indirect import Observed, standardize_indirectly
+from agestd.analysis.trend_table import ROBUST_COLUMNS
 from agestd.analysis.verdict import Verdict
 from agestd.cli import inputs, options, parsing
 from agestd.cli.help import Heading, command, option
@@ -24,6 +25,7 @@ from agestd.errors import InputError, amount
 from agestd.methods import poisson
 from agestd.model.settings import Settings
 from agestd.model.table import Table
+from agestd.narrative import sentences
 from agestd.narrative.sensitivity import verdict_finding
 from agestd.narrative.summary import BY_AGE, COHORTS, summarize
 from agestd.reading.checking import recipe_of
@@ -345,14 +347,26 @@ def trend(
         years=years,
         exclude=exclude,
         baseline=baseline,
+        rate_column=rate_column,
         **options_from(arguments),
     )
     if cohorts:
-        emit(cohort_effects(result), result.notes, output, COHORTS)
+        notes = list(result.notes)
+        if baseline is not None or joinpoints is not None:
+            notes.append("--baseline and --joinpoints cannot be applied to cohort effects.")
+        emit(cohort_effects(result), notes, output, COHORTS)
         return
     # The result keeps each line that it has fitted, so fitting them here only adds the progress.
     with percent_done("Fitting trends", len(result.keys)) as report:
         for group in range(len(result.keys)):
             result.line(group, partial(report, group))
             report(group, 1)
-    emit(result.to_frame(), result.notes, output, result)
+    frame, notes = result.to_frame(), list(result.notes)
+    if output == "table" and not on_a_terminal(output):
+        # Scripts read this table by position, so the robust results go beside it, in words.
+        frame = frame.drop(columns=list(ROBUST_COLUMNS))
+        notes += [
+            sentences(*summarize(result).finding),
+            "For the robust intervals as columns, add --format csv.",
+        ]
+    emit(frame, notes, output, result)

@@ -1,6 +1,5 @@
 """The command that writes a report or a workbook."""
 
-from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, cast
 
@@ -9,6 +8,8 @@ import click
 import agestd
 from agestd.analysis.comparison import paired
 from agestd.analysis.direct import Rates
+from agestd.analysis.trend import RATE_COLUMN_UNUSED
+from agestd.analysis.trend_lines import Trend
 from agestd.charts import PALETTE
 from agestd.cli import options
 from agestd.cli.help import command, option
@@ -70,7 +71,12 @@ def report(
     table = table_or_rates_from(arguments, None, rate_column)
     source = listing(Path(name).name for name in arguments["files"])
     if table.is_ready_made and not wants_workbook:
-        write(out, _trend_report(table, arguments, source, title), arguments["files"])
+        trend = agestd.trend(table, standard, baseline=baseline, **options_from(arguments))
+        if boundaries is not None:
+            trend = trend.with_note("This report has no map, so --boundaries cannot be used.")
+        write(out, _trend_report(trend, source, title), arguments["files"])
+        for note in trend.notes:
+            _print_note(note)
     else:
         rates = agestd.direct(table, standard, **options_from(arguments))
         if wants_workbook:
@@ -82,6 +88,8 @@ def report(
         write(out, content, [*arguments["files"], *arguments["population"], standard])
         for note in rates.notes:
             _print_note(note)
+        if rate_column is not None:
+            _print_note(RATE_COLUMN_UNUSED)
     click.echo(f"Wrote {out}", err=True)
 
 
@@ -93,12 +101,9 @@ def _workbook(table: Table, rates: Rates) -> bytes:
         return workbook(table, rates)
 
 
-def _trend_report(
-    table: Table, arguments: Mapping[str, Any], source: str, title: str | None
-) -> bytes:
+def _trend_report(trend: Trend, source: str, title: str | None) -> bytes:
     from agestd.export.report import trend_report, trend_section
 
-    trend = agestd.trend(table, **options_from(arguments))
     return trend_report(trend_section(trend), trend.subject, source, title).encode()
 
 

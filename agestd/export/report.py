@@ -139,8 +139,9 @@ def trend_section(trend: Trend) -> Section:
     for group in drawn:
         items.append(trend_finding(trend, group))
         items.append(trend_chart(trend, group, colours[trend.labels[group]]))
-    if len(groups) == 2:
-        items.append(gap_finding(trend, 0, 1))
+    pairs = trend.pairs_to_compare
+    for group, baseline in pairs[: len(PALETTE)]:
+        items.append(gap_finding(trend, group, baseline, len(pairs)))
     return Section("Trends", [*items, segments_table(trend, groups), *trend.notes])
 
 

@@ -7,8 +7,9 @@ from math import comb
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import chdtrc, fdtrc, ndtr, ndtri, stdtr, stdtrit
+from scipy.special import chdtrc, fdtrc, ndtri, stdtr, stdtrit
 
+from agestd.methods.mixture import Mixture
 from agestd.model.arrays import Floats, Ints, divide
 
 Progress = Callable[[float], None]
@@ -31,22 +32,20 @@ class Change(NamedTuple):
 
 
 class Slope(NamedTuple):
-    """The average change a year in the log rate."""
+    """The change a year in the log rate, over one segment or on average."""
 
     estimate: float
     error: float  # from the scatter about the line
     freedom: float
     least_error: float  # from the rates' own variances
 
-    @property
-    def p_value(self) -> float:
-        """The two-sided p-value for no change: the larger of those by scatter and by counts.
 
-        Points that happen to lie close to a line are no surer than their counts make them.
-        """
-        by_scatter = 2 * stdtr(self.freedom, -abs(self.estimate) / self.error)
-        by_counts = 2 * ndtr(-divide(abs(self.estimate), self.least_error))
-        return float(np.fmax(by_scatter, by_counts)) if self.freedom else 1.0
+class BendSearch(NamedTuple):
+    """What was found when the data were left to choose the number of joinpoints."""
+
+    placed: list[list[int]]  # the best positions of 1, 2, … joinpoints
+    p_value: float  # against a straight line, with the times taken as independent
+    set_aside: "Joinpoints | None"  # the weighted BIC's choice, if that test did not support it
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,7 +57,14 @@ class Joinpoints:
     changes: list[Change]
     p_values: Floats
     average: Change
-    slope: Slope
+    slope: Slope  # the average
+    segment_slopes: list[Slope]
+    search: BendSearch | None = None  # None if no bends were looked for
+
+    @property
+    def bends(self) -> list[int]:
+        """The positions of the joinpoints."""
+        return self.edges[1:-1]
 
     def without_intervals(self) -> "Joinpoints":
         """The estimates alone, for data to which chance does not apply."""
@@ -90,16 +96,40 @@ def fit(
 
     With `joinpoints` None, weighted BIC (Kim et al. 2023) chooses how many, if a test finds any.
     """
-    t, y, weight = time - time.mean(), np.log(rate), rate**2 / variance
-    unit, weight = float(1 / weight.mean()), weight / weight.mean()
+    t, y, weight, unit = _log_scale(time, rate, variance)
     search = _Search(t, y, weight, usual_maximum(len(t)) if joinpoints is None else joinpoints)
     candidates = search.run(progress)
-    best = candidates[-1]
-    if joinpoints is None:
-        best = min(candidates, key=lambda k: _weighted_bic(t, y, weight, k))
-        if best and _bend_p_value(t, y, weight, unit, search, candidates) >= alpha:
-            best = []
-    return _describe(t, y, weight, unit, best, alpha)
+    if joinpoints is not None or search.most == 0:
+        return _describe(t, y, weight, unit, candidates[-1], alpha)
+
+    best = min(candidates, key=lambda places: _weighted_bic(t, y, weight, places))
+    chosen, set_aside = _describe(t, y, weight, unit, best, alpha), None
+    p_value = _bend_p_value(t, y, weight, unit, search, candidates)
+    if best and p_value >= alpha:
+        chosen, set_aside = _describe(t, y, weight, unit, [], alpha), chosen
+    return replace(chosen, search=BendSearch(candidates[1:], min(p_value, 1), set_aside))
+
+
+def fit_with_bends_at(
+    time: Floats, rate: Floats, variance: Floats, alpha: float, bends: list[int]
+) -> Joinpoints:
+    """Fit joined straight lines whose joinpoints are at these positions."""
+    return _describe(*_log_scale(time, rate, variance), bends, alpha)
+
+
+def _log_scale(
+    time: Floats, rate: Floats, variance: Floats
+) -> tuple[Floats, Floats, Floats, float]:
+    """Centred times, log rates, weights that average 1, and the variance at a weight of 1."""
+    weight = rate**2 / variance
+    return time - time.mean(), np.log(rate), weight / weight.mean(), float(1 / weight.mean())
+
+
+def share_of_alpha(joinpoints: int, most: int) -> float:
+    """The share of alpha for the test of this many joinpoints, when up to `most` are tested."""
+    if most == 1:
+        return 1
+    return _FOR_ONE_BEND if joinpoints == 1 else (1 - _FOR_ONE_BEND) / (most - 1)
 
 
 def _bend_p_value(
@@ -119,12 +149,10 @@ def _bend_p_value(
         tails = np.array([fdtrc(k, freedom, gain / k / (error / freedom)), chdtrc(k, gain / unit)])
         if k == 1:
             tube = np.array([(error / errors[0]) ** (freedom / 2), np.exp(-gain / unit / 2)])
-            share = _FOR_ONE_BEND if search.most > 1 else 1
-            found.append((tails + path / np.pi * tube).max() / share)
+            tails += path / np.pi * tube
         else:
-            found.append(
-                tails.max() * placings(len(t), k) * (search.most - 1) / (1 - _FOR_ONE_BEND)
-            )
+            tails *= placings(len(t), k)
+        found.append(tails.max() / share_of_alpha(k, search.most))
     return float(min(found))
 
 
@@ -270,18 +298,21 @@ def _describe(
         2 * stdtr(freedom, -np.abs(slopes) / errors),
         percent_change(average.estimate, margin),
         average,
+        [
+            Slope(float(slope), float(se), freedom, float(np.sqrt(unit / spread)))
+            for slope, se, spread in zip(slopes, errors, spreads, strict=True)
+        ],
     )
 
 
-def difference(one: Slope, other: Slope, alpha: float) -> tuple[Change, float]:
-    """The difference of two average changes in percentage points a year, and Welch's p-value."""
+def difference(one: Slope, other: Slope) -> Mixture:
+    """The difference of two average changes in percentage points a year, as Welch's t."""
     growth = 100 * np.exp([one.estimate, other.estimate])
     slope_errors = np.maximum([one.error, other.error], [one.least_error, other.least_error])
     variances = (growth * slope_errors) ** 2
     gap, error = float(growth[0] - growth[1]), float(np.sqrt(variances.sum()))
     freedom = divide(error**4, divide(variances**2, [one.freedom, other.freedom]).sum())
-    margin = float(-stdtrit(freedom, alpha / 2) * error)
-    return Change(gap, gap - margin, gap + margin), float(2 * stdtr(freedom, -abs(gap) / error))
+    return Mixture.single(gap, error, float(freedom))
 
 
 def percent_change(slope: float, margin: float) -> Change:

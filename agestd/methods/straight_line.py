@@ -39,6 +39,7 @@ def fit(
         np.array([2 * stdtr(freedom, -abs(slope) / error)]),
         change,
         Slope(slope, error, freedom, unit),
+        [Slope(slope, error, freedom, unit)],
     )
 
 

@@ -43,7 +43,8 @@ REFERENCES["Tiwari F"] = REFERENCES["tiwari"]
 READY_MADE_METHODS = (
     "The rates were used as given. Annual percent changes came from log-linear joinpoint "
     "regression [1], weighted by the rates' standard errors where there were any, with parametric "
-    "intervals."
+    "intervals. The findings use wider intervals that allow for correlation between neighbouring "
+    "times, by averaging generalized least squares fits over their restricted likelihoods."
 )
 
 

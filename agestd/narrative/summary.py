@@ -30,7 +30,7 @@ from agestd.narrative.indirect import overall_finding, smoothing_finding
 from agestd.narrative.inequality import inequality_finding, slope_sentence
 from agestd.narrative.measure import baseline_finding, measure_finding
 from agestd.narrative.sensitivity import sensitivity_finding
-from agestd.narrative.trend import average_finding, gap_finding
+from agestd.narrative.trend import each_trend_finding, gap_finding
 
 _TOLD_ONE_BY_ONE = 3  # with more findings than this, they are counted instead
 
@@ -200,18 +200,12 @@ def _indirect(ratios: Ratios) -> Summary:
 
 @summarize.register
 def _trend(trend: Trend) -> Summary:
-    groups = len(trend.keys)
-    if groups <= _TOLD_ONE_BY_ONE:
-        each = [average_finding(trend, group, groups) for group in range(groups)]
-        finding = Finding(" ".join(sentences(one.headline, one.detail) for one in each))
-    else:
-        finding = _count_trends(trend)
+    are_few = len(trend.keys) <= _TOLD_ONE_BY_ONE
+    finding = each_trend_finding(trend) if are_few else _count_trends(trend)
 
-    pairs = [(group, base) for group, base in trend.baselines.items() if group != base]
-    if not pairs and groups == 2:
-        pairs = [(0, 1)]
+    pairs = trend.pairs_to_compare
     if len(pairs) <= _TOLD_ONE_BY_ONE:
-        gaps = [gap_finding(trend, group, base, len(pairs)).headline for group, base in pairs]
+        gaps = [sentences(*gap_finding(trend, group, base, len(pairs))) for group, base in pairs]
         finding = Finding(finding.headline, sentences(finding.detail, *gaps))
     return Summary(
         finding, ("start", "end", "apc", "lower", "upper"), ("aapc_difference", "p_value", "aapc")
@@ -224,7 +218,7 @@ def _count_trends(trend: Trend) -> Finding:
         if fit := trend.line(group).fit:
             slopes[group] = fit.slope.estimate
     fitted = len(slopes)
-    subject = counted(fitted, "fitted trend")
+    subject = f"{counted(fitted, 'fitted trend')} in the {trend.rate_name}"
     rising = sum(slope > 0 for slope in slopes.values())
     plain_counts = f"{rising:,} rise on average and {fitted - rising:,} do not"
     if trend.is_of_estimates:

@@ -5,18 +5,29 @@ from typing import NamedTuple
 
 import numpy as np
 
-from agestd.analysis.claims import Claim
+from agestd.analysis.claims import Claim, Interval
 from agestd.analysis.comparison import Comparison
+from agestd.analysis.trend_claims import Gap, bend_claim, segment_claim
 from agestd.analysis.trend_lines import Trend
+from agestd.analysis.trend_notes import set_aside_note
 from agestd.errors import amount, listing
-from agestd.methods.joinpoint import Change
+from agestd.methods.joinpoint import Change, Joinpoints
 from agestd.model import formats
 from agestd.model.arrays import Ints
-from agestd.narrative import ROUNDING_ERROR, TOO_SMALL_TO_STATE, Finding, hedged, sentences
+from agestd.model.subject import Subject
+from agestd.narrative import (
+    ROUNDING_ERROR,
+    TOO_SMALL_TO_STATE,
+    Finding,
+    chance,
+    evidence,
+    sentences,
+)
 from agestd.narrative.compare import LogRatios, from_age, telling_age
-from agestd.narrative.tables import Display, framed, spans
+from agestd.narrative.tables import Display, framed
 
 _NOTICEABLE = 0.02  # a difference between the logs of the crude and the adjusted change
+_MOST_DECIMALS = 6
 
 
 class _Segment(NamedTuple):
@@ -25,11 +36,45 @@ class _Segment(NamedTuple):
     group: str
     years: str
     change: Change
+    robust: Interval | None = None
     note: str = ""
 
 
-def _signed(percent: float) -> str:
-    return formats.number(percent, 2, sign=True)
+def signed_percent(percent: float, decimals: int = 2) -> str:
+    """Write a change such as "−1.04%", with more decimals if it would otherwise look like none."""
+    return formats.number(percent, _decimals_to_show(percent, decimals), sign=True) + "%"
+
+
+def _decimals_to_show(percent: float, decimals: int = 2) -> int:
+    while percent != 0 and round(percent, decimals) == 0 and decimals < _MOST_DECIMALS:
+        decimals += 1
+    return decimals
+
+
+def _size(percent: float) -> str:
+    """The size of a change in everyday words, such as "about 1%" or "about 7.6%"."""
+    size = abs(percent)
+    if size < 0.05:
+        return "less than 0.1%"
+    return f"about {formats.number(size, 1 if size < 10 else 0).removesuffix('.0')}%"
+
+
+def pace(percent: float) -> str:
+    """An annual percent change in everyday words, such as "fell by about 1% a year"."""
+    if percent == 0:
+        return "stayed level"
+    return f"{'rose' if percent > 0 else 'fell'} by {_size(percent)} a year"
+
+
+def no_clear_trend(percent: float) -> str:
+    """The counterpart of `pace` for a change that is not statistically significant."""
+    if percent == 0:
+        return "showed no trend: chance could explain its ups and downs"
+    return f"showed no clear trend: chance could explain its {_rise_or_fall(percent)}"
+
+
+def _rise_or_fall(percent: float) -> str:
+    return f"{'rise' if percent > 0 else 'fall'} of {_size(percent)} a year"
 
 
 def _rose_or_fell(relative_change: float) -> str:
@@ -39,82 +84,219 @@ def _rose_or_fell(relative_change: float) -> str:
     return f"{verb} {formats.percent(abs(relative_change))}"
 
 
-def yearly_change(change: Change, level: str) -> str:
-    """Write an annual percent change, with its confidence interval if it has one."""
-    text = f"{_signed(change.estimate)}% a year"
-    if not np.isnan(change.lower):
-        text += f" ({level} interval {_signed(change.lower)}% to {_signed(change.upper)}%)"
-    return text
+def _estimate(claim: Claim) -> float:
+    assert claim.interval is not None
+    return claim.interval.estimate
+
+
+def yearly_change(change: Interval, level: str, unit: str = "%", among: int = 1) -> str:
+    """Write a change with any interval, as in "−1.04% a year (95% CI −1.50% to −0.58%)".
+
+    No figure is rounded to zero, so the interval can be judged as it is shown.
+    """
+    figures = (change.estimate, change.lower, change.upper)
+    decimals = max(_decimals_to_show(figure) for figure in figures)
+    estimate, lower, upper = (formats.number(figure, decimals, sign=True) for figure in figures)
+    text = f"{estimate}{unit} a year"
+    if not change.has_limits:
+        return text
+    limits = f"{lower}% to {upper}%" if unit == "%" else f"{lower} to {upper}"
+    if among > 1:
+        limits += f", widened for {among:,} comparisons"
+    return f"{text} ({level} CI {limits})"
+
+
+def _figures(trend: Trend, claim: Claim, unit: str = "%") -> str:
+    """A claim's estimate, with the interval that decided it."""
+    assert claim.interval is not None
+    return yearly_change(claim.interval, trend.settings.level, unit, claim.among)
+
+
+def _noun(trend: Trend) -> str:
+    return f"adjusted {trend.rate_name}" if trend.rates else trend.rate_name
+
+
+def _unit_of_time(trend: Trend) -> str:
+    return "seasons" if trend.is_seasonal else "years"
 
 
 def average_finding(trend: Trend, group: int, among: int = 1) -> Finding:
-    """State the average annual percent change. `among` is the number of trends to allow for."""
+    """State a group's average change, its bends and its latest direction.
+
+    `among` is the number of trends to allow for.
+    """
     line, several_groups = trend.line(group), len(trend.keys) > 1
     if line.fit is None:
         whose = f" for {trend.labels[group]}" if several_groups else ""
         reason = sentences(f"The reason: {line.obstacle}.", *line.comments)
-        return Finding(f"No trend can be fitted{whose}.", reason)
+        return Finding(f"No trend in the {trend.rate_name} can be fitted{whose}.", reason)
 
     period = f"{trend.when(line.rows[0])} to {trend.when(line.rows[-1])}"
-    noun = f"adjusted {trend.rate_name}" if trend.rates else trend.rate_name
     if several_groups:
-        lead = f"For {trend.labels[group]}, from {period} the {noun}"
+        lead = f"For {trend.labels[group]}, from {period} the {_noun(trend)}"
     else:
-        lead = f"From {period} the {noun}"
+        lead = f"From {period} the {_noun(trend)}"
     rates = trend.adjusted[line.rows]
     if np.ptp(rates) < ROUNDING_ERROR * rates[0]:
         return Finding(f"{lead} did not change.")
 
-    average, claim = line.fit.average, trend.claim(group, among)
-    change = f"{lead} changed by an average of {yearly_change(average, trend.settings.level)}"
-    if trend.could_be_seasons(group):
-        return Finding(f"{change}, but the seasons or chance could explain that.")
-    headline = hedged(f"{change}.", claim)
-    excludes_zero = average.lower * average.upper > 0
-    if claim.is_significant or not excludes_zero:
-        return Finding(headline)
-    if trend.claim(group).is_significant:
-        reason = f"this is one of {among} trends"
+    average = trend.claim(group, among)
+    bends_are_clear = bend_claim(trend, group, among).is_significant
+    bends: str | None
+    if line.fit.bends and bends_are_clear:
+        course = _bent_course(trend, group, line.fit, average, among)
+        bends = _clear_bends(trend, group, line.fit, among)
     else:
-        reason = "it is narrower than these data warrant"
-    return Finding(headline, f"The interval leaves out zero, but {reason}.")
+        course = _average_course(trend, group, line.fit, average)
+        bends = _unproven_bends(trend, group, line.fit, among)
+    detail = sentences(f"The average change is {_figures(trend, average)}.", bends)
+    return Finding(f"{lead} {course}.", detail)
 
 
-def gap_finding(trend: Trend, group: int, base: int, among: int = 1) -> Finding:
-    """Say whether two groups' trends differ. `among` is the number of comparisons to allow for."""
-    one, other = trend.labels[group], trend.labels[base]
-    gap = trend.gap(group, base)
-    if gap is None:
-        return Finding(
-            f"{one} and {other} share too few times with a rate to compare their trends."
-        )
-    rows = gap.lines[0].rows
-    of_one, of_other = (_signed(line.fit.average.estimate) for line in gap.lines if line.fit)
-    difference = f"{_signed(gap.change.estimate)} points"
-    if not trend.is_of_estimates:
-        lower, upper = _signed(gap.change.lower), _signed(gap.change.upper)
-        difference += f" ({trend.settings.level} interval {lower} to {upper})"
-    headline = (
-        f"From {trend.when(rows[0])} to {trend.when(rows[-1])} the change a year was {of_one}% for "
-        f"{one} and {of_other}% for {other}. They differ by {difference}."
+def _average_course(trend: Trend, group: int, fit: Joinpoints, average: Claim) -> str:
+    """What the rate did over the whole period, to follow its name in a headline."""
+    if average.could_be_chance:
+        return no_clear_trend(fit.average.estimate)
+    course = pace(fit.average.estimate)
+    if fit.bends:
+        course += " on average"
+    if average.is_significant or trend.is_of_estimates:
+        return course
+    if trend.could_be_seasons(group):
+        return f"{course}, but the seasons or chance could explain that"
+    return f"{course}, but with so few times chance could explain that"
+
+
+def _bent_course(trend: Trend, group: int, fit: Joinpoints, average: Claim, among: int) -> str:
+    """What the rate did over the whole period and since its last bend, to follow its name."""
+    overall = _average_course(trend, group, fit, average)
+    bend = trend.bends_of(trend.line(group), fit)[-1]
+    latest = segment_claim(trend, group, -1, among)
+    if not latest.is_significant:
+        if average.is_significant:
+            return f"{overall}, with no clear rise or fall since {bend}"
+        return overall
+
+    size = f"by {_size(_estimate(latest))} a year"
+    if latest.kind == average.kind:
+        return f"{overall}, and {size} since {bend}"
+    since = f"has {'risen' if latest.kind == 'rising' else 'fallen'} {size}"
+    if average.is_significant:
+        return f"{overall}, but since {bend} it {since}"
+    before = segment_claim(trend, group, -2, among)
+    if before.is_significant and before.kind != latest.kind:
+        verb = "rose" if before.kind == "rising" else "fell"
+        return f"showed no clear change overall: it {verb} until {bend}, and since then {since}"
+    return f"showed no clear change overall, but since {bend} it {since}"
+
+
+def _clear_bends(trend: Trend, group: int, fit: Joinpoints, among: int) -> str:
+    """Name the bends, and give the latest segment's change with its interval."""
+    bends = trend.bends_of(trend.line(group), fit)
+    test, latest = bend_claim(trend, group, among), segment_claim(trend, group, -1, among)
+    return (
+        f"The pace changed around {listing(bends)} ({evidence(test)}), and since {bends[-1]} the "
+        f"change is {_figures(trend, latest)}."
     )
-    p_value = 1 if trend.could_be_seasons(group) else gap.p_value * among
-    return Finding(hedged(headline, Claim.of("different", p_value, trend.settings.alpha)))
+
+
+def _unproven_bends(trend: Trend, group: int, fit: Joinpoints, among: int) -> str | None:
+    """Describe bends that are no finding: set aside, asked for, untested or not significant."""
+    line = trend.line(group)
+    if not fit.bends:
+        return set_aside_note(trend, line)
+    bends = trend.bends_of(line, fit)
+    shape = (
+        f"bends around {listing(bends, len(bends))} and ends in a "
+        f"{_rise_or_fall(fit.changes[-1].estimate)}"
+    )
+    if trend.joinpoints:
+        return f"With the joinpoints that were asked for, the line {shape}."
+    doubt = chance(bend_claim(trend, group, among), "that shape")
+    return sentences(f"The fitted line {shape}.", doubt)
+
+
+def why_intervals_differ(trend: Trend, groups: Sequence[int]) -> str | None:
+    """Say why these groups' findings have other intervals than Joinpoint's, or have none."""
+    fitted = [group for group in groups if trend.line(group).fit]
+    if fitted and trend.is_of_estimates:
+        name = trend.with_counts().strata.counts.estimates_name
+        return f"There are no confidence intervals, because the figures are {name}."
+    if not any(trend.claim(group).was_tested for group in fitted):
+        return None
+    runs = f"runs of good and bad {_unit_of_time(trend)}"
+    if len(groups) > 1:
+        return f"These intervals allow for {runs}, unlike Joinpoint's narrower ones in the table."
+    fit, robust = trend.line(groups[0]).fit, trend.claim(groups[0]).interval
+    if fit is None or _limits(fit.average) == _limits(robust):
+        return None
+    limits = f"{signed_percent(fit.average.lower)} to {signed_percent(fit.average.upper)}"
+    return (
+        f"Joinpoint's {trend.settings.level} CI for the average, {limits}, is narrower because it "
+        f"does not allow for {runs}."
+    )
 
 
 def trend_finding(trend: Trend, group: int) -> Finding:
-    """Describe one group's trend in full: its average change, its crude rate and any joinpoints."""
+    """Describe one group's trend in full: its average change, its bends and its crude rate."""
     line = trend.line(group)
     average = average_finding(trend, group)
     if line.fit is None:
         return average
     detail = [average.detail]
+    if average.detail:
+        detail.append(why_intervals_differ(trend, [group]) or "")
     if trend.rates and (trend.claim(group).is_significant or trend.is_of_estimates):
         detail.append(_beside_crude(trend, line.rows))
-    joinpoints = [trend.when(line.rows[edge]) for edge in line.fit.edges[1:-1]]
-    if joinpoints and trend.joinpoints is None:  # a number that the user set is no finding
-        detail.append(f"The pace changed around {listing(joinpoints)}.")
     return Finding(average.headline, sentences(*detail, line.remark))
+
+
+def each_trend_finding(trend: Trend) -> Finding:
+    """State every group's trend, for a few groups, allowing for their number."""
+    groups = range(len(trend.keys))
+    findings = [average_finding(trend, group, len(groups)) for group in groups]
+    details = []
+    for label, finding in zip(trend.labels, findings, strict=True):
+        if finding.detail:
+            details.append(f"{label}: {finding.detail}" if len(groups) > 1 else finding.detail)
+    why = why_intervals_differ(trend, groups) if details else None
+    return Finding(sentences(*(finding.headline for finding in findings)), sentences(*details, why))
+
+
+def gap_finding(trend: Trend, group: int, base: int, among: int = 1) -> Finding:
+    """Say whether two groups' trends differ. `among` is the number of comparisons to allow for."""
+    one, other = trend.labels[group], trend.labels[base]
+    gap = trend.gap(group, base, among)
+    if gap is None:
+        return Finding(
+            f"{one} and {other} share too few times with a rate to compare their trends in the "
+            f"{trend.rate_name}."
+        )
+    first, last = gap.times
+    of_one, of_other = _paces(gap)
+    headline = (
+        f"From {first} to {last} the {_noun(trend)} {of_one} for {one}, and {of_other} for {other}"
+    )
+    if gap.claim.is_significant:
+        headline += ": a difference too large to be chance"
+    elif not trend.is_of_estimates:
+        headline += ", but chance could explain the difference"
+    detail = [f"The gap is {_figures(trend, gap.claim, ' percentage points')}."]
+    if gap.borrowed_bends:
+        detail.append("To compare like with like, the straight line was given the other's bends.")
+    return Finding(f"{headline}.", sentences(*detail))
+
+
+def _paces(gap: Gap) -> tuple[str, str]:
+    """Both groups' changes in words, or in figures if the words would hide a real difference."""
+    one, other = gap.averages
+    if pace(one) == pace(other) and gap.claim.is_significant:
+        decimals = max(2, _decimals_to_show(one - other))
+        return (
+            f"changed by {signed_percent(one, decimals)} a year",
+            f"by {signed_percent(other, decimals)}",
+        )
+    return pace(one), pace(other)
 
 
 def _beside_crude(trend: Trend, rows: Ints) -> str:
@@ -157,40 +339,56 @@ def _ageing(trend: Trend, first: int, last: int) -> str | None:
 def segments_table(trend: Trend, groups: Sequence[int]) -> Display:
     """Tabulate the annual percent change between each group's joinpoints."""
     segments = [segment for group in groups for segment in _segments(trend, group)]
-    change, lower, upper = np.array([segment.change for segment in segments]).T
+    level = trend.settings.level
     columns = {
         "Group": [segment.group for segment in segments],
         "Years": [segment.years for segment in segments],
-        "Change a year (%)": change,
-        f"{trend.settings.level} interval": spans(lower, upper, 2),
+        "Change a year (%)": np.array([segment.change.estimate for segment in segments]),
+        f"Joinpoint's {level} CI": [_limits(segment.change) for segment in segments],
+        f"{level} CI allowing for runs": [_limits(segment.robust) for segment in segments],
         "Note": [segment.note for segment in segments],
     }
-    return Display("Annual percent change", framed(columns), {"Change a year (%)": 2})
+    title = f"Annual percent change in the {_noun(trend)}"
+    return Display(title, framed(columns), {"Change a year (%)": 2})
+
+
+def _limits(interval: Change | Interval | None) -> str:
+    """Write confidence limits so that neither is rounded to zero."""
+    if interval is None:
+        return "–"
+    lower, upper = interval.lower, interval.upper
+    return formats.span(lower, upper, max(_decimals_to_show(lower), _decimals_to_show(upper)))
 
 
 def _segments(trend: Trend, group: int) -> list[_Segment]:
     """List one group's segments, followed by their average if there are several."""
     label, line = trend.labels[group], trend.line(group)
     if line.fit is None:
-        return [_Segment(label, "–", Change(np.nan, np.nan, np.nan), line.remark)]
+        return [_Segment(label, "–", Change(np.nan, np.nan, np.nan), note=line.remark)]
     times = [trend.when(line.rows[edge]) for edge in line.fit.edges]
-    segments = [
-        _Segment(label, f"{times[index]} to {times[index + 1]}", change)
-        for index, change in enumerate(line.fit.changes)
-    ]
-    if len(segments) > 1:
-        segments.append(_Segment(label, f"Average, {times[0]} to {times[-1]}", line.fit.average))
-    return segments
+    whole_period, average = f"{times[0]} to {times[-1]}", trend.claim(group).interval
+    if not line.fit.bends:
+        note = "A bent line was set aside." if set_aside_note(trend, line) else ""
+        return [_Segment(label, whole_period, line.fit.average, average, note)]
+
+    # A segment's interval takes the bends as known, which only a test of them can justify.
+    test = bend_claim(trend, group)
+    segments = []
+    for index, change in enumerate(line.fit.changes):
+        robust = segment_claim(trend, group, index).interval if test.is_significant else None
+        segments.append(_Segment(label, f"{times[index]} to {times[index + 1]}", change, robust))
+    note = "Chance could explain the bends." if test.could_be_chance else ""
+    return [*segments, _Segment(label, f"Average, {whole_period}", line.fit.average, average, note)]
 
 
-def events_finding(parts: Mapping[str, float], first: str, last: str) -> Finding:
+def events_finding(parts: Mapping[str, float], first: str, last: str, subject: Subject) -> Finding:
     """Split a change in the number of events into population growth, ageing and risk."""
     decimals = 0 if parts["after"] >= 100 else 1
     signed = {name: formats.number(value, decimals, sign=True) for name, value in parts.items()}
     return Finding(
-        f"Events went from {amount(parts['before'])} in {first} to {amount(parts['after'])} in "
-        f"{last}: {signed['growth']} from the population's size, {signed['ageing']} from its "
-        f"ages and {signed['risk']} from the risk at each age.",
+        f"The number of {subject.full_events} went from {amount(parts['before'])} in {first} to "
+        f"{amount(parts['after'])} in {last}: {signed['growth']} from the population's size, "
+        f"{signed['ageing']} from its ages and {signed['risk']} from the risk at each age.",
         "This is Das Gupta's split. The parts add up to the change exactly; they are "
         "arithmetic, not causes.",
     )

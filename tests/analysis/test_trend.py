@@ -120,7 +120,7 @@ def test_each_group_gets_a_result_or_a_reason():
     assert frame.loc[["gaps", "hole"], "apc"].tolist() == approx([-2, -2])
     assert (
         "3 or more" in frame.loc["short", "note"]
-        and "no events in 2003" in frame.loc["zero", "note"]
+        and "no deaths in 2003" in frame.loc["zero", "note"]
     )
     assert "Left out 2001" in frame.loc["hole", "note"]
     pooled = agestd.trend(table, period_years=3, where={"area": "zero"}).to_frame()
@@ -129,7 +129,7 @@ def test_each_group_gets_a_result_or_a_reason():
 
 def test_denmark_says_why_crude_and_adjusted_part():
     finding = trend_finding(agestd.trend(SAMPLES / "denmark.csv", "esp2013", by="none"), 0)
-    assert finding.headline.startswith("From 1974 to 2012 the adjusted death rate changed")
+    assert finding.headline.startswith("From 1974 to 2012 the adjusted death rate fell by about 1%")
     assert "got older" in finding.detail
 
 

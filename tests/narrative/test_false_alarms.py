@@ -14,6 +14,7 @@ HARDEST = {
     "Observed against expected": Setting(5000, 100),
     "The same, in rolling periods or months": Setting(5000, 1, 20, times="rolling periods"),
     "A bend": Setting(5000, 1, 10, 0.03),
+    "Two trends differ, on one bent curve": Setting(30_000, 2, 20, bent=True),
     "A shock year": Setting(5000, 1, 20, 0.03),
     "A drift": Setting(5000, 1, 15, 0.03),
     "Period or cohort effects": Setting(5000, 1, 15, 0.03),

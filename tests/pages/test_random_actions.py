@@ -102,6 +102,11 @@ def test_a_remedy_takes_one_click_and_one_to_undo():
     assert "New has no rows" in words(press(app, "Bring back New"))
 
 
+def test_the_page_says_that_a_small_number_rule_cannot_act_on_ready_made_rates():
+    text = "year,ASR\n2010,2.1\n2011,3.0\n2012,1.6\n2013,2.4\n"
+    assert "No rate was suppressed" in words(visit("trends", upload=text, rule="uscs"))
+
+
 def test_ready_made_rates_and_a_shock_on_the_page():
     years = range(2008, 2024)
     text = "year,ASR\n" + "".join(

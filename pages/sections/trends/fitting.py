@@ -1,9 +1,12 @@
 """Fit the trend that the visitor's settings ask for, and say which of its groups is in focus."""
 
+from dataclasses import replace
+
 import streamlit as st
 
 from agestd.analysis.trend import over_time
 from agestd.analysis.trend_lines import Trend
+from agestd.analysis.trend_notes import unused_options_caution
 from agestd.charts.live.controls import Control
 from agestd.errors import InputError
 from agestd.model.table import Table
@@ -66,9 +69,19 @@ def current_trend(view: View) -> Trend:
         years=years,
         exclude=excluded or None,
     )
-    if not excluded:
+    unused = _unused_rule_caution(view)
+    if not excluded and not unused:
         return trend
-    return cached((trend, *excluded), lambda: trend.without(excluded))
+    return cached((trend, unused, *excluded), lambda: trend.without(excluded).with_note(unused))
+
+
+def _unused_rule_caution(view: View) -> str | None:
+    """Ready-made rates get no control for a small-number rule, but one may be on from before."""
+    rule = app_settings.SMALL_NUMBER_RULE.get()
+    if not view.table.is_ready_made or rule == "flag":
+        return None
+    settings = replace(view.settings, small_numbers=rule)
+    return unused_options_caution(settings, standard_is_chosen=False)
 
 
 def group_in_focus(trend: Trend) -> int:

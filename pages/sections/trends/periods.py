@@ -25,8 +25,8 @@ def why_events_changed(trend: Trend) -> None:
     last = live.select("To", app_settings.EVENTS_TO, times, times[-1])
     parts = change_in_events(trend, rows[first.value], rows[last.value])
     live.answer(
-        events_finding(parts, first.value, last.value),
-        [events_waterfall(parts, first.value, last.value, trend.with_counts().ages)],
+        events_finding(parts, first.value, last.value, trend.subject),
+        [events_waterfall(parts, first.value, last.value, trend.with_counts().ages, trend.subject)],
         [*group_controls(trend), first, last],
     )
 
@@ -42,7 +42,7 @@ def period_and_cohort(view: View, trend: Trend) -> None:
         return
     live.answer(
         cohort_finding(lexis, settings.level),
-        [rates_by_time(lexis, settings.per, settings.unit, by_birth) for by_birth in (False, True)],
+        [rates_by_time(lexis, by_birth) for by_birth in (False, True)],
         group_controls(trend),
     )
     if controls.presenting():
