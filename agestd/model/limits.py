@@ -4,6 +4,8 @@ from agestd.errors import InputError
 
 MAX_BYTES = 100_000_000
 MAX_UNPACKED_BYTES = 250_000_000
+MAX_TEXT_BYTES = 500_000_000  # in a sheet, counting a text each time that it is repeated
+MAX_PARSING_SECONDS = 120
 MAX_ROWS = 2_000_000
 MAX_COLUMNS = 2_000
 MAX_GRID_CELLS = 30_000_000
@@ -12,6 +14,11 @@ MAX_TABLE_CELLS = 5_000_000
 DEFAULT_MEMORY, MEMORY_VARIABLE = 2000, "AGESTD_MAX_MEMORY"  # MB for all visitors' data together
 
 _SMALLER = "Keep only the years, areas or columns you need, or split the file."
+
+
+def parsing_memory(file_size: int) -> int:
+    """The bytes that parsing a file of this many bytes may take."""
+    return min(500_000_000 + 50 * file_size, 2_000_000_000)
 
 
 def check_limit(size: float, limit: int, unit: str, remedy: str = _SMALLER) -> None:

@@ -6,7 +6,8 @@ It is a stored format, which docs/projects.md describes. Nothing in it is guesse
 import io
 import json
 import zipfile
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -15,6 +16,7 @@ from agestd.model import limits
 from agestd.model.standard import Standard
 from agestd.model.table import Table
 from agestd.reading import exact
+from agestd.reading.files.isolation import room_to_parse
 from agestd.reading.files.sources import File
 
 FORMAT = "agestd project"
@@ -27,6 +29,9 @@ _REFERENCE = "reference.csv"
 _RECIPE = "recipe.json"
 _BOUNDARIES = "boundaries.json"
 _ZIP_HEADER_BYTES = 30  # before the name of the first member
+# About how many bytes of memory each of these signs stands for, once JSON or CSV has been parsed.
+_JSON_COSTS = {b"{": 200, b"[": 80, b":": 50, b'"': 25, b",": 35}
+_CSV_COSTS = {b",": 16, b"\n": 16, b"\r": 16}
 _TEXTS = ("title", "sample", "page")
 
 
@@ -83,16 +88,63 @@ def is_project(file: File) -> bool:
     return by_content or file.name.lower().endswith(SUFFIX)
 
 
+class Members:
+    """The members of a project's zip file. None is parsed before its cost has been estimated."""
+
+    def __init__(self, content: bytes) -> None:
+        self._size = len(content)
+        with room_to_parse(600 * content.count(b"PK\x01\x02"), self._size):  # for each entry
+            self._archive = zipfile.ZipFile(io.BytesIO(content))
+        unpacked = sum(member.file_size for member in self._archive.infolist())
+        limits.check_megabytes(unpacked, limits.MAX_UNPACKED_BYTES, " when unpacked")
+
+    def __contains__(self, name: str) -> bool:
+        return name in self._archive.namelist()
+
+    def read(self, name: str) -> bytes:
+        """One member's bytes, and no more of them than the zip file says there are."""
+        member = self._archive.getinfo(name)
+        if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+            raise ValueError("the other methods cannot be stopped at a given size")
+        with self._archive.open(member) as stream:
+            return stream.read(member.file_size + 1)
+
+    @contextmanager
+    def _parsing(self, content: bytes, costs: Mapping[bytes, int]) -> Iterator[None]:
+        is_narrow = content.isascii() and b"\\u" not in content
+        text = len(content) * (2 if is_narrow else 5)
+        objects = sum(cost * content.count(sign) for sign, cost in costs.items())
+        with room_to_parse(text + objects, self._size):
+            yield
+
+    def json(self, name: str) -> Any:
+        """Parse a member that is JSON."""
+        content = self.read(name)
+        with self._parsing(content, _JSON_COSTS):
+            return json.loads(content)
+
+    def json_bytes(self, name: str) -> bytes:
+        """A member that is JSON, provided that there would be room to parse it."""
+        content = self.read(name)
+        with self._parsing(content, _JSON_COSTS):
+            return content
+
+    def table(self, name: str, about: Mapping[str, Any]) -> Table:
+        """Parse a member that is the CSV of the table which `about` describes."""
+        content = self.read(name)
+        limits.check_grid(1, content.count(b",", 0, max(content.find(b"\n"), 0)) + 1)
+        with self._parsing(content, _CSV_COSTS):
+            return exact.read_table(about, content)
+
+
 def open_project(file: File) -> Project:
     """Read a whole project, or raise InputError if any part of it cannot be read."""
     name = file.name or "The project"
     try:
         assert isinstance(file.content, bytes)
         limits.check_megabytes(len(file.content), limits.MAX_BYTES)
-        archive = zipfile.ZipFile(io.BytesIO(file.content))
-        size = sum(member.file_size for member in archive.infolist())
-        limits.check_megabytes(size, limits.MAX_UNPACKED_BYTES, " when unpacked")
-        index = json.loads(archive.read(_INDEX))
+        archive = Members(file.content)
+        index = archive.json(_INDEX)
         if index["format"] != FORMAT or exact.checked(index["version"], int) < 1:
             raise ValueError
         if index["version"] > VERSION:
@@ -110,21 +162,21 @@ def open_project(file: File) -> Project:
         ) from None
 
 
-def _read_parts(index: Mapping[str, Any], archive: zipfile.ZipFile) -> Project:
+def _read_parts(index: Mapping[str, Any], archive: Members) -> Project:
     parts: dict[str, Any] = {name: exact.checked(index.get(name, ""), str) for name in _TEXTS}
     if "table" in index:
-        parts["table"] = exact.read_table(index["table"], archive.read(_TABLE))
+        parts["table"] = archive.table(_TABLE, index["table"])
     if about := index.get("reference"):
-        rates = exact.read_table(about, archive.read(_REFERENCE))
+        rates = archive.table(_REFERENCE, about)
         parts["reference"] = (exact.checked(about["name"], str), rates)
     if "standard" in index:
         parts["standard"] = exact.read_standard(index["standard"])
     if "boundaries" in index:
         parts["boundaries"] = File(
-            exact.checked(index["boundaries"], str), archive.read(_BOUNDARIES)
+            exact.checked(index["boundaries"], str), archive.json_bytes(_BOUNDARIES)
         )
-    if _RECIPE in archive.namelist():
-        parts["recipe"] = archive.read(_RECIPE).decode()
+    if _RECIPE in archive:
+        parts["recipe"] = archive.json_bytes(_RECIPE).decode()
     view = {name: exact.texts(values) or [""] for name, values in index.get("view", {}).items()}
     return Project(**parts, view=view)
 

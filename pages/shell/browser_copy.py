@@ -3,16 +3,14 @@
 The bytes are a project file with some further members. They are a stored format, version 1.
 """
 
-import io
 import json
-import zipfile
 from typing import Any
 
 import pandas as pd
 
 from agestd.reading.detecting.pointing import Mark
 from agestd.reading.files.sources import File
-from agestd.reading.project import open_project
+from agestd.reading.project import Members, open_project
 from pages.shell import memory, projects
 from pages.shell.draft import Draft
 from pages.shell.visitor_data import Upload, VisitorData
@@ -63,8 +61,8 @@ def _packed_mark(mark: Mark) -> list[Any]:
 
 def unpack(content: bytes) -> VisitorData:
     project = open_project(File("Your work", content))
-    archive = zipfile.ZipFile(io.BytesIO(content))
-    work, upload = json.loads(archive.read(_WORK)), None
+    archive = Members(content)
+    work, upload = archive.json(_WORK), None
     if project.table is not None:
         work["upload"].pop("noun", None)  # which early copies held, and never varied
         upload = Upload(**work["upload"], table=project.table, saved_recipe=project.recipe)
@@ -76,7 +74,7 @@ def unpack(content: bytes) -> VisitorData:
     return own
 
 
-def _unpacked_draft(about: dict[str, Any], archive: zipfile.ZipFile) -> Draft:
+def _unpacked_draft(about: dict[str, Any], archive: Members) -> Draft:
     every_file = [
         File(name, archive.read(f"files/{index}")) for index, name in enumerate(about["names"])
     ]

@@ -14,6 +14,7 @@ import streamlit as st
 from agestd.errors import InputError
 from agestd.model.limits import DEFAULT_MEMORY, MEMORY_VARIABLE
 from agestd.model.table import Table
+from agestd.reading.files import isolation
 from agestd.reading.files.sources import File
 from pages.shell.visitor import Visitor, current_visitor
 from pages.shell.visitor_data import VisitorData
@@ -21,10 +22,12 @@ from pages.shell.visitor_data import VisitorData
 # Estimates, as multiples of a thing's own size.
 _TABLE_WITH_RESULTS, _FILE_WHILE_READ, _BOUNDARIES_WITH_MAPS = 3, 4, 2
 _LARGE_BYTES = 5e6
+_SHARE_FOR_ONE_PARSER = 0.9  # of the free memory, so that others can still bring small files
 
 # Visitors with data, each with the time at which they left, or None while they are connected.
 _owners: dict[Visitor, float | None] = {}
 _reserved: dict[Visitor, int] = {}  # bytes held for files that are being read
+_held_by_parsers: list[int] = []  # bytes, for each parser that is running
 _accounts_lock, _large_file_lock = threading.RLock(), threading.Lock()
 
 
@@ -59,17 +62,39 @@ def _bytes_held(own: VisitorData) -> int:
     return total
 
 
+def _limit() -> float:
+    return 1e6 * float(os.environ.get(MEMORY_VARIABLE, DEFAULT_MEMORY))
+
+
+@contextmanager
+def _reserve_for_parser(wanted: int) -> Iterator[int]:
+    """Hold the bytes that a parser may take, or as many as are free, and give their number."""
+    with _accounts_lock:
+        used = sum(_bytes_held(visitor.own) for visitor in _owners)
+        used += sum(_reserved.values()) + sum(_held_by_parsers)
+        granted = int(min(wanted, _SHARE_FOR_ONE_PARSER * max(_limit() - used, 0)))
+        _held_by_parsers.append(granted)
+    try:
+        yield granted
+    finally:
+        with _accounts_lock:
+            _held_by_parsers.remove(granted)
+
+
+isolation.reserve_memory = _reserve_for_parser
+
+
 def check_room(needed: int, replaces_data: bool = False) -> None:
     """Raise NoRoom unless `needed` more bytes fit.
 
     With `replaces_data`, what this visitor holds now is about to be let go, so is not counted.
     """
-    limit = 1e6 * float(os.environ.get(MEMORY_VARIABLE, DEFAULT_MEMORY))
-    visitor = current_visitor()
+    limit, visitor = _limit(), current_visitor()
     with _accounts_lock:
         staying = [other for other in _owners if other is not visitor or not replaces_data]
         used = sum(_bytes_held(other.own) for other in staying)
         used += sum(size for other, size in _reserved.items() if other is not visitor)
+        used += sum(_held_by_parsers)
     if used + needed > limit:
         raise NoRoom(
             f"The server has no room for this now. It needs about {max(needed / 1e6, 0.1):,.1f} "

@@ -17,8 +17,8 @@ def read(data: bytes, context: Context) -> Tabs:
     first_year = _number_after("start year", text)
     first_age = _number_after("start age", text)
     width = _number_after("interval", text)
+    check_grid(max(text.count(",") // 2, text.count("\n")), 4)
     rows = [line.strip().rstrip(",").split(",") for line in re.findall(r"(?m)^\d.*", text)]
-    check_grid(sum(map(len, rows)) // 2, 4)
     if len({len(row) for row in rows}) > 1 or len(rows[0]) % 2:
         raise context.error("each row needs events and population for every period. Fill them in.")
 

@@ -21,17 +21,28 @@ _STREAMS: dict[bytes, Callable[[io.BytesIO], Any]] = {
 }
 
 
+def decompress(data: bytes) -> bytes:
+    """Undo any gzip, bzip2 or xz. These can be stopped at the limit, so need no child process."""
+    for _ in range(_DEEPEST_NESTING + 1):
+        limits.check_megabytes(len(data), limits.MAX_BYTES, " when unpacked")
+        openers = [opener for start, opener in _STREAMS.items() if data.startswith(start)]
+        if not openers:
+            return data
+        data = openers[0](io.BytesIO(data)).read(limits.MAX_BYTES + 1)
+    raise ValueError("archives within archives")
+
+
+def is_zip(data: bytes) -> bool:
+    """Whether this is a zip file, as an xlsx or ods workbook also is."""
+    return data.startswith(_ZIP_SIGNATURE)
+
+
 def unpack(data: bytes, depth: int = 0) -> dict[str, bytes]:
     """Each file of an archive by name. A lone file, packed or not, has the name ""."""
-    limits.check_megabytes(len(data), limits.MAX_BYTES, " when unpacked")
     if depth > _DEEPEST_NESTING:
         raise ValueError("archives within archives")
-    for signature, opener in _STREAMS.items():
-        if data.startswith(signature):
-            return unpack(opener(io.BytesIO(data)).read(limits.MAX_BYTES + 1), depth + 1)
-    if data.startswith(_ZIP_SIGNATURE):
-        return _unzip(data, depth)
-    return {"": data}
+    data = decompress(data)
+    return _unzip(data, depth) if is_zip(data) else {"": data}
 
 
 def _unzip(data: bytes, depth: int) -> dict[str, bytes]:

@@ -1,19 +1,29 @@
-"""Tables saved by statistics programs. Each library is imported only when its file comes."""
+"""Parquet, Stata, SPSS and SAS files. Each library is imported only when its file comes."""
 
 import io
-import warnings
-from dataclasses import replace
-from functools import partial
+import re
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import pandas as pd
 
 from agestd.model import limits
 from agestd.reading.context import Context
-from agestd.reading.files.grid import Tab, Tabs, cell_text, sheet_of
+from agestd.reading.files.decoding import encoding_of
+from agestd.reading.files.grid import Sheet, sheet_of
+from agestd.reading.files.variables import Variable, sheet_of_variables
+
+_BYTE_FOR_BYTE = "ISO-8859-1"  # any bytes can be read as this, and got back unchanged
+_SECONDS_IN_A_DAY = 86_400
+# Display formats. A length of time is stored in seconds, and a period as a count from 1960.
+_DURATION = re.compile(r"(D|M)?TIME[\d.]*|HHMM[\d.]*|HOUR[\d.]*")
+_PERIODS_IN_A_YEAR = {"%tm": 12, "%tq": 4, "%th": 2}
+_PLAIN_FORMAT = re.compile(
+    r"%-?0?\d+[.,]\d+[gfe]c?|%ty.*|(F|N|E|Z|D|BEST|COMMAX?|DOT|NUMX|NLNUM)?[\d.]*", re.IGNORECASE
+)
 
 
-def read_parquet(data: bytes, _: Context) -> Tabs:
+def read_parquet(data: bytes, _: Context) -> dict[str, Sheet]:
     """Read a Parquet file, after checking the size that its metadata state."""
     import pyarrow.parquet
 
@@ -22,85 +32,128 @@ def read_parquet(data: bytes, _: Context) -> Tabs:
     row_groups = map(metadata.row_group, range(metadata.num_row_groups))
     size = sum(group.total_byte_size for group in row_groups)
     limits.check_megabytes(size, limits.MAX_UNPACKED_BYTES, " when unpacked")
-    return {"": Tab(partial(sheet_of, pd.read_parquet(io.BytesIO(data))))}
+    # Each distinct text is read once, however many rows have it.
+    texts = [column.path for column in metadata.schema if column.physical_type == "BYTE_ARRAY"]
+    table = pyarrow.parquet.ParquetFile(io.BytesIO(data), read_dictionary=texts).read(
+        use_threads=False, use_pandas_metadata=True
+    )
+    table = table.replace_schema_metadata(_without_text_types(table.schema.metadata))
+    return {"": sheet_of(table.to_pandas(split_blocks=True, self_destruct=True))}
 
 
-def read_stata(data: bytes, _: Context) -> Tabs:
-    """Read a Stata .dta file."""
+def _without_text_types(metadata: dict[bytes, bytes] | None) -> dict[bytes, bytes]:
+    """Drop pandas' note that a column is of strings, by which it would write out every row."""
+    pattern = rb'("numpy_type": *)"(str|string|large_string)(\[\w+\])?"'
+    return {key: re.sub(pattern, rb'\1"object"', text) for key, text in (metadata or {}).items()}
+
+
+def read_stata(data: bytes, context: Context) -> dict[str, Sheet]:
+    """Read a Stata .dta file. Before Stata 14, these did not say what their encoding was."""
     import pyreadstat
 
-    return _read_with_labels(pyreadstat.read_dta, data)
+    is_unicode = re.search(rb"<release>1(1[89]|2\d)<", data[:60]) is not None
+    return _read(pyreadstat.read_dta, data, context, is_unicode, user_missing=True)
 
 
-def read_spss(data: bytes, _: Context) -> Tabs:
+def read_spss(data: bytes, context: Context) -> dict[str, Sheet]:
     """Read an SPSS .sav file."""
     import pyreadstat
 
-    return _read_with_labels(pyreadstat.read_sav, data)
+    return _read(pyreadstat.read_sav, data, context, states_encoding=True, user_missing=True)
 
 
-def read_sas(data: bytes, _: Context) -> Tabs:
+def read_sas(data: bytes, context: Context) -> dict[str, Sheet]:
     """Read a SAS data set or transport file."""
     import pyreadstat
 
-    is_sas7bdat = data[0] == 0  # a transport file starts with text
-    return _read_with_labels(
-        pyreadstat.read_sas7bdat if is_sas7bdat else pyreadstat.read_xport, data
-    )
+    if data[0] == 0:  # a transport file starts with text
+        return _read(pyreadstat.read_sas7bdat, data, context, states_encoding=True)
+    return _read(pyreadstat.read_xport, data, context, states_encoding=False)
 
 
-def _read_with_labels(reader: Any, data: bytes) -> Tabs:
-    """Read a file with pyreadstat, replacing coded values by their labels.
+def _read(
+    reader: Any, data: bytes, context: Context, states_encoding: bool, **options: Any
+) -> dict[str, Sheet]:
+    """Read a file with pyreadstat, in the encoding that the user gives, it states or it shows."""
+    import pyreadstat
 
-    A variable's label may give its unit, so it is kept as the column's description.
-    """
-    metadata = reader(io.BytesIO(data), metadataonly=True)[1]
+    if states_encoding and "encoding" not in context.corrections:
+        try:
+            return {"": sheet_of_variables(_variables(reader, data, options))}
+        except (pyreadstat.ReadstatError, UnicodeError):
+            pass  # what it states may be wrong
+    variables = _variables(reader, data, options | {"encoding": _BYTE_FOR_BYTE})
+    texts = {text for variable in variables for text in _texts_in(variable) if not text.isascii()}
+    if texts:
+        encoding = encoding_of("\n".join(sorted(texts)).encode(_BYTE_FOR_BYTE), context)
+        decoded = {text: text.encode(_BYTE_FOR_BYTE).decode(encoding) for text in texts}
+        for variable in variables:
+            _change_texts(variable, lambda text: decoded.get(text, text))
+    return {"": sheet_of_variables(variables)}
+
+
+def _variables(reader: Any, data: bytes, options: dict[str, Any]) -> list[Variable]:
+    metadata = reader(io.BytesIO(data), metadataonly=True, **options)[1]
     width = metadata.number_columns
     limits.check_grid(max(metadata.number_rows or 0, 1), width)
     # Some files do not state their length; one row past the limit is enough to refuse them.
     row_limit = min(limits.MAX_ROWS, limits.MAX_GRID_CELLS // width) + 2
-    frame, metadata = reader(
-        io.BytesIO(data), row_limit=min(metadata.number_rows or row_limit, row_limit)
+    options = options | {"row_limit": min(metadata.number_rows or row_limit, row_limit)}
+    formats = {name: code or "" for name, code in metadata.original_variable_types.items()}
+    durations = [name for name, code in formats.items() if _DURATION.fullmatch(code)]
+    frame, metadata = reader(io.BytesIO(data), **options)
+    if durations:  # pyreadstat has made them times of day, which drops their whole days
+        seconds, _ = reader(
+            io.BytesIO(data), usecols=durations, disable_datetime_conversion=True, **options
+        )
+        frame[durations] = seconds[durations] / _SECONDS_IN_A_DAY
+    return [_variable(name, frame[name], formats.get(name, ""), metadata) for name in frame]
+
+
+def _variable(name: str, values: "pd.Series[Any]", display_format: str, metadata: Any) -> Variable:
+    missing = [(ends["lo"], ends["hi"]) for ends in metadata.missing_ranges.get(name, ())]
+    missing += [(letter, letter) for letter in metadata.missing_user_values.get(name, ())]
+    variable = Variable(
+        name,
+        values,
+        metadata.column_names_to_labels.get(name) or "",
+        metadata.variable_value_labels.get(name, {}),
+        missing,
     )
-    limits.check_grid(*frame.shape)
-    for name, labels in metadata.variable_value_labels.items():
-        texts = {value: labels.get(value, cell_text(value)) for value in frame[name].unique()}
-        frame[name] = frame[name].map(texts)
-    described = [
-        f"{name}: {label}" if label and label.casefold() != name.casefold() else ""
-        for name, label in metadata.column_names_to_labels.items()
-    ]
-    return {"": Tab(lambda: replace(sheet_of(frame), descriptions=described))}
-
-
-def read_r(data: bytes, context: Context) -> Tabs:
-    """Read the data frames of an .rds or .RData file. Nothing in the file is run."""
-    import rdata
-
-    with warnings.catch_warnings(action="ignore"):
-        # A compact sequence takes a few bytes whatever its length, so it is measured first.
-        unpackers = {
-            name: partial(_unpack_within_limits, unpack) if name.startswith(b"compact") else unpack
-            for name, unpack in rdata.parser.DEFAULT_ALTREP_MAP.items()
+    if values.dtype.kind not in "iuf":
+        return variable
+    if _DURATION.fullmatch(display_format):
+        variable.unit = "days"
+    elif display_format.startswith("PCT"):
+        variable.unit = "%"
+    elif periods := _PERIODS_IN_A_YEAR.get(display_format[:3]):
+        variable.value_labels = {
+            code: _period_name(int(code), periods) for code in values.dropna().unique()
         }
-        parsed = rdata.parser.parse_data(data, altrep_constructor_dict=unpackers)
-        makers = {
-            **rdata.conversion.DEFAULT_CLASS_MAP,
-            "Date": lambda days, _: pd.to_datetime(days, unit="D").to_numpy(),
-        }
-        found = rdata.conversion.convert(parsed, makers)
-    objects = found if isinstance(found, dict) else {"": found}
-    frames = {}
-    for name, item in objects.items():
-        is_labelled_matrix = getattr(item, "dims", None) and item.ndim < 3
-        frame = item.to_pandas() if is_labelled_matrix else item
-        if isinstance(frame, pd.DataFrame):
-            frames[str(name)] = frame
-    if not frames:
-        raise context.error("this R file holds no data frame. Save the table as one.")
-    return {name: Tab(partial(sheet_of, frame)) for name, frame in frames.items()}
+    elif not _PLAIN_FORMAT.fullmatch(display_format) and not variable.value_labels:
+        variable.unit = f"format {display_format}"
+    return variable
 
 
-def _unpack_within_limits(unpack: Any, state: Any) -> Any:
-    limits.check_grid(int(state.value[0]), 1)
-    return unpack(state)
+def _period_name(code: int, periods_in_a_year: int) -> str:
+    """Name one of Stata's months, quarters or half-years."""
+    years, part = divmod(code, periods_in_a_year)
+    names = {12: f"{part + 1:02}", 4: f"Q{part + 1}", 2: f"H{part + 1}"}
+    return f"{1960 + years}-{names[periods_in_a_year]}"
+
+
+def _texts_in(variable: Variable) -> Iterator[str]:
+    cells = [variable.name, variable.label, *variable.value_labels, *variable.value_labels.values()]
+    if variable.values.dtype.kind == "O":
+        cells += list(variable.values.unique())
+    return (cell for cell in cells if isinstance(cell, str))
+
+
+def _change_texts(variable: Variable, change: Callable[[Any], Any]) -> None:
+    variable.name, variable.label = change(variable.name), change(variable.label)
+    variable.value_labels = {
+        change(code): change(label) for code, label in variable.value_labels.items()
+    }
+    variable.missing_ranges = [(change(low), change(high)) for low, high in variable.missing_ranges]
+    if variable.values.dtype.kind == "O":
+        variable.values = variable.values.map(change)

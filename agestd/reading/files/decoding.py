@@ -34,16 +34,35 @@ def to_utf8(data: bytes, context: Context) -> bytes:
     """The text as UTF-8, without a byte order mark. An encoding that was guessed is noted."""
     encoding = _unicode_encoding(data, context) or context.corrections.get("encoding")
     if encoding is None:
-        if data.isascii() or _decode(data, "utf-8") is not None:
+        encoding = encoding_of(data, context)
+        if encoding == "utf-8":
             return data.removeprefix(codecs.BOM_UTF8)
-        _refuse_damaged_utf8(data, context)
-        encoding = _guess_code_page(data)
-        context.note(
-            f"The text is not UTF-8 and was read as {encoding}. If names look wrong, set the "
-            "encoding."
-        )
+    return _decode_or_refuse(data, encoding, context).removeprefix("\ufeff").encode()
+
+
+def encoding_of(data: bytes, context: Context, declared: str | None = None) -> str:
+    """The encoding that the user set, or UTF-8 if it fits, or the one declared, or a guess."""
+    if chosen := context.corrections.get("encoding"):
+        _decode_or_refuse(data, chosen, context)
+        return chosen
+    if data.isascii() or _decode(data, "utf-8") is not None:
+        return "utf-8"
+    if declared and _decode(data, declared) is not None:
+        return declared
+    _refuse_damaged_utf8(data, context)
+    encoding = _guess_code_page(data)
+    _decode_or_refuse(data, encoding, context)
+    expected = f"{declared}, as the file says it is," if declared else "UTF-8"
+    context.note(
+        f"The text is not {expected} and was read as {encoding}. If names look wrong, set the "
+        "encoding."
+    )
+    return encoding
+
+
+def _decode_or_refuse(data: bytes, encoding: str, context: Context) -> str:
     try:
-        return data.decode(encoding).removeprefix("\ufeff").encode()
+        return data.decode(encoding)
     except LookupError:
         raise context.error(f"{encoding} is not an encoding. Try utf-8 or cp1252.") from None
     except UnicodeError:
@@ -72,7 +91,7 @@ def _unicode_encoding(data: bytes, context: Context) -> str | None:
 def _decode(data: bytes, encoding: str) -> str | None:
     try:
         return data.decode(encoding)
-    except UnicodeError:
+    except (UnicodeError, LookupError):
         return None
 
 

@@ -5,7 +5,6 @@ from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
 from functools import cached_property
-from itertools import zip_longest
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -146,6 +145,8 @@ class Column:
             return cls._of_cycle(cells) or cls.of(cells)
         if series.dtype.kind in "iuf":
             return Stored(series.to_numpy(dtype=float, na_value=np.nan))
+        if series.dtype.kind == "m":  # lengths of time, which `sheet_of` says are in days
+            return cls.of_series(series / np.timedelta64(1, "D"))
         try:
             codes, cells = series.array.factorize(use_na_sentinel=False)
         except TypeError:  # cells holding lists or the like
@@ -175,6 +176,12 @@ class Column:
     def __getitem__(self, rows: Ints | Mask | slice) -> "Column":
         whole = isinstance(rows, slice) and rows == slice(0, len(self))
         return self if whole else Column(self.codes[rows], self.distinct)
+
+    def text_size(self) -> int:
+        """The bytes that the text of every row would take."""
+        if self.stored or self.distinct.stored:
+            return 0
+        return int(pc.binary_length(self.distinct.cells).to_numpy()[self.codes].sum())
 
     def text(self, row: int) -> str:
         """The text of one row."""
@@ -314,11 +321,6 @@ def cell_text(cell: object) -> str:
     return str(cell)
 
 
-def columns_of(rows: Sequence[Sequence[str]]) -> list[Column]:
-    """Turn rows of text into columns, padding short rows with blanks."""
-    return [Column.of(cells) for cells in zip_longest(*rows, fillvalue="")]
-
-
 def rows_of(columns: Sequence[Column], rows: Ints | slice) -> list[list[str]]:
     """The texts of some rows of these columns."""
     return [list(row) for row in zip(*(column[rows].texts() for column in columns), strict=True)]
@@ -345,6 +347,7 @@ class Sheet:
     titles: Sequence[str] = ()  # likewise kept apart from the cells
     remarks: Sequence[str] = ()  # from comments and sheets of notes, which may be about this table
     descriptions: Sequence[str] = ()  # of each column, in files that label their variables
+    units: Sequence[str] = ()  # of each column, or else an attribute that may change its meaning
     hidden_rows: Collection[int] = ()
     hidden_columns: Collection[int] = ()
     # By column and row: what a number's format multiplies it by, such as the k of 12k.
@@ -373,6 +376,7 @@ def sheet_of(frame: pd.DataFrame) -> Sheet:
     return Sheet(
         [Column.of_series(series) for _, series in frame.items()],
         [[cell_text(cell).strip() for cell in level] for level in levels],
+        units=["days" if dtype.kind == "m" else "" for dtype in frame.dtypes],
     )
 
 

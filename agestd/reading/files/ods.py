@@ -5,7 +5,7 @@ import re
 import zipfile
 from collections import defaultdict
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import product
 
 from agestd.model.limits import MAX_COLUMNS, MAX_ROWS, MAX_SHEET_CELLS, check_grid
@@ -20,6 +20,8 @@ from agestd.reading.files.numbers import UNCALCULATED
 _TAG = re.compile(r"<table:(table|table-row|table-column|(?:covered-)?table-cell)([\s/][^>]*)?>")
 _ATTRIBUTE = re.compile(r"([\w-]+)=(?:\"([^\"]*)|'([^']*))")
 _STYLE = re.compile(r"<(style:style)\s([^>]*?)(?:/>|>(.*?)</\1>)", re.DOTALL)
+_NUMBER_STYLE = re.compile(r"<(number:\w+-style)\s([^>]*)(?<!/)>(.*?)</\1>", re.DOTALL)
+_MOST_ANCESTORS = 20
 _SPAN = re.compile(r"<text:span\s([^>]*)>([^<]*)</text:span>")
 
 
@@ -27,21 +29,23 @@ def read_formatting(archive: zipfile.ZipFile) -> Callable[[str], Formatting]:
     """Scan every sheet, and return a function from a sheet's name to its formatting."""
     content = archive.read("content.xml").decode()
     shared = archive.read("styles.xml").decode() if "styles.xml" in archive.namelist() else ""
-    superscripts = _superscript_styles(shared + content.partition("<office:body")[0])
+    styles = shared + content.partition("<office:body")[0]
+    superscripts, divisors = _superscript_styles(styles), _style_divisors(styles)
     sheets: dict[str, Formatting] = defaultdict(Formatting)
-    scan = _Scan(Formatting(), superscripts)
+    scan = _Scan(Formatting(), superscripts, divisors)
     for tag in _TAG.finditer(content):
         attributes = _attributes(tag[2] or "")
         repeat = int(
             attributes.get("number-rows-repeated") or attributes.get("number-columns-repeated") or 1
         )
         hidden = attributes.get("visibility", "visible") != "visible"
+        cell_style = attributes.get("default-cell-style-name")
         if tag[1] == "table":
-            scan = _Scan(sheets[attributes.get("name", "")], superscripts)
+            scan = _Scan(sheets[attributes.get("name", "")], superscripts, divisors)
         elif tag[1] == "table-column":
-            scan.add_columns(repeat, hidden)
+            scan.add_columns(repeat, hidden, cell_style)
         elif tag[1] == "table-row":
-            scan.add_rows(repeat, hidden)
+            scan.add_rows(repeat, hidden, cell_style)
         else:
             scan.add_cells(repeat, attributes, tag)
     return sheets.__getitem__
@@ -53,20 +57,26 @@ class _Scan:
 
     formatting: Formatting
     superscripts: set[str]
+    divisors: dict[str, float]  # by the name of a cell style
+    column_styles: dict[int, str] = field(default_factory=dict)  # for cells without their own
+    row_style: str | None = None
     rows: range = range(0)
     column: int = 0
     columns_defined: int = 0
     width: int = 0
 
-    def add_columns(self, repeat: int, hidden: bool) -> None:
-        start = self.columns_defined
+    def add_columns(self, repeat: int, hidden: bool, cell_style: str | None) -> None:
+        columns = range(self.columns_defined, min(self.columns_defined + repeat, MAX_COLUMNS))
         self.columns_defined += repeat
         if hidden:
-            self.formatting.hidden_columns.update(range(start, min(start + repeat, MAX_COLUMNS)))
+            self.formatting.hidden_columns.update(columns)
+        if cell_style in self.divisors:
+            self.column_styles |= dict.fromkeys(columns, cell_style)
 
-    def add_rows(self, repeat: int, hidden: bool) -> None:
+    def add_rows(self, repeat: int, hidden: bool, cell_style: str | None) -> None:
         start = self.rows.stop
         self.rows = range(start, start + repeat)
+        self.row_style = cell_style
         self.column = 0
         if hidden:
             self.formatting.hidden_rows.update(range(start, min(start + repeat, MAX_ROWS)))
@@ -83,13 +93,21 @@ class _Scan:
         places = product(self.rows, columns)
         if attributes.get("value-type") == "percentage":
             self.formatting.formats |= dict.fromkeys(places, NumberFormat(100, percent=True))
-        elif "value" in attributes and text != attributes["value"]:
-            if number_format := format_from_text(text, float(attributes["value"])):
-                self.formatting.formats |= dict.fromkeys(places, number_format)
+        elif "value" in attributes:
+            for column in columns:
+                self._add_number_format(column, attributes, text)
         elif "formula" in attributes and "value-type" not in attributes:
             self.formatting.texts |= dict.fromkeys(places, UNCALCULATED)
         elif self.superscripts and "<text:span" in body:
             self.formatting.texts |= dict.fromkeys(places, text)
+
+    def _add_number_format(self, column: int, attributes: dict[str, str], text: str) -> None:
+        style = attributes.get("style-name") or self.row_style or self.column_styles.get(column, "")
+        divisor = self.divisors.get(style, 1)
+        if text == attributes["value"] and divisor == 1:
+            return
+        if number_format := format_from_text(text, float(attributes["value"]), divisor):
+            self.formatting.formats |= dict.fromkeys(product(self.rows, [column]), number_format)
 
     def _span_text(self, span: re.Match[str]) -> str:
         style, text = _attributes(span[1]).get("style-name"), span[2]
@@ -110,6 +128,26 @@ def _attributes(text: str) -> dict[str, str]:
         name: html.unescape(double_quoted or single_quoted)
         for name, double_quoted, single_quoted in _ATTRIBUTE.findall(text)
     }
+
+
+def _style_divisors(content: str) -> dict[str, float]:
+    """What each cell style divides its numbers by, for those that do."""
+    bodies = {_attributes(head)["name"]: body for _, head, body in _NUMBER_STYLE.findall(content)}
+    styles = {}
+    for _, head, _ in _STYLE.findall(content):
+        attributes = _attributes(head)
+        styles[attributes.get("name", "")] = attributes
+    divisors = {}
+    for name, style in styles.items():
+        for _ in range(_MOST_ANCESTORS):
+            if "data-style-name" not in style:
+                style = styles.get(style.get("parent-style-name", ""), style)
+        body = bodies.get(style.get("data-style-name", ""), "")
+        for case in re.findall(r'apply-style-name="([^"]*)"', body):  # of a conditional format
+            body += bodies.get(case, "")
+        if factor := re.search(r'display-factor="([\d.]+)"', body):
+            divisors[name] = float(factor[1]) or 1
+    return divisors
 
 
 def _superscript_styles(content: str) -> set[str]:

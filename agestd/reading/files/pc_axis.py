@@ -9,9 +9,16 @@ import pyarrow.compute as pc
 
 from agestd.model.limits import check_grid
 from agestd.reading.context import Context
-from agestd.reading.files.decoding import to_utf8
+from agestd.reading.files.decoding import encoding_of
 from agestd.reading.files.grid import Column, Sheet, Tab, Tabs
+from agestd.reading.files.variables import told_apart
 
+# The keywords may come in any order, so a file is known by starting with two, or with a usual one.
+_KEYWORD = rb'\s*[A-Z][A-Z0-9-]+(\[[\w-]+\])?(\(("[^"]*",?)+\))?\s*='
+FIRST_BYTES = (
+    rb"(\xef\xbb\xbf)?(\s*(CHARSET|AXIS-VERSION|CODEPAGE|MATRIX|DECIMALS|NOTEX?)="
+    rb'|%b("[^"]*"|[^";])++;%b)' % (_KEYWORD, _KEYWORD)
+)
 _ENTRY = re.compile(r'\s*((?:"[^"]*"|[^=";])++)=((?:"[^"]*"|[^";])*+);')
 _DATA = re.compile(r"\s*DATA\s*=")
 _DOUBTFUL = r"^([1-9]\d{0,2}\.\d{3})$"
@@ -28,7 +35,10 @@ def read(data: bytes, context: Context) -> Tabs:
     check_grid(size, len(names) + 1)
     values = _values(body, size, context)
     codes = np.unravel_index(np.arange(size), [len(labels) for labels in levels])
-    columns = [Column.of(labels)[rows] for labels, rows in zip(levels, codes, strict=True)]
+    columns = [
+        Column.of(_distinct_labels(name, keywords))[rows]
+        for name, rows in zip(names, codes, strict=True)
+    ]
     titles = keywords.get("CONTENTS") or keywords.get("TITLE", [])
     contents = keywords.get("CONTVARIABLE", [""])[0]
     if contents in names:  # each of its values has a unit of its own
@@ -42,12 +52,20 @@ def read(data: bytes, context: Context) -> Tabs:
     return {"": Tab(lambda: sheet)}
 
 
+def _distinct_labels(variable: str, keywords: dict[str, list[str]]) -> list[str]:
+    """A variable's labels. Equal ones are told apart by their codes, or else by their places."""
+    labels = keywords[f'VALUES("{variable}")']
+    codes = keywords.get(f'CODES("{variable}")', [])
+    if len(codes) != len(labels):
+        codes = [str(place) for place in range(1, len(labels) + 1)]
+    return told_apart(labels, codes)
+
+
 def _decode(data: bytes, context: Context) -> str:
-    """Decode by the file's own code page, unless the user or a byte order mark says otherwise."""
-    declared = re.search(rb'CODEPAGE="([\w-]+)"', data[:2000])
-    if declared and "encoding" not in context.corrections and not data.startswith(b"\xef"):
-        data = data.decode(declared[1].decode(), errors="replace").encode()
-    return to_utf8(data, context).decode()
+    """Decode by the file's own code page, unless the user or the bytes say otherwise."""
+    found = re.search(rb'CODEPAGE\s*=\s*"([\w-]+)"', data)
+    declared = found[1].decode() if found else None
+    return data.decode(encoding_of(data, context, declared)).removeprefix("\ufeff")
 
 
 def _split_keywords(text: str) -> tuple[dict[str, list[str]], str]:

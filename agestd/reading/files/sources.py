@@ -16,10 +16,11 @@ from agestd.locations import sample_files
 from agestd.model import limits
 from agestd.model.table import match_name
 from agestd.reading.context import Context
-from agestd.reading.files import apc_tool, datasets, excel_xml, pc_axis, workbooks
-from agestd.reading.files.archives import unpack
+from agestd.reading.files import apc_tool, archives, datasets, pc_axis, r_tables
 from agestd.reading.files.decoding import to_utf8
 from agestd.reading.files.grid import Sheet, Tab, Tabs, sheet_of
+from agestd.reading.files.isolation import Budget
+from agestd.reading.files.parsing import read_dataset, read_workbook
 from agestd.reading.files.splitting import split
 
 SAMPLE_PREFIX = "sample:"
@@ -44,23 +45,31 @@ Source = str | os.PathLike[str] | bytes | pd.DataFrame | ArrowTable | IO[Any] | 
 class _Format(NamedTuple):
     first_bytes: bytes  # a regular expression
     kind: str  # what to call the file in a message
-    read: Callable[[bytes, Context], Tabs]
+    read: Callable[[bytes, Context, Budget], Tabs]
+
+
+def _dataset(
+    first_bytes: bytes, kind: str, parser: Callable[[bytes, Context], dict[str, Sheet]]
+) -> _Format:
+    """A format that is parsed in a child process."""
+    return _Format(first_bytes, kind, partial(read_dataset, parser))
+
+
+def _text(first_bytes: bytes, kind: str, read: Callable[[bytes, Context], Tabs]) -> _Format:
+    """A format that writes out every cell, so that the file's size limits what it can take."""
+    return _Format(first_bytes, kind, lambda data, context, _: read(data, context))
 
 
 _FORMATS = (
-    _Format(rb"PK\x03\x04|\xd0\xcf\x11\xe0", "workbook", workbooks.read),
-    _Format(rb".{0,400}<(\w+:)?Workbook\b.*office:spreadsheet", "workbook", excel_xml.read),
-    _Format(rb"(?i).{0,4}Title:.*Start Year:.*Start Age:.*Interval", "file", apc_tool.read),
-    _Format(rb"PAR1", "Parquet file", datasets.read_parquet),
-    _Format(rb"<stata_dta>|[\x66-\x73][\x01\x02]\x01", "Stata file", datasets.read_stata),
-    _Format(rb"\$FL[23]", "SPSS file", datasets.read_spss),
-    _Format(rb"\0{12}\xc2\xea\x81\x60|HEADER RECORD\*{7}LIB", "SAS file", datasets.read_sas),
-    _Format(rb"RD[XA][23]\n|X\n\0\0\0[\x02\x03]|A\n[23]\n", "R file", datasets.read_r),
-    _Format(
-        rb"(\xef\xbb\xbf)?\s*(CHARSET|AXIS-VERSION|CODEPAGE|MATRIX|DECIMALS)=",
-        "PC-Axis file",
-        pc_axis.read,
-    ),
+    _Format(rb"PK\x03\x04|\xd0\xcf\x11\xe0", "workbook", read_workbook),
+    _Format(rb".{0,400}<(\w+:)?Workbook\b.*office:spreadsheet", "workbook", read_workbook),
+    _text(rb"(?i).{0,4}Title:.*Start Year:.*Start Age:.*Interval", "file", apc_tool.read),
+    _dataset(rb"PAR1", "Parquet file", datasets.read_parquet),
+    _dataset(rb"<stata_dta>|[\x66-\x73][\x01\x02]\x01", "Stata file", datasets.read_stata),
+    _dataset(rb"\$FL[23]", "SPSS file", datasets.read_spss),
+    _dataset(rb"\0{12}\xc2\xea\x81\x60|HEADER RECORD\*{7}LIB", "SAS file", datasets.read_sas),
+    _dataset(rb"RD[XA][23]\r?\n|X\n\0\0\0[\x02\x03]|A\r?\n[23]\r?\n", "R file", r_tables.read),
+    _text(pc_axis.FIRST_BYTES, "PC-Axis file", pc_axis.read),
 )
 _NOT_A_TABLE = re.compile(
     rb"(\xef\xbb\xbf)?\s*(%PDF|<(!doctype|html|\?xml|table)|[\[{]\s*[\[{\"])", re.IGNORECASE
@@ -121,22 +130,26 @@ def open_sheets(content: bytes | pd.DataFrame, context: Context) -> Tabs:
     if isinstance(content, pd.DataFrame):
         return {"": Tab(partial(sheet_of, content))}
     limits.check_megabytes(len(content), limits.MAX_BYTES)
+    budget = Budget(len(content))
     with _damage_reported("file", context):
-        members = unpack(content)
+        content = archives.decompress(content)
+        members = (
+            budget.run(archives.unpack, content) if archives.is_zip(content) else {"": content}
+        )
     tabs: Tabs = {}
     for member, data in members.items():
-        for name, tab in _tabs(data, context).items():
+        for name, tab in _tabs(data, context, budget).items():
             label = f"{member} {name}" if member and name else member or name
             tabs[label] = tab
     return tabs
 
 
-def _tabs(data: bytes, context: Context) -> Tabs:
+def _tabs(data: bytes, context: Context, budget: Budget) -> Tabs:
     """The sheets of one file. Whatever is of no known format is taken for text."""
     for first_bytes, kind, reader in _FORMATS:
         if re.match(first_bytes, data[:2000], re.DOTALL):
             with _damage_reported(kind, context):
-                tabs = reader(data, context)
+                tabs = reader(data, context, budget)
             return {
                 name: Tab(_damage_reported_in(tab.open, kind, context), tab.hidden)
                 for name, tab in tabs.items()
@@ -168,9 +181,9 @@ def _damage_reported(kind: str, context: Context) -> Iterator[None]:
     """Turn any failure of a parser into a message about the file."""
     try:
         yield
-    except (InputError, KeyboardInterrupt, SystemExit):
+    except InputError:
         raise
-    except BaseException:  # each parser fails in its own way, the Rust one by panicking
+    except Exception:  # each parser fails in its own way
         raise context.error(
             f"this {kind} is damaged, protected by a password or of a kind agestd cannot read. "
             "Open it and save it again as CSV or xlsx."

@@ -6,7 +6,8 @@ from functools import partial
 from itertools import pairwise
 from typing import Any
 
-from agestd.reading.files.formatting import Formatting, NumberFormat, format_from_code, join_runs
+from agestd.model.limits import MAX_SHEET_CELLS, check_grid
+from agestd.reading.files.formatting import CellFormat, Formatting, format_from_code, join_runs
 
 _SUPERSCRIPT = 1
 
@@ -32,8 +33,9 @@ def read_formatting(data: bytes) -> Callable[[str], Formatting]:
     return partial(_sheet_formatting, book, styles)
 
 
-def _sheet_formatting(book: Any, styles: dict[int, NumberFormat], name: str) -> Formatting:
+def _sheet_formatting(book: Any, styles: dict[int, CellFormat], name: str) -> Formatting:
     sheet = book.sheet_by_name(name)
+    check_grid(sheet.nrows, sheet.ncols, MAX_SHEET_CELLS)
     formatting = Formatting(
         hidden_rows={row for row, about in sheet.rowinfo_map.items() if about.hidden},
         hidden_columns={column for column, about in sheet.colinfo_map.items() if about.hidden},

@@ -9,8 +9,8 @@ from xml.etree.ElementTree import Element
 
 from agestd.model.limits import MAX_COLUMNS, MAX_SHEET_CELLS, check_grid
 from agestd.reading.files.formatting import (
+    CellFormat,
     Formatting,
-    NumberFormat,
     format_from_code,
     join_runs,
     parse_xml,
@@ -23,6 +23,9 @@ _ATTRIBUTE = re.compile(rb"(\w+)=[\"']([^\"']*)")
 _VALUE = re.compile(rb"<(?:\w+:)?v>([^<]*)")
 _FORMULA = re.compile(rb"<(?:\w+:)?f[\s>/]")
 _HIDDEN = re.compile(rb"<(?:\w+:)?(row|col)\s([^>]*\bhidden=[\"'](?:1|true)[^>]*)>")
+_ROW_OR_CELL = re.compile(rb"(<(?:\w+:)?(row|c))(?=[\s/>])([^>]*)>")
+_WITHOUT_ADDRESS = re.compile(rb"<(?:\w+:)?(?:row|c)(?=[\s/>])(?![^>]*?\sr=[\"'])")
+_ADDRESS = re.compile(rb"\sr\s*=\s*[\"']([A-Za-z]*)(\d+)[\"']")
 _BUILT_IN = {"9": "0%", "10": "0.00%"}
 _MOST_COMMENTS = 200
 
@@ -30,6 +33,34 @@ _MOST_COMMENTS = 200
 def _column_number(letters: bytes) -> int:
     """The number of a column from its letters: 1 for A, 27 for AA."""
     return sum((letter - ord("@")) * 26**place for place, letter in enumerate(letters[::-1]))
+
+
+def _column_letters(number: int) -> bytes:
+    """The letters of a column from its number."""
+    before, last = divmod(number - 1, 26)
+    letter = bytes([ord("A") + last])
+    return _column_letters(before) + letter if before else letter
+
+
+def _with_addresses(content: bytes) -> bytes:
+    """Give every row and cell its address. One that has none follows the one before it."""
+    if not _WITHOUT_ADDRESS.search(content):
+        return content
+    row = column = 0
+
+    def addressed(tag: re.Match[bytes]) -> bytes:
+        nonlocal row, column
+        start, kind, attributes = tag.groups()
+        given = _ADDRESS.search(attributes)
+        if kind == b"row":
+            row, column = int(given[2]) if given else row + 1, 0
+            address = b"%d" % row
+        else:
+            column = _column_number(given[1].upper()) if given else column + 1
+            address = b"%b%d" % (_column_letters(column), int(given[2]) if given else row)
+        return b'%b r="%b"%b>' % (start, address, _ADDRESS.sub(b"", attributes))
+
+    return _ROW_OR_CELL.sub(addressed, content)
 
 
 def _text_with_superscripts(item: Element) -> str | None:
@@ -83,7 +114,7 @@ class Book:
         return self.archive.read(names[path.lower()]) if path.lower() in names else b"<none/>"
 
     @cached_property
-    def _number_formats(self) -> dict[bytes, NumberFormat]:
+    def _number_formats(self) -> dict[bytes, CellFormat]:
         """The formats that change a number, by the style number that cells refer to."""
         styles = parse_xml(self._part("xl/styles.xml"))
         codes = _BUILT_IN | {
@@ -119,7 +150,7 @@ class Book:
 
     def formatting(self, name: str) -> Formatting:
         """Read the formatting of one sheet, refusing a sheet that is too large."""
-        content = self._part(self.paths[name])
+        content = _with_addresses(self._part(self.paths[name]))
         formatting = Formatting()
         for comment in islice(self._comments(self.paths[name]), _MOST_COMMENTS):
             formatting.comments += comment.splitlines()
