@@ -32,7 +32,10 @@ def raise_doubts(
     around: Surroundings,
     context: Context,
 ) -> None:
-    if doubt := _doubt_in_heading(quantity, quantities):
+    if doubt := quantity.said.attribute:
+        subject = f"{quoted(doubt)}, which the file says of the column {quoted(quantity.name)},"
+        alike = [q for q in of_role(quantities, quantity.role) if q.said.attribute == doubt]
+    elif doubt := _doubt_in_heading(quantity, quantities):
         subject = (
             f"{quoted(doubt)} in " * (doubt != quantity.name)
             + f"the heading {quoted(quantity.name)}"
@@ -62,6 +65,8 @@ def raise_doubts(
         units |= {f"Rates per {base:,}": f"per {base}" for base in (100_000, 10_000, 1000)}
     elif quantity.role in RATES:
         units = {f"Per {base:,} a year": f"per {base}" for base in BASES}
+    elif quantity.said.attribute:
+        units |= {"Person-months": "person-months", "Person-days": "person-days"}
     if doubt == "cumulative":
         subject = (
             f"if {quoted(quantity.name)} holds running totals, give each age's own count instead. "

@@ -19,7 +19,7 @@ from agestd.reading.files.numbers import Kind, read_number
 from agestd.reading.labels import cutting
 from agestd.reading.labels.ages import is_band_label, read_label, without_footnote
 from agestd.reading.labels.headings import beside_measure, role_of
-from agestd.reading.labels.units import StatedUnit, merged, read_units
+from agestd.reading.labels.units import StatedUnit, merged, read_attribute, read_units
 from agestd.reading.recipe import SECTIONS, Meaning
 
 _SAMPLE = 40
@@ -207,9 +207,18 @@ def _read_headings(fields: Sequence[Field], block: Block) -> None:
             _keep_own_unit(found, own, before)
         if block.sheet.descriptions and (description := block.sheet.descriptions[found.index]):
             described = read_units(description.partition(": ")[2])
-            found.sayings = [merged([described._replace(doubt="", maybe=""), *found.sayings])]
+            found.sayings = [
+                merged(
+                    [
+                        described._replace(doubt="", maybe="", attribute=described.doubt),
+                        *found.sayings,
+                    ]
+                )
+            ]
             if found.named_role in (None, "count") and found.numeric:
                 found.named_role = role_of(description.partition(": ")[2]) or found.named_role
+        if block.sheet.units and (unit := block.sheet.units[found.index]):
+            found.sayings = [merged([read_attribute(unit), *found.sayings])]
         before = found if found.numeric else before
 
 

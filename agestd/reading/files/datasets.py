@@ -14,7 +14,6 @@ from agestd.reading.files.grid import Sheet, sheet_of
 from agestd.reading.files.variables import Variable, sheet_of_variables
 
 _BYTE_FOR_BYTE = "ISO-8859-1"  # any bytes can be read as this, and got back unchanged
-_SECONDS_IN_A_DAY = 86_400
 # Display formats. A length of time is stored in seconds, and a period as a count from 1960.
 _DURATION = re.compile(r"(D|M)?TIME[\d.]*|HHMM[\d.]*|HOUR[\d.]*")
 _PERIODS_IN_A_YEAR = {"%tm": 12, "%tq": 4, "%th": 2}
@@ -99,15 +98,20 @@ def _variables(reader: Any, data: bytes, options: dict[str, Any]) -> list[Variab
     # Some files do not state their length; one row past the limit is enough to refuse them.
     row_limit = min(limits.MAX_ROWS, limits.MAX_GRID_CELLS // width) + 2
     options = options | {"row_limit": min(metadata.number_rows or row_limit, row_limit)}
-    formats = {name: code or "" for name, code in metadata.original_variable_types.items()}
+    formats = {
+        name: metadata.original_variable_types.get(name) or "" for name in metadata.column_names
+    }
     durations = [name for name, code in formats.items() if _DURATION.fullmatch(code)]
-    frame, metadata = reader(io.BytesIO(data), **options)
-    if durations:  # pyreadstat has made them times of day, which drops their whole days
-        seconds, _ = reader(
+    others = [name for name in formats if name not in durations]
+    frame, metadata = reader(io.BytesIO(data), usecols=others if durations else None, **options)
+    variables = {name: _variable(name, frame[name], formats[name], metadata) for name in others}
+    if durations:  # pyreadstat would make them times of day, and drop their whole days
+        frame, metadata = reader(
             io.BytesIO(data), usecols=durations, disable_datetime_conversion=True, **options
         )
-        frame[durations] = seconds[durations] / _SECONDS_IN_A_DAY
-    return [_variable(name, frame[name], formats.get(name, ""), metadata) for name in frame]
+        for name in durations:
+            variables[name] = _variable(name, frame[name], formats[name], metadata).in_days("secs")
+    return [variables[name] for name in formats]
 
 
 def _variable(name: str, values: "pd.Series[Any]", display_format: str, metadata: Any) -> Variable:
@@ -122,9 +126,7 @@ def _variable(name: str, values: "pd.Series[Any]", display_format: str, metadata
     )
     if values.dtype.kind not in "iuf":
         return variable
-    if _DURATION.fullmatch(display_format):
-        variable.unit = "days"
-    elif display_format.startswith("PCT"):
+    if display_format.startswith("PCT"):
         variable.unit = "%"
     elif periods := _PERIODS_IN_A_YEAR.get(display_format[:3]):
         variable.value_labels = {

@@ -22,10 +22,9 @@ from agestd.reading.files.r_objects import (
     RObject,
     Text,
 )
-from agestd.reading.files.variables import Variable, sheet_of_variables
+from agestd.reading.files.variables import DAYS_IN, Variable, sheet_of_variables
 
 _VECTORS = (LOGICAL, INTEGER, DOUBLE, CHARACTER)
-_DAYS_IN = {"secs": 1 / 86_400, "mins": 1 / 1440, "hours": 1 / 24, "days": 1, "weeks": 7}
 # These are either applied here, or say nothing about the numbers. Any other is asked about.
 _KNOWN_ATTRIBUTES = {
     *("class", "levels", "names", "dim", "dimnames", "tsp", "tzone", "contrasts", "comment"),
@@ -153,15 +152,16 @@ class _Converter:
         return columns
 
     def _variable(self, name: str, column: RObject) -> Variable:
-        values, unit = self._values(column), self._unit(column)
-        if "difftime" in _attribute(column, "class") and unit in _DAYS_IN:
-            values, unit = values * _DAYS_IN[unit], "days"
         missing = [(code, code) for code in self._codes(column, "na_values")]
         if ends := self._codes(column, "na_range"):
             missing.append((ends[0], ends[1]))
         label = " ".join(self._texts(column, "label"))
-        unit = self._unknown_attribute(column) or unit
-        return Variable(name, values, label, self._value_labels(column), missing, unit)
+        unit = self._unknown_attribute(column) or self._unit(column)
+        values, value_labels = self._values(column), self._value_labels(column)
+        variable = Variable(name, values, label, value_labels, missing, unit)
+        if "difftime" in _attribute(column, "class") and unit in DAYS_IN:
+            return variable.in_days(unit)
+        return variable
 
     def _values(self, column: RObject) -> "pd.Series[Any]":
         classes, values = _attribute(column, "class"), column.values

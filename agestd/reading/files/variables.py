@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -14,6 +14,7 @@ from agestd.model.words import fold
 from agestd.reading.files.grid import Column, Sheet, cell_text
 from agestd.reading.files.numbers import Kind
 
+DAYS_IN = {"secs": 1 / 86_400, "mins": 1 / 1440, "hours": 1 / 24, "days": 1, "weeks": 7}
 # A label that only puts a count of 0 into words, as "No deaths" does and "No answer" does not.
 _SAYS_ZERO = re.compile(
     r"(no|none|nil|zero|kein\w*|aucun\w*|ningun\w*|nenhum\w*|nessun\w*|geen|ing[ae]n?)\b"
@@ -37,6 +38,17 @@ class Variable:
         return any(
             isinstance(code, str) == isinstance(first, str) and first <= code <= last
             for first, last in self.missing_ranges
+        )
+
+    def in_days(self, unit: str) -> "Variable":
+        """The same lengths of time, converted from one of the units of `DAYS_IN`."""
+        days = DAYS_IN[unit]
+        return replace(
+            self,
+            values=self.values * days,
+            value_labels={code * days: label for code, label in self.value_labels.items()},
+            missing_ranges=[(first * days, last * days) for first, last in self.missing_ranges],
+            unit="days",
         )
 
 

@@ -43,6 +43,7 @@ class StatedUnit(NamedTuple):
     cumulative: bool = False
     doubt: str = ""  # what looks like a unit and was not understood
     maybe: str = ""  # what could be a unit, or a name
+    attribute: str = ""  # of a column from R, Stata, SPSS or SAS, if it was not understood
 
     @property
     def has_unit(self) -> bool:
@@ -95,6 +96,13 @@ def read_units(heading: str, letters: bool = True) -> StatedUnit:
         heading if len(set(scales)) > 1 else next(iter([*doubts, leftover])),
         maybe,
     )
+
+
+def read_attribute(text: str) -> StatedUnit:
+    """Read the unit that a statistics program keeps with a column. All of it must be understood."""
+    stated = read_units(f"({text})", letters=False)
+    is_understood = not stated.doubt and all(map(describes, re.findall(r"\w+", stated.rest)))
+    return stated._replace(rest="", maybe="") if is_understood else StatedUnit("", attribute=text)
 
 
 def describes(word: str) -> bool:
