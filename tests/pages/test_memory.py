@@ -4,6 +4,7 @@ import time
 
 import pytest
 
+from agestd.reading.files import isolation
 from pages.shell import memory, remembering
 from tests.pages.harness import bring, visit, words
 from tests.support import HEADER, A, B
@@ -44,3 +45,11 @@ def test_one_who_comes_back_in_time_keeps_their_data():
     visitor = visit("data", upload=HEADER + A + B).session_state["visitor"]
     memory._free(visitor, left=1.0)  # the timer of an earlier drop
     assert visitor.own.upload
+
+
+def test_a_parser_gets_no_more_than_is_free_and_holds_it(monkeypatch):
+    monkeypatch.setenv("AGESTD_MAX_MEMORY", "0.8")
+    with isolation.reserve_memory(500_000_000) as granted:
+        assert granted == 720_000
+        assert "no room" in words(visit("data", upload=LARGE))
+    assert "no room" not in words(visit("data", upload=LARGE))

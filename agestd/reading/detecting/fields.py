@@ -206,20 +206,21 @@ def _read_headings(fields: Sequence[Field], block: Block) -> None:
         if full is not own and before is not None:
             _keep_own_unit(found, own, before)
         if block.sheet.descriptions and (description := block.sheet.descriptions[found.index]):
-            described = read_units(description.partition(": ")[2])
             found.sayings = [
-                merged(
-                    [
-                        described._replace(doubt="", maybe="", attribute=described.doubt),
-                        *found.sayings,
-                    ]
-                )
+                merged([_unit_in_label(description.partition(": ")[2]), *found.sayings])
             ]
             if found.named_role in (None, "count") and found.numeric:
                 found.named_role = role_of(description.partition(": ")[2]) or found.named_role
         if block.sheet.units and (unit := block.sheet.units[found.index]):
             found.sayings = [merged([read_attribute(unit), *found.sayings])]
         before = found if found.numeric else before
+
+
+def _unit_in_label(label: str) -> StatedUnit:
+    """What a variable's label says. That of events names causes and people, so has odd words."""
+    stated = read_units(label)
+    is_prose = role_of(label) == "events" and not re.search(r"\d|^per\b|/", stated.doubt)
+    return stated._replace(doubt="", maybe="", attribute="" if is_prose else stated.doubt)
 
 
 def _clean(cell: str) -> str:

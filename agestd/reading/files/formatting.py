@@ -11,7 +11,7 @@ from itertools import zip_longest
 from typing import Any, NamedTuple
 from xml.etree import ElementTree
 
-from agestd.reading.files.numbers import Kind, read_number, write_number
+from agestd.reading.files.numbers import read_number, write_number
 
 _SUPERSCRIPTS = str.maketrans("0123456789),-", "⁰¹²³⁴⁵⁶⁷⁸⁹⁾˒⁻")
 _LITERAL = re.compile(r'"([^"]*)"|\\(.)|\[[^\]]*\]|[_*].')
@@ -92,12 +92,10 @@ def _format_of_section(section: str) -> NumberFormat | None:
 def format_from_text(text: str, stored: float, divisor: float = 1) -> NumberFormat | None:
     """Work out a cell's format from the text that it shows and the number that it stores.
 
-    `divisor` is what the cell's style divides by. It decides where the text cannot, as in 100.123.
+    `divisor` is what the cell's style divides by. It is tried first.
     """
     digits, suffix = re.fullmatch(r"(?s)(.*?)\s*([^\d]*)", text).groups()  # type: ignore[union-attr]
     number = read_number(digits)
-    if number.kind != Kind.NUMBER:  # such as "<1"
-        return None if divisor == 1 else NumberFormat(1 / divisor, divisor)
     readings = (number.value, number.value / 1000) if number.doubt else (number.value,)
     is_percent = suffix == "%"
     multipliers = (100, 1) if is_percent else (1 / divisor, 1, 1e-3, 1e-6)

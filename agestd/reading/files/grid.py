@@ -146,7 +146,7 @@ class Column:
         if series.dtype.kind in "iuf":
             return Stored(series.to_numpy(dtype=float, na_value=np.nan))
         if series.dtype.kind == "m":  # lengths of time, which `sheet_of` says are in days
-            return cls.of_series(series / np.timedelta64(1, "D"))
+            return cls.of_series(series.dt.total_seconds() / 86_400)
         try:
             codes, cells = series.array.factorize(use_na_sentinel=False)
         except TypeError:  # cells holding lists or the like

@@ -26,7 +26,7 @@ T = TypeVar("T")
 
 _PROGRAM = Path(__file__).with_name("parser_process.py")
 _LIBRARY_BYTES = 200_000_000  # allowed for Python and the parsers themselves, before any file
-_SMALL_FILE_BYTES, _SMALL_FILE_MEMORY, _SMALL_FILE_SECONDS = 1_000_000, 100_000_000, 5
+_SMALL_FILE_BYTES, _SMALL_FILE_MEMORY, _SMALL_FILE_SECONDS = 1_000_000, 100_000_000, 10
 _SECONDS_BETWEEN_CHECKS = 0.01
 # How long an unused child is kept for the next sheet or file. One that has grown goes sooner.
 _IDLE_SECONDS, _IDLE_SECONDS_IF_GROWN = 60, 1

@@ -7,6 +7,7 @@ from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from itertools import product
+from typing import NamedTuple
 
 from agestd.model.limits import MAX_COLUMNS, MAX_ROWS, MAX_SHEET_CELLS, check_grid
 from agestd.reading.files.formatting import (
@@ -30,9 +31,9 @@ def read_formatting(archive: zipfile.ZipFile) -> Callable[[str], Formatting]:
     content = archive.read("content.xml").decode()
     shared = archive.read("styles.xml").decode() if "styles.xml" in archive.namelist() else ""
     styles = shared + content.partition("<office:body")[0]
-    superscripts, divisors = _superscript_styles(styles), _style_divisors(styles)
+    superscripts, number_styles = _superscript_styles(styles), _number_styles(styles)
     sheets: dict[str, Formatting] = defaultdict(Formatting)
-    scan = _Scan(Formatting(), superscripts, divisors)
+    scan = _Scan(Formatting(), superscripts, number_styles)
     for tag in _TAG.finditer(content):
         attributes = _attributes(tag[2] or "")
         repeat = int(
@@ -41,14 +42,23 @@ def read_formatting(archive: zipfile.ZipFile) -> Callable[[str], Formatting]:
         hidden = attributes.get("visibility", "visible") != "visible"
         cell_style = attributes.get("default-cell-style-name")
         if tag[1] == "table":
-            scan = _Scan(sheets[attributes.get("name", "")], superscripts, divisors)
+            scan.finish()
+            scan = _Scan(sheets[attributes.get("name", "")], superscripts, number_styles)
         elif tag[1] == "table-column":
             scan.add_columns(repeat, hidden, cell_style)
         elif tag[1] == "table-row":
             scan.add_rows(repeat, hidden, cell_style)
         else:
             scan.add_cells(repeat, attributes, tag)
+    scan.finish()
     return sheets.__getitem__
+
+
+class _NumberStyle(NamedTuple):
+    """What a cell style says about its numbers. Gnumeric leaves out the divisor."""
+
+    divisor: float = 1
+    has_three_decimals: bool = False
 
 
 @dataclass
@@ -57,7 +67,10 @@ class _Scan:
 
     formatting: Formatting
     superscripts: set[str]
-    divisors: dict[str, float]  # by the name of a cell style
+    number_styles: dict[str, _NumberStyle]  # by the name of a cell style
+    scaled_by_style: dict[str, NumberFormat] = field(default_factory=dict)  # as cells have shown
+    # The rows, column and style of each number that is shown as a text such as "<5".
+    masked: list[tuple[range, int, str]] = field(default_factory=list)
     column_styles: dict[int, str] = field(default_factory=dict)  # for cells without their own
     row_style: str | None = None
     rows: range = range(0)
@@ -70,7 +83,7 @@ class _Scan:
         self.columns_defined += repeat
         if hidden:
             self.formatting.hidden_columns.update(columns)
-        if cell_style in self.divisors:
+        if cell_style:
             self.column_styles |= dict.fromkeys(columns, cell_style)
 
     def add_rows(self, repeat: int, hidden: bool, cell_style: str | None) -> None:
@@ -103,11 +116,25 @@ class _Scan:
 
     def _add_number_format(self, column: int, attributes: dict[str, str], text: str) -> None:
         style = attributes.get("style-name") or self.row_style or self.column_styles.get(column, "")
-        divisor = self.divisors.get(style, 1)
+        divisor, has_three_decimals = self.number_styles.get(style, _NumberStyle())
         if text == attributes["value"] and divisor == 1:
             return
+        if divisor != 1:
+            self.scaled_by_style.setdefault(style, NumberFormat(1 / divisor, divisor))
+        if not re.match(r"[-−(]?[\d.,]", text):
+            self.masked.append((self.rows, column, style))
+            return
+        if has_three_decimals:  # so that 100.123 cannot be taken for thousands
+            text = re.sub(r"([.,]\d{3})(\D*)$", r"\g<1>0\2", text)
         if number_format := format_from_text(text, float(attributes["value"]), divisor):
             self.formatting.formats |= dict.fromkeys(product(self.rows, [column]), number_format)
+            self.scaled_by_style[style] = number_format
+
+    def finish(self) -> None:
+        """Put each number that is not shown on the scale of the others in its style."""
+        for rows, column, style in self.masked:
+            if number_format := self.scaled_by_style.get(style):
+                self.formatting.formats |= dict.fromkeys(product(rows, [column]), number_format)
 
     def _span_text(self, span: re.Match[str]) -> str:
         style, text = _attributes(span[1]).get("style-name"), span[2]
@@ -130,14 +157,14 @@ def _attributes(text: str) -> dict[str, str]:
     }
 
 
-def _style_divisors(content: str) -> dict[str, float]:
-    """What each cell style divides its numbers by, for those that do."""
+def _number_styles(content: str) -> dict[str, _NumberStyle]:
+    """What each cell style, or its nearest ancestor that has a number format, says of numbers."""
     bodies = {_attributes(head)["name"]: body for _, head, body in _NUMBER_STYLE.findall(content)}
     styles = {}
     for _, head, _ in _STYLE.findall(content):
         attributes = _attributes(head)
         styles[attributes.get("name", "")] = attributes
-    divisors = {}
+    found = {}
     for name, style in styles.items():
         for _ in range(_MOST_ANCESTORS):
             if "data-style-name" not in style:
@@ -145,9 +172,10 @@ def _style_divisors(content: str) -> dict[str, float]:
         body = bodies.get(style.get("data-style-name", ""), "")
         for case in re.findall(r'apply-style-name="([^"]*)"', body):  # of a conditional format
             body += bodies.get(case, "")
-        if factor := re.search(r'display-factor="([\d.]+)"', body):
-            divisors[name] = float(factor[1]) or 1
-    return divisors
+        factor = re.search(r'display-factor="([1-9][\d.]*)"', body)
+        decimals = set(re.findall(r':decimal-places="(\d+)"', body))
+        found[name] = _NumberStyle(float(factor[1]) if factor else 1, decimals == {"3"})
+    return found
 
 
 def _superscript_styles(content: str) -> set[str]:
