@@ -16,7 +16,7 @@ from agestd.model import limits
 from agestd.model.standard import Standard
 from agestd.model.table import Table
 from agestd.reading import exact
-from agestd.reading.files.isolation import room_to_parse
+from agestd.reading.files.isolation import NoRoom, room_to_parse
 from agestd.reading.files.sources import File
 
 FORMAT = "agestd project"
@@ -153,6 +153,8 @@ def open_project(file: File) -> Project:
                 "Upgrade agestd."
             )
         return _read_parts(index, archive)
+    except NoRoom:
+        raise
     except InputError as error:
         raise InputError(f"{name} cannot be opened. {error}") from None
     except Exception:  # zip, JSON and CSV each fail in their own ways

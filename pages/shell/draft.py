@@ -11,6 +11,7 @@ from agestd.reading.context import Corrections, Understood
 from agestd.reading.detecting.pointing import Mark
 from agestd.reading.detecting.publisher import publisher_of
 from agestd.reading.files.grid import Sheet
+from agestd.reading.files.isolation import NoRoom
 from agestd.reading.files.sources import File
 from agestd.reading.rate_series import read_table_or_rates
 from agestd.reading.recipe import Plan
@@ -107,6 +108,8 @@ class Draft:
             self.table = read_table_or_rates(self.files, [], reading, None, rate_column)
             if not self.table.is_ready_made:
                 self.saved_recipe = recipe_of(reading).to_json()
+        except NoRoom:  # no fault of the files, so the visitor keeps what they had
+            raise
         except InputError as error:
             self.problem = _without_tracebacks(error)
         self.plans = reading.plans

@@ -15,6 +15,7 @@ import streamlit as st
 
 from agestd.errors import InputError
 from agestd.reading import exact
+from agestd.reading.files.isolation import NoRoom
 from pages.shell import (
     address,
     app_settings,
@@ -150,7 +151,7 @@ def _try_to_restore(saved: Mapping[str, Any]) -> None:
     refusals = current_visitor().refusals
     try:
         restore(saved)
-    except memory.NoRoom as error:
+    except NoRoom as error:
         _current().on(Event.RESTORE_REFUSED)
         refusals.append(
             f"{error} Your work is still in this browser: reload this tab to try again."

@@ -11,10 +11,10 @@ from contextlib import contextmanager, nullcontext
 import pyarrow as pa
 import streamlit as st
 
-from agestd.errors import InputError
 from agestd.model.limits import DEFAULT_MEMORY, MEMORY_VARIABLE
 from agestd.model.table import Table
 from agestd.reading.files import isolation
+from agestd.reading.files.isolation import NoRoom
 from agestd.reading.files.sources import File
 from pages.shell.visitor import Visitor, current_visitor
 from pages.shell.visitor_data import VisitorData
@@ -29,10 +29,6 @@ _owners: dict[Visitor, float | None] = {}
 _reserved: dict[Visitor, int] = {}  # bytes held for files that are being read
 _held_by_parsers: list[int] = []  # bytes, for each parser that is running
 _accounts_lock, _large_file_lock = threading.RLock(), threading.Lock()
-
-
-class NoRoom(InputError):
-    """The server's memory limit would be passed."""
 
 
 def size_of(*parts: Table | Sequence[File] | None) -> int:

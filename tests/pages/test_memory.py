@@ -5,9 +5,12 @@ import time
 import pytest
 
 from agestd.reading.files import isolation
+from agestd.reading.files.sources import File
+from agestd.reading.project import Project, open_project
 from pages.shell import memory, remembering
+from pages.shell.draft import Draft
 from tests.pages.harness import bring, visit, words
-from tests.support import HEADER, A, B
+from tests.support import DATA, HEADER, A, B, read
 
 LARGE = HEADER + "".join(A.replace("A", f"Area {n}") for n in range(2000))
 
@@ -49,7 +52,19 @@ def test_one_who_comes_back_in_time_keeps_their_data():
 
 def test_a_parser_gets_no_more_than_is_free_and_holds_it(monkeypatch):
     monkeypatch.setenv("AGESTD_MAX_MEMORY", "0.8")
+    app = visit("data")
     with isolation.reserve_memory(500_000_000) as granted:
-        assert granted == 720_000
-        assert "no room" in words(visit("data", upload=LARGE))
-    assert "no room" not in words(visit("data", upload=LARGE))
+        bring(app, LARGE)
+    assert granted == 720_000 and "no room" in words(app)
+    bring(app, LARGE)
+    assert "no room" not in words(app)
+
+
+def test_a_full_server_is_not_taken_for_a_damaged_file(monkeypatch):
+    workbook = File("w.xlsx", (DATA / "cases/formats/w_no_cell_refs.xlsx").read_bytes())
+    project = File("p.agestd", Project(read(HEADER + A)).to_bytes())
+    monkeypatch.setenv("AGESTD_MAX_MEMORY", "0.001")
+    with pytest.raises(isolation.NoRoom):
+        Draft([workbook]).read()
+    with pytest.raises(isolation.NoRoom):
+        open_project(project)

@@ -18,6 +18,7 @@ from agestd.reading.detecting import outside
 from agestd.reading.detecting.pointing import Mark, make_a_table
 from agestd.reading.detecting.refitting import misfit
 from agestd.reading.files.grid import Sheet, Tabs
+from agestd.reading.files.isolation import TooCostly
 from agestd.reading.files.sources import File, open_sheets
 from agestd.reading.recipe import Plan, Recipe
 
@@ -216,6 +217,8 @@ class Reading:
                 else:
                     own_marks = [mark for mark in marks if mark.sheet == name]
                     found = pieces_of(sheet, own_marks, new_context)
+            except TooCostly:  # the sheets before this one may be only part of the data
+                raise
             except InputError as error:
                 found = [Piece(replace(new_context(), problems=[error]))]
             for piece in found:

@@ -48,10 +48,14 @@ class TooCostly(InputError):
     """A file needs more memory or time than it is allowed."""
 
 
+class NoRoom(TooCostly):
+    """The server's memory limit would be passed. The same file may be read later."""
+
+
 def _too_much_memory(allowed: int, reserved: int) -> TooCostly:
     """The error for a file that did not fit in the bytes `reserved`, out of those `allowed`."""
     if reserved < allowed:
-        return TooCostly(
+        return NoRoom(
             f"The server has no room to read this file now: only {reserved / 1e6:,.0f} MB are "
             "free. Try a smaller file or again later, or ask for the app to be started with a "
             "larger --max-memory."
@@ -225,7 +229,7 @@ class Budget:
         self._is_small = file_size <= _SMALL_FILE_BYTES
         self._seconds_used = 0.0
         self._bytes_received = 0
-        self._refusal: str | None = None
+        self._refusal: TooCostly | None = None
 
     def run(self, parser: Callable[..., T], data: bytes, *arguments: Any) -> T:
         """Return `parser(data, *arguments)`, worked out in a child process.
@@ -233,11 +237,11 @@ class Budget:
         An InputError is raised as it was there. Passing a limit raises TooCostly.
         """
         if self._refusal:
-            raise TooCostly(self._refusal)
+            raise self._refusal
         try:
             return self._run(pickle.dumps((parser, arguments)), data)
         except TooCostly as error:
-            self._refusal = str(error)
+            self._refusal = error
             raise
         except _CannotStart:
             return parser(data, *arguments)
