@@ -103,7 +103,7 @@ _FURTHER_METHODS = (
         "joinpoint",
         "joinpoint",
         "Annual percent changes came from weighted log-linear joinpoint regression, with "
-        "parametric intervals",
+        "parametric intervals that the findings widen for correlation between neighbouring times",
         needs_counts=True,
     ),
     _FurtherMethod(
