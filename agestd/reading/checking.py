@@ -12,6 +12,7 @@ from agestd.model.arguments import label_from, number_from
 from agestd.model.limits import MAX_BYTES, check_megabytes
 from agestd.model.table import Table, match_name
 from agestd.model.words import is_part_of_year
+from agestd.reading.agencies.dictionaries import with_dictionaries_applied
 from agestd.reading.combining.files import Reading
 from agestd.reading.context import (
     DATES,
@@ -95,6 +96,7 @@ def read_files(files: Sequence[File], population: Sequence[File], reading: Readi
     _check_corrections(reading.corrections)
     if not files:
         raise InputError("No file was given. Give one with events and population by age.")
+    files, population = with_dictionaries_applied(files), with_dictionaries_applied(population)
     everything = [*files, *population]
     for file in everything:
         if is_project(file):

@@ -13,6 +13,7 @@ from agestd.model.arrays import Floats
 from agestd.model.cells import Cells
 from agestd.model.table import READY_MADE, Table, match_name
 from agestd.model.words import column_kind, is_total, kind_of, plain
+from agestd.reading.agencies.dictionaries import with_dictionaries_applied
 from agestd.reading.building.values import NumericColumn, decimal_marks, read_values
 from agestd.reading.checking import read_files
 from agestd.reading.combining.files import Reading
@@ -55,6 +56,7 @@ def read_table_or_rates(
 
     `time` and `wanted` name the columns of times and of rates, if the user has chosen them.
     """
+    files = with_dictionaries_applied(files)
     if len(files) != 1 or population or is_project(files[0]):
         return read_files(files, population, reading)
     try:

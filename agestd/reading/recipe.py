@@ -78,6 +78,7 @@ class Plan:
     pointed: bool = False
     above: str = ""  # the text of the rows around cells that were pointed at, to find them again
     below: str = ""
+    layout: str = ""  # the name of the agency's layout by which it was read
 
     def using(self, *roles: str) -> list[Use]:
         """The columns that have one of these roles."""
@@ -136,15 +137,15 @@ def parse_recipe(content: bytes | Mapping[str, Any]) -> Recipe:
         )
     try:
         entries = {name: item for name, item in saved.items() if name not in ("format", "version")}
-        recipe: Recipe = _loaded(Recipe, entries, "the recipe")
+        recipe: Recipe = loaded(Recipe, entries, "the recipe")
         _check(recipe)
     except ValueError as error:
         raise InputError(f"The recipe is damaged: {error}. {remedy}") from None
     return recipe
 
 
-def _loaded(kind: Any, value: Any, where: str) -> Any:
-    """Turn a value from JSON into the type `kind`, checking it against the type's annotations."""
+def loaded(kind: Any, value: Any, where: str) -> Any:
+    """Turn a value from JSON or TOML into the type `kind`, checked against its annotations."""
     if kind is Any:
         return value
     json_type = dict if is_dataclass(kind) else get_origin(kind) or kind
@@ -155,10 +156,10 @@ def _loaded(kind: Any, value: Any, where: str) -> Any:
         return _loaded_dataclass(kind, value, where)
     if json_type is list:
         (item_kind,) = get_args(kind)
-        return [_loaded(item_kind, item, where) for item in value]
+        return [loaded(item_kind, item, where) for item in value]
     if json_type is dict:
         _, item_kind = get_args(kind)
-        return {name: _loaded(item_kind, item, where) for name, item in value.items()}
+        return {name: loaded(item_kind, item, where) for name, item in value.items()}
     return value
 
 
@@ -168,8 +169,8 @@ def _loaded_dataclass(kind: Any, entries: Mapping[str, Any], where: str) -> Any:
     unknown, missing = entries.keys() - hints.keys(), required - entries.keys()
     if unknown or missing:
         raise ValueError(f"{quoted(min(unknown | missing))} is unknown or missing in {where}")
-    loaded = {name: _loaded(hints[name], item, quoted(name)) for name, item in entries.items()}
-    return kind(**loaded)
+    values = {name: loaded(hints[name], item, quoted(name)) for name, item in entries.items()}
+    return kind(**values)
 
 
 def _check(recipe: Recipe) -> None:

@@ -5,11 +5,11 @@ from typing import Any, NamedTuple, cast
 
 from agestd.errors import InputError, Question, parts_of
 from agestd.model.table import Table
+from agestd.reading.agencies.naming import publisher_of
 from agestd.reading.checking import load_recipe, recipe_of
 from agestd.reading.combining.files import Reading
 from agestd.reading.context import Corrections, Understood
 from agestd.reading.detecting.pointing import Mark
-from agestd.reading.detecting.publisher import publisher_of
 from agestd.reading.files.grid import Sheet
 from agestd.reading.files.isolation import NoRoom
 from agestd.reading.files.sources import File
@@ -84,7 +84,7 @@ class Draft:
         for preview in self.previews.values():
             for row in preview.cells[:_SOURCE_ROWS]:
                 texts += row
-        return publisher_of(texts)
+        return publisher_of(texts, [plan.layout for plan in self.plans])
 
     def changed(self, **changes: Any) -> "Draft":
         """A new draft, read afresh, with some of what the visitor gave replaced."""

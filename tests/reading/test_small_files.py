@@ -2,6 +2,7 @@
 
 import io
 import shlex
+from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -112,9 +113,14 @@ def test_totals_and_bands(at, names):
 
 def test_agency_oddities(at):
     at("agencies")
+    # Without its column Frmat, nothing shows the file to be WHO's.
+    unknown_origin = Path("f2_numbered_pop_columns.csv").read_bytes().replace(b"Frmat", b"Sort")
     with pytest.raises(Question, match="age_numbers='who'"):
-        agestd.read("f2_numbered_pop_columns.csv")
-    who = agestd.read("f2_numbered_pop_columns.csv", age_numbers="who")
+        agestd.read(unknown_origin)
+    who = agestd.read(unknown_origin, age_numbers="who")
+    assert who.to_frame()["population"].equals(
+        agestd.read("f2_numbered_pop_columns.csv").to_frame()["population"]
+    )
     assert (who.sums()[1], *map(str, who.bands[4:6]), str(who.bands[-1])) == (
         18_870,
         "4",

@@ -10,11 +10,11 @@ from numpy.typing import NDArray
 
 from agestd.errors import listing, quoted
 from agestd.model.arrays import Floats, Ints, Mask
+from agestd.reading.agencies.profiles import agencies
 from agestd.reading.context import Context
 from agestd.reading.files.grid import Column, Stored
 from agestd.reading.files.numbers import UNCALCULATED, Kind
 
-_WONDER_HIDDEN_MAX = 9  # CDC WONDER writes "Suppressed" for counts up to this
 _LARGEST, _SMALLEST = 1e15, 1e-15
 _NEARLY_NOBODY = 8  # people; codes for a missing number start at -9
 _OTHERS_SHOWN = 5
@@ -211,7 +211,11 @@ def _report_cells(
 
 def _usual_bounds(column: Column) -> Floats:
     """The largest count that each distinct cell may hide, where nobody has said."""
-    return np.where(column.distinct.matches("(?i)^suppressed$"), _WONDER_HIDDEN_MAX, math.inf)
+    bounds = np.full(len(column.distinct), math.inf)
+    for agency in reversed(agencies()):
+        for word, most in agency.suppressed.items():
+            bounds[column.distinct.matches(f"(?i)^{re.escape(word)}$")] = most
+    return bounds
 
 
 def report_uncalculated(field: NumericColumn, needed: Mask, rows: Ints, context: Context) -> None:

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from agestd.errors import InputError, Question, listing, prefixed, quoted, together
 from agestd.model.table import Table, match_name
+from agestd.reading.agencies.recognizing import with_continued_sheets_joined
 from agestd.reading.combining import choosing
 from agestd.reading.combining.choosing import Holding, UnreadableTables
 from agestd.reading.combining.merging import merge
@@ -170,7 +171,7 @@ class Reading:
         """Read the file with this number, taking any unnamed counts to be what `assume` says."""
         file = self._files[number - 1]
         opening = self._context(file.name, assume)
-        tabs = open_sheets(file.content, opening)
+        tabs = with_continued_sheets_joined(open_sheets(file.content, opening))
         if len(tabs) > 1:
             self.understood.sheets = list(tabs)
         plans = [plan for plan in self.recipe.tables if plan.file == number] if self.recipe else []

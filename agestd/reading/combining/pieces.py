@@ -9,6 +9,9 @@ import numpy as np
 
 from agestd.errors import InputError, counted, together
 from agestd.model.table import Table
+from agestd.reading.agencies.correcting import corrected
+from agestd.reading.agencies.recognizing import recognize
+from agestd.reading.agencies.tables import table_of
 from agestd.reading.building.following import records_of
 from agestd.reading.building.records import Records
 from agestd.reading.building.table import build
@@ -80,6 +83,8 @@ def measures_in(content: Table | Records) -> frozenset[str]:
 
 def pieces_of(sheet: Sheet, marks: Sequence[Mark], new_context: NewContext) -> list[Piece]:
     """Find and read the tables of a sheet, guided by any cells that the user marked."""
+    if not marks and (known := piece_by_layout(sheet, None, new_context)):
+        return [known]
     found = _locate_tables(sheet, marks, new_context)
     pieces = []
     for place, (block, context) in enumerate(found, 1):
@@ -96,6 +101,25 @@ def pieces_of(sheet: Sheet, marks: Sequence[Mark], new_context: NewContext) -> l
     return pieces
 
 
+def piece_by_layout(sheet: Sheet, saved: Plan | None, new_context: NewContext) -> Piece | None:
+    """Read a sheet that has an agency's layout, unless the user's corrections contradict that."""
+    match = recognize(sheet)
+    if match is None or (saved and saved.layout != match.layout.name):
+        return None
+    context = new_context()
+    match = corrected(match, context.corrections, saved)
+    if match is None:
+        return None
+    try:
+        plan, table = table_of(match, sheet, context, saved)
+    except InputError as error:
+        if not context.problems:
+            context.problems.append(error)
+        return Piece(context)
+    clues = replace(clues_to(plan, sheet), known=table.subject)
+    return Piece(context, plan, counts_from_rates(table, context), clues=clues)
+
+
 def _first_cell(block: Block) -> str:
     top = min([*block.header_rows, block.rows[0]])
     return f"{column_letters(block.indexes[0])}{top + 1}"
@@ -103,6 +127,11 @@ def _first_cell(block: Block) -> str:
 
 def pieces_by_recipe(sheet: Sheet, plans: Sequence[Plan], new_context: NewContext) -> list[Piece]:
     """Read the tables of a sheet by saved plans, each fitted to where its cells are now."""
+    if plans[0].layout:
+        known = piece_by_layout(sheet, plans[0], new_context)
+        if known is None:
+            raise refitting.misfit(new_context(), f"this is not {plans[0].layout}")
+        return [known]
     found = [] if plans[0].pointed else _locate_tables(sheet, (), new_context)
     blocks = [located.block for located in found]
     pieces = []

@@ -5,17 +5,15 @@ from itertools import pairwise
 
 from agestd.errors import listing
 from agestd.model.ages import OPEN, Band
+from agestd.reading.agencies.profiles import bundled_age_codes
 from agestd.reading.context import Context
 from agestd.reading.labels.age_columns import Age
 
 AGE_NUMBERS = {
     "years": "Single years of age",
     "groups": "Numbers of five-year age groups",
-    "iarc": "IARC's groups: 1 is 0–4, 18 is 85+ and 19 is unknown",
-    "seer": "SEER's groups: under 1, 1–4, 5–9, up to 85+, then unknown",
-    "who": "WHO's mortality database: 1 is all ages, 2 is age 0 and 7 is 5–9",
+    **{name: codes.description for name, codes in bundled_age_codes().items()},
 }
-_UNKNOWN_CODES = (29, 99)  # SEER's
 _MOST_CODE = 21
 
 
@@ -30,7 +28,9 @@ def numbered_groups(
     values = sorted(people)
     codes = (
         values[:-1]
-        if values[-1] in _UNKNOWN_CODES and len(values) > 3 and values[-2] <= _MOST_CODE
+        if values[-1] in bundled_age_codes()["seer"].unknown
+        and len(values) > 3
+        and values[-2] <= _MOST_CODE
         else values
     )
     meaning = context.corrections.get("age_numbers")
@@ -92,12 +92,14 @@ def _offered(codes: list[float], by_column: bool) -> list[str]:
 
 
 def _scheme(meaning: str, count: int, codes: list[float]) -> list[Age]:
-    if meaning == "who":
-        starts = dict(enumerate([0, 1, 2, 3, 4, *range(5, 100, 5)], 2))
-        # A column that a country leaves empty is part of the one before it.
-        used = [code for code in starts if code in codes]
-        bands = dict(zip(used, _bands([starts[code] for code in used]), strict=True))
-        return ["total", *(bands.get(code, "ignore") for code in starts)]
-    if meaning == "seer":
-        return _bands([0, 1, *range(5, 90, 5)])
-    return _bands(list(range(0, 5 * (18 if meaning == "iarc" else count), 5)))
+    """What each number stands for, from the first on. Any later one is an unknown age."""
+    if meaning == "groups":
+        return _bands(list(range(0, 5 * count, 5)))
+    scheme = bundled_age_codes()[meaning]
+    ages = {code: age for code, age in scheme.meanings.items() if age != "unknown"}
+    if meaning != "who":
+        return list(ages.values())
+    # A column that a country leaves empty is part of the one before it.
+    used = {code: age for code, age in ages.items() if code in codes and isinstance(age, Band)}
+    widened = dict(zip(used, _bands([int(band.start) for band in used.values()]), strict=True))
+    return [age if age == "total" else widened.get(code, "ignore") for code, age in ages.items()]

@@ -17,7 +17,7 @@ _ROLES = ("ignore", "standard", "rate", "percent", "survivors", "population", "e
 
 def _load_words() -> dict[str, list[str]]:
     """Each key's words in all the languages together."""
-    words = defaultdict(list)
+    words: defaultdict[str, list[str]] = defaultdict(list)
     for path in sorted(LANGUAGES.glob("*.toml")):
         for key, entries in tomllib.loads(path.read_text(encoding="utf-8")).items():
             words[key] += entries

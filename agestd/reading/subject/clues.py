@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+from agestd.model.subject import Subject
 from agestd.reading.files.grid import Sheet
 from agestd.reading.recipe import Plan
 
@@ -20,6 +21,7 @@ class Clues:
     unused: Sequence[str] = ()  # and of those that were not read
     above: Sequence[str] = ()  # lines
     below: Sequence[str] = ()
+    known: Subject | None = None  # from its agency's layout
 
 
 def with_margins(clues: Clues, sheet: Sheet, rows: range) -> Clues:

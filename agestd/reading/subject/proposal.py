@@ -76,6 +76,11 @@ def _proposed(table: Table, clues: Sequence[Clues]) -> Subject:
 
 
 def _of_one_table(table: Table, clues: Clues) -> Subject:
+    if clues.known is not None:
+        guessed = _of_one_table(table, replace(clues, known=None))
+        if clues.known.outcome:
+            return replace(clues.known, people=guessed.people)
+        return replace(guessed, source=clues.known.source)
     several = {kind for name, kind in table.kinds.items() if len(table.levels[name]) > 1}
     has_causes = bool(set(table.causes) - table.seasons.keys())
     if query := subject_of_query(clues.below, has_causes):

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Sequence
 
 from agestd.model.words import sexes_of
+from agestd.reading.agencies.naming import source_named_in
 from agestd.reading.subject.outcome import in_title
 
 _SOURCE_LINE = re.compile(
@@ -11,17 +12,6 @@ _SOURCE_LINE = re.compile(
     r"(?:\s*:\s*|\s+(?=[A-Z]))(.{3,})",
     re.IGNORECASE,
 )
-# Agencies that name themselves without the word "source".
-_AGENCIES = {
-    "Eurostat": r"(?i:\beurostat\b)|\bESTAT\b",
-    "Office for National Statistics": r"\bONS\b|Office for National Statistics",
-    "Statistics Canada": r"Statistics Canada|\bCANSIM\b",
-    "Statistisches Bundesamt (Destatis)": r"Destatis|GENESIS-Tabelle",
-    "Istat": r"\bI\.?[Ss]tat\b",
-    "Human Mortality Database": r"Human Mortality Database|Methods Protocol",
-    "Australian Bureau of Statistics": r"Australian Bureau of Statistics",
-    "SEER": r"\bSEER\b",
-}
 # These lines are about the download, and not about the data.
 _HOUSEKEEPING = re.compile(
     r"(?i)©|copyright|last (update|modified)|updated|extracted|release|published|generated|download"
@@ -72,8 +62,7 @@ def source_in(lines: Sequence[str]) -> str | None:
     for line in lines:
         if found := _SOURCE_LINE.match(line):
             return shortened(found[1].rstrip(". "))
-    text = "\n".join(lines)
-    return next((name for name, sign in _AGENCIES.items() if re.search(sign, text)), None)
+    return source_named_in("\n".join(lines))
 
 
 def shortened(text: str) -> str:
