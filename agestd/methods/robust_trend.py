@@ -35,13 +35,18 @@ class RobustTrend:
         models = [*_with_independent_errors(self.fit.slope), self._correlated[0]]
         # Bends that are only noise would hide that noise, so the straight line has its say too.
         if self.fit.bends and self.fit.search and self.bend_p_value >= alpha:
-            models += serial_correlation.slopes(self.series, [], np.ones((1, 1)))
+            models.append(self._straight)
         return models
 
     def segment(self, index: int) -> list[Mixture]:
         """The models of one segment's slope."""
         of_segments = self._correlated[1:]
         return [*_with_independent_errors(self.fit.segment_slopes[index]), of_segments[index]]
+
+    @cached_property
+    def _straight(self) -> Mixture:
+        """The slope of a line with no bends, under correlated errors."""
+        return serial_correlation.slopes(self.series, [], np.ones((1, 1)))[0]
 
     @cached_property
     def _correlated(self) -> list[Mixture]:

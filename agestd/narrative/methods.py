@@ -100,7 +100,7 @@ _FURTHER_METHODS = (
     _FurtherMethod("Smooth", "marshall", "Ratios were smoothed by global empirical Bayes"),
     _FurtherMethod("Funnel", "funnel", "Outliers were judged against 95% and 99.8% funnel limits"),
     _FurtherMethod(
-        "joinpoint",
+        "The average change is",
         "joinpoint",
         "Annual percent changes came from weighted log-linear joinpoint regression, with "
         "parametric intervals that the findings widen for correlation between neighbouring times",

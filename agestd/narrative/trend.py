@@ -160,6 +160,9 @@ def _average_course(trend: Trend, group: int, fit: Joinpoints, average: Claim) -
     course = pace(fit.average.estimate)
     if fit.bends:
         course += " on average"
+    if trend.is_of_estimates and fit.bends:  # no test applies, so the line speaks for itself
+        bend = trend.bends_of(trend.line(group), fit)[-1]
+        return f"{course}, and after {bend} it {pace(fit.changes[-1].estimate)}"
     if average.is_significant or trend.is_of_estimates:
         return course
     if trend.could_be_seasons(group):
@@ -228,13 +231,16 @@ def why_intervals_differ(trend: Trend, groups: Sequence[int]) -> str | None:
     if len(groups) > 1:
         return f"These intervals allow for {runs}, unlike Joinpoint's narrower ones in the table."
     fit, robust = trend.line(groups[0]).fit, trend.claim(groups[0]).interval
-    if fit is None or _limits(fit.average) == _limits(robust):
+    if fit is None or robust is None or _percent_limits(fit.average) == _percent_limits(robust):
         return None
-    limits = f"{signed_percent(fit.average.lower)} to {signed_percent(fit.average.upper)}"
     return (
-        f"Joinpoint's {trend.settings.level} CI for the average, {limits}, is narrower because it "
-        f"does not allow for {runs}."
+        f"Joinpoint's {trend.settings.level} CI for the average, {_percent_limits(fit.average)}, "
+        f"is narrower because it judges by the scatter alone and ignores {runs}."
     )
+
+
+def _percent_limits(change: Change | Interval) -> str:
+    return f"{signed_percent(change.lower)} to {signed_percent(change.upper)}"
 
 
 def trend_finding(trend: Trend, group: int) -> Finding:
