@@ -211,7 +211,7 @@ def _read_headings(fields: Sequence[Field], block: Block) -> None:
             ]
             if found.named_role in (None, "count") and found.numeric:
                 found.named_role = role_of(description.partition(": ")[2]) or found.named_role
-        if block.sheet.units and (unit := block.sheet.units[found.index]):
+        if found.numeric and block.sheet.units and (unit := block.sheet.units[found.index]):
             found.sayings = [merged([read_attribute(unit), *found.sayings])]
         before = found if found.numeric else before
 

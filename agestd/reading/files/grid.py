@@ -14,7 +14,7 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from agestd.model.arrays import Floats, Ints, Mask
-from agestd.model.limits import check_grid
+from agestd.model.limits import MAX_TEXT_BYTES, check_grid, check_megabytes
 from agestd.reading.files.numbers import Kind, read_number, write_number
 
 _SPACES = " \t\r\n\xa0\u2009\u202f\u200b\ufeff"
@@ -378,6 +378,14 @@ def sheet_of(frame: pd.DataFrame) -> Sheet:
         [[cell_text(cell).strip() for cell in level] for level in levels],
         units=["days" if dtype.kind == "m" else "" for dtype in frame.dtypes],
     )
+
+
+def within_limits(sheet: Sheet) -> Sheet:
+    """The sheet, unless it is too large once every row is written out, as later stages may do."""
+    check_grid(len(sheet), len(sheet.columns))
+    size = sum(column.text_size() for column in sheet.columns)
+    check_megabytes(size, MAX_TEXT_BYTES, " of text")
+    return sheet
 
 
 class Tab(NamedTuple):

@@ -5,10 +5,9 @@ from functools import partial
 
 import numpy as np
 
-from agestd.model import limits
 from agestd.reading.context import Context, Corrections
 from agestd.reading.files import workbooks
-from agestd.reading.files.grid import Column, Sheet, Tab, Tabs
+from agestd.reading.files.grid import Column, Sheet, Tab, Tabs, within_limits
 from agestd.reading.files.isolation import Budget
 
 _Parser = Callable[[bytes, Context], dict[str, Sheet]]
@@ -32,7 +31,7 @@ def read_workbook(data: bytes, context: Context, budget: Budget) -> Tabs:
             hidden_columns=shown.hidden_columns,
             shown_in=shown.shown_in,
         )
-        return _within_text_limit(sheet)
+        return within_limits(sheet)
 
     return {
         name: Tab(partial(open_sheet, name), hidden) for name, hidden in contents.is_hidden.items()
@@ -47,7 +46,7 @@ def read_dataset(parser: _Parser, data: bytes, context: Context, budget: Budget)
     sheets, notes = budget.run(_parse_with_notes, data, parser, context.name, corrections)
     for note in notes:
         context.note(note)
-    return {name: Tab(partial(_within_text_limit, sheet)) for name, sheet in sheets.items()}
+    return {name: Tab(partial(within_limits, sheet)) for name, sheet in sheets.items()}
 
 
 def _parse_with_notes(
@@ -55,11 +54,3 @@ def _parse_with_notes(
 ) -> tuple[dict[str, Sheet], list[str]]:
     context = Context(name, corrections)
     return parser(data, context), context.notes
-
-
-def _within_text_limit(sheet: Sheet) -> Sheet:
-    """Refuse a sheet that repeats long texts, since later stages may write out every row."""
-    limits.check_grid(len(sheet), len(sheet.columns))
-    size = sum(column.text_size() for column in sheet.columns)
-    limits.check_megabytes(size, limits.MAX_TEXT_BYTES, " of text")
-    return sheet

@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 from agestd.model.limits import check_grid
 from agestd.reading.context import Context
 from agestd.reading.files.decoding import encoding_of
-from agestd.reading.files.grid import Column, Sheet, Tab, Tabs
+from agestd.reading.files.grid import Column, Sheet, Tab, Tabs, within_limits
 from agestd.reading.files.variables import told_apart
 
 # The keywords may come in any order, so a file is known by starting with two, or with a usual one.
@@ -49,7 +49,7 @@ def read(data: bytes, context: Context) -> Tabs:
     else:
         titles = [*titles, *(f"Unit: {unit}" for unit in keywords.get("UNITS", []))]
     sheet = Sheet([*columns, values], [[*names, "value"]], titles)
-    return {"": Tab(lambda: sheet)}
+    return {"": Tab(lambda: within_limits(sheet))}
 
 
 def _distinct_labels(variable: str, keywords: dict[str, list[str]]) -> list[str]:

@@ -102,7 +102,9 @@ def read_attribute(text: str) -> StatedUnit:
     """Read the unit that a statistics program keeps with a column. All of it must be understood."""
     stated = read_units(f"({text})", letters=False)
     is_understood = not stated.doubt and all(map(describes, re.findall(r"\w+", stated.rest)))
-    return stated._replace(rest="", maybe="") if is_understood else StatedUnit("", attribute=text)
+    if is_understood:
+        return stated._replace(rest="", maybe="")
+    return StatedUnit("", doubt=text, attribute=text)
 
 
 def describes(word: str) -> bool:

@@ -32,3 +32,5 @@ circular$self <- circular
 others <- list(as.raw(1:9), 1i, sum, quote(a + b), asNamespace("stats"), .BaseNamespaceEnv)
 save(compiled, circular, others, table, file = "workspace.RData")
 save(compiled, circular, others, table, file = "workspace_ascii.RData", ascii = TRUE, version = 2)
+
+saveRDS(with_column("age", structure(c(0, 6, 0, 6), units = "moons")), "ask_age.rds")

@@ -119,3 +119,8 @@ def test_a_zero_that_stands_for_no_answer_is_not_a_count(tmp_path):
 def test_a_duration_is_person_time():
     frame = FRAME.assign(pop=pd.to_timedelta([36_525, 7305], unit="D"))
     assert agestd.read(frame).sums() == agestd.read(frame.to_parquet()).sums() == (30, 120)
+
+
+def test_an_unknown_unit_of_age_is_asked_about():
+    with pytest.raises(Question, match="unit of the ages"):
+        agestd.read(WRITTEN / "ask_age.rds")
