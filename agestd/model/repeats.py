@@ -20,7 +20,7 @@ def few_people_cautions(cells: Cells) -> list[Caution]:
     return [
         Caution(
             "Few people account for the repeated events, so the data may by chance lack those who "
-            "have very many. With 30 people, a 95% CI holds the true value about 95% of the "
+            "have very many. With 30 people, a 95% CI holds the true value 93 to 96% of the "
             "time, but only about 85% if one person in 20 has ten events."
         )
     ]

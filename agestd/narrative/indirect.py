@@ -185,14 +185,15 @@ def funnel_finding(ratios: Ratios, picked: int | None = None) -> Finding:
 def _with_outliers(ratios: Ratios, found: Outliers) -> str:
     """Write the headline for a funnel in which some groups stand out."""
 
-    def who(groups: Mask) -> str:
+    def who(groups: Mask, others: str = "") -> str:
         if groups.sum() == 1:
             return f"{ratios.labels[int(groups.argmax())]} has"
-        return f"{groups.sum():,} have"
+        return f"{groups.sum():,}{others} have"
 
     events = ratios.subject.full_events
     if found.high.any() and found.low.any():
-        count = f"{who(found.high)} more {events} than expected and {who(found.low)} fewer"
+        low = who(found.low, " others")
+        count = f"{who(found.high)} more {events} than expected and {low} fewer"
     elif found.high.any():
         count = f"{who(found.high)} more {events} than expected"
     else:

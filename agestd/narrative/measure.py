@@ -16,7 +16,6 @@ from agestd.narrative import (
     ROUNDING_ERROR,
     Finding,
     basis,
-    chance,
     evidence,
     filter_phrases,
     hedged,
@@ -124,8 +123,8 @@ def _gap_sentence(found: Measure, gap: Gap) -> str | None:
     between = f" between {found.labels[gap.higher]} and {found.labels[gap.lower]}"
     unit = "percentage points" if found.unit == "percent" else found.unit
     size = f"The gap{between if claim.among > 1 else ''}, {_in_unit(unit)}, is"
-    verdict = chance(claim) if claim.is_significant else None
-    return sentences(f"{size} {evidence(claim, decimals)}.", verdict)
+    verdict = ", which is too large to be chance" if claim.is_significant else ""
+    return f"{size} {evidence(claim, decimals)}{verdict}."
 
 
 def _in_unit(unit: str) -> str:
