@@ -6,11 +6,9 @@ import numpy as np
 from scipy.special import bdtrc
 
 from agestd.analysis.claims import Claim, Interval
-from agestd.analysis.indirect_ratios import Ratios
+from agestd.analysis.indirect_ratios import FEWEST_IN_A_FUNNEL, Ratios
 from agestd.methods.funnel import LIMITS
 from agestd.model.arrays import Mask
-
-FEWEST_IN_A_FUNNEL = 4  # fewer groups are judged one by one
 
 
 def _comparisons(groups: int) -> int:

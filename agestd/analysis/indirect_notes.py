@@ -99,6 +99,14 @@ def ratio_notes(ratios: "Ratios") -> tuple[str, ...]:
                 "finding allows for that, but the table and the pictures take them as exact."
             )
         )
+    only_ratio = ratios.ratio.estimate[ratios.has_ratio]
+    if ratios.reference_is_pooled and len(only_ratio) == 1 and np.isclose(only_ratio[0], 1):
+        notes.append(
+            Caution(
+                f"The pool has only one group, so its {name} is 1 whatever its rates. Choose "
+                "another reference."
+            )
+        )
     if ratios.totals is None and (ratios.rows.inflation > 1).any():
         notes.append(f"Both observed and expected are given as {events} of known age.")
     if ratios.smooths:
@@ -154,10 +162,13 @@ def _overdispersion_notes(ratios: "Ratios") -> list[str]:
         f"correction for winsorizing they are {uncorrected.phi:.3f} and {uncorrected.between:.4g}."
     ]
     if ratios.too_few_for_overdispersion:
+        advice = "The finding does not allow for it."
+        if ratios.tests_are_widened:
+            advice = "Judge these groups without allowing for it."
         notes.append(
             Caution(
                 f"{groups} groups are too few to measure overdispersion: one outlier can widen the "
-                "limits enough to hide itself. Judge these groups without allowing for it."
+                f"limits enough to hide itself. {advice}"
             )
         )
     return notes

@@ -31,6 +31,7 @@ from agestd.model.subject import Subject
 from agestd.model.table import with_keys
 
 POOLED_NAME = "all groups pooled"
+FEWEST_IN_A_FUNNEL = 4  # fewer groups are judged one by one
 FEWEST_FOR_OVERDISPERSION = 11  # with fewer groups, winsorizing 10% pulls in no outlier fully
 
 
@@ -305,7 +306,7 @@ class Ratios(Result):
             count = weighted_sum((observed / clustering)[:, None], clustering[:, None])
             both = rate_ratio(count, self._expected_as_estimate[groups], "fay-feuer", alpha)
             ratio = _widest(ratio, both, self.reference_is_noisy[groups])
-        if self.overdispersed and self.in_funnel.sum() > 1:
+        if self.tests_are_widened:
             widened = widened_ratio(
                 ratio.estimate,
                 np.where(expected > 0, expected, np.nan) / self.overall_clustering,
@@ -322,6 +323,11 @@ class Ratios(Result):
         groups, p_values = np.flatnonzero(self.in_funnel), np.full(len(self.keys), np.nan)
         p_values[groups] = self.tested(len(groups), groups).p_value
         return p_values
+
+    @property
+    def tests_are_widened(self) -> bool:
+        """Whether claims allow for overdispersion, which would hide any gap among a few groups."""
+        return self.overdispersed and bool(self.in_funnel.sum() >= FEWEST_IN_A_FUNNEL)
 
     @property
     def too_few_for_overdispersion(self) -> bool:

@@ -5,8 +5,8 @@ import pandas as pd
 
 from agestd.analysis.claims import Claim, Interval
 from agestd.analysis.direct import Rates
-from agestd.analysis.indirect_claims import FEWEST_IN_A_FUNNEL, Outliers, departure, outliers
-from agestd.analysis.indirect_ratios import Ratios, fewest_shown
+from agestd.analysis.indirect_claims import Outliers, departure, outliers
+from agestd.analysis.indirect_ratios import FEWEST_IN_A_FUNNEL, Ratios, fewest_shown
 from agestd.errors import amount, counted, listing
 from agestd.methods.poisson import METHODS
 from agestd.model import formats
@@ -124,7 +124,7 @@ def _why_the_table_differs(ratios: Ratios, groups: list[int], among: int) -> str
     left_out = []
     if ratios.reference_is_noisy[groups].any():
         left_out.append(f"chance in the rates of {ratios.reference_name}")
-    if ratios.overdispersed and ratios.in_funnel[groups].any() and ratios.in_funnel.sum() > 1:
+    if ratios.tests_are_widened and ratios.in_funnel[groups].any():
         left_out.append("overdispersion")
     if among > 1:
         left_out.append("multiple comparisons")
@@ -167,10 +167,12 @@ def funnel_finding(ratios: Ratios, picked: int | None = None) -> Finding:
     if not ratios.in_funnel.any():
         return _range_of_ratios(ratios)
     found, groups = outliers(ratios), int(ratios.in_funnel.sum())
-    named = []
+    named: list[int] = []
     if found.claim.kind == "outlier":
         headline, test = _with_outliers(ratios, found), None
-        named.append(found.furthest)
+        # The headline names a group that is alone on its side.
+        named = [int(side.argmax()) for side in (found.high, found.low) if side.sum() == 1]
+        named = named or [found.furthest]
     else:
         headline, test = _without_outliers(ratios, found)
     if picked is not None and ratios.has_ratio[picked] and picked not in named:

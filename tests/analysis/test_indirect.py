@@ -131,7 +131,7 @@ def test_the_pool_is_matched_on_year_unless_years_are_what_is_compared():
         (
             b"age,rate per 1000\n0-64,1\n65+,0\n",
             A + "B,0-64,0,0\nB,65+,3,50\n",
-            "no events are expected",
+            "no deaths are expected",
         ),
         (RATES, A + "B,0-64,<5,1000\nB,65+,2,100\n", "between 1.00 and 3.00"),
         (RATES, A + "B,0-64,1,\nB,65+,2,100\n", "population is missing"),

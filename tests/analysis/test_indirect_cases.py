@@ -54,6 +54,17 @@ def test_eight_groups_are_too_few_to_allow_for_overdispersion():
     assert "A8 has more deaths" in summarize(plain).finding.headline and not cautions(plain)
 
 
+def test_overdispersion_does_not_explain_away_the_gap_between_two_groups():
+    table = frame_of([[300, 500], [30, 50]], np.full((2, 2), 1e4))
+    found = agestd.indirect(table, overdispersed=True)
+    assert "could explain" not in summarize(found).finding.headline
+    assert "The finding does not allow for it" in cautions(found)
+
+
+def test_a_pool_of_one_group_is_no_reference():
+    assert "only one group" in cautions(agestd.indirect(frame_of([[30, 50]], [[1e4, 1e4]])))
+
+
 def test_a_year_of_quarters_has_a_yearly_indirect_rate():
     found = agestd.indirect(CASES / "years_of_quarters.csv", 2019, by="year")
     assert found.rate == approx([900, 904]) and found.expected == approx([900, 900])

@@ -81,6 +81,15 @@ def current_ratios(view: View) -> Ratios:
     reference: Table | str = files[choice][1] if choice in files else choice
     method, totals = app_settings.SMR_INTERVAL.get(), _typed_totals(view)
     overdispersed, smooths = app_settings.OVERDISPERSED.get(), app_settings.SMOOTH.get()
+    ratios = cached(
+        ("indirect", table, reference, settings, method, overdispersed, *totals.items()),
+        lambda: standardize_indirectly(
+            table, reference, options[choice], settings, method, totals or None, overdispersed
+        ),
+    )
+    # The two switches stand only beside a funnel plot, so they must not act without one.
+    if ratios.in_funnel.sum() <= len(PALETTE):
+        overdispersed = smooths = False
     view.reproduce(
         "indirect",
         _as_argument(view, choice, options[choice]),
@@ -89,15 +98,9 @@ def current_ratios(view: View) -> Ratios:
         overdispersed=overdispersed or None,
         smooth=smooths or None,
     )
-    ratios = cached(
-        ("indirect", table, reference, settings, method, overdispersed, *totals.items()),
-        lambda: standardize_indirectly(
-            table, reference, options[choice], settings, method, totals or None, overdispersed
-        ),
-    )
-    if smooths and ratios.in_funnel.sum() > len(PALETTE):
-        return cached_picture(replace, ratios, smooths=True)
-    return ratios
+    if (overdispersed, smooths) == (ratios.overdispersed, ratios.smooths):
+        return ratios
+    return cached_picture(replace, ratios, overdispersed=overdispersed, smooths=smooths)
 
 
 def _as_argument(view: View, choice: str, name: str) -> str:
