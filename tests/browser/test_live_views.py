@@ -83,7 +83,7 @@ def test_a_click_picks_a_group_in_the_slopes_and_the_funnel(open_page):
     visit.sees(f"{rates.labels[top]}: adjusted rate {rates.adjusted[top]:.1f}", "1st of 100")
     area = agestd.indirect("sample:districts").to_frame().set_index("district").loc["District 64"]
     visit.go("Indirect").page.mouse.click(*visit.point(0, area["expected"], area["ratio"]))
-    visit.sees(f"District 64: {area['observed']:.0f} events")
+    visit.sees(f"The SMR for District 64 is {area['ratio']:.2f}")
 
 
 def test_the_labs_verdict_follows_a_drag_across_the_tipping_point(open_page):
