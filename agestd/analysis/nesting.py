@@ -128,7 +128,8 @@ def describe_sum(rates: Rates) -> str:
     assert counts.source is not None
     summed = _columns_to_sum_over(counts.source, keys)
     parts = labels_of(keys[summed].drop_duplicates())
-    text = f"The whole is the sum of {listing(parts, 3)}"
+    named = listing(parts) if len(parts) <= 4 else f"all {len(parts):,} groups"
+    text = f"The whole is the sum of {named}"
     if apart := [name for name in keys.columns if name not in summed and keys[name].nunique() > 1]:
         text += f", within each {listing(apart)}"
     return f"{text}."

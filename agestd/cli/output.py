@@ -35,6 +35,11 @@ def emit(
         click.echo(_fitted_to_the_terminal(frame, summary))
     else:
         click.echo(_WRITERS[output](frame), nl=False)
+    print_notes(notes)
+
+
+def print_notes(notes: Sequence[str]) -> None:
+    """Print notes on stderr, followed by the options that would resolve them."""
     for note in notes:
         click.echo(f"Note: {note}", err=True)
     for remedy in remedies_in(notes):

@@ -14,7 +14,7 @@ from agestd.charts import PALETTE
 from agestd.cli import options
 from agestd.cli.help import command, option
 from agestd.cli.inputs import options_from, table_or_rates_from
-from agestd.cli.output import write
+from agestd.cli.output import print_notes, write
 from agestd.cli.progress import working
 from agestd.errors import InputError, listing, quoted
 from agestd.model.table import Table
@@ -86,8 +86,7 @@ def report(
             placing = _placing(rates, _boundary_file(boundaries, arguments["files"][0]))
             content = _rates_report(table, rates, pair, placing, source, title)
         write(out, content, [*arguments["files"], *arguments["population"], standard])
-        for note in rates.notes:
-            _print_note(note)
+        print_notes(rates.notes)
         if rate_column is not None:
             _print_note(RATE_COLUMN_UNUSED)
     click.echo(f"Wrote {out}", err=True)

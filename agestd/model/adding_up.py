@@ -7,13 +7,13 @@ import numpy as np
 from scipy.special import chdtr
 
 from agestd.model.ages import merge_overlaps
-from agestd.model.arrays import Floats, Mask, any_of, group_rows
+from agestd.model.arrays import Floats, Ints, Mask, any_of, divide, group_rows
 from agestd.model.cells import ABSENT, NO_EVENTS, NO_POPULATION, Cells
 from agestd.model.table import Table
 
 _POPULATION_SLACK = 0.01  # estimates for a country and for its regions are made separately
 _EVENTS_SLACK = 0.05  # a country's events include those of people with no known region
-_ALIKE_BY_CHANCE = 0.02  # separate populations of one size differ by about this much at an age
+_ALIKE_BY_CHANCE = 0.02  # separate populations of one size differ by this much at an age, or less
 _COINCIDENCE = 1e-3  # an agreement that is less likely than this is no coincidence
 _ROUNDING_UNITS = (1000, 100, 10, 5)
 
@@ -31,7 +31,7 @@ class _Sums(NamedTuple):
 
     own: Cells
     rest: Cells
-    parts: Floats  # how many groups were added up
+    parts: Ints  # how many groups were added up
     lacks_a_part: Mask  # some group has no row there
 
 
@@ -61,9 +61,9 @@ def agreement_with_the_rest(table: Table, column: str, is_own: Mask) -> Agreemen
     fully_known = agrees & (own.gaps == 0) & (rest.gaps == 0)
     if _events_closer_than_chance(own.events[fully_known], rest.events[fully_known]):
         return Agreement.BEYOND_CHANCE
-    if not _are_proportional(cells.population) and _populations_closer_than_chance(
-        own.population[agrees], shortfall[agrees], population_unit
-    ):
+    variety = min(_variety_of_ages(cells.population), _ALIKE_BY_CHANCE)
+    distances = np.abs(shortfall[agrees]) + population_unit
+    if _populations_closer_than_chance(own.population[agrees], distances, variety):
         return Agreement.BEYOND_CHANCE
     return Agreement.MAYBE_BY_CHANCE
 
@@ -100,7 +100,7 @@ def _rounding_unit(counts: Floats) -> int:
     return 1
 
 
-def _rounding_error(unit: int, parts: Floats) -> Floats:
+def _rounding_error(unit: int, parts: Ints) -> Floats:
     """The most that rounding can put between a whole and the sum of its parts."""
     return unit * (parts + 1) / 2
 
@@ -136,8 +136,16 @@ def _events_closer_than_chance(own: Floats, rest: Floats) -> bool:
     return bool(chdtr(len(own), chi_squared) < _COINCIDENCE)
 
 
-def _populations_closer_than_chance(own: Floats, differences: Floats, unit: int) -> bool:
+def _variety_of_ages(population: Floats) -> float:
+    """The share by which a series' population at an age typically departs from the common mix."""
+    expected = np.outer(population.sum(axis=1), population.sum(axis=0)) / population.sum()
+    has_people = population > 0
+    return float(np.median(np.abs(population[has_people] / expected[has_people] - 1)))
+
+
+def _populations_closer_than_chance(own: Floats, distances: Floats, variety: float) -> bool:
     """Whether the populations agree to more digits, at more ages, than separate ones would."""
     sizes, first = np.unique(own, return_index=True)  # a population may be repeated for each year
-    chances = np.minimum((np.abs(differences[first]) + unit) / (_ALIKE_BY_CHANCE * sizes), 1)
+    # Only a distance well below the typical departure counts as evidence.
+    chances = np.minimum(divide(3 * distances[first], variety * sizes), 1)
     return len(sizes) > 1 and bool(np.log(chances).sum() < np.log(_COINCIDENCE))

@@ -116,7 +116,7 @@ def _parts_by_name(levels: Levels, index: int) -> str | None:
     may_hold_all = name in _HOLDS_ALL or _UNION.fullmatch(name) is not None
     if not may_hold_all and name not in _PARTS:
         return None
-    smaller = [levels.labels[each] for each in np.flatnonzero(levels.sizes < levels.sizes[index])]
+    smaller = levels.labels[levels.sizes < levels.sizes[index]].tolist()
     if may_hold_all:
         return "other groups" if smaller else None
     parts = [label for label in smaller if plain(label) in _PARTS[name]]

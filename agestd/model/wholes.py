@@ -4,7 +4,7 @@ A group is a whole only if it is labelled as a total, if the others add up to it
 says so. A name such as "National" can only raise a warning: see `suspected_wholes.py`.
 """
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from enum import Enum
 from typing import NamedTuple
@@ -43,17 +43,22 @@ class Whole(NamedTuple):
 class Levels(NamedTuple):
     """The distinct labels of a column, with their sizes."""
 
-    labels: list[str]
+    labels: "pd.Index[str]"
     codes: Ints  # the position in `labels` of each series
     sizes: Floats  # the mean population of a series, or its events where people are shared
 
     @classmethod
     def of(cls, table: Table, column: str) -> "Levels":
-        codes, distinct = pd.factorize(table.keys[column])
+        if len(table.group_columns) == 1:  # then every label is distinct already
+            codes, distinct = np.arange(len(table.keys)), pd.Index(table.keys[column])
+        else:
+            codes, distinct = pd.factorize(table.keys[column])
         by_events = column in table.causes or "population" not in table.holds
         counts = table.cells.events if by_events else table.cells.population
-        sizes = sum_by(codes, counts.sum(axis=1), len(distinct)) / np.bincount(codes)
-        return cls(distinct.tolist(), codes, sizes)
+        sizes = sum_by(codes, counts @ np.ones(len(table.bands)), len(distinct)) / np.bincount(
+            codes
+        )
+        return cls(distinct, codes, sizes)
 
 
 def wholes_in(table: Table, column: str) -> list[Whole]:
@@ -70,7 +75,7 @@ def _shown_by_the_data(table: Table, column: str) -> Whole | None:
     if len(levels.labels) < 2:
         return None
     if column in table.totals:
-        return _among(levels.labels, column, table.totals[column], Grounds.LABELLED)
+        return _among(levels.labels.tolist(), column, table.totals[column], Grounds.LABELLED)
     if column in table.causes or not table.has_counts or table.rates is not None:
         return None
     largest = int(levels.sizes.argmax())
@@ -87,7 +92,7 @@ def _shown_by_the_data(table: Table, column: str) -> Whole | None:
     return Whole(column, label, parts, Grounds.ADDS_UP, agreement is Agreement.BEYOND_CHANCE)
 
 
-def _among(labels: Sequence[str], column: str, label: str, grounds: Grounds) -> Whole | None:
+def _among(labels: Collection[str], column: str, label: str, grounds: Grounds) -> Whole | None:
     """The label as the whole of the other labels; None unless both it and others are there."""
     if label not in labels or len(labels) < 2:
         return None
@@ -115,11 +120,11 @@ def find_wholes(table: Table, in_use: Table, stated: str | None) -> list[Whole]:
 
 
 def _before_the_filters(table: Table, in_use: Table, column: str) -> Whole | None:
-    labels = in_use.keys[column].unique().tolist()
+    labels = in_use.keys[column].unique()
     whole = _shown_by_the_data(table, column) if len(labels) > 1 else None
     if whole is None or not whole.certain:
         return None
-    return _among(labels, column, whole.label, whole.grounds)
+    return _among(labels.tolist(), column, whole.label, whole.grounds)
 
 
 def _stated_whole(table: Table, column: str, label: str) -> Whole | None:
@@ -146,8 +151,8 @@ def _too_large_to_be_parts(table: Table, column: str, levels: Levels, whole: str
         sums = np.array([sum_by(levels.codes, band, count) for band in people]).T
         rows = np.array([sum_by(levels.codes, band > 0, count) for band in people]).T
         sizes = divide(sums, rows)  # NaN at an age that a label lacks
-    is_larger = any_of(sizes > _SLACK * sizes[levels.labels.index(whole)], 1)
-    return [levels.labels[index] for index in np.flatnonzero(is_larger)]
+    is_larger = any_of(sizes > _SLACK * sizes[levels.labels.get_loc(whole)], 1)
+    return levels.labels[is_larger].tolist()
 
 
 def locate(table: Table, name: str) -> tuple[str, str]:
@@ -197,7 +202,7 @@ def possible_wholes(table: Table, in_use: Table) -> dict[str, str]:
 
     Only a column's largest group can be one. Of rates alone, any group can.
     """
-    possible = {}
+    possible: dict[str, str] = {}
     for column in in_use.group_columns:
         levels = Levels.of(in_use, column)
         if len(levels.labels) < 2 or column in table.totals:
@@ -206,7 +211,7 @@ def possible_wholes(table: Table, in_use: Table) -> dict[str, str]:
             largest = could_hold_all(in_use, column, levels)
             labels = [] if largest is None else [largest]
         else:
-            labels = levels.labels[:_MOST_OFFERED]
+            labels = levels.labels[:_MOST_OFFERED].tolist()
         if table.kinds[column] not in ("sex", "time") or _stands_out(levels):
             possible |= {option_value(table, column, label): label for label in labels}
     return possible
@@ -214,7 +219,7 @@ def possible_wholes(table: Table, in_use: Table) -> dict[str, str]:
 
 def could_hold_all(table: Table, column: str, levels: Levels) -> str | None:
     """The label of the largest group, if it is large enough at every age to include any other."""
-    largest = levels.labels[levels.sizes.argmax()]
+    largest = levels.labels[int(levels.sizes.argmax())]
     return None if _too_large_to_be_parts(table, column, levels, largest) else largest
 
 

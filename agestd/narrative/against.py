@@ -33,14 +33,14 @@ def against_finding(pairs: Comparison) -> Finding:
     baseline, rate = partner(pairs), f"age-adjusted {pairs.rates.rate_name}"
     whole = note_on_the_whole(pairs)
     if not compared:
-        return Finding(f"No group's {rate} can be compared with {baseline}'s.", sentences(whole))
+        return Finding(f"No group's {rate} can be compared with {baseline}.", sentences(whole))
 
     groups = counted(compared, "group")
     if not pairs.rates.are_counted:
         above, below = pairs.positions.count(ABOVE), pairs.positions.count(BELOW)
         return Finding(
-            f"Of {groups}, the {rate} is above {baseline}'s in {above:,} (▲) and below it in "
-            f"{below:,} (▼).",
+            f"Of {groups}, {_have(above)} a higher {rate} than {baseline} (▲), and {_have(below)} "
+            "a lower one (▼).",
             sentences(whole),
         )
 
@@ -48,17 +48,23 @@ def against_finding(pairs: Comparison) -> Finding:
     if significant.any():
         above, below = (int((significant & side).sum()) for side in (ratios > 1, ratios < 1))
         headline = (
-            f"Of {groups}, the {rate} is clearly above {baseline}'s in {above:,} and clearly "
-            f"below it in {below:,}."
+            f"Of {groups}, {_have(above)} a clearly higher {rate} than {baseline}, and "
+            f"{_have(below)} a clearly lower one."
         )
     else:
         headline = (
-            f"Among {groups}, chance could explain every gap between a group's {rate} and "
-            f"{baseline}'s."
+            f"Of {groups}, none clearly differs from {baseline} in its {rate}: chance could "
+            "explain each gap."
         )
     return Finding(
         headline, sentences(_clearest_gap(pairs), whole, _uncorrected_counts(pairs, compared))
     )
+
+
+def _have(groups: int) -> str:
+    if groups == 0:
+        return "none has"
+    return "1 has" if groups == 1 else f"{groups:,} have"
 
 
 def _clearest_gap(pairs: Comparison) -> str | None:
