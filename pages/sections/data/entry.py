@@ -74,7 +74,7 @@ def upload() -> None:
     if drafting.current() is None:
         display.caption(
             "CSV, text, Excel, ods, Stata, SPSS, SAS, R, PC-Axis or Parquet, including exports of "
-            "CDC WONDER, SEER*Stat, Eurostat and the Human Mortality Database. A saved project, "
+            "CDC WONDER, SEER*Stat, GBD, WHO, Eurostat and other agencies. A saved project, "
             "a recipe or a map's boundaries can be dropped here too. The server holds files in "
             "memory only, and nobody else can see them."
         )
