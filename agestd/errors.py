@@ -6,14 +6,36 @@ from enum import StrEnum
 from typing import Any, NamedTuple, Self
 
 _MOST_ANSWERS = 12
+_MOST_COLUMNS = 16
+
+
+class ColumnGuess(NamedTuple):
+    """One column of a table that could not be read, and what the reader took it for."""
+
+    letter: str | None
+    name: str
+    values: Sequence[str]
+    role: str
 
 
 class InputError(ValueError):
     """The data or an option cannot be used. The message names the place and the remedy."""
 
+    columns: Sequence[ColumnGuess] = ()
+
+    def show_columns(self, columns: Sequence[ColumnGuess]) -> None:
+        """Attach the reader's guesses, which a traceback and the command print under the error."""
+        self.columns = columns
+        if columns:
+            self.add_note(_list_columns(columns, _as_keyword))
+
 
 class NoAges(InputError):
     """The table is not split by age."""
+
+
+class RepeatedRows(InputError):
+    """Two rows are for the same group and age."""
 
 
 class Answer(dict[str, Any]):
@@ -21,11 +43,21 @@ class Answer(dict[str, Any]):
 
 
 class Question(InputError):
-    """The data have several plausible readings. Setting `option` to one of `choices` settles it."""
+    """The data have several plausible readings. Setting `option` to one of `choices` settles it.
 
-    def __init__(self, text: str, option: str, choices: Mapping[str, object]) -> None:
-        super().__init__(text, option, choices)
+    `outcomes` says, by the choice's label, what table each would give.
+    """
+
+    def __init__(
+        self,
+        text: str,
+        option: str,
+        choices: Mapping[str, object],
+        outcomes: Mapping[str, str] | None = None,
+    ) -> None:
+        super().__init__(text, option, choices, outcomes)
         self.text, self.option, self.choices = text, option, dict(choices)
+        self.outcomes = dict(outcomes or {})
 
     @property
     def answers(self) -> dict[str, Answer]:
@@ -37,6 +69,10 @@ class Question(InputError):
 
     def __str__(self) -> str:
         return _in_python(self)
+
+
+class WhichAges(Question, NoAges):
+    """No heading names the ages, though some column could hold them."""
 
 
 class Problems(InputError):
@@ -80,6 +116,8 @@ def explain(error: InputError, spell: Callable[[str, Any], str], lead: str, gap:
         for label, answer in list(part.answers.items())[:_MOST_ANSWERS]:
             keywords = gap.join(spell(name, value) for name, value in answer.items())
             lines.append(f"  {keywords}   ({label})")
+            if label in part.outcomes:
+                lines.append(f"      gives {part.outcomes[label]}")
         texts.append("\n".join(lines))
     if len(texts) == 1:
         return texts[0]
@@ -92,7 +130,32 @@ def _in_python(error: InputError) -> str:
     asks_for_rate_column = isinstance(error, Question) and error.option == "rate_column"
     function = "trend" if asks_for_rate_column else "read"
     lead = f"Give agestd.{function} one of:"
-    return explain(error, lambda name, value: f"{name}={value!r}", lead, ", ")
+    return explain(error, _as_keyword, lead, ", ")
+
+
+def _as_keyword(name: str, value: object) -> str:
+    return f"{name}={value!r}"
+
+
+def explain_columns(error: InputError, spell: Callable[[str, Any], str]) -> str:
+    """The lines to print under an error that has the reader's guesses; empty if it has none."""
+    return f"\n{_list_columns(error.columns, spell)}" if error.columns else ""
+
+
+def _list_columns(columns: Sequence[ColumnGuess], spell: Callable[[str, Any], str]) -> str:
+    lines = ["The columns were taken as follows."]
+    for letter, name, values, role in columns[:_MOST_COLUMNS]:
+        cells = ", ".join(" ".join(value.split())[:20] for value in values) or "empty"
+        lines.append(f"  {letter or '':2} {quoted(' '.join(name.split()))} ({cells}): {role}")
+    if len(columns) > _MOST_COLUMNS:
+        lines.append(f"  and {len(columns) - _MOST_COLUMNS:,} more")
+    doubtful = next((column for column in columns if column.role == "ignore"), columns[0])
+    example = spell("columns", {doubtful.letter or doubtful.name: "group"})
+    lines.append(
+        f"To change a role, give the column's name or letter, as in {example}. The usual roles are "
+        "age, events, population, rate, group and ignore."
+    )
+    return "\n".join(lines)
 
 
 class Remedy(NamedTuple):

@@ -11,7 +11,7 @@ import click
 from agestd.cli import serve
 from agestd.cli.help import Command
 from agestd.cli.quoting import flag_for
-from agestd.errors import InputError, explain
+from agestd.errors import InputError, explain, explain_columns
 
 
 class _Entry(NamedTuple):
@@ -76,7 +76,8 @@ class _Commands(click.Group, Command):
         try:
             return super().invoke(ctx)
         except InputError as error:
-            raise click.ClickException(explain(error, flag_for, "Add one of:")) from None
+            message = explain(error, flag_for, "Add one of:") + explain_columns(error, flag_for)
+            raise click.ClickException(message) from None
 
 
 @click.group(

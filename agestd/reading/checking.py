@@ -5,8 +5,6 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, cast
 
-import numpy as np
-
 from agestd.errors import Caution, InputError, Topic, not_among, quoted
 from agestd.model.arguments import label_from, number_from
 from agestd.model.limits import MAX_BYTES, check_megabytes
@@ -14,6 +12,8 @@ from agestd.model.table import Table, match_name
 from agestd.model.words import is_part_of_year
 from agestd.reading.agencies.dictionaries import with_dictionaries_applied
 from agestd.reading.combining.files import Reading
+from agestd.reading.comparing.choice import choose_reading
+from agestd.reading.comparing.scoring import is_plausible
 from agestd.reading.context import (
     DATES,
     EVIDENCE,
@@ -21,7 +21,6 @@ from agestd.reading.context import (
     MEASURES,
     OTHER_YEARS,
     OVERLAPS,
-    Context,
     Corrections,
 )
 from agestd.reading.detecting.age_codes import AGE_NUMBERS
@@ -57,8 +56,6 @@ _PLANNED = {
     "count_where",
 }
 _DESCRIPTIONS = {"about", "evidence", "estimates"}  # which change nothing of how cells are read
-_VERY_OLD = 85
-_MOST_PER_PERSON = 5  # events
 
 
 def load_recipe(source: str | os.PathLike[str] | bytes | Mapping[str, Any] | None) -> Recipe | None:
@@ -105,27 +102,15 @@ def read_files(files: Sequence[File], population: Sequence[File], reading: Readi
             return with_answers(table, asked)
     size = sum(len(file.content) for file in everything if isinstance(file.content, bytes))
     check_megabytes(size, MAX_BYTES)
-    table = _read_settling_decimals(files, population, reading)
+    table = choose_reading(files, population, reading)
     if not reading.secondary:
-        _refuse_unused(asked, reading)
+        used = {name: value for name, value in reading.corrections.items() if name in asked}
+        _refuse_unused(cast(Corrections, used), reading)
     names = [file.name for file in everything]
     notes = (receipt(table, reading.plans, names), *table.notes, *_cautions(table, reading))
     clues = [piece.clues for piece in reading.pieces if piece.clues]
     table = with_proposals(replace(table, notes=notes), clues, everything)
     return with_answers(table, reading.corrections)
-
-
-def _read_settling_decimals(
-    files: Sequence[File], population: Sequence[File], reading: Reading
-) -> Table:
-    """Read the files, and read them a second way if a number like 1.234 is ambiguous."""
-    table = reading.table(files, population)
-    for piece in reading.pieces:
-        example = piece.context.ambiguous_number
-        if example is not None:
-            as_decimals = reading.with_decimal_marks(".,").table(files, population)
-            return _choose_decimals(table, as_decimals, example, piece.context)
-    return table
 
 
 def _cautions(table: Table, reading: Reading) -> list[Caution]:
@@ -134,7 +119,7 @@ def _cautions(table: Table, reading: Reading) -> list[Caution]:
         part = quoted(max(table.seasons, key=is_part_of_year))
         text = f"A rate for one {part} covers only that part of a year."
         cautions.append(Caution(f"{text} Add them up for a yearly rate.", topic=Topic.PART_OF_YEAR))
-    if not _plausible(table):
+    if not is_plausible(table):
         cautions.append(Caution(_describe_implausible(table, reading)))
     period = reading.corrections.get("about", {}).get("period")
     if period and reading.recipe and period == _period_in(reading.recipe):
@@ -213,22 +198,6 @@ def _refuse_unused(asked: Corrections, reading: Reading) -> None:
         )
 
 
-def _plausible(table: Table) -> bool:
-    """False if some age band has more events than its people could have had."""
-    if table.rates is not None:
-        return not (table.rates > _MOST_PER_PERSON).any()
-    if not table.holds >= {"events", "population"}:
-        return True
-    events, people = table.cells.events, table.cells.population
-    more_events = events > people
-    if not more_events.any():
-        return True
-    # Among the very old, a year's deaths can outnumber those alive at mid-year.
-    young = np.array([band.start < _VERY_OLD or band.is_named for band in table.bands])
-    far_more = (events > _MOST_PER_PERSON * people) & (events > 100)
-    return not (more_events & (people > 0) & (young | far_more)).any()
-
-
 def _describe_implausible(table: Table, reading: Reading) -> str:
     def with_heading(noun: str, role: str) -> str:
         uses = [use for plan in reading.plans for use in plan.using(role)]
@@ -242,25 +211,3 @@ def _describe_implausible(table: Table, reading: Reading) -> str:
         f"Some age bands have more events than people. Check the units: the {population} may be "
         f"in thousands or percent, the {events} may be rates, or the two may be swapped."
     )
-
-
-def _choose_decimals(
-    as_thousands: Table, as_decimals: Table, example: str, context: Context
-) -> Table:
-    """Choose between the readings of numbers like 1.234, or ask when both make sense."""
-    mark = "." if "." in example else ","
-    decimals_plausible = _plausible(as_decimals)
-    if decimals_plausible != _plausible(as_thousands):
-        is_decimal, reason = decimals_plausible, "otherwise there would be more events than people"
-    elif context.comma_separated:
-        is_decimal, reason = mark == ".", "as usual in a comma-separated file"
-    else:
-        raise context.question(
-            f"is {quoted(example)} a number in the thousands, or one with three decimals?",
-            "decimal",
-            {"In the thousands": "," if mark == "." else ".", "Three decimals": mark},
-        )
-    table = as_decimals if is_decimal else as_thousands
-    read_as = "decimals" if is_decimal else "thousands"
-    note = f"Numbers like {quoted(example)} were read as {read_as}: {reason}."
-    return replace(table, notes=(*table.notes, note))

@@ -122,6 +122,7 @@ class Context:
     decimal_marks: str = ""  # the marks taken as decimal in a number like 1.234, on trial
     ambiguous_number: str | None = None  # the first such number that the file does not explain
     comma_separated: bool = False
+    other_separators: tuple[str, ...] = ()  # by which its text could have been split instead
 
     def note(self, text: str) -> None:
         """Tell the user something, once."""

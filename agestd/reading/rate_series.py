@@ -1,13 +1,16 @@
 """Read rates that are already adjusted, with or without standard errors, for fitting a trend."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from agestd.errors import Caution, InputError, NoAges, Receipt, listing, quoted, together
+from agestd.errors import Caution, InputError, NoAges, Receipt, listing, parts_of, quoted, together
 from agestd.model.ages import Band
 from agestd.model.arrays import Floats
 from agestd.model.cells import Cells
@@ -17,8 +20,9 @@ from agestd.reading.agencies.dictionaries import with_dictionaries_applied
 from agestd.reading.building.values import NumericColumn, decimal_marks, read_values
 from agestd.reading.checking import read_files
 from agestd.reading.combining.files import Reading
+from agestd.reading.combining.stacking import stack_files
 from agestd.reading.context import Context
-from agestd.reading.detecting.fields import Field, complete_labels, fields_of
+from agestd.reading.detecting.fields import Field, complete_labels, fields_of, unique_name
 from agestd.reading.detecting.locating import Region, locate
 from agestd.reading.files.sources import File, open_sheets
 from agestd.reading.labels.cutting import tidy_label
@@ -52,26 +56,52 @@ def read_table_or_rates(
     time: str | None,
     wanted: str | None,
 ) -> Table:
-    """Read a table by age as usual, or else ready-made rates from a lone file without ages.
+    """Read a table by age as usual, or else ready-made rates from files without ages.
 
     `time` and `wanted` name the columns of times and of rates, if the user has chosen them.
     """
     files = with_dictionaries_applied(files)
-    if len(files) != 1 or population or is_project(files[0]):
+    if population or any(map(is_project, files)):
         return read_files(files, population, reading)
     try:
         table = read_files(files, population, reading)
     except InputError as error:
-        read = _read_rates if isinstance(error, NoAges) else _rates_with_limits
-        rates = read(files[0], time, wanted)
+        has_no_ages = all(isinstance(part, NoAges) for part in parts_of(error))
+        read = _read_rates if has_no_ages else _rates_with_limits
+        rates = _rates_of_all(files, partial(read, time=time, wanted=wanted), reading)
         if rates is None:
             raise
-        return with_answers(rates, reading.corrections)
-    if table.holds == {"rate"}:
-        rates = _rates_with_limits(files[0], time, wanted)
-        if rates is not None:
-            return with_answers(rates, reading.corrections)
-    return table
+        return rates
+    if table.holds != {"rate"}:
+        return table
+    rates = _rates_of_all(files, partial(_rates_with_limits, time=time, wanted=wanted), reading)
+    return table if rates is None else rates
+
+
+def _rates_of_all(
+    files: Sequence[File], read: Callable[[File], Table | None], reading: Reading
+) -> Table | None:
+    """The ready-made rates of all the files as one table, or None unless each has some."""
+    tables: dict[str, Table] = {}
+    for file in files:
+        rates = read(file)
+        if rates is None:
+            return None
+        tables[unique_name(Path(file.name).stem or "table", tables)] = rates
+    if not tables:
+        return None
+    context = Context("", reading.corrections)
+    table = stack_files(tables, context)
+    if len(tables) > 1:
+        context.caution(
+            "The rates come from several files. They make one trend only if all are per the same "
+            "number of people and use the same standard population."
+        )
+        own_notes = (note for each in tables.values() for note in each.notes)
+        subject = replace(table.subject, period=None)  # it is the first file's alone
+        notes = tuple(dict.fromkeys([*own_notes, *context.notes]))
+        table = replace(table, notes=notes, subject=subject)
+    return with_answers(table, reading.corrections)
 
 
 def _rates_with_limits(file: File, time: str | None, wanted: str | None) -> Table | None:

@@ -35,7 +35,7 @@ def with_implied_population(records: Records, all_ages: Mask, context: Context) 
         "The file has no population, so it was worked out as the events divided by their rate. "
         "It shares the rates' rounding."
     )
-    if unknown := np.count_nonzero(np.isnan(population) & ~all_ages):
+    if unknown := int(np.sum(np.isnan(population) & ~all_ages)):
         context.caution(
             f"The population is unknown in {counted(unknown, 'row')} whose count or rate is zero "
             "or missing. Add a file of population to fill them in."

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from agestd.errors import counted
+from agestd.errors import RepeatedRows, counted, listing, quoted
 from agestd.model.ages import Band
 from agestd.model.arrays import Floats, Ints, Mask
 from agestd.model.cells import ABSENT, NO_EVENTS, NO_POPULATION, SUPPRESSED, Cells
@@ -129,7 +129,11 @@ def _report_duplicates(
         )
         if place == shown[-1] and len(duplicates) > len(shown):
             text += f" So are {len(duplicates) - len(shown):,} more."
-        context.report(text, *grid.records.rows[grid.places == place][:2].tolist())
+        if place == shown[-1]:
+            names = listing(["age", *map(quoted, keys.columns)], 8)
+            text += f" The rows were told apart only by {names}."
+        rows = grid.records.rows[grid.places == place][:2].tolist()
+        context.problems.append(RepeatedRows(context.locate(text, *rows)))
 
 
 def _describe_suppressed(bounds: Floats) -> str:

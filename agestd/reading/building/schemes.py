@@ -22,6 +22,14 @@ class SecondScheme(NamedTuple):
     extra: Mask  # those that are no sum of others, and must be left out unchecked
 
 
+class _Slip(NamedTuple):
+    """An age label that may have been mistyped, such as 55-69 beside 60-64 and 65-69."""
+
+    label: str
+    meant: str
+    is_certain: bool  # its numbers are smaller than those of the bands that it would include
+
+
 class _Tiling(NamedTuple):
     """Bands that do not overlap. Of two tilings, the better one compares as greater."""
 
@@ -122,22 +130,49 @@ def _report(
     nested = all(_starts_a_tile(bands[index], tiles) for index in np.unique(band[scheme.extra]))
     in_most_series = len(np.unique(series[scheme.extra])) > max(2, 0.5 * series.max())
     text = f"Left out ages {listing(map(quoted, labels))}, which the other bands already cover."
+    slip = _find_slip(records, band, bands, scheme.extra)
     if rest_adds_up:
         context.note(text)
-    elif nested or in_most_series:
+    elif nested or (in_most_series and not (slip and slip.is_certain)):
         context.caution(text)
     else:
         first = int(scheme.extra.argmax())
         same_series = np.flatnonzero((series == series[first]) & kept)
         other = next(row for row in same_series if bands[band[row]].overlaps(bands[band[first]]))
+        choices = {}
+        if slip:
+            choices[f"{slip.label} is a slip for {slip.meant}"] = {slip.label: slip.meant}
+        if not (slip and slip.is_certain):
+            choices[f"Leave out {listing(labels)}"] = dict.fromkeys(labels, "ignore")
         context.ask(
             f"the age bands {bands[band[first]]} and {bands[band[other]]} overlap. Correct one "
             "so that each age is counted once, or leave the extra ones out.",
             "age_labels",
-            {f"Leave out {listing(labels)}": dict.fromkeys(labels, "ignore")},
+            choices,
             int(records.rows[first]),
             int(records.rows[other]),
         )
+
+
+def _find_slip(records: Records, band: Ints, bands: Sequence[Band], extra: Mask) -> _Slip | None:
+    """The band that covers the extra ones, if cutting it short would make all the bands fit."""
+    inner_indexes = np.unique(band[extra])
+    inner = merge_overlaps((bands[index] for index in inner_indexes), touching=True)
+    outer = [each for each in bands if each.holds(inner[0])]
+    outer = [each for each in outer if bands.index(each) not in inner_indexes]
+    if len(inner) != 1 or len(outer) != 1 or _overlap([bands[index] for index in inner_indexes]):
+        return None
+    wide, covered = outer[0], inner[0]
+    if wide.end == covered.end and wide.start < covered.start:
+        meant = Band(wide.start, covered.start)
+    elif wide.start == covered.start and covered.end < wide.end:
+        meant = Band(covered.end, wide.end)
+    else:
+        return None
+    rows = band == bands.index(wide)
+    sizes = records.values.get("population", records.values.get("events"))
+    too_small = sizes is not None and np.nansum(sizes[rows]) < np.nansum(sizes[extra])
+    return _Slip(records.age[rows].levels[0], str(meant).replace("–", "-"), bool(too_small))
 
 
 def _starts_a_tile(band: Band, tiles: Sequence[Band]) -> bool:

@@ -2,9 +2,10 @@
 
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, field, replace
-from functools import partial
+from functools import cache, partial
 from itertools import chain
 from pathlib import Path
+from typing import NamedTuple
 
 from agestd.errors import InputError, Question, listing, prefixed, quoted, together
 from agestd.model.table import Table, match_name
@@ -26,6 +27,13 @@ from agestd.reading.recipe import Plan, Recipe
 _MOST_SHEETS = 200
 
 
+class _Opened(NamedTuple):
+    """A file's sheets, and the context that has the notes from opening them."""
+
+    tabs: Tabs
+    context: Context
+
+
 @dataclass
 class Reading:
     """One attempt at reading a set of files. What it understood is kept even if it fails."""
@@ -39,6 +47,10 @@ class Reading:
     pieces: list[Piece] = field(default_factory=list)  # in use, each plan with its file and sheet
     known_elsewhere: Collection[str] = ()  # names in the command's other files
     on_open: Callable[[int, str, Sheet], None] | None = None  # given a file's number and a sheet
+    most_cells: int | None = None  # of each sheet to read, for a trial on its first rows
+    is_a_sample: bool = False  # some sheet had more
+    cells_read: int = 0
+    opened: dict[tuple[object, ...], _Opened] = field(default_factory=dict)  # shared by attempts
     joint: Context = field(init=False)  # for the notes and errors that concern no single table
     _sheet_notes: dict[int, list[str]] = field(default_factory=dict)  # notes on each file's sheets
     _files: Sequence[File] = ()
@@ -78,11 +90,29 @@ class Reading:
         self._files = [file]
         return self._read_file(1, "standard")[0]
 
-    def with_decimal_marks(self, marks: str) -> "Reading":
-        """A second attempt, which takes these marks as decimal in a number like 1.234."""
+    @property
+    def tables_found(self) -> int:
+        """The number of tables in the files, whether used or not."""
+        return len(self._all_pieces)
+
+    def afresh(self, corrections: Corrections) -> "Reading":
+        """Another attempt at the same files, which need not be opened again."""
         return replace(
-            self, decimal_marks=marks, understood=Understood(), pieces=[], _all_pieces=[]
+            self,
+            corrections=corrections,
+            understood=Understood(),
+            pieces=[],
+            is_a_sample=False,
+            cells_read=0,
+            _sheet_notes={},
+            _all_pieces=[],
         )
+
+    def become(self, other: "Reading") -> None:
+        """Take over another attempt. Whoever holds this one's `understood` sees the change."""
+        understood = self.understood
+        vars(understood).update(vars(other.understood))
+        vars(self).update(vars(other), understood=understood, on_open=self.on_open)
 
     def _check_recipe_fits(self) -> None:
         if self.recipe is None:
@@ -165,13 +195,13 @@ class Reading:
             secondary=self.secondary,
             decimal_marks=self.decimal_marks,
             comma_separated=like is not None and like.comma_separated,
+            other_separators=like.other_separators if like else (),
         )
 
     def _read_file(self, number: int, assume: str | None) -> list[Holding]:
         """Read the file with this number, taking any unnamed counts to be what `assume` says."""
         file = self._files[number - 1]
-        opening = self._context(file.name, assume)
-        tabs = with_continued_sheets_joined(open_sheets(file.content, opening))
+        tabs, opening = self._open(number, assume)
         if len(tabs) > 1:
             self.understood.sheets = list(tabs)
         plans = [plan for plan in self.recipe.tables if plan.file == number] if self.recipe else []
@@ -193,6 +223,28 @@ class Reading:
         stem = Path(file.name).stem or "table"
         return [choosing.holding_of(stem, group, self.joint) for group in groups]
 
+    def _open(self, number: int, assume: str | None) -> _Opened:
+        """Open a file, unless an earlier attempt did so in the same way."""
+        options = [self.corrections.get(option) for option in ("separator", "encoding")]
+        key = (number, assume, *options)
+        if key not in self.opened:
+            file = self._files[number - 1]
+            context = self._context(file.name, assume)
+            tabs = with_continued_sheets_joined(open_sheets(file.content, context))
+            kept = {name: tab._replace(open=cache(tab.open)) for name, tab in tabs.items()}
+            self.opened[key] = _Opened(kept, context)
+        return self.opened[key]
+
+    def _sample_of(self, sheet: Sheet) -> Sheet:
+        """The sheet, or its first rows if this is a trial and it is large."""
+        width = max(1, len(sheet.columns))
+        if self.most_cells is not None and len(sheet) * width > self.most_cells:
+            rows = slice(self.most_cells // width)
+            sheet = replace(sheet, columns=[column[rows] for column in sheet.columns])
+            self.is_a_sample = True
+        self.cells_read += len(sheet) * width
+        return sheet
+
     def _read_sheets(
         self,
         number: int,
@@ -212,6 +264,7 @@ class Reading:
                 sheet = outside.with_names(tabs[name].open(), name, file_name, remarks)
                 if self.on_open:
                     self.on_open(number, name, sheet)
+                sheet = self._sample_of(sheet)
                 if plans:
                     own_plans = [plan for plan in plans if plan.sheet == name] or plans
                     found = pieces_by_recipe(sheet, own_plans, new_context)
@@ -223,7 +276,8 @@ class Reading:
             except InputError as error:
                 found = [Piece(replace(new_context(), problems=[error]))]
             for piece in found:
-                pieces.append(replace(piece, sheet=name).with_plan_at(file=number, sheet=name))
+                placed = replace(piece, file=number, sheet=name)
+                pieces.append(placed.with_plan_at(file=number, sheet=name))
         return pieces
 
     def _forget_file(self, number: int) -> None:

@@ -1,5 +1,6 @@
 """Match the groups of a table of events with those of a table of population."""
 
+import re
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from difflib import SequenceMatcher
@@ -50,6 +51,10 @@ def _paired_columns(events: Table, population: Table, context: Context) -> _Pair
     for ours, theirs in pair_columns(events.keys, population.keys).items():
         left, right, _ = canonical_levels(events.keys[ours], population.keys[theirs])
         one_label_each = len(set(left)) == len(set(right)) == 1
+        # The reader calls any unnamed column "group", so that name alone shows nothing.
+        unrelated = not set(left) & set(right) and len(set(left)) != len(set(right))
+        if unrelated and re.fullmatch(r"group( \(\d+\))?", ours):
+            continue
         if one_label_each and left[0] != right[0] and events.kinds[ours] != "sex":
             context.caution(
                 f"The events are for {quoted(events.keys[ours][0])} and the population for "
@@ -143,12 +148,17 @@ def _narrow_population(population: Table, paired: Sequence[str], context: Contex
         population.column(name): value
         for name, value in context.corrections.get("population_where", {}).items()
     }
+    open_columns = [
+        name
+        for name, levels in population.levels.items()
+        if name not in (*paired, *chosen) and len(levels) > 1 and population.kinds[name] != "sex"
+    ]
     for name in population.group_columns:
         levels, value = population.levels[name], chosen.get(name)
         if name in paired or len(levels) == 1:
             continue
-        if value is None and population.kinds[name] != "sex":
-            choices = {"All of them added up": {name: _ADDED_UP}}
+        if name in open_columns:
+            choices = {"All of them added up": dict.fromkeys(open_columns, _ADDED_UP)}
             choices |= {level: {name: level} for level in levels}
             raise Question(
                 f"The population is split by {quoted(name)} but the events are not. Which "

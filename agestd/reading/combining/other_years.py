@@ -73,7 +73,7 @@ def _extended(population: Table, column: str, lacking: list[int], interpolate: b
     years = population.keys[column].map(_years(population, column)).to_numpy(int)
     others = [name for name in population.group_columns if name != column]
     groups, first = group_rows(population.keys, others)
-    own = np.arange(len(years))
+    own: Ints = np.arange(len(years))
     before, after, weights, labels = [own], [own], [np.zeros(len(own))], [population.keys[column]]
     for year in lacking:
         earlier = _closest(groups, len(first), year - years)

@@ -19,6 +19,7 @@ from agestd.reading.combining.joining import counts_from_rates, join, with_side_
 from agestd.reading.context import Context
 from agestd.reading.detecting import pointing, refitting
 from agestd.reading.detecting.block import Block
+from agestd.reading.detecting.fields import Field, fields_of
 from agestd.reading.detecting.locating import locate
 from agestd.reading.detecting.plan import plan_of
 from agestd.reading.detecting.pointing import Mark
@@ -43,6 +44,9 @@ class Piece:
     sheet: str = ""
     where: str | None = None  # its place in words, if the sheet has other tables
     clues: Clues | None = None  # to what it is about
+    file: int = 1
+    block: Block | None = None  # its cells, unless a recipe found them
+    fields: Sequence[Field] = ()  # and its columns, with the roles that they had when reading ended
 
     @property
     def table(self) -> Table | None:
@@ -91,7 +95,9 @@ def pieces_of(sheet: Sheet, marks: Sequence[Mark], new_context: NewContext) -> l
         if block is None:
             pieces.append(Piece(context))
             continue
-        piece = _read(partial(plan_of, block, context), sheet, context)
+        fields = fields_of(block, context)
+        piece = _read(partial(plan_of, block, fields, context), sheet, context)
+        piece = replace(piece, block=block, fields=fields)
         if piece.plan and block.pointed:
             place = refitting.place_of(piece.plan, sheet)
         piece = piece.with_plan_at(place=place)

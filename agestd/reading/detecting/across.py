@@ -10,7 +10,7 @@ from agestd.model.seasons import parts_in_a_year
 from agestd.model.words import kind_of, years_in
 from agestd.reading.context import Context
 from agestd.reading.detecting.fields import Field, unique_name
-from agestd.reading.labels.ages import is_band_label, read_label, split_off_age
+from agestd.reading.labels.ages import Label, is_band_label, read_label, split_off_age
 from agestd.reading.labels.headings import names_a_label
 from agestd.reading.recipe import AGE
 
@@ -37,6 +37,9 @@ def ages_across(fields: Sequence[Field]) -> list[Field]:
             for field in fields
             if level < len(field.path) and (found := split_off_age(field.facets[level]))
         }
+        bands = {field: age for field, age in ages.items() if read_label(age) != Label("other")}
+        if len(bands) == 1:  # "Age-adjusted rate" does not make a run of ages with one other
+            ages = bands
         if _are_ages(list(ages.values())):
             # A heading that cannot be read is still an age if it stands among them or has digits.
             first, last = (fields.index(found) for found in (next(iter(ages)), [*ages][-1]))
@@ -133,6 +136,8 @@ def label_columns(
     }
     _match_unnamed(by_measure, layouts)
     _use_shorter_labels(list(layouts.values()))
+    if not want_age:
+        _pair_in_order(by_measure, layouts, taken)
     dimensions = [item for layout in layouts.values() for item in layout.dimensions.items()]
     for role, found in by_measure.items():
         layout = layouts[role]
@@ -161,6 +166,44 @@ def _match_unnamed(
         for role, (place,) in bare.items():
             for labels in layouts[role].dimensions.values():
                 labels[place] = "Study"
+
+
+def _pair_in_order(
+    by_measure: Mapping[str, Sequence[Field]], layouts: dict[str, Across], taken: Collection[str]
+) -> None:
+    """Pair columns of events and population whose labels do not match, as d1 and n1 do not.
+
+    Each pair must share a part of its headings that no other pair has, or be the user's choice.
+    """
+    events, people = by_measure.get("events", ()), by_measure.get("population", ())
+    if not 1 < len(events) == len(people):
+        return
+    ours, theirs = set(layouts["events"].keys()), set(layouts["population"].keys())
+    if len(ours) == len(events) and ours & theirs:
+        return
+    pairs = list(zip(events, people, strict=True))
+    labels = [_shared_part(count.heading, size.heading) for count, size in pairs]
+    if not all(labels) or len(set(labels)) < len(labels):
+        if not all(field.forced for field in (*events, *people)):
+            return
+        labels = [f"{count.name} / {size.name}" for count, size in pairs]
+    for role in ("events", "population"):
+        layouts[role] = Across({unique_name("group", taken): labels}, len(labels))
+
+
+def _shared_part(one: str, other: str) -> str:
+    """How two headings both start, or else how both end."""
+    start = _common_start(one, other)
+    end = _common_start(one[::-1], other[::-1])[::-1]
+    part = start if len(start) >= len(end) else end
+    is_in_a_word = re.search(r"[A-Za-z]", part) and not re.search(r"[\W_\d]", part)
+    return "" if is_in_a_word else part.strip(" _.,-")
+
+
+def _common_start(one: str, other: str) -> str:
+    while not other.startswith(one):
+        one = one[:-1]
+    return one
 
 
 def _use_shorter_labels(layouts: Sequence[Across]) -> None:

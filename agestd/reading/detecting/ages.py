@@ -218,7 +218,7 @@ def _written_bands(known: Mapping[str, Label], context: Context) -> dict[str, Ba
     for text, label in known.items():
         if label.form in ("exact", "from"):
             # In a run such as 35-, 45-, 55-, each band ends where the next starts.
-            later = [start for start in starts if start > label.first and text[-1] in "-–"]
+            later = [start for start in starts if start > label.first and text[-1] in "-–~～"]
             end = label.last if label.form == "exact" else min(later, default=OPEN)
             bands[text] = Band(label.first, end)
     closed = sorted((text for text in bands if not bands[text].is_open), key=bands.__getitem__)

@@ -111,7 +111,7 @@ def account_for_columns(fields: Sequence[Field], context: Context) -> None:
     nameless = [field for field in unused if not any(field.own) and not _is_a_code(field, fields)]
     if nameless:
         names = listing(quoted(field.name) for field in nameless)
-        context.note(f"Did not use the numbers in {names}, which have no heading.")
+        context.note(f"Did not use the numbers with no heading in {names}.")
     if groups := _unused_groups(unused):
         context.caution(
             f"Did not use {listing(quoted(field.name) for field in groups)}. If they are the "
@@ -124,7 +124,12 @@ def _is_a_code(field: Field, fields: Sequence[Field]) -> bool:
     if (np.diff(_numbers(field)) == 1).all():
         return True
     labels = having(fields, *LABEL_ROLES, *AGE_ROLES)
-    repeated = [label for label in labels if len(label.column.used) < len(label.column)]
+    # A label that never repeats goes with any column, so it counts only right beside this one.
+    repeated = [
+        label
+        for label in labels
+        if len(label.column.used) < len(label.column) or label.index == field.index + 1
+    ]
     return any(distinct([label, field]) == len(label.column.used) for label in repeated)
 
 

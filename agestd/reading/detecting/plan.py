@@ -13,7 +13,7 @@ from agestd.reading.detecting import ledger, line_lists
 from agestd.reading.detecting.across import label_columns, read_across
 from agestd.reading.detecting.ages import Clues, read_ages
 from agestd.reading.detecting.block import Block
-from agestd.reading.detecting.fields import Field, fields_of, having, unique_name
+from agestd.reading.detecting.fields import Field, having, unique_name
 from agestd.reading.detecting.quantities import quantities_of
 from agestd.reading.detecting.roles import VALUE_ROLES, assign_roles
 from agestd.reading.detecting.spans import spans_of
@@ -30,8 +30,7 @@ from agestd.reading.recipe import AGE, Plan, Use
 _AGE_UNITS = {MONTH: "months", WEEK: "weeks", DAY: "days", HOUR: "hours"}
 
 
-def plan_of(block: Block, context: Context) -> Plan:
-    fields = fields_of(block, context)
+def plan_of(block: Block, fields: Sequence[Field], context: Context) -> Plan:
     assign_roles(fields, block, context)
     around = Surroundings.of(block, fields)
     labels = _labels(fields)
@@ -298,6 +297,12 @@ class _Clues(Clues):
 
 
 def _no_ages(fields: Sequence[Field], context: Context) -> Exception:
+    damaged = [text for field in fields for text in field.sample if "\ufffd" in text]
+    if any(re.search(r"\d", text) for text in damaged):
+        return context.error(
+            f"no ages were found, and some characters are damaged, as in {quoted(damaged[0])}. "
+            "The file was once saved in the wrong encoding. Download it again, or retype them."
+        )
     return NoAges(
         context.locate(
             f"there are no ages among the columns {listing((quoted(f.name) for f in fields), 8)}. "

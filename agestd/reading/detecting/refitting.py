@@ -10,6 +10,7 @@ from agestd.errors import InputError, listing, quoted
 from agestd.model.seasons import month_named
 from agestd.reading.context import Context
 from agestd.reading.detecting.block import Block
+from agestd.reading.detecting.fields import fields_of
 from agestd.reading.detecting.plan import plan_of, row_text
 from agestd.reading.detecting.pointing import cut_block
 from agestd.reading.files.grid import Sheet, column_letters
@@ -53,7 +54,7 @@ def refit(plan: Plan, sheet: Sheet, blocks: Sequence[Block | None], context: Con
             )
         block = replace(block, rows=np.setdiff1d(block.rows, left_out), left_out=left_out)
     block = replace(block, pins=_pins(plan, block, context), recipe=plan)
-    fitted = plan_of(block, context)
+    fitted = plan_of(block, fields_of(block, context), context)
     then, now = ({_timeless([text]): text for text in p.statements} for p in (plan, fitted))
     for text in now.keys() - then.keys():
         raise misfit(context, f"the file now says {quoted(now[text])}")

@@ -103,7 +103,8 @@ def _find_ages(fields: Sequence[Field], context: Context) -> None:
         edges = {f.named_role: f for f in free if f.named_role in ("age_from", "age_to")}
         bare = {edge: f for f in free if (edge := bare_edge(f.heading))}
         named = [f for f in free if f.named_role == "age" and not _describes_ages(f)]
-        if len(across := ages_across(free)) > 1:
+        across = ages_across(free)
+        if len(across) > 1:
             for field in [f for f in named if f in across]:  # "CasesAgeUnder5"
                 field.named_role = None
                 named.remove(field)
@@ -192,7 +193,10 @@ def _may_be_periods(field: Field) -> bool:
 def _by_name(fields: Sequence[Field]) -> None:
     free = having(fields, None)
     short = {f: _SHORT_NAMES[plain(f.name)] for f in free if plain(f.name) in _SHORT_NAMES}
-    if {"events", "population"} <= set(short.values()) and len(fields) <= len(short) + 3:
+    has_no_rivals = len(fields) <= len(short) + 3 or not any(
+        f.named_role in MEASURES for f in fields
+    )
+    if {"events", "population"} <= set(short.values()) and has_no_rivals:
         for field, meant in short.items():
             field.role = meant if meant != "age" or not having(fields, *AGE_ROLES) else None
     if {"n", "N"} <= {field.name for field in free} and not {f.named_role for f in fields} & {

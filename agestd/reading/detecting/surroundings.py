@@ -7,13 +7,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from agestd.errors import Answer, listing, quoted
-from agestd.model.words import column_kind, is_total, kind_of, plain, sexes_of, years_in
+from agestd.model.words import column_kind, is_total, plain, sexes_of, years_in
 from agestd.reading.context import HOLDS, Context
 from agestd.reading.detecting.block import Block
 from agestd.reading.detecting.fields import Field, having
 from agestd.reading.detecting.row_kinds import names_the_unit
-from agestd.reading.detecting.unnamed import always_smaller, names_a_code
 from agestd.reading.labels.headings import measure_in, measures_in, names_a_label, role_of
 from agestd.reading.labels.statements import Statement, statements_in
 
@@ -125,7 +123,7 @@ class Surroundings:
         place = re.fullmatch(r"(.*) \(sheet (.*)\)(.*)", context.name)
         said = said or (place and measure_in(place[2])) or measure_in(context.name)
         if said not in (*HOLDS, "standard", "ignore"):
-            raise _what_is_counted(unnamed, fields, context)
+            raise _what_is_counted(context)
         shares = _rates_among(unnamed) if said in ("events", "population") else []
         for field in unnamed:
             field.role = context.understood.roles[field.name] = (
@@ -145,45 +143,12 @@ def _rates_among(fields: Sequence[Field]) -> list[Field]:
     return small if ages[0] == ages[1] and len(ages[0]) == len(small) else []
 
 
-def _what_is_counted(
-    unnamed: Sequence[Field], fields: Sequence[Field], context: Context
-) -> Exception:
-    choices: dict[str, object] = {text: value for value, text in HOLDS.items() if value != "cases"}
-    numbers = [
-        f
-        for f in fields
-        if f in unnamed
-        or (
-            f.role == "ignore"
-            and f.numeric
-            and not f.named_role
-            and not f.forced
-            and not names_a_code(f)
-        )
-    ]
-    pairs = (
-        [(a, b) for a in numbers for b in numbers if always_smaller(a, b)]
-        if len(numbers) < 5
-        else []
-    )
-    if not pairs or kind_of("", [f.heading for f in numbers]):
-        text = (
-            "the file holds only one kind of count and does not say which. Add the file that goes "
-            "with it, or say whether these are events or population."
-        )
-        return context.question(text, "holds", choices)
-    both = {
-        f"{a.name} is the events and {b.name} the population": Answer(
-            columns={a.name: "events", b.name: "population"}
-        )
-        for a, b in pairs
-    }
-    text = (
-        f"the headings {listing(quoted(f.name) for f in numbers)} do not say what is counted. What "
-        "are they?"
-    )
+def _what_is_counted(context: Context) -> Exception:
     return context.question(
-        text, "holds", both | {f"Only {label.lower()}": value for label, value in choices.items()}
+        "the file holds only one kind of count and does not say which. Add the file that goes "
+        "with it, or say whether these are events or population.",
+        "holds",
+        {text: value for value, text in HOLDS.items() if value != "cases"},
     )
 
 

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from agestd.errors import Answer, listing, quoted
-from agestd.model.words import plain
+from agestd.model.words import column_kind, plain
 from agestd.reading.context import AGE_ROLES, LABEL_ROLES, Context
 from agestd.reading.detecting.across import ages_across
 from agestd.reading.detecting.fields import Field, distinct, having
@@ -38,7 +38,9 @@ def _keys(fields: Sequence[Field]) -> list[Field]:
 
 def _promote_needed_keys(fields: Sequence[Field], leave_one: bool = False) -> None:
     """A column of numbers is a group, such as a district code, if rows repeat without it."""
-    candidates = sorted(having(fields, None), key=lambda field: len(field.column.used))
+    candidates = sorted(
+        having(fields, None), key=lambda field: (not _names_causes(field), len(field.column.used))
+    )
     rows = len(fields[0].column)
     told_apart = distinct(_keys(fields)) if candidates else rows
     for field in candidates:
@@ -48,11 +50,17 @@ def _promote_needed_keys(fields: Sequence[Field], leave_one: bool = False) -> No
             continue
         whole = field.column.distinct.numbers.value[field.column.used] % 1 == 0
         few = len(field.column.used) <= rows / 2 or not having(fields, *AGE_ROLES)
+        few = few or _names_causes(field)
         if told_apart < rows and few and (whole.all() or len(whole) < 30):
             with_field = distinct([*_keys(fields), field])
             # A real key at least doubles the rows told apart; a stray count merely adds some.
             if with_field >= 1.5 * told_apart:
                 field.role, told_apart = "group", with_field
+
+
+def _names_causes(field: Field) -> bool:
+    """True of a heading such as "ICD_9", whose codes may be nearly as many as the rows."""
+    return names_a_code(field) and column_kind(field.heading) == "cause"
 
 
 def _is_code(field: Field, fields: Sequence[Field]) -> bool:
@@ -75,12 +83,13 @@ def _values_among(fields: Sequence[Field]) -> list[Field]:
 
 
 def names_a_code(field: Field) -> bool:
-    return re.search(r"\b(codes?|codigo|kode?|id)\b", plain(field.heading)) is not None
+    return re.search(r"\b(codes?|codigo|kode?|id|icd|fips)\b", plain(field.heading)) is not None
 
 
 def always_smaller(one: Field, other: Field) -> bool:
+    """Whether one column could be the events and the other their population, which may be 0."""
     smaller = 0 < np.nansum(one.values) < np.nansum(other.values)
-    return bool(smaller and not (one.values > other.values).any())
+    return bool(smaller and not ((one.values > other.values) & (other.values > 0)).any())
 
 
 def _supply_missing_measure(fields: Sequence[Field], context: Context) -> None:
@@ -207,9 +216,7 @@ def _split_two_counts(fields: Sequence[Field], context: Context) -> None:
             and (_is_named_like(large, "population") or large.named_role == "count")
             and not _is_named_like(small, "population")
         )
-        if (nameless and not (small.values > large.values).any()) or (
-            telling and always_smaller(small, large)
-        ):
+        if (nameless or telling) and always_smaller(small, large):
             small.role, large.role = "events", "population"
             context.caution(
                 f"{'The columns have no names. ' * nameless}Took {quoted(small.name)} as "

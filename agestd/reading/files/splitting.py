@@ -14,11 +14,21 @@ import pyarrow.csv
 
 from agestd.model.limits import MAX_COLUMNS, check_grid, check_limit
 from agestd.reading.context import Context
+from agestd.reading.files import pasted
 from agestd.reading.files.grid import Column
 from agestd.reading.files.numbers import Kind, read_number
 
-SEPARATORS = {"tab": "\t", "semicolon": ";", "comma": ",", "bar": "|", "space": " "}
 _WIDE_GAP = "  "
+_BY_HEADINGS = "pdf"  # single spaces, which also stand within labels, headings and numbers
+SEPARATORS = {
+    "tab": "\t",
+    "semicolon": ";",
+    "comma": ",",
+    "bar": "|",
+    "space": " ",
+    "spaces": _WIDE_GAP,
+    "pdf": _BY_HEADINGS,
+}
 # What a cell is in text that is aligned with spaces.
 _SPACED_CELL = {_WIDE_GAP: re.compile(r"\S+(?: \S+)*"), " ": re.compile(r'"[^"]*"|\S+')}
 _SAMPLE_BYTES = 60_000
@@ -43,7 +53,20 @@ def split(data: bytes, context: Context) -> list[Column]:
     if len(data) < _SAMPLE_BYTES and not re.search(rb'[^\n\t,;|]"|"[^\n\t,;|]', data):
         data = data.replace(b'"', "〃".encode())  # each is a cell of its own: a ditto mark
     sample = data[:_SAMPLE_BYTES].decode(errors="ignore")
+    is_short = len(data) < _SAMPLE_BYTES
+    if is_short:
+        sample = pasted.without_console_marks(sample, context)
+        data = sample.encode()
     separator = SEPARATORS.get(given, given) if given else _detect_separator(sample)
+    if is_short and (rows := _pasted_rows(sample, separator, bool(given), context)):
+        return _columns(iter(rows), len(rows))
+    if separator == _BY_HEADINGS:
+        raise context.error(
+            "the text has no line of headings that starts with the age and fits the lines below. "
+            "Put a tab or a comma between the columns."
+        )
+    if is_short and not given:
+        context.other_separators = _others_in(sample, separator)
     if separator != _WIDE_GAP and (len(separator.encode()) != 1 or separator in '"\n\r'):
         raise context.error(
             f"the separator must be one character, or one of {', '.join(SEPARATORS)}."
@@ -54,6 +77,22 @@ def split(data: bytes, context: Context) -> list[Column]:
         check_grid(lines, max(map(len, _rows(sample, separator))))
         return _columns(_aligned_rows(data.decode().split("\n"), _SPACED_CELL[separator]), lines)
     return _split_delimited(data, sample, separator, lines, context)
+
+
+def _pasted_rows(text: str, separator: str, is_given: bool, context: Context) -> pasted.Rows | None:
+    """The rows of a table that lost its columns in copying, or None for any other text."""
+    if separator == _BY_HEADINGS:
+        return pasted.rows_from_words(text, context)
+    if is_given or separator not in (",", " "):
+        return None
+    return pasted.rows_from_one_cell_a_line(text, context) or pasted.rows_from_words(text, context)
+
+
+def _others_in(text: str, used: str) -> tuple[str, ...]:
+    """The names of the other separators that split at least a few lines of the text."""
+    marks = {name: mark for name, mark in SEPARATORS.items() if mark not in (used, _BY_HEADINGS)}
+    others = [name for name, mark in marks.items() if text.count(mark) > 2]
+    return (*others, _BY_HEADINGS) if used == _WIDE_GAP else tuple(others)
 
 
 def _split_delimited(
@@ -213,6 +252,8 @@ def _aligned_rows(lines: Sequence[str], cell: re.Pattern[str]) -> Iterator[list[
             by_place = dict(zip(places, texts, strict=True))
             if len(by_place) == len(found):
                 yield [by_place.get(place, "") for place in range(width)]
+            elif len(found) == width - 1 and line.startswith(" "):
+                yield ["", *texts]  # R prints no heading over the rows' names
             else:
                 yield [line]
         else:

@@ -40,6 +40,7 @@ def _offer_answers(question: Question, key: str) -> None:
             "Answer",
             list(answers),
             None,
+            partial(_with_outcome, question),
             key=key,
             on_change=lambda: drafting.answer(answers[st.session_state[key]]),
         )
@@ -56,6 +57,12 @@ def _offer_answers(question: Question, key: str) -> None:
             columns = next(iter(answers.values()))["units"]
             any_unit = Answer(units=dict.fromkeys(columns, "UNIT"))
             _typed_answer("Another multiplier", any_unit, "UNIT", f"{key}.typed")
+    if question.outcomes:
+        st.caption(markdown.lines([_with_outcome(question, label) for label in question.outcomes]))
+
+
+def _with_outcome(question: Question, label: str) -> str:
+    return f"{label}: {question.outcomes[label]}" if label in question.outcomes else label
 
 
 def _typed_answer(prompt: str, answer: Answer, blank: str, key: str) -> None:
