@@ -3,12 +3,16 @@
 import inspect
 import textwrap
 from collections.abc import Callable
-from typing import Protocol
+from functools import wraps
+from typing import Any, Protocol
 
+from agestd.analysis.idle_options import chosen_options, noting_idle_options
 from agestd.model.arguments import P, T, public
 from agestd.model.settings import OPTIONS
 from agestd.model.table import Table
-from agestd.reading import Sources, read
+from agestd.reading import Sources, files_of, read
+from agestd.reading.combining.files import Reading
+from agestd.reading.rate_series import read_table_or_rates
 
 Data = Table | Sources
 _HELP = {
@@ -35,7 +39,8 @@ def analysis(function: Callable[P, T]) -> Callable[P, T]:
     """Mark a function as a public analysis, and complete its docstring.
 
     The docstring's {data} and {options} are replaced by the help for the arguments that all
-    analyses share, apart from any that the docstring describes itself.
+    analyses share, apart from any that the docstring describes itself. A call with an option that
+    the analysis cannot use gets a note that says so.
     """
     docstring_lines = {line.strip() for line in (function.__doc__ or "").splitlines()}
     data_help, options_help = [], []
@@ -47,4 +52,24 @@ def analysis(function: Callable[P, T]) -> Callable[P, T]:
             data_help.append(entry)
         else:
             options_help.append(entry)
-    return public(function, {"data": "\n".join(data_help), "options": "\n".join(options_help)})
+    shared_help = {"data": "\n".join(data_help), "options": "\n".join(options_help)}
+    return public(_with_notes_on_idle_options(function), shared_help)
+
+
+def _with_notes_on_idle_options(function: Callable[P, T]) -> Callable[P, T]:
+    """Wrap an analysis so that its result's notes name any option that it could not use."""
+    signature = inspect.signature(function)
+
+    @wraps(function)
+    def call(*args: Any, **options: Any) -> T:
+        if not chosen_options(options):
+            return function(*args, **options)
+        bound = signature.bind(*args, **options)
+        data = bound.arguments["data"]
+        if "rate_column" in signature.parameters and not isinstance(data, Table):
+            time, rate_column = options.get("time"), options.get("rate_column")
+            data = read_table_or_rates(files_of(data), [], Reading({}), time, rate_column)
+        bound.arguments["data"] = noting_idle_options(function.__name__, as_table(data), options)
+        return function(*bound.args, **bound.kwargs)
+
+    return call

@@ -101,6 +101,11 @@ class Comparison(Result):
 
         If the data show none to be nested, all are taken to be, so long as their counts allow it.
         """
+        if self.rates.strata.counts.rates_only:
+            raise InputError(
+                "The data hold only rates, so a group cannot be compared against the rest or the "
+                "whole. Add the file with the population by age."
+            )
         nested, group_is_whole = self._known_nesting
         if not nested.any():
             nested = self.groups != self.baselines

@@ -125,7 +125,12 @@ def _standardize_rates_alone(
     counts = replace(select(replace(table, cells=cells), settings), rates_only=True)
     fitted = agree_on_bands(counts, [standard])
     merged = (fitted.cells.population > 1).any() or _adds_up_causes(table, counts, settings)
-    if merged or isinstance(standard, FromData) or settings.small_numbers or settings.fill:
+    if settings.small_numbers or settings.fill:
+        raise InputError(
+            "The data hold only rates, so there are no counts to fill in or to judge by a "
+            "small-number rule. Leave that out, or add the file with the population by age."
+        )
+    if merged or isinstance(standard, FromData):
         raise InputError(
             "The data hold only rates, which cannot be pooled, merged into wider bands or made "
             "into a standard. Use a standard with bands as fine as theirs, or add the file with "

@@ -101,7 +101,9 @@ def expectancy(table: Table, settings: Settings, at: float | None = None) -> "Li
     """Work out each group's life expectancy at an age, by default the youngest in the data."""
     if table.holds != {"rate"}:
         table.require_counts()
-    if settings.is_proportion or table.cells.repeats is not None or table.bands[0].is_named:
+    if settings.is_proportion:
+        raise InputError("Life expectancy needs deaths and person-years, not a proportion.")
+    if table.cells.repeats is not None or table.bands[0].is_named:
         raise InputError("Life expectancy needs deaths and person-years, by age in years.")
     if settings.adjust_for:
         raise InputError(
@@ -149,7 +151,7 @@ def _deaths_by_age(table: Table, settings: Settings) -> Counts:
     if were_added_up or settings.small_numbers or settings.fill:
         raise InputError(
             "The data hold only rates, which cannot be pooled, merged into wider bands, filled in "
-            "or hidden by a rule. Add the file with the population by age."
+            "or hidden by a small-number rule. Add the file with the population by age."
         )
     notes = ["The data hold rates and no population, so there is no confidence interval."]
     if table.seasons:

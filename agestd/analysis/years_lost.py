@@ -107,7 +107,9 @@ def lost_before(
     """Work out each group's years of potential life lost before an age limit."""
     table.require_counts()
     limits = age_limits(table, settings)
-    if settings.is_proportion or table.cells.repeats is not None or not limits:
+    if settings.is_proportion:
+        raise InputError("Years of life lost need deaths and person-years, not a proportion.")
+    if table.cells.repeats is not None or not limits:
         raise InputError("Years of life lost need deaths and person-years, in age bands with ends.")
     ages = settings.ages or Band(0)
     data_end_earlier = before > limits[-1] and not table.bands[-1].is_open

@@ -13,6 +13,7 @@ from agestd.analysis.against import AGAINST
 from agestd.analysis.by_age import age_specific, risk_to_74
 from agestd.analysis.cohorts import cohort_effects
 from agestd.analysis.comparison import paired
+from agestd.analysis.idle_options import noting_idle_options
 from agestd.analysis.indirect import Observed, standardize_indirectly
 from agestd.analysis.trend_table import ROBUST_COLUMNS
 from agestd.analysis.verdict import Verdict
@@ -105,6 +106,8 @@ def direct(
     rates = agestd.direct(table_from(arguments), standard, ranks=ranks, **options_from(arguments))
     notes = list(rates.notes)
     if by_age:
+        if ranks or cumulative_risk:
+            notes.append("--ranks and --cumulative-risk cannot be shown with --by-age.")
         emit(age_specific(rates), notes, output, BY_AGE)
     elif cumulative_risk:
         risks = risk_to_74(rates)
@@ -265,6 +268,7 @@ def indirect(
     else:
         table = table_from(arguments)
     given = options_from(arguments)
+    table = noting_idle_options("indirect", table, given)
     method = given.pop("ci", "exact")  # these are not the methods that Settings knows
     settings = Settings.of(given)
     result = standardize_indirectly(

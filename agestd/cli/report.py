@@ -81,6 +81,8 @@ def report(
         rates = agestd.direct(table, standard, **options_from(arguments))
         if wants_workbook:
             content = _workbook(table, rates)
+            if baseline or title or boundaries:
+                _print_note("A workbook does not use --baseline, --title or --boundaries.")
         else:
             pair = _pair_to_compare(rates, baseline)
             placing = _placing(rates, _boundary_file(boundaries, arguments["files"][0]))
