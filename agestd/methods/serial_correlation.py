@@ -16,8 +16,12 @@ from agestd.methods import joinpoint
 from agestd.methods.mixture import Mixture
 from agestd.model.arrays import Floats, Ints
 
-# From one year, or period, to the next.
-_YEARLY_CORRELATIONS = np.arange(-5, 10) / 10
+# From one year, or period, to the next. None is negative: a line through a few years leaves errors
+# that only seem to alternate, and believing them would narrow the interval.
+_YEARLY_CORRELATIONS = np.arange(10) / 10
+# With fewer times a bend can soak up a whole run, so its p-value is raised in proportion. The
+# number was chosen by simulation, to hold false bends well under 5% from 7 years up.
+_TIMES_FOR_A_FULL_TEST = 20
 # Within a year, part of the noise lasts (a hard winter) and the rest is each month's own.
 _MONTHLY_CORRELATIONS = (0.5, 0.7, 0.8, 0.9, 0.95)
 _LASTING_SHARES = (0.2, 0.5, 0.8, 0.95)
@@ -77,9 +81,6 @@ def bend_p_value(series: Series, placed: Sequence[Sequence[int]]) -> float:
     design = np.column_stack([np.ones(size), _line_with_bends(series, every_bend)])
     # Columns 0 and 1 are the straight line, so a bend's column has the number of its position.
     whitened, log_determinants = _whiten(series, design)
-    # Bends that were placed to fit the noise leave errors that only seem to alternate.
-    plausible = _YEARLY_CORRELATIONS >= 0
-    whitened, log_determinants = whitened[plausible], log_determinants[plausible]
     straight = _fit(whitened[:, :, [0, 1, -1]], log_determinants)
     p_values = []
     for bends in placed:
@@ -93,7 +94,8 @@ def bend_p_value(series: Series, placed: Sequence[Sequence[int]]) -> float:
             tails *= joinpoint.placings(size, count)
         corrected = tails / joinpoint.share_of_alpha(count, len(placed))
         p_values.append(bent.weights @ np.minimum(corrected, 1))
-    return min(1.0, float(min(p_values)))
+    shortness = max(1.0, _TIMES_FOR_A_FULL_TEST / size)
+    return min(1.0, shortness * float(min(p_values)))
 
 
 def _path_lengths(whitened: Floats) -> Floats:

@@ -12,7 +12,7 @@ from agestd.methods.mixture import largest_p_value, widest_limits
 from agestd.methods.serial_correlation import Series
 
 YEARS = np.array([2000, 2001, 2002, 2003, 2005, 2006, 2007, 2008, 2011, 2012, 2013, 2014, 2015.0])
-CORRELATIONS = [-0.5, -0.4, -0.3, -0.2, -0.1, 0, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9]
+CORRELATIONS = [0, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9]
 
 
 def textbook(design, y, contrast, covariances):
