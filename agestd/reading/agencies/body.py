@@ -76,6 +76,9 @@ def _as_years(dates: Column) -> Column:
 
 def body_of(match: Match, sheet: Sheet, context: Context) -> Body:
     """The rows under the headings, but for blank rows, footnotes and repeated headings."""
+    no_data = context.error("there are no rows of data under the headings. Export the data again.")
+    if match.first_row >= len(sheet):
+        raise no_data
     body = Body(match, sheet, np.arange(match.first_row, len(sheet), dtype=np.int32))
     filled = np.zeros(len(body.rows), dtype=np.int16)
     for column in match.columns:
@@ -94,7 +97,7 @@ def body_of(match: Match, sheet: Sheet, context: Context) -> Body:
     elif hidden.any():
         context.caution(f"Also read {rows}. To read only what is visible, skip hidden rows.")
     if not is_data.any():
-        raise context.error("there are no rows of data under the headings. Export the data again.")
+        raise no_data
     return body.only(is_data)
 
 

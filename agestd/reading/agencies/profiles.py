@@ -34,6 +34,7 @@ class ColumnRule:
     required: bool = False
     name: str = ""  # by which other rules refer to it, and what it is called if it has no heading
     cells: str = ""  # a pattern that its first cells must match
+    includes: list[str] = field(default_factory=list)  # cells that it must have as well
     unit: float = 1  # a multiplier, or for a rate the number that it is per
     labels: dict[str, str] = field(default_factory=dict)  # codes, and what they stand for
     age_codes: str = ""  # the name of the scheme that its ages follow

@@ -130,16 +130,27 @@ def _first_row(sheet: Sheet, header_row: int, layout: Layout) -> int | None:
 
 def _cells_fit(sheet: Sheet, column: Found, under_heading: int, first_row: int) -> bool:
     """Test the first cells of data or, if descriptions precede those, the first description."""
-    if not column.rule.cells or column.role == "code":
+    rule, cells = column.rule, sheet.columns[column.index]
+    if not rule.cells or column.role == "code":
         return True
     stop = under_heading + (1 if first_row > under_heading else _CELLS_TESTED)
-    cells = [cell for cell in sheet.columns[column.index][under_heading:stop].texts() if cell]
-    return bool(cells) and all(re.fullmatch(column.rule.cells, cell, re.I) for cell in cells)
+    if not _all_match(rule.cells, cells[under_heading:stop].texts()):
+        return False
+    if not rule.includes:
+        return True
+    labels = [text.removesuffix(".0") for text in cells[first_row:].levels]
+    return set(rule.includes) <= set(labels) and _all_match(rule.cells, labels)
+
+
+def _all_match(pattern: str, cells: Sequence[str]) -> bool:
+    filled = [cell.removesuffix(".0") for cell in cells if cell]
+    return bool(filled) and all(re.fullmatch(pattern, cell, re.I) for cell in filled)
 
 
 def _without_header(sheet: Sheet, agency: Agency, layout: Layout) -> Match | None:
     """Such a file is known by its number of columns, and by the look of each."""
-    if sheet.names or len(sheet.columns) != len(layout.columns):
+    width = len(layout.columns)
+    if sheet.names or len(sheet.columns) < width:
         return None
     columns = []
     for index, rule in enumerate(layout.columns):
@@ -147,6 +158,8 @@ def _without_header(sheet: Sheet, agency: Agency, layout: Layout) -> Match | Non
         if not _cells_fit(sheet, column, 0, 0):
             return None
         columns.append(column)
+    if not all(column.blank.all() for column in sheet.columns[width:]):
+        return None
     return Match(agency, layout, columns, None, 0)
 
 

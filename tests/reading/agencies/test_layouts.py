@@ -248,3 +248,14 @@ def test_a_recipe_keeps_the_layout_and_the_users_corrections():
     assert table.sums() == approx((5820, 60_000))
     with pytest.raises(InputError, match="no longer fits"):
         agestd.read(CASES / "gbd_number_and_rate.csv", recipe=recipe)
+
+
+def test_childrens_ages_under_iarcs_headings_are_not_taken_for_its_codes():
+    rows = "".join(f"{age},{age},1000,Here\n" for age in range(1, 15))
+    with pytest.raises(InputError, match="single years"):
+        agestd.read(f"age,cases,py,country\n{rows}".encode())
+
+
+def test_an_export_with_no_rows():
+    with pytest.raises(InputError, match="no rows of data"):
+        agestd.read(GBD.encode())

@@ -36,7 +36,7 @@ def test_who_raw_files(read):
     where = {"country_name": "Canada", "Year": "1991", "Sex": "Male", "Cause": "B00"}
     row = agestd.direct(table, standard="who2000", where=where).to_frame().iloc[0]
     assert (row["events"], row["population"]) == (105_424, 13_454_600)
-    # The index's rate has single years from 1 to 4, which other countries' populations lack.
+    # The index's rate gives each age from 0 to 4 an equal weight, and agestd's standard does not.
     assert row["adjusted_rate"] == approx(702.14, abs=0.2)
     assert "B27" in table.levels["Cause"]
 
