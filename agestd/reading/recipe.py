@@ -80,6 +80,12 @@ class Plan:
     below: str = ""
     layout: str = ""  # the name of the agency's layout by which it was read
 
+    @property
+    def roles(self) -> set[str]:
+        """The roles of its columns, and of the rows that a column's labels name."""
+        of_rows = {meaning.role for use in self.columns for meaning in use.meanings.values()}
+        return of_rows | {use.role for use in self.columns}
+
     def using(self, *roles: str) -> list[Use]:
         """The columns that have one of these roles."""
         return [use for use in self.columns if use.role in roles]

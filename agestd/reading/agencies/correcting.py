@@ -1,16 +1,17 @@
 """Let the user's corrections, and those saved in a recipe, overrule an agency's layout."""
 
+import re
 from dataclasses import replace
 
 from agestd.reading.agencies.profiles import LABELS, MEASURES
 from agestd.reading.agencies.recognizing import Found, Match
 from agestd.reading.context import Context, Corrections
 from agestd.reading.detecting.unit_answers import answer_for
-from agestd.reading.files.grid import column_letters
 from agestd.reading.recipe import Plan
 
 # The roles that can be exchanged for one another while the rest of the layout still holds.
 _EXCHANGEABLE = (*LABELS, *MEASURES, "ignore", "spare", "code", "subdivision")
+_NUMBERED = re.compile(r"column \d+")
 
 
 def corrected(match: Match, corrections: Corrections, saved: Plan | None) -> Match | None:
@@ -22,7 +23,7 @@ def corrected(match: Match, corrections: Corrections, saved: Plan | None) -> Mat
     by_name = {name.casefold(): role for name, role in roles.items()}
     columns = []
     for column in match.columns:
-        role = by_name.get(column.name.casefold(), roles.get(column_letters(column.index)))
+        role = by_name.get(column.name.casefold())
         if role is None or role == column.role:
             columns.append(_with_added_population(column))
         elif column.role in _EXCHANGEABLE and role in (*LABELS, *MEASURES, "ignore"):
@@ -38,6 +39,12 @@ def corrected(match: Match, corrections: Corrections, saved: Plan | None) -> Mat
 def _contradicts(corrections: Corrections, match: Match) -> bool:
     header_row = None if match.header_row is None else match.header_row + 1
     if corrections.get("header_row", header_row) != header_row:
+        return True
+    # Without the layout, columns that have no headings are known by number.
+    if header_row is None and any(map(_NUMBERED.fullmatch, corrections.get("columns", {}))):
+        return True
+    ages = {"age", *(column.name.casefold() for column in match.having("age"))}
+    if ages & {name.casefold() for name in corrections.get("units", {})}:
         return True
     numbers = corrections.get("age_numbers")
     if numbers and numbers not in {column.rule.age_codes for column in match.columns}:

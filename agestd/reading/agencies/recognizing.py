@@ -35,6 +35,11 @@ class Match:
     header_row: int | None
     first_row: int
 
+    @property
+    def source(self) -> str:
+        """The source to cite."""
+        return self.layout.source or self.agency.source or self.agency.name
+
     def having(self, *roles: str) -> list[Found]:
         """The columns that have one of these roles."""
         return [column for column in self.columns if column.role in roles]

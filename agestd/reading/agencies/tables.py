@@ -141,10 +141,14 @@ def _with_needed_measures(
     records: Records, body: Body, ages: Mapping[str, Age], context: Context
 ) -> Records:
     """Beside counts, rates serve only to give the population."""
-    values = records.values
+    values, holds = records.values, context.corrections.get("holds")
+    if holds is not None and holds not in values:
+        raise context.error(
+            f"the file was said to hold {quoted(holds)}, but its rows are labelled as "
+            f"{listing(values)}. Remove that correction."
+        )
     if not values.keys() >= {"events", "rate"}:
         return records
-    holds = context.corrections.get("holds")
     if holds == "rate":
         return replace(records, values={"rate": values["rate"]})
     if "population" in values or holds == "events" or context.assume == "events":
@@ -183,9 +187,8 @@ def _stays(column: str, label: str) -> str:
 
 def _subject(body: Body) -> Subject:
     """The source, and the outcome of the first rule that fits every row."""
-    agency, layout = body.match.agency, body.match.layout
-    about = {"source": layout.source or agency.source or agency.name}
-    for rule in layout.subjects:
+    about = {"source": body.match.source}
+    for rule in body.match.layout.subjects:
         outcome = _filled_in(rule.outcome, body)
         if outcome is not None and rows_where(body, rule.where).all():
             return Subject().updated(about | {"outcome": outcome, "kind": rule.kind})

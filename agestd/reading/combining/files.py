@@ -178,7 +178,25 @@ class Reading:
         for number in unnamed:
             lacking = "events" if holdings[0].holds == {"population"} else "population"
             holdings += self._read_file(number, lacking)
-        return holdings
+        return self._preferring_given_population(holdings)
+
+    def _preferring_given_population(self, holdings: list[Holding]) -> list[Holding]:
+        """Beside a file of population, use only the events of files whose rates imply another."""
+        of_people = {each.pieces[0].file for each in holdings if each.holds == {"population"}}
+        preferred = []
+        for holding in holdings:
+            piece = holding.pieces[0]
+            roles = piece.plan.roles if piece.plan else set()
+            implies_one = (
+                "rate" in roles and "population" not in roles and "events" in holding.holds
+            )
+            if of_people and implies_one and piece.file not in of_people:
+                preferred += [
+                    _only(each, "events") for each in self._read_file(piece.file, "events")
+                ]
+            else:
+                preferred.append(holding)
+        return preferred
 
     def _context(self, name: str, assume: str | None, like: Context | None = None) -> Context:
         """A context for one file or table. That of a table is `like` its file's to begin with."""

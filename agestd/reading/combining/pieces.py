@@ -1,16 +1,17 @@
 """What one table of a file holds, and how the tables of a sheet are found and read."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from agestd.errors import InputError, counted, together
+from agestd.model.subject import Subject
 from agestd.model.table import Table
 from agestd.reading.agencies.correcting import corrected
-from agestd.reading.agencies.recognizing import recognize
+from agestd.reading.agencies.recognizing import Match, recognize
 from agestd.reading.agencies.tables import table_of
 from agestd.reading.building.following import records_of
 from agestd.reading.building.records import Records
@@ -44,6 +45,7 @@ class Piece:
     sheet: str = ""
     where: str | None = None  # its place in words, if the sheet has other tables
     clues: Clues | None = None  # to what it is about
+    letters: Mapping[str, str] = field(default_factory=dict)  # of a layout's columns, by name
     file: int = 1
     block: Block | None = None  # its cells, unless a recipe found them
     fields: Sequence[Field] = ()  # and its columns, with the roles that they had when reading ended
@@ -87,8 +89,16 @@ def measures_in(content: Table | Records) -> frozenset[str]:
 
 def pieces_of(sheet: Sheet, marks: Sequence[Mark], new_context: NewContext) -> list[Piece]:
     """Find and read the tables of a sheet, guided by any cells that the user marked."""
-    if not marks and (known := piece_by_layout(sheet, None, new_context)):
+    match = recognize(sheet)
+    if match is None:
+        return _detected_pieces(sheet, marks, new_context)
+    known = None if marks else _piece_by_layout(match, sheet, None, new_context)
+    if known is not None:
         return [known]
+    return [_from_agency(piece, match) for piece in _detected_pieces(sheet, marks, new_context)]
+
+
+def _detected_pieces(sheet: Sheet, marks: Sequence[Mark], new_context: NewContext) -> list[Piece]:
     found = _locate_tables(sheet, marks, new_context)
     pieces = []
     for place, (block, context) in enumerate(found, 1):
@@ -107,23 +117,34 @@ def pieces_of(sheet: Sheet, marks: Sequence[Mark], new_context: NewContext) -> l
     return pieces
 
 
-def piece_by_layout(sheet: Sheet, saved: Plan | None, new_context: NewContext) -> Piece | None:
+def _piece_by_layout(
+    match: Match, sheet: Sheet, saved: Plan | None, new_context: NewContext
+) -> Piece | None:
     """Read a sheet that has an agency's layout, unless the user's corrections contradict that."""
-    match = recognize(sheet)
-    if match is None or (saved and saved.layout != match.layout.name):
-        return None
     context = new_context()
-    match = corrected(match, context.corrections, saved)
-    if match is None:
+    as_corrected = corrected(match, context.corrections, saved)
+    if as_corrected is None:
         return None
+    letters = {column.name: column_letters(column.index) for column in match.columns}
     try:
-        plan, table = table_of(match, sheet, context, saved)
+        plan, table = table_of(as_corrected, sheet, context, saved)
     except InputError as error:
         if not context.problems:
             context.problems.append(error)
-        return Piece(context)
+        return Piece(context, letters=letters)
     clues = replace(clues_to(plan, sheet), known=table.subject)
-    return Piece(context, plan, counts_from_rates(table, context), clues=clues)
+    return Piece(context, plan, counts_from_rates(table, context), clues=clues, letters=letters)
+
+
+def _from_agency(piece: Piece, match: Match) -> Piece:
+    """Where a layout is set aside, the file still has its source, and may still be estimates."""
+    if piece.table is None or piece.clues is None:
+        return piece
+    return replace(
+        piece,
+        content=replace(piece.table, estimates=match.layout.estimates),
+        clues=replace(piece.clues, known=Subject(source=match.source)),
+    )
 
 
 def _first_cell(block: Block) -> str:
@@ -134,7 +155,9 @@ def _first_cell(block: Block) -> str:
 def pieces_by_recipe(sheet: Sheet, plans: Sequence[Plan], new_context: NewContext) -> list[Piece]:
     """Read the tables of a sheet by saved plans, each fitted to where its cells are now."""
     if plans[0].layout:
-        known = piece_by_layout(sheet, plans[0], new_context)
+        match, known = recognize(sheet), None
+        if match is not None and match.layout.name == plans[0].layout:
+            known = _piece_by_layout(match, sheet, plans[0], new_context)
         if known is None:
             raise refitting.misfit(new_context(), f"this is not {plans[0].layout}")
         return [known]

@@ -18,7 +18,10 @@ def _letters(trial: Trial) -> dict[str, str]:
     """The letter of each column of the first file, by the column's name."""
     pieces = [piece for piece in trial.reading.pieces if piece.file == 1]
     fields = [field for piece in pieces for field in piece.fields]
-    return {f.name: column_letters(f.index) for f in fields if f.index >= 0 and not f.part}
+    letters = {name: letter for piece in pieces for name, letter in piece.letters.items()}
+    return letters | {
+        f.name: column_letters(f.index) for f in fields if f.index >= 0 and not f.part
+    }
 
 
 def _renamed(corrections: Mapping[str, Any], names: Mapping[str, str]) -> Answer:

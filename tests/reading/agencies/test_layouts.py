@@ -259,3 +259,18 @@ def test_childrens_ages_under_iarcs_headings_are_not_taken_for_its_codes():
 def test_an_export_with_no_rows():
     with pytest.raises(InputError, match="no rows of data"):
         agestd.read(GBD.encode())
+
+
+def test_a_file_of_population_is_preferred_to_what_the_rates_imply():
+    people = b"age,population\n0-14,1000\n15-49,30000\n50-69,15000\n70+,50000\n"
+    assert agestd.read([CASES / "gbd_number_and_rate.csv", people]).sums() == (5820, 96_000)
+
+
+def test_corrections_by_letter_and_those_that_set_the_layout_aside():
+    path = CASES / "gbd_number_and_rate.csv"
+    assert "location_name" not in agestd.read(path, columns={"B": "ignore"}).group_columns
+    table = agestd.read(path, columns={"val": "events"})
+    assert not any("GBD Results tool" in note for note in table.notes)
+    assert (table.sums()[0], table.estimates) == (5820, True)
+    with pytest.raises(InputError, match="rows are labelled as events and rate"):
+        agestd.read(path, holds="population")
