@@ -11,6 +11,8 @@ from agestd.model.unknown_age import left_out_notes
 
 def notes_that_apply(table: Table, settings: Settings, by: Sequence[str]) -> list[str]:
     """The notes of a filtered table, less what the settings make untrue or unsafe to show."""
+    hides_their_count = settings.small_numbers is not None and table.unknown_age.any()
+    rewords_unknown_age = bool(settings.where) or hides_their_count
     notes: list[str] = []
     for note in table.notes:
         if is_about(note, Topic.PART_OF_YEAR) and not _keeps_seasons_apart(table, settings, by):
@@ -19,7 +21,7 @@ def notes_that_apply(table: Table, settings: Settings, by: Sequence[str]) -> lis
             continue  # suspected_wholes.py says it again, with remedies, if it still holds
         if is_about(note, Topic.UNKNOWN_AGE) and settings.spread_unknown_age:
             continue
-        if is_about(note, Topic.UNKNOWN_AGE) and settings.where:
+        if is_about(note, Topic.UNKNOWN_AGE) and rewords_unknown_age:
             notes += left_out_notes(table)
         else:
             notes.append(note)
