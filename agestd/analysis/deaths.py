@@ -20,7 +20,7 @@ def why_no_life_expectancy(counts: Counts) -> str | None:
     causes = None if lacks_some_causes else _only_some_causes(counts)
     if causes:
         return f"{_LIFE_NEEDS}, and {causes}. For single causes, use years of life lost."
-    if subject.kind == SOME_DEATHS or (subject.kind is None and subject.events == "suicides"):
+    if not subject.could_be_all_deaths:
         what = "deaths from some causes" if subject.full_events == "deaths" else subject.full_events
         return (
             f"{_LIFE_NEEDS}, and these are {what}. Use years of life lost instead. "

@@ -223,6 +223,7 @@ def what_is_borrowed() -> Picture:
         alt="The direct method borrows the standard population's ages and keeps the group's "
         "rates. The indirect method keeps the group's ages and borrows the reference's rates.",
         kind=_diagram(),
+        credit="",  # it shows no data
         data={
             "boxes": joined(*boxes),
             "words": joined(*words),

@@ -26,8 +26,10 @@ from agestd.places.matching import Placing
 
 HEIGHT = 380
 _STEPS = 40  # of colour in the legend
+_KEY_WIDTH = "(key_columns > 1 ? 17 : 12) * em"
 # The width of the legend's bar of colours, which leaves room for the key beside it.
-_BAR = "max(6 * em, min(22 * em, width - (key_columns > 1 ? 17 : 12) * em))"
+_BAR = f"max(6 * em, min(22 * em, width - {_KEY_WIDTH}))"
+_OPACITY = "datum.strength * (datum.level < 0 ? 0.55 : 1)"  # a level under 0 means no data
 
 
 @kind
@@ -42,34 +44,44 @@ def _place_layers(is_ratio: bool) -> list[Any]:
         alt.param("left", expr="(width - zoom * frame_size[0]) / 2"),
         alt.param("top", expr="(height - zoom * frame_size[1]) / 2"),
     )
-    drawn = {"x": expr("left"), "y": expr("top"), "size": expr("4 * zoom * zoom"), "clip": True}
-    at = {"x": expr("left + zoom * datum.x"), "y": expr("top + zoom * datum.y")}
+    # Vega scales a shape by half the square root of its size.
+    as_shape = {"x": expr("left"), "y": expr("top"), "size": expr("4 * zoom * zoom"), "clip": True}
+    at_centre = {"x": expr("left + zoom * datum.x"), "y": expr("top + zoom * datum.y")}
     outline = given(alt.Shape, "path")
-    named = {"dy": expr("-1.1 * em"), "fontWeight": "bold"}
+    as_name = {"dy": expr("-1.1 * em"), "fontWeight": "bold"}
     halo = {"stroke": "white", "strokeJoin": "round", "color": "white", "opacity": 0.85}
-    mark = {"fontSize": expr("mark_size * em"), "fontWeight": "bold"}
+    as_symbol = {"fontSize": expr("mark_size * em"), "fontWeight": "bold"}
     return [
         rows("shapes")
-        .transform_calculate(
-            level=LEVEL, tip=TIP_TEXT, shown="datum.strength * (datum.level < 0 ? 0.55 : 1)"
-        )
+        .transform_calculate(level=LEVEL, tip=TIP_TEXT, shown=_OPACITY)
         .mark_point(
-            stroke="#555", strokeOpacity=0.6, strokeWidth=expr("border"), cursor="pointer", **drawn
+            stroke="#555",
+            strokeOpacity=0.6,
+            strokeWidth=expr("border"),
+            cursor="pointer",
+            **as_shape,
         )
         .encode(outline, TIP, given(alt.Opacity, "shown"), fill=fill(is_ratio))
         .add_params(*fitted),
         rows("chosen")
-        .mark_point(stroke=INK, strokeWidth=2, strokeJoin="round", opacity=1, **drawn)
+        .mark_point(stroke=INK, strokeWidth=2, strokeJoin="round", opacity=1, **as_shape)
         .encode(outline),
-        rows("marks").mark_text(strokeWidth=1.5, **halo, **mark, **at).encode(text="mark:N"),
-        rows("marks").mark_text(color="black", **mark, **at).encode(text="mark:N"),
-        rows("chosen").mark_text(strokeWidth=4, **halo, **named, **at).encode(text="label:N"),
-        rows("chosen").mark_text(color="black", **named, **at).encode(text="label:N"),
+        rows("marks")
+        .mark_text(strokeWidth=1.5, **halo, **as_symbol, **at_centre)
+        .encode(text="mark:N"),
+        rows("marks").mark_text(color="black", **as_symbol, **at_centre).encode(text="mark:N"),
+        rows("chosen")
+        .mark_text(strokeWidth=4, **halo, **as_name, **at_centre)
+        .encode(text="label:N"),
+        rows("chosen").mark_text(color="black", **as_name, **at_centre).encode(text="label:N"),
     ]
 
 
 def _legend_layers(is_ratio: bool) -> list[Any]:
-    """Make the bar of colours, and the key to the marks, which has two entries to a column."""
+    """Make the bar of colours, and the key to the marks, which has two entries to a column.
+
+    The key's row 0 is "No data".
+    """
     key = {
         "y": expr("height + (0.9 + 1.2 * (datum.row % 2)) * em"),
         "dx": expr("floor(datum.row / 2) * 9 * em"),
@@ -111,7 +123,8 @@ def place_map(
 ) -> Picture:
     """Draw a map in which each place is coloured by its group's figure.
 
-    The `chosen` groups are outlined and named. If some groups are `lit`, the rest fade.
+    The `chosen` groups are outlined and named. If some groups are `lit`, the rest fade. A click on
+    a place gives its label to the live control named `control`.
     """
     colours = colours or ColourScale.spanning([shading])
     outlines = placing.outlines

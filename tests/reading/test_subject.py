@@ -144,3 +144,8 @@ def test_weighted_totals_get_no_interval_and_the_reason(text, is_weighted):
         assert rates.to_frame()["lower"].isna().all() == is_weighted
         assert any("weighted totals" in note for note in rates.notes) == is_weighted
     assert agestd.direct(read(text.format(ROWS), evidence="counts")).to_frame()["lower"].all()
+
+
+def test_a_heading_that_names_only_a_cause_gives_no_life_expectancy():
+    with pytest.raises(agestd.InputError, match="these are stroke"):
+        agestd.life_expectancy(read(f"area,age,Stroke,population\n{ROWS}"))
