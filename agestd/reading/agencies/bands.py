@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from agestd.errors import counted, listing, quoted
-from agestd.model.ages import Band, merge_overlaps
+from agestd.model.ages import OPEN, Band, merge_overlaps
 from agestd.model.arrays import Floats, Mask
 from agestd.reading.building.records import Records
 from agestd.reading.context import Context
@@ -30,6 +30,8 @@ def finest_bands(records: Records, ages: Mapping[str, Age], context: Context) ->
         return records
     run = _longest_run(listed)
     spare = [band for band in listed if band not in run and any(map(band.overlaps, run))]
+    if not spare:
+        return records
     series = records.series()
 
     def having(wanted: Collection[Band]) -> Mask:
@@ -46,16 +48,17 @@ def finest_bands(records: Records, ages: Mapping[str, Age], context: Context) ->
 
 
 def _longest_run(bands: list[Band]) -> list[Band]:
-    """The most bands that follow each other; of equal runs, that which covers the most years."""
+    """The most bands that follow each other, or half as many if those reach the oldest ages."""
 
-    def merit(run: list[Band]) -> tuple[bool, int, float]:
-        return run[-1].is_open, len(run), sum(band.years for band in run)
+    def merit(run: list[Band]) -> tuple[int, float]:
+        return len(run), sum(band.years for band in run)
 
     ending_at: dict[float, list[Band]] = {}
     for band in bands:
         run = [*ending_at.get(band.start, []), band]
         ending_at[band.end] = max(run, ending_at.get(band.end, run), key=merit)
-    return max(ending_at.values(), key=merit)
+    longest, open_ended = max(ending_at.values(), key=merit), ending_at.get(OPEN, [])
+    return open_ended if 2 * len(open_ended) >= len(longest) else longest
 
 
 def with_omitted_as_zero(

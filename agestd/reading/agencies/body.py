@@ -38,10 +38,25 @@ class Body:
             cells = cells.relabel(lambda text: labels.get(bare_code(text), text))
         return cells
 
+    def meanings(self, column: Found) -> Column:
+        """A column's labels in the layout's own words, where a column of codes beside it has them.
+
+        The rules then fit a file whose names are in another language.
+        """
+        labels = self.decoded(column)
+        beside = [each for each in self.match.columns if each.rule is column.rule and each.is_code]
+        known = labels_of_codes(column.rule)
+        if column.is_code or not beside or not known:
+            return labels
+        codes = self.cells(beside[0])
+        pairs, first = combine_codes([labels.codes, codes.codes], len(labels))
+        named = zip(labels[first].texts(), codes[first].texts(), strict=True)
+        return Column.of([known.get(bare_code(code), label) for label, code in named])[pairs]
+
     def named(self, name: str) -> Found | None:
         """The column that the layout's rules know by this name."""
         own = (each for each in self.match.columns if each.rule.name == name)
-        return next((column for column in own if column.role != "code"), None)
+        return min(own, key=lambda column: column.is_code, default=None)
 
     def only(self, keep: Mask) -> "Body":
         """The same table with only these rows."""

@@ -22,6 +22,7 @@ class Found:
     role: str  # "spare" if no rule knows it, or "code" beside a preferred column of its rule
     rule: ColumnRule
     labels: dict[str, str] = field(default_factory=dict)  # in its heading, such as the age
+    is_code: bool = False  # which stays true when its role is settled
     chosen: bool = False  # its role is the user's
 
 
@@ -121,7 +122,7 @@ def _columns_of(
             is_alternative = bool(own) and not labels and rule.role not in ("ignore", "subdivision")
             role = "code" if is_alternative else rule.role
             name = rule.name if rule.name and not heading and not own else names[index]
-            own[index] = Found(index, name, role, rule, labels)
+            own[index] = Found(index, name, role, rule, labels, is_alternative)
     return list(own.values())
 
 

@@ -75,7 +75,7 @@ def rows_where(body: Body, where: Mapping[str, str]) -> Mask:
         column = body.named(name)
         if column is None:
             return ~np.ones_like(rows)
-        labels = body.decoded(column)
+        labels = body.meanings(column)
         rows &= labels.among({text for text in labels.levels if re.fullmatch(pattern, text, re.I)})
     return rows
 
@@ -100,21 +100,25 @@ def records_of(
         bounds = numbers[column.name].upper_bounds
         if column.role == "events" and bounds is not None:
             values["hidden"] = bounds
-    records = Records(labels, _age_labels(body, ages[0]), body.rows + 1, values)
+    records = Records(labels, _age_labels(body, ages[0], context), body.rows + 1, values)
     return _side_by_side(records, kinds, scales, context) if kinds else records
 
 
-def _age_labels(body: Body, column: Found) -> Column:
-    """A number that is not among the codes is marked, lest it be taken for an age in years."""
-    known = labels_of_codes(column.rule)
-
-    def label(text: str) -> str:
-        code = bare_code(text)
-        if code in known:
-            return known[code]
-        return f"code #{code}" if column.rule.coded and code.isdecimal() else text
-
-    return body.cells(column).relabel(label)
+def _age_labels(body: Body, column: Found, context: Context) -> Column:
+    """Each row's age as the file has it, unless the layout knows it better by its code."""
+    written, meant = body.cells(column), body.meanings(column)
+    corrected = context.corrections.get("age_labels", {})
+    pairs, first = combine_codes([written.codes, meant.codes], len(written))
+    labels = []
+    for text, meaning in zip(written[first].texts(), meant[first].texts(), strict=True):
+        if text in corrected:
+            labels.append(text)
+        elif column.rule.coded and bare_code(text) not in labels_of_codes(column.rule):
+            # An unknown code is marked, lest it be taken for an age in years.
+            labels.append(f"code #{text}" if bare_code(meaning).isdecimal() else meaning)
+        else:
+            labels.append(meaning)
+    return Column.of(labels)[pairs]
 
 
 def _numbers(body: Body, scales: Mapping[str, float], context: Context) -> dict[str, Values]:

@@ -8,7 +8,13 @@ from agestd.errors import NoAges, listing, quoted
 from agestd.model.subject import Subject
 from agestd.model.table import Table
 from agestd.reading.agencies.bands import absorb_empty_bands, finest_bands, with_omitted_as_zero
-from agestd.reading.agencies.body import ALL_OTHERS, Body, body_of, with_spare_columns_settled
+from agestd.reading.agencies.body import (
+    ALL_OTHERS,
+    Body,
+    body_of,
+    renamed_as_asked,
+    with_spare_columns_settled,
+)
 from agestd.reading.agencies.correcting import scale_of
 from agestd.reading.agencies.populations import with_population
 from agestd.reading.agencies.profiles import LABELS, MEASURES, Layout
@@ -171,7 +177,9 @@ def _totals(body: Body, table: Table, context: Context) -> dict[str, str]:
         if not column.rule.totals or column.name not in table.group_columns:
             continue
         labels = table.keys[column.name].unique().tolist()
-        found = [label for label in labels if label in (*column.rule.totals, ALL_OTHERS)]
+        is_total = body.meanings(column).among(column.rule.totals)
+        names = renamed_as_asked(body.decoded(column)[is_total], context).levels
+        found = [label for label in labels if label in (*names, ALL_OTHERS)]
         if mistaken := totals.pop(column.name, None):
             about_it = f"{column.name} = {mistaken} "
             context.notes[:] = [note for note in context.notes if not note.startswith(about_it)]

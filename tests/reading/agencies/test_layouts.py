@@ -127,8 +127,8 @@ def test_gbd_ids_alone_are_decoded_and_an_unknown_age_is_asked_about():
     table = agestd.read(text.encode())
     assert bands(table) == ["0–4", "5–14", "15–49", "50–69", "70+"]
     assert table.subject.kind == "all-deaths"
-    with pytest.raises(InputError, match=r"code #41.* is not an age band"):
-        agestd.read(text.replace(",26,", ",41,").encode())
+    with pytest.raises(InputError, match=r"code #999.* is not an age band"):
+        agestd.read(text.replace(",26,", ",999,").encode())
 
 
 def test_two_places_of_one_name_are_told_apart_by_their_ids():
@@ -274,3 +274,26 @@ def test_corrections_by_letter_and_those_that_set_the_layout_aside():
     assert (table.sums()[0], table.estimates) == (5820, True)
     with pytest.raises(InputError, match="rows are labelled as events and rate"):
         agestd.read(path, holds="population")
+
+
+def test_gbd_in_another_language_is_understood_by_its_ids():
+    text = (
+        "population_group_id,population_group_name,measure_id,measure_name,location_id,"
+        "location_name,sex_id,sex_name,age_id,age_name,cause_id,cause_name,metric_id,metric_name,"
+        "year,val,upper,lower\n"
+    )
+    ages = {1: "до 5 лет", 23: "5-14 лет", 24: "15-49 лет", 25: "50-69 лет", 26: "70+ лет"}
+    for sex, deaths in (("1,Мужской", 2), ("3,Оба", 4)):
+        for code, age in ages.items():
+            row = f"1,Все,1,Смерти,7,Арвения,{sex},{code},{age},294,Все причины"
+            text += f"{row},1,Число,2023,{deaths},1,1\n{row},3,Частота,2023,20,1,1\n"
+    table = agestd.read(text.encode())
+    assert bands(table) == ["0–4", "5–14", "15–49", "50–69", "70+"]
+    assert table.sums() == approx((20, 100_000))
+    assert (table.totals, table.subject.kind) == ({"sex_name": "Оба"}, "all-deaths")
+
+
+def test_one_open_band_does_not_displace_many_finer_ones():
+    people = {"20-24 years": 100, "25-29 years": 200, "30-34 years": 300, "20+ years": 5000}
+    table = agestd.read((GBD + gbd_rows(dict.fromkeys(people, 1), people)).encode())
+    assert bands(table) == ["20–24", "25–29", "30–34"]
