@@ -35,7 +35,7 @@ from agestd.narrative.trend import gap_finding, trend_finding
 AGES = np.arange(0, 90, 5)
 RISK = np.exp(0.06 * AGES)
 DOUBT = re.compile(
-    r"chance (alone )?could(?! hardly)|no more than chance|none of the|the same\.|same for both"
+    r"chance (alone )?could|no more than chance|none of the|the same\.|same for both"
     r"|as many as expected\.|No trend|no \w+ for .* or |Too few|share too few|did not change"
     r"|tie under|There is no |line cannot|No group can|Only 1 of|same at both ends"
     r"|themselves make no difference",

@@ -12,7 +12,7 @@ from agestd.analysis.comparison import Comparison
 from agestd.analysis.direct import Rates
 from agestd.methods import heterogeneity
 from agestd.methods.contrasts import Contrast
-from agestd.model.arrays import Mask
+from agestd.model.arrays import Mask, log
 
 Kind = Literal["different", "ends", "varied", "outlier", "rising", "falling", "drift", "nothing"]
 
@@ -125,18 +125,39 @@ def variation_with_age(pair: Comparison) -> Claim:
     return Claim.of("varied", pair.common_ratio.cautious_p_value[0], pair.rates.settings.alpha)
 
 
+def _distinct_tests(pairs: Comparison) -> int:
+    """Count the pairs that were tested. Two groups, each against the rest, are one comparison."""
+    tested = np.flatnonzero(~np.isnan(pairs.tested_p_values))
+    if len(tested) == 2:
+        totals = pairs.rates.total.rate
+        if np.allclose(totals[pairs.groups[tested]], totals[pairs.baselines[tested[::-1]]], atol=0):
+            return 1
+    return len(tested)
+
+
 def clear_gaps(pairs: Comparison) -> Mask:
     """The pairs whose adjusted rates differ, after Bonferroni's correction for all the pairs."""
-    p_values = pairs.tested_p_values
-    tests = (~np.isnan(p_values)).sum()
-    return p_values * tests < pairs.rates.settings.alpha
+    return pairs.tested_p_values * _distinct_tests(pairs) < pairs.rates.settings.alpha
 
 
 def clearest_gap(pairs: Comparison) -> Comparison | None:
     """The pair with the smallest p-value, as chosen from all that were tested; None if none was."""
     p_values = pairs.tested_p_values
-    tests = int((~np.isnan(p_values)).sum())
-    return pairs.pick(int(np.nanargmin(p_values)), tests) if tests else None
+    tested = np.flatnonzero(~np.isnan(p_values))
+    if not len(tested):
+        return None
+    size = np.abs(log(pairs.ratio.estimate[tested]))  # decides among p-values that are all zero
+    clearest = tested[np.lexsort((-size, p_values[tested]))[0]]
+    return pairs.pick(int(clearest), _distinct_tests(pairs))
+
+
+def extremes(rates: Rates) -> Claim:
+    """Test whether the highest and the lowest of the ranked groups differ."""
+    groups = int(rates.is_ranked.sum())
+    highest, lowest = int(np.nanargmax(rates.ranked)), int(np.nanargmin(rates.ranked))
+    # Any group could have come out above any other. That is n(n − 1) comparisons: twice the number
+    # of pairs, which leaves half of alpha for the second test in `spread`.
+    return gap(Comparison.of_pair(rates, highest, lowest, groups * (groups - 1)))
 
 
 def spread(rates: Rates) -> Claim:
@@ -148,10 +169,7 @@ def spread(rates: Rates) -> Claim:
         return Claim("nothing")
     strata, alpha = rates.strata, rates.settings.alpha
     groups = np.flatnonzero(rates.is_ranked)
-    highest, lowest = int(np.nanargmax(rates.ranked)), int(np.nanargmin(rates.ranked))
-    # Any group could have come out above any other. That is n(n − 1) comparisons: twice the number
-    # of pairs, which leaves half of alpha for the second test.
-    claim = gap(Comparison.of_pair(rates, highest, lowest, len(groups) * (len(groups) - 1)))
+    claim = extremes(rates)
     if claim.is_significant:
         return claim._replace(kind="ends")
     clustering = strata.cells[groups].clustering(axis=0)

@@ -13,7 +13,7 @@ from agestd.analysis import Data, Memo, analysis, as_table
 from agestd.analysis.comparison import Comparison
 from agestd.analysis.direct import DEFAULT_STANDARD, Rates
 from agestd.analysis.pair_scan import PairScan, scannable
-from agestd.errors import InputError, listing
+from agestd.errors import Caution, InputError, listing
 from agestd.methods.confounding import scan_pairs
 from agestd.methods.contrasts import Contrast, rate_ratio
 from agestd.methods.weighted import WeightedSum, weighted_sum
@@ -227,6 +227,13 @@ class Sensitivity(Result):
                 )
             else:
                 notes.append(note)
+        if len(self.each) > 1 and any(rates.hides_some_ages for rates in self.each):
+            notes.append(
+                Caution(
+                    "The small-number rule hides some age bands, which rates under several "
+                    "standard populations would give away. Publish the rates under only one."
+                )
+            )
         return tuple(merged([*notes, *self.fitting_notes]))
 
     def to_frame(self) -> pd.DataFrame:

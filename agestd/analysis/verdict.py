@@ -62,9 +62,12 @@ class Verdict:
         The bounds, or the shift of weight that ties the groups, would then give such a count away.
         """
         base = self.result.base
+        if base.settings.small_numbers is None:
+            return False
         rule, cells = base.small_number_rule, base.unmerged.cells[[self.one, self.other]]
         too_few = cells.events < max(rule.crude, rule.count)
-        return bool((too_few & (cells.population > 0)).any())
+        hidden_to_protect_others = np.isnan(base.age_specific[[self.one, self.other]])
+        return bool((too_few & (cells.population > 0)).any() or hidden_to_protect_others.any())
 
     @property
     def ties_somewhere(self) -> bool:

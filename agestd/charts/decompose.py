@@ -126,7 +126,7 @@ def gap_waterfall(split: Decomposition, colours: Mapping[str, str]) -> Picture:
         crude_bar(pair.baselines[0]),
         steps,
         crude_bar(pair.groups[0]),
-        title=f"From one crude {rates.rate_name} to the other: {gap}",
+        title=f"Gap in the crude {rates.rate_name}: {gap}",
         subtitle=basis(rates, with_standard=False, with_interval=False),
         axis_title=rate_axis_title(rates),
         decimals=decimals,
@@ -183,7 +183,7 @@ def gap_by_band(split: Decomposition) -> Picture:
         "y", f"Part of the gap, {rates.settings.unit}", extent(table["effect"], zero=True)
     )
     return Picture(
-        title=f"The parts of the gap in the {rates.rate_name}, band by band",
+        title=f"Gap in the {rates.rate_name}, by age",
         subtitle=subtitle,
         alt=f"Each age band's part in the gap; the largest is at {largest}.",
         kind=parts_by_band(),

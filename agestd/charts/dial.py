@@ -196,7 +196,7 @@ class Dial:
         reach = max(1.5 * self._bands["published"].max(), 1.05 * shares.max())
         return Picture(
             title="The standard population",
-            subtitle=f"{whose}, for the {self.verdict.result.base.rate_name}",
+            subtitle=whose,
             alt=f"{whose}. Its mean age is {mean_age:.1f}.",
             kind=_pyramid(),
             data={"bands": self._bands},

@@ -205,7 +205,7 @@ def standard_shapes(result: Sensitivity, chosen: Sequence[int]) -> Picture:
     domain = extent(points["y"], zero=True)
     return Picture(
         title="The standard populations' own shapes",
-        subtitle=f"On the age bands used for the {result.base.rate_name}",
+        subtitle="On the age bands used here",
         alt="The share of each standard at each age; the table gives their mean ages.",
         kind=_lines_on_backdrop(False),
         data={"lines": lines, "backdrop": backdrop, "ends": ends_of(lines, domain, _HEIGHT)},

@@ -303,14 +303,10 @@ def _pyramids_picture(
         "own": (0.47 * layout.own_shares / layout.widths / layout.widest).ravel(),
         "tip": _tips(layout.bands, products),
     }
-    if adjusted:
-        standard = rates.strata.standard.name
-        subtitle = f"For the adjusted {rates.rate_name}, given the ages of: {standard}"
-    else:
-        subtitle = f"For the crude {rates.rate_name}, with their own ages"
+    standard = rates.strata.standard.name
     return Picture(
         title=f"Share aged {old_ages}",
-        subtitle=subtitle,
+        subtitle=f"Given the ages of: {standard}" if adjusted else "With their own ages",
         alt="; ".join(
             f"{name}: {formats.percent(share)} are {old_ages}"
             for name, share in zip(layout.names, older, strict=True)

@@ -216,11 +216,6 @@ def ratio_evidence(pair: Comparison, lead: str | None = None) -> str | None:
     )
 
 
-def could_explain(claim: Claim) -> str:
-    """Choose the verb that says whether chance could account for a claim."""
-    return "could hardly explain" if claim.is_significant else "could explain"
-
-
 def chance(claim: Claim, subject: str = "this gap") -> str | None:
     """Give the verdict on a singular subject, or return None if it was not tested.
 

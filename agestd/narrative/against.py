@@ -1,12 +1,9 @@
 """Findings that compare each group with the whole population, or with the rest of it."""
 
-import numpy as np
-
 from agestd.analysis.against import WithWhole, note_on_the_whole
-from agestd.analysis.claims import clear_gaps, gap
+from agestd.analysis.claims import clear_gaps, clearest_gap, gap
 from agestd.analysis.comparison import ABOVE, BELOW, Comparison
 from agestd.errors import counted
-from agestd.model.arrays import log
 from agestd.narrative import Finding, evidence, sentences
 
 MARKS = {ABOVE: "▲", BELOW: "▼"}
@@ -69,13 +66,9 @@ def _have(groups: int) -> str:
 
 def _clearest_gap(pairs: Comparison) -> str | None:
     """Give the interval that comes nearest to deciding the headline, or that decides it best."""
-    p_values = pairs.tested_p_values
-    tested = np.flatnonzero(~np.isnan(p_values))
-    if not len(tested):
+    pair = clearest_gap(pairs)
+    if pair is None:
         return None
-    distance = np.abs(log(pairs.ratio.estimate[tested]))
-    clearest = tested[np.lexsort((-distance, p_values[tested]))[0]]
-    pair = pairs.pick(int(clearest), among=len(tested))
     return f"The clearest gap is for {pair.names[0]}, with a rate ratio of {evidence(gap(pair))}."
 
 

@@ -154,7 +154,8 @@ def _many_rates(rates: Rates) -> Finding:
     test = f"A test of all the groups together gives {evidence(claim)}."
     extent = (
         f"The rate runs from {bottom} ({labels[lowest]}) to {top} {unit} ({labels[highest]}), but "
-        "among so many, chance alone could put those two at the ends."
+        "among so many, chance could put those two at the ends: their rate ratio is "
+        f"{evidence(claims.extremes(rates))}."
     )
     return Finding(
         sentences(headline, some_missing), sentences(test if claim.was_tested else None, extent)

@@ -269,11 +269,14 @@ def smoothing_finding(ratios: Ratios) -> Finding:
     name = f"{subject.ratio_name}s for {subject.full_events}"
     if np.isnan(variance):
         return Finding(f"There is no smoothing of these {name}.")
-    if variance == 0:
+    claim = outliers(ratios).claim
+    if variance == 0 and claim.could_be_chance:
         return Finding(
-            f"The {name} vary by no more than chance would give, so smoothing puts them all at "
-            "their mean."
+            f"The {name} vary by no more than chance would give ({p_text(claim)}), so smoothing "
+            "puts them all at their mean."
         )
+    if variance == 0:
+        return Finding(f"Smoothing finds no general spread in the {name}: all go to their mean.")
     raw, smoothed = ratios.ratio.estimate, ratios.smoothed
     moves_most = int(np.nanargmax(np.abs(smoothed.estimate - raw)))
     if abs(smoothed.estimate[moves_most] - raw[moves_most]) < 0.01:
@@ -286,7 +289,6 @@ def smoothing_finding(ratios: Ratios) -> Finding:
         for values in (raw[ratios.in_funnel], smoothed.estimate[ratios.in_funnel])
     )
     headline = f"Smoothed, the {name} run from {after}, instead of {before}."
-    claim = outliers(ratios).claim
     moved = Interval(
         smoothed.estimate[moves_most], smoothed.lower[moves_most], smoothed.upper[moves_most]
     )

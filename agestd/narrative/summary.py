@@ -1,11 +1,12 @@
 """Each kind of result in brief, for a terminal or a notebook."""
 
+from collections.abc import Mapping
 from functools import singledispatch
 from typing import NamedTuple
 
 import numpy as np
 
-from agestd.analysis.claims import clear_gaps, clearest_gap
+from agestd.analysis.claims import Claim, clear_gaps, clearest_gap
 from agestd.analysis.comparison import Comparison
 from agestd.analysis.decompose import Decomposition
 from agestd.analysis.direct import Rates
@@ -30,7 +31,7 @@ from agestd.narrative.indirect import overall_finding, smoothing_finding
 from agestd.narrative.inequality import inequality_finding, slope_sentence
 from agestd.narrative.measure import baseline_finding, measure_finding
 from agestd.narrative.sensitivity import sensitivity_finding
-from agestd.narrative.trend import each_trend_finding, gap_finding
+from agestd.narrative.trend import each_trend_finding, gap_finding, yearly_change
 
 _TOLD_ONE_BY_ONE = 3  # with more findings than this, they are counted instead
 
@@ -223,10 +224,28 @@ def _count_trends(trend: Trend) -> Finding:
     plain_counts = f"{rising:,} rise on average and {fitted - rising:,} do not"
     if trend.is_of_estimates:
         return Finding(f"Of {subject}, {plain_counts}.")
-    kinds = [trend.claim(group, fitted).kind for group in slopes]
+    tested = {group: trend.claim(group, fitted) for group in slopes}
+    kinds = [claim.kind for claim in tested.values()]
     clear = {"clearly rising": kinds.count("rising"), "clearly falling": kinds.count("falling")}
     headline = _tally(fitted, subject, clear)
-    return Finding(headline, f"As plain counts, {plain_counts}.") if fitted else Finding(headline)
+    if not fitted:
+        return Finding(headline)
+    clearest = _clearest(tested)
+    change, example = tested[clearest].interval, None
+    if change is not None and change.has_limits:
+        figures = yearly_change(change, trend.settings.level, among=fitted)
+        example = f"The clearest change is for {trend.labels[clearest]}: {figures}."
+    return Finding(headline, sentences(example, f"As plain counts, {plain_counts}."))
+
+
+def _clearest(tested: Mapping[int, Claim]) -> int:
+    """Pick the position whose claim has the strongest evidence, to show as an example."""
+
+    def weakness(position: int) -> tuple[bool, bool, float]:
+        claim = tested[position]
+        return not claim.is_significant, not claim.was_tested, np.nan_to_num(claim.p_value, nan=1)
+
+    return min(tested, key=weakness)
 
 
 @summarize.register
@@ -258,12 +277,14 @@ def _inequality(found: Inequality) -> Summary:
         slopes = [slope_sentence(found, index) for index in positions(found.known)]
         finding = Finding(sentences(*headlines), sentences(*slopes))
     elif found.rates.are_counted:
-        kinds = [found.claim(index).kind for index in sets]
+        tested = {index: found.claim(index) for index in positions(found.known)}
+        kinds = [claim.kind for claim in tested.values()]
         clear = {
             "clearly higher for the deprived": kinds.count("falling"),
             "clearly lower": kinds.count("rising"),
         }
-        finding = Finding(_tally(lines, subject, clear))
+        example = slope_sentence(found, _clearest(tested)) if tested else ""
+        finding = Finding(_tally(lines, subject, clear), example)
     else:
         falling = (found.line.slope < 0).sum()
         finding = Finding(f"Of {subject}, {falling:,} are higher at the deprived end.")

@@ -73,7 +73,9 @@ def why_they_differ(view: View) -> None:
     display.cautions(rates.notes)
     pictures = []
     if not np.isnan(split.parts["rates"][0]):
-        pictures = [gap_waterfall(split, view.colours), gap_by_band(split)]
+        pictures.append(gap_waterfall(split, view.colours))
+        if not split.suppressed_bands.all():
+            pictures.append(gap_by_band(split))
     beside = ratio_controls(view)
     if view.other_factors:
         beside.append(factor)
