@@ -16,12 +16,12 @@ def narrowed_subject(table: Table, in_use: Table) -> Subject:
     times = []
     for column in in_use.group_columns:
         kind = table.kinds.get(column)
-        labels = in_use.keys[column].unique().tolist()
-        is_filtered = column not in table.levels or len(labels) < len(table.levels[column])
-        if kind == "time":
-            times.append((labels, is_filtered))
-        elif len(labels) > 1:
+        labels = in_use.keys[column].unique()
+        if len(labels) > 1 and kind != "time":
             continue
+        is_filtered = column not in table.keys or len(labels) < table.keys[column].nunique()
+        if kind == "time":
+            times.append((labels.tolist(), is_filtered))
         elif kind == "cause" and not _NOT_CAUSES & set(plain(column).split()):
             subject = _of_one_cause(subject, labels[0], is_filtered)
         elif not is_total(labels[0], in_sex_column=kind == "sex"):

@@ -81,7 +81,6 @@ def _of_one_table(table: Table, clues: Clues) -> Subject:
         if clues.known.outcome:
             return replace(clues.known, people=guessed.people)
         return replace(guessed, source=clues.known.source)
-    several = {kind for name, kind in table.kinds.items() if len(table.levels[name]) > 1}
     has_causes = bool(set(table.causes) - table.seasons.keys())
     if query := subject_of_query(clues.below, has_causes):
         return replace(query, period=None) if "time" in table.kinds.values() else query
@@ -94,6 +93,7 @@ def _of_one_table(table: Table, clues: Clues) -> Subject:
         outcome = of_outcome(outcome.events if outcome.outcome else None)
     people = None
     if title:
+        several = {kind for name, kind in table.kinds.items() if table.keys[name].nunique() > 1}
         with_place = not several - {"sex", "time", "cause"}
         people = titles.people_in(title, "sex" not in table.kinds.values(), with_place)
     period = None
