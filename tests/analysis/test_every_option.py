@@ -169,7 +169,9 @@ def by_command(analysis, data, evidence, options):
 
 def tables_and_headings(html):
     """A report without its subtitles and methods, which repeat the options."""
-    return "".join(re.findall(r"<td.*?</td>|<h[1-3].*?</h[1-3]>", html, re.DOTALL))
+    return "".join(
+        re.findall('<td.*?</td>|<h[1-3].*?</h[1-3]>|<p class="finding">.*?</p>', html, re.DOTALL)
+    )
 
 
 def options_of(analysis, call):
