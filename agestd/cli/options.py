@@ -264,6 +264,12 @@ _meaning = together(
         help="Which file's figures to use where several have the same group and differ.",
     ),
     option(
+        "--add-repeated",
+        heading=Heading.MEANING,
+        is_flag=True,
+        help="Add up rows for the same group and age, in a file of only events or only population.",
+    ),
+    option(
         "--keep-totals",
         heading=Heading.MEANING,
         is_flag=True,

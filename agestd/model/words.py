@@ -57,6 +57,7 @@ _UNSTATED = re.compile(
     r"|desconhecid[ao]|no especificad[ao]|no consta|sin dato|inconnue?|non precise|non declare"
     r"|em branco( ign)?|branco|non indicat[ao]|ignot[ao]|sconosciut[ao]|onbekend|uoplyst"
     r"|ukendt|ukjent"
+    r"|sin especificar|неизвестно|不詳|不详|不明"
     r"|uoppgitt|okand|uppgift saknas|tuntematon|not given|not recorded)"
     r"( (age|edad|idade|alter|leeftijd|alder))?( \d{1,3})?"
 )

@@ -36,6 +36,7 @@ def read(
     hidden_max: float | None = None,
     dash: str | None = None,
     keep_totals: bool = False,
+    add_repeated: bool = False,
     skip_hidden: bool = False,
     estimates: bool = False,
     evidence: str | None = None,
@@ -95,6 +96,8 @@ def read(
         What a dash stands for: "zero" or "missing".
     keep_totals
         Keep totals as groups of their own.
+    add_repeated
+        Add up rows for the same group and age, in a file of only events or only population.
     skip_hidden
         Leave out the rows and columns that a workbook hides or filters out.
     estimates

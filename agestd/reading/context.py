@@ -82,6 +82,7 @@ class Corrections(TypedDict, total=False):
     hidden_max: float
     dash: str
     keep_totals: bool
+    add_repeated: bool
     skip_hidden: bool
     estimates: bool
     evidence: str

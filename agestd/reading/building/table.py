@@ -49,6 +49,7 @@ def build(records: Records, plan: Plan, context: Context) -> Table:
     ages = {text: parse_age(text, meaning) for text, meaning in plan.ages.items()}
     records = _unify_spellings(records, context)
     records = add_repeats(records, context)
+    records = _add_repeated_rows(records, context)
     records = add_parts_of_years(records, ages, context)
 
     band, bands = _assign_bands(records, ages, context)
@@ -111,6 +112,18 @@ def _bare_spellings(labels: Sequence[str]) -> list[str]:
     """Each label without case, spaces or a closing point. They are joined to do all at once."""
     text = unicodedata.normalize("NFKC", "\0".join(labels) + "\0").casefold()
     return text.replace(" ", "").replace(".\0", "\0").split("\0")[:-1]
+
+
+def _add_repeated_rows(records: Records, context: Context) -> Records:
+    """Add up the rows for one group and age, if the user asked and they have a single count."""
+    is_one_count = list(records.values) in (["events"], ["population"])
+    if not context.corrections.get("add_repeated") or not is_one_count:
+        return records
+    cells = records.group_by(list(records.labels), with_age=True)
+    if cells.size < len(records):
+        context.note(f"Added up {counted(len(records) - cells.size, 'repeated row')}, as asked.")
+    values = {measure: cells.sum(numbers) for measure, numbers in records.values.items()}
+    return replace(records[cells.first], values=values)
 
 
 def _assign_bands(

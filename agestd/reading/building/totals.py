@@ -14,6 +14,7 @@ from agestd.reading.building.records import Grouping, Records
 from agestd.reading.context import Context
 
 _ROUNDING = 1e-3  # the share by which a total may differ from its parts
+_LAST_DIGITS = 0.015  # by which it may differ however small, as when it has two decimals
 _ROUNDED_RATES = 0.01
 _MOST_AGES = 0.8
 _MANY_PARTS_MISSING = 0.9  # parts that come to less than this share cannot replace their total
@@ -215,7 +216,7 @@ def _compare(
         of_any_age = groups.sum(known)[groups.codes]
         of_known_age = groups.sum(np.where(unknown_age, 0, known))[groups.codes]
         some_missing = groups.any(np.isnan(values) & added & ~unknown_age)
-        slack = _ROUNDING * values
+        slack = np.maximum(_ROUNDING * values, _LAST_DIGITS)
         agrees = (np.abs(values - of_any_age) <= slack) | (np.abs(values - of_known_age) <= slack)
         agrees |= np.isnan(values) | (some_missing & (values >= of_known_age))
         for index in np.flatnonzero(totals & ~agrees):

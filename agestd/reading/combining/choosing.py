@@ -133,6 +133,8 @@ def _goes_with(piece: Piece, first: Piece) -> bool:
     named_as_working = piece.plan and (names_working(piece.plan.name) or names_working(piece.sheet))
     if named_as_working or (_same_counts(ours, theirs) and _is_relabelled(piece, first)):
         return False
+    if _repeats_in_other_bands(ours, theirs):
+        return False
     if piece.sheet == first.sheet:
         return True
     if _split_by(ours, piece) != _split_by(theirs, first):
@@ -145,6 +147,16 @@ def _split_by(table: Table, piece: Piece) -> set[str]:
     constants = piece.plan.constants if piece.plan else {}
     own = [name for name in table.group_columns if name not in constants]
     return {str(table.kinds[name] or name).lower() for name in own}
+
+
+def _repeats_in_other_bands(ours: Table, theirs: Table) -> bool:
+    """Whether two tables differ in their bands, and have the same counts in those they share."""
+    shared = [band for band in ours.bands if band in theirs.bands]
+    if ours.bands == theirs.bands or len(shared) < 2 or not ours.keys.equals(theirs.keys):
+        return False
+    one, other = (t.cells[:, [t.bands.index(band) for band in shared]] for t in (ours, theirs))
+    same = np.array_equal(one.events, other.events)
+    return ours.rates is None and same and np.array_equal(one.population, other.population)
 
 
 def _same_counts(ours: Table, theirs: Table) -> bool:

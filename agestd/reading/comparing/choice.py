@@ -4,7 +4,7 @@ The user's corrections bind every reading. A first reading that gives a complete
 it is. Otherwise its rivals are built, and a clear winner is taken or the user is asked.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -23,6 +23,7 @@ from agestd.reading.files.sources import File
 _NEARLY_FULL = 0.9
 _MOST_STEPS = 3  # rivals of rivals, as when both the separator and a group column were missed
 _MOST_ANSWERS_TRIED = 12
+_LOSE_NO_GROUPS = ("units", "decimal", "rate_per", "age_numbers")  # if answered rightly
 _BLANKS = ("BAND", "TOTAL")  # in an answer, where the user must supply a value
 
 
@@ -174,7 +175,8 @@ def _tried(question: Question, trial: Trial, trials: Trials) -> InputError:
         return question
     kept = dict(question.choices)
     outcomes: dict[str, str] = {}
-    implausible, faults = [], []
+    tables: dict[str, Table] = {}
+    faults = []
     for label, answer in answers.items():
         typable = columns.with_letters_for_awkward_names(answer, trial)
         if typable != answer:
@@ -187,16 +189,26 @@ def _tried(question: Question, trial: Trial, trials: Trials) -> InputError:
         built, further_offers = _best_reading(built, trials, 1)
         if built.table is not None:
             outcomes[label] = describe(built)
-            if not is_plausible(built.table):
-                implausible.append(label)
+            tables[label] = built.table
         elif not further_offers and (fault := _dead_end(built, trial)):
             faults.append(f"With {quoted(label)}: {fault}")
             del kept[label]
+        elif _texts(built.problems) - _texts(trial.problems):
+            outcomes[label] = describe(built)
     if not kept:
         return InputError(f"{question.text} No answer gives a table. {faults[0]}")
-    if len(implausible) < len(outcomes):
-        kept = {label: answer for label, answer in kept.items() if label not in implausible}
+    for label in _clearly_worse(tables, question):
+        del kept[label], outcomes[label]
     return type(question)(question.text, question.option, kept, outcomes)
+
+
+def _clearly_worse(tables: Mapping[str, Table], question: Question) -> list[str]:
+    """The answers that give impossible counts, or that lose groups, where another does not."""
+    sound = {label: len(table.keys) for label, table in tables.items() if is_plausible(table)}
+    if not sound:
+        return []
+    needed = max(sound.values()) if question.option in _LOSE_NO_GROUPS else 0
+    return [label for label in tables if label not in sound or sound[label] < needed]
 
 
 def _dead_end(built: Trial, before: Trial) -> str | None:

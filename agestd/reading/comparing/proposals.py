@@ -15,7 +15,7 @@ from agestd.reading.context import AGE_ROLES, LABEL_ROLES, MEASURES
 from agestd.reading.detecting.fields import Field, distinct, having
 from agestd.reading.detecting.unnamed import always_smaller, names_a_code
 from agestd.reading.labels.ages import read_label
-from agestd.reading.labels.headings import measures_in, role_of
+from agestd.reading.labels.headings import measures_in, names_a_label, role_of
 from agestd.reading.labels.vocabulary import PEOPLE
 
 _ABOUT_THE_LAYOUT = {"holds", "columns", "age_labels"}  # questions that a wrong split can cause
@@ -53,6 +53,9 @@ def rivals_of(trial: Trial, file_count: int) -> list[Proposal]:
     proposals: list[Proposal] = []
     if any(isinstance(problem, RepeatedRows) for problem in trial.problems):
         proposals += _further_group_columns(piece.fields)
+        if not proposals and len(piece.holds) == 1:
+            label = "The rows are different parts of one group, to be added up"
+            proposals.append(Proposal(label, Answer(add_repeated=True), Proof.NONE_SUFFICES))
     if any(isinstance(problem, NoAges) for problem in trial.problems):
         proposals += _other_ages(piece.fields)
     asked = {problem.option for problem in trial.problems if isinstance(problem, Question)}
@@ -120,12 +123,23 @@ def _further_group_columns(fields: Sequence[Field]) -> Iterator[Proposal]:
             continue
         names = listing(quoted(field.name) for field in chosen)
         roles = {field.name: _role_as_a_key(field, [*keys, *chosen], fields) for field in chosen}
-        is_named = all(column_kind(field.heading) for field in chosen)
-        proof = Proof.BUILDS if is_named else Proof.FILLS_THE_TABLE
+        if all(_is_named_as_a_key(field) for field in chosen):
+            proof = Proof.BUILDS
+        elif len(chosen) == 1 and 2 * len(chosen[0].column.used) <= rows:
+            proof = Proof.FILLS_THE_TABLE
+        else:
+            proof = Proof.NONE_SUFFICES
         yield Proposal(f"The rows are also told apart by {names}", Answer(columns=roles), proof)
 
 
+def _is_named_as_a_key(field: Field) -> bool:
+    is_a_code = names_a_code(field) and column_kind(field.heading) is not None
+    return is_a_code or names_a_label(field.heading)
+
+
 def _could_be_codes(field: Field) -> bool:
+    if field.labels:  # it is one of a run of columns of counts
+        return False
     if field.forced or field.named_role not in (None, "ignore") or field.column.blank.all():
         return False
     if field.numeric and field.has_fractions:
@@ -156,9 +170,21 @@ def _role_as_a_key(field: Field, keys: Sequence[Field], fields: Sequence[Field])
 def _other_ages(fields: Sequence[Field]) -> Iterator[Proposal]:
     """The columns whose cells run like ages, whatever their headings."""
     candidates = [field for field in fields[:_MOST_COLUMNS] if _runs_like_ages(field)]
+    if len(candidates) == 2 and _are_ends_of_bands(*candidates):
+        first, last = (field.name for field in candidates)
+        label = f"The ages run from {quoted(first)} to {quoted(last)}"
+        answer = Answer(columns={first: "age_from", last: "age_to"})
+        yield Proposal(label, answer, Proof.NONE_SUFFICES)
+        return
     for field in candidates[:_MOST_OF_A_KIND]:
         label = f"The ages are in {quoted(field.name)}"
         yield Proposal(label, Answer(columns={field.name: "age"}), Proof.NONE_SUFFICES)
+
+
+def _are_ends_of_bands(first: Field, last: Field) -> bool:
+    if not (first.numeric and last.numeric) or (first.values > last.values).any():
+        return False
+    return distinct([first, last]) == len(first.column.used)
 
 
 def _runs_like_ages(field: Field) -> bool:

@@ -44,8 +44,9 @@ def read_ages(
     """A label that cannot be read is asked about, and meanwhile taken as unknown."""
     corrected = {**known_ages, **context.corrections.get("age_labels", {})}
     ages = {text: parse_age(text, corrected[text]) for text in labels if text in corrected}
+    spelled = _without_r_dots(labels)
     parsed = {
-        text: _in_unit(text, clues.unit)
+        text: _in_unit(spelled.get(text, text), clues.unit)
         for text in labels
         if text not in ages or text in known_ages
     }
@@ -101,6 +102,20 @@ def _read(
     elif numbers:
         ages |= _numbers(numbers, _bands(ages), clues, context)
     return ages | _parts(known, [] if clues.exact else _bands(ages), clues, context)
+
+
+def _without_r_dots(labels: Sequence[str]) -> dict[str, str]:
+    """Undo R's writing 40-59 as 40.59 or X40.59, and "Under 40" as Under.40."""
+    spelled = {}
+    for text in labels:
+        band = re.fullmatch(r"X?(\d{1,2})\.(\d?[49])", text)
+        if band and int(band[1]) < int(band[2]) and int(band[1]) % 5 in (0, 1):
+            spelled[text] = f"{band[1]}-{band[2]}"
+        elif re.fullmatch(r"\d+\.\d+", text):
+            return {}  # ages with decimals
+        elif re.fullmatch(r"[A-Za-z]+\.\d+|X?\d+(\.[a-z]+)+", text):
+            spelled[text] = text.removeprefix("X").replace(".", " ")
+    return spelled
 
 
 def _in_unit(text: str, unit: str) -> Label | None:

@@ -198,6 +198,8 @@ def _read_headings(fields: Sequence[Field], block: Block) -> None:
                 cell or above for cell, above in zip(own, carried, strict=True)
             ]
         elif own:
+            if found.sample and any(own):  # no merged cell spans a column of labels
+                carried = [""] * len(own)
             found.path = [next((cell for cell in reversed(own) if cell[:1] not in "("), own[-1])]
         found.sayings = [
             StatedUnit(cell) if cell.isdigit() and among else read_units(cell, letters)

@@ -105,6 +105,7 @@ def _set_aside_averages(numeric: Sequence[Field]) -> None:
 
 def account_for_columns(fields: Sequence[Field], context: Context) -> None:
     """Name the unused columns of numbers that the receipt would not, or that look like data."""
+    _warn_of_mixed_measures(fields, context)
     unused = [field for field in having(fields, "ignore") if field.numeric and not field.forced]
     if not unused or not having(fields, "events", "population", "rate"):
         return
@@ -117,6 +118,17 @@ def account_for_columns(fields: Sequence[Field], context: Context) -> None:
             f"Did not use {listing(quoted(field.name) for field in groups)}. If they are the "
             "events and population of further groups, give them those roles."
         )
+
+
+def _warn_of_mixed_measures(fields: Sequence[Field], context: Context) -> None:
+    """Warn where a group column lists deaths beside something else, such as years of life lost."""
+    for field in having(fields, "group"):
+        is_a_measure = re.search(r"\b(measure|indicator|metric|statistic)\b", plain(field.heading))
+        if is_a_measure and len(field.sample) > 1 and not field.forced:
+            context.caution(
+                f"{quoted(field.name)} lists {listing(map(quoted, field.sample), 3)}, and the "
+                "numbers of each were read alike. Keep only the rows that you need."
+            )
 
 
 def _is_a_code(field: Field, fields: Sequence[Field]) -> bool:

@@ -14,10 +14,12 @@ from agestd.reading.detecting.body import describing_rows, find_body, last_of
 from agestd.reading.detecting.ledger import account_for_rows
 from agestd.reading.detecting.shape import Shape, count_filled, heads_a_block, lists_ages, shape_of
 from agestd.reading.files.grid import Sheet, as_slice, rows_of
+from agestd.reading.files.numbers import Kind, read_number
 from agestd.reading.labels.ages import read_label
 from agestd.reading.labels.headings import is_only_a_unit, role_of
 
 _HEAD = 120
+_TITLE_WORDS = 7
 
 
 @dataclass(frozen=True)
@@ -53,6 +55,9 @@ def locate(sheet: Sheet, region: Region, context: Context) -> Block:
     top, start = _header_span(head, rows, first, context)
     header, preamble = head[top:start], head[:top]
 
+    named = list(range(top, start))
+    if len(header) > 1 and _numbers_the_columns(header[-1], head[start:]):
+        named.pop()
     below = rows[start:]
     columns = [column[as_slice(below)] for column in columns]
     keep, headings = find_body(columns, below, filled[below], header, shape)
@@ -79,7 +84,7 @@ def locate(sheet: Sheet, region: Region, context: Context) -> Block:
     return Block(
         sheet,
         indexes,
-        (rows[top:start] + span.start).tolist(),
+        (rows[named] + span.start).tolist(),
         (below if keep.all() else below[keep]) + span.start,
         [*titles, *preamble],
         footer,
@@ -167,9 +172,24 @@ def _header_span(
         ):
             break
         top -= 1
+    while top < last and _is_a_title(head[top]):
+        top += 1
     if last > top and _stands_alone(head[last], head[last - 1], head[first]):
         top = last
     return top, last + 1 + named_below
+
+
+def _is_a_title(row: Sequence[str]) -> bool:
+    """True of a sentence alone on its row, even if it is centred over the columns."""
+    return count_filled(row) == 1 and len(max(row).split()) >= _TITLE_WORDS
+
+
+def _numbers_the_columns(row: Sequence[str], below: Sequence[Sequence[str]]) -> bool:
+    """True of a header row 1, 2, 3, … that starts over a column of labels, as in a census."""
+    cells = {at: cell.strip("()") for at, cell in enumerate(row) if cell}
+    if len(cells) < 4 or [*cells.values()] != [str(n) for n in range(1, len(cells) + 1)]:
+        return False
+    return any(read_number(other[min(cells)]).kind == Kind.TEXT for other in below)
 
 
 def _stands_alone(names: Sequence[str], above: Sequence[str], data: Sequence[str]) -> bool:

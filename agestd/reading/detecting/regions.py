@@ -201,9 +201,14 @@ def _side_by_side(rows: Rows, region: Region) -> Iterator[Region]:
 
 
 def _repeats_ages(rows: Rows) -> bool:
-    return any(
-        sum(role_of(cell) == "age" for cell in _filled(row[:_WIDEST_LOOK])) > 1 for row in rows[:12]
-    )
+    """Whether a row has "Age" in places apart, rather than over a run of columns."""
+    for row in rows[:12]:
+        places = [
+            at for at, cell in enumerate(row[:_WIDEST_LOOK]) if cell and role_of(cell) == "age"
+        ]
+        if len(places) > 1 and all(later - at > 1 for at, later in pairwise(places)):
+            return True
+    return False
 
 
 def share_surroundings(blocks: Sequence[Block]) -> list[Block]:

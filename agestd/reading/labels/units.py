@@ -118,11 +118,20 @@ def describes(word: str) -> bool:
     )
 
 
+def _joins_two_names(text: Text, slash: re.Match[str]) -> bool:
+    """True of the slash in "Araba/Álava", but not of that in "Deaths/Yr"."""
+    before = text.typed[: slash.start()].split()[-1:]
+    names = [*before, text.as_typed(slash, 2)]
+    return len(names) == 2 and all(name.istitle() and not describes(name) for name in names)
+
+
 def _leftovers(text: Text) -> tuple[str, str]:
     """What stands where a unit would: first what is shaped like one, then what merely could be."""
     maybe, italian = "", re.search(r"\b(decessi|morti|deceduti|casi|popolazione) per", text.folded)
     for found in text.find(r"\bper\s+([^\s)\],]+)|(?<!\d)/\s*([^\s)\],]+)"):
         word = found[1] or found[2]
+        if found[2] and _joins_two_names(text, found):
+            continue
         if word[0].isdigit() or not (describes(word) or re.fullmatch(vocabulary.AGE, word)):
             if not italian or word[0].isdigit():  # there, "per" also gives the cause
                 return text.as_typed(found), ""

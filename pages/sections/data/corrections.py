@@ -39,6 +39,7 @@ _CORRECTIONS: dict[str, tuple[str, Mapping[Any, str]]] = {
     "dates": ("Dates of birth", DATES),
     "other_years": ("For years with no population", OTHER_YEARS),
     "overlap": ("Figures to use where files differ", OVERLAPS),
+    "add_repeated": ("Repeated rows", {True: "Add them up"}),
     "keep_totals": ("Total groups", {True: "Keep as groups"}),
 }
 
