@@ -31,6 +31,7 @@ from agestd.model.table import Table, with_keys
 from agestd.model.wholes import rows_included_in
 from agestd.reading.standard import OWN, StandardSource, find_standard
 from agestd.standards.fitting import agree_on_bands, stratify
+from agestd.standards.oldest_bands import with_own_oldest_bands
 
 DEFAULT_STANDARD = "who2000"
 
@@ -41,6 +42,7 @@ def direct(
     standard: StandardSource = DEFAULT_STANDARD,
     *,
     ranks: bool = False,
+    own_oldest_band: bool = False,
     by: Columns = None,
     where: Filters = None,
     ages: str | None = None,
@@ -62,6 +64,9 @@ def direct(
     {data}
     ranks
         Add rank, where 1 is the highest, with rank_lower and rank_upper. A whole has none.
+    own_oldest_band
+        Where groups end with different bands, such as 75+ and 85+, weight each by its own. By
+        default all are merged into the widest.
     {options}
 
     Returns
@@ -79,7 +84,11 @@ def direct(
     1      Sweden       10.55           7.37
     """
     settings = Settings.of(locals())
-    return replace(standardized(data, standard, settings), with_ranks=ranks)
+    table = as_table(data)
+    found = find_standard(standard, table)
+    if own_oldest_band:
+        table = with_own_oldest_bands(table, found, settings)
+    return replace(standardize(table, found, settings), with_ranks=ranks)
 
 
 def standardized(data: Data, standard: StandardSource, settings: Settings) -> "Rates":

@@ -94,16 +94,37 @@ def _reading_notes(table: Table) -> list[str]:
     is_flag=True,
     help="Add each group's rank, with a confidence interval.",
 )
+@option(
+    "--own-oldest-band",
+    heading=Heading.ADJUSTMENT,
+    is_flag=True,
+    help="Where groups end with different age bands, let each keep its own. By default all are "
+    "merged into the widest.",
+)
 @options.shared
 def direct(
-    standard: str, by_age: bool, cumulative_risk: bool, ranks: bool, output: str, **arguments: Any
+    standard: str,
+    by_age: bool,
+    cumulative_risk: bool,
+    ranks: bool,
+    own_oldest_band: bool,
+    output: str,
+    **arguments: Any,
 ) -> None:
     """Calculate crude and directly age-standardized rates, with confidence intervals.
 
     FILE holds events and population by age. It is a path, sample:ID (see `agestd samples`), or -
     for standard input. Most files need only the common options.
     """
-    rates = agestd.direct(table_from(arguments), standard, ranks=ranks, **options_from(arguments))
+    if own_oldest_band and (by_age or cumulative_risk):
+        raise InputError("--own-oldest-band gives only adjusted rates. Leave out the other option.")
+    rates = agestd.direct(
+        table_from(arguments),
+        standard,
+        ranks=ranks,
+        own_oldest_band=own_oldest_band,
+        **options_from(arguments),
+    )
     notes = list(rates.notes)
     if by_age:
         if ranks or cumulative_risk:
