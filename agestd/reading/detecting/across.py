@@ -23,6 +23,7 @@ class Across:
     count: int
 
     def keys(self) -> list[tuple[str, ...]]:
+        """The labels of each column, in every dimension."""
         return list(zip(*self.dimensions.values(), strict=True)) or [()] * self.count
 
 
@@ -73,7 +74,10 @@ def _are_ages(labels: Sequence[str]) -> bool:
 def read_across(
     fields: Sequence[Field], stubs: Sequence[str], taken: Collection[str], want_age: bool
 ) -> Across:
-    """`stubs` is the first cell of each header row, which may name what that row lists."""
+    """Find the dimensions that the headings of these columns list, such as sex and year.
+
+    `stubs` is the first cell of each header row, which may name what that row lists.
+    """
     dimensions: dict[str, list[str]] = {}
     depth = max(len(field.path) for field in fields)
     for level in range(depth):

@@ -29,19 +29,22 @@ class Clues:
     exact = False  # a number is an age, never the start of a band
 
     def row_of(self, label: str) -> list[int]:
+        """The first row with this label, in a list that is empty if it is not known."""
         return []
 
     def is_sum_of(self, label: str, parts: Sequence[str]) -> bool:
+        """Whether the label's numbers are those of the other labels added up."""
         return False
 
     def people_at(self, label: str) -> float:
+        """The population with this label, or NaN if there is none."""
         return math.nan
 
 
 def read_ages(
     labels: Sequence[str], context: Context, clues: Clues, known_ages: Mapping[str, str] = {}
 ) -> list[Age]:
-    """A label that cannot be read is asked about, and meanwhile taken as unknown."""
+    """Say what each age label means. One that cannot be read is asked about, and left unknown."""
     corrected = {**known_ages, **context.corrections.get("age_labels", {})}
     ages = {text: parse_age(text, corrected[text]) for text in labels if text in corrected}
     spelled = _without_r_dots(labels)
@@ -85,11 +88,10 @@ def _read(
     }
     numbers = {text: label.first for text, label in known.items() if label.form == "number"}
     # A code such as 0 or 99 may stand for all ages.
-    for text in (
-        (max(numbers, key=numbers.__getitem__), min(numbers, key=numbers.__getitem__))
-        if len(numbers) > 4
-        else ()
-    ):
+    extremes = []
+    if len(numbers) > 4:
+        extremes = [max(numbers, key=numbers.__getitem__), min(numbers, key=numbers.__getitem__)]
+    for text in extremes:
         if not clues.exact and clues.is_sum_of(text, [other for other in numbers if other != text]):
             ages[text] = "total"
             del numbers[text]
@@ -125,17 +127,18 @@ def _in_unit(text: str, unit: str) -> Label | None:
         and re.fullmatch(r"[\d\s<>+–-]+|(under )?\d+( to \d+)?", text.lower())
         and text != "999"
     )
-    return read_label(f"{text.rstrip('+')} {unit}{'+' * text.endswith('+')}" if bare else text)
+    if not bare:
+        return read_label(text)
+    return read_label(f"{text.rstrip('+')} {unit}+" if text.endswith("+") else f"{text} {unit}")
 
 
 def _ask_about(labels: Sequence[str], clues: Clues, context: Context) -> None:
     for text in labels[:8]:
         problem = f"{quoted(text)} is not an age band" if text else "the age is blank"
-        others = f" (nor are {len(labels) - 8:,} more labels)" * (
-            len(labels) > 8 and text == labels[7]
-        )
+        if len(labels) > 8 and text == labels[7]:
+            problem += f" (nor are {len(labels) - 8:,} more labels)"
         context.ask(
-            f"{problem}{others}. Write it like 0-4, 85+ or Unknown, or say how it should be read.",
+            f"{problem}. Write it like 0-4, 85+ or Unknown, or say how it should be read.",
             "age_labels",
             {
                 "A band: put it in place of BAND": {text: "BAND"},
@@ -200,68 +203,91 @@ def _bands(ages: Mapping[str, Age]) -> list[Band]:
 
 
 def _written_bands(known: Mapping[str, Label], context: Context) -> dict[str, Band]:
-    starts = {
-        label.first
-        for label in known.values()
-        if label.form not in (*_KINDS, "date", "part", "named")
-    }
+    """The bands of the labels that are written as one, such as 0-4, 85+ or "over 84"."""
+    not_bands = (*_KINDS, "date", "part", "named")
+    starts = {label.first for label in known.values() if label.form not in not_bands}
     ranges = {text: label for text, label in known.items() if label.form == "range"}
+    bands = _bands_of_ranges(ranges, starts, context)
+    for text, label in known.items():
+        if label.form == "exact":
+            bands[text] = Band(label.first, label.last)
+        elif label.form == "from" and text[-1] in "-–~～":
+            # In a run such as 35-, 45-, 55-, each band ends where the next starts.
+            later = [start for start in starts if start > label.first]
+            bands[text] = Band(label.first, min(later, default=OPEN))
+        elif label.form == "from":
+            bands[text] = Band(label.first, OPEN)
+    bands |= _bands_given_by_their_ends(bands, context)
+    bands |= _bands_over_an_age(known, bands)
+    open_left = [text for text, label in known.items() if text[:1] in "(]" and label.first % 5 == 1]
+    if open_left:
+        context.caution(
+            f"{quoted(open_left[0])} was read as completed years {bands[open_left[0]]}. If ages "
+            "were cut as exact times, correct the labels."
+        )
+    return bands
+
+
+def _ends_are_next_starts(ranges: Mapping[str, Label], starts: set[float]) -> bool:
+    """Whether the bands are written as 0-5, 5-10 rather than as 0-4, 5-9."""
     wide = [label for label in ranges.values() if label.first < label.last]
     shared = sum(label.last in starts and label.last + 1 not in starts for label in wide)
     apart = sum(label.last + 1 in starts and label.last not in starts for label in wide)
-    yearly = bool(wide) and all(label.last - label.first == 1 for label in wide)
     # One shared end among bands that otherwise end in 4 or 9 is an overlap, not a convention.
     round_ends = all(label.last % 5 == 0 or label.last == 1 for label in wide)
-    exclusive = (shared > apart and (round_ends or (shared > 1 and not apart))) or (
-        yearly and sum(label.last in starts for label in wide) > len(wide) / 2
-    )
-    if exclusive:
+    if shared > apart and (round_ends or (shared > 1 and not apart)):
+        return True
+    yearly = bool(wide) and all(label.last - label.first == 1 for label in wide)
+    return yearly and sum(label.last in starts for label in wide) > len(wide) / 2
+
+
+def _bands_of_ranges(
+    ranges: Mapping[str, Label], starts: set[float], context: Context
+) -> dict[str, Band]:
+    excludes_last = _ends_are_next_starts(ranges, starts)
+    if excludes_last:
         text = next(text for text, label in ranges.items() if label.last in starts)
-        reading = Band(ranges[text].first, max(ranges[text].last, ranges[text].first + 1))
+        example = Band(ranges[text].first, max(ranges[text].last, ranges[text].first + 1))
         context.note(
-            f"Each band ends where the next begins, so {quoted(text)} was read as {reading}."
+            f"Each band ends where the next begins, so {quoted(text)} was read as {example}."
         )
-    bands: dict[str, Band] = {}
+    bands = {}
     for text, label in ranges.items():
-        end = max(label.last + (not exclusive), label.first + 1)
-        if not exclusive and (label.first, label.last) == (0, 1) and 1 in starts:
+        end = max(label.last if excludes_last else label.last + 1, label.first + 1)
+        if not excludes_last and (label.first, label.last) == (0, 1) and 1 in starts:
             end = 1
             context.note(f"{quoted(text)} was read as under 1, because the next band starts at 1.")
         # "85-120" is how some agencies write 85+.
         is_top = label.first == max(starts) and label.last >= 110 and end - label.first > 5
         bands[text] = Band(label.first, OPEN if is_top else end)
-    for text, label in known.items():
-        if label.form in ("exact", "from"):
-            # In a run such as 35-, 45-, 55-, each band ends where the next starts.
-            later = [start for start in starts if start > label.first and text[-1] in "-–~～"]
-            end = label.last if label.form == "exact" else min(later, default=OPEN)
-            bands[text] = Band(label.first, end)
+    return bands
+
+
+def _bands_given_by_their_ends(bands: Mapping[str, Band], context: Context) -> dict[str, Band]:
+    """In -14, -44, -64 or <15, <45, <65, each band starts where the one before it ends."""
     closed = sorted((text for text in bands if not bands[text].is_open), key=bands.__getitem__)
-    if (
-        len(closed) > 1
-        and len(bands) > 2
-        and all(bands[t].start == 0 and t[0] != "0" for t in closed)
-        and len({bands[t] for t in closed}) == len(closed)
-    ):
-        # In -14, -44, -64 or <15, <45, <65, each band starts where the one before it ends.
-        bands |= {b: Band(bands[a].end, bands[b].end) for a, b in pairwise(closed)}
-        context.caution(
-            f"Only the ends of the bands are given, so {quoted(closed[1])} was read as "
-            f"{bands[closed[1]]}."
-        )
+    if len(closed) < 2 or len(bands) < 3 or len({bands[text] for text in closed}) < len(closed):
+        return {}
+    if any(bands[text].start > 0 or text[0] == "0" for text in closed):
+        return {}
+    later = {text: Band(bands[before].end, bands[text].end) for before, text in pairwise(closed)}
+    context.caution(
+        f"Only the ends of the bands are given, so {quoted(closed[1])} was read as "
+        f"{later[closed[1]]}."
+    )
+    return later
+
+
+def _bands_over_an_age(known: Mapping[str, Label], bands: Mapping[str, Band]) -> dict[str, Band]:
+    """Read "over 84" as 85+ and "over 85" as 85+ too, by where the other bands end."""
     ends = {band.end for band in bands.values()}
     ends |= {label.first + 1 for label in known.values() if label.form == "number"}
+    found = {}
     for text, label in known.items():
         if label.form == "over":
             included = label.first + 1 not in ends and (label.first in ends or label.first % 5 == 0)
-            bands[text] = Band(label.first + (not included))
-    if open_left := [t for t, label in known.items() if t[:1] in "(]" and label.first % 5 == 1]:
-        text = open_left[0]
-        context.caution(
-            f"{quoted(text)} was read as completed years {bands[text]}. If ages were cut as exact "
-            "times, correct the labels."
-        )
-    return bands
+            found[text] = Band(label.first if included else label.first + 1)
+    return found
 
 
 def _dates(known: Mapping[str, Label], others: Sequence[Band], context: Context) -> dict[str, Band]:
@@ -365,7 +391,7 @@ def _lower_bounds(values: Sequence[float], written: Sequence[Band], context: Con
     later = [band.start for band in written if band.start > values[-1]]
     regular = len(set(steps)) == 1 and steps[0] <= 10
     closed = regular and values[0] > 0 and values[-1] < _ASSUMED_OPEN
-    end = min(later) if later else values[-1] + steps[0] if closed else OPEN
+    end = min(later, default=values[-1] + steps[0] if closed else OPEN)
     bands = [Band(a, b) for a, b in pairwise([*values, end])]
     note = f"Each age was read as the start of a band, from {bands[0]} to {bands[-1]}."
     if later or values[-1] >= _ASSUMED_OPEN:

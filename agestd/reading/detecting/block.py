@@ -32,7 +32,9 @@ class Block:
 
     @cached_property
     def header(self) -> list[list[str]]:
+        """The cells of the header rows."""
         return self.sheet.rows(self.header_rows, self.indexes)
 
     def column(self, index: int) -> Column:
+        """The body of one of the sheet's columns."""
         return self.sheet.columns[index][as_slice(self.rows)]

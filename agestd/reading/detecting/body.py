@@ -20,6 +20,7 @@ REMARK = (
 
 
 def last_of(mask: Mask) -> int:
+    """The place of the last true value, or -1."""
     return len(mask) - 1 - int(mask[::-1].argmax()) if mask.any() else -1
 
 

@@ -32,55 +32,54 @@ def raise_doubts(
     around: Surroundings,
     context: Context,
 ) -> None:
-    if doubt := quantity.said.attribute:
-        subject = f"{quoted(doubt)}, which the file says of the column {quoted(quantity.name)},"
-        alike = [q for q in of_role(quantities, quantity.role) if q.said.attribute == doubt]
-    elif doubt := _doubt_in_heading(quantity, quantities):
-        subject = (
-            f"{quoted(doubt)} in " * (doubt != quantity.name)
-            + f"the heading {quoted(quantity.name)}"
-        )
-        alike = [
-            q for q in of_role(quantities, quantity.role) if doubt in (q.said.doubt, q.said.maybe)
-        ]
+    """Ask about any text that may be a quantity's unit, once for all those that share it."""
+    same_role = of_role(quantities, quantity.role)
+    if doubt := _doubt_in_heading(quantity, quantities):
+        subject = f"the heading {quoted(quantity.name)}"
+        if doubt != quantity.name:
+            subject = f"{quoted(doubt)} in {subject}"
+        alike = [other for other in same_role if doubt in (other.said.doubt, other.said.maybe)]
     elif doubt := _doubt_around(quantity, quantities, fields, around):
-        subject, alike = (
-            quoted(doubt),
-            [q for q in of_role(quantities, quantity.role) if not q.stated and not q.settled],
-        )
+        subject = quoted(doubt)
+        alike = [other for other in same_role if not other.stated and not other.settled]
     else:
         return
-    everyone = len(alike) > 1 and len(alike) == len(of_role(quantities, quantity.role))
+    if doubt == "cumulative":
+        subject = (
+            f"if {quoted(quantity.name)} holds running totals, give each age's own count instead. "
+            "That word"
+        )
     # A name such as "Population" may be that of a role too, and would then answer for all.
-    names = [quantity.role] if everyone else [q.name for q in alike or [quantity]]
+    if 1 < len(alike) == len(same_role):
+        names = [quantity.role]
+    else:
+        names = [other.name for other in alike or [quantity]]
+    numbers = "rates" if quantity.role in RATES else f"{quantity.role} figures"
+    units = _units_on_offer(quantity.role, doubt)
+    context.ask(
+        f"{subject} may change what the {numbers} mean, and agestd does not know how. What are "
+        "they? Any other multiplier can be given too.",
+        "units",
+        {label: Answer(units=dict.fromkeys(names, unit)) for label, unit in units.items()},
+    )
+    for other in alike:
+        other.settled = True
+
+
+def _units_on_offer(role: str, doubt: str) -> dict[str, object]:
+    if role in RATES:
+        return {f"Per {base:,} a year": f"per {base}" for base in BASES}
+    if role == "events" and re.search(r"(?i)\bper\b|/", doubt):
+        return {f"Rates per {base:,}": f"per {base}" for base in BASES} | {"Plain numbers": 1}
     units: dict[str, object] = {
         "Plain numbers": 1,
         "Hundreds": 100,
         "Thousands": 1000,
         "Millions": 1_000_000,
     }
-    if quantity.role == "events" and re.search(r"(?i)\bper\b|/", doubt):
-        units = {f"Rates per {base:,}": f"per {base}" for base in BASES} | {"Plain numbers": 1}
-    elif quantity.role == "events":
+    if role == "events":
         units |= {f"Rates per {base:,}": f"per {base}" for base in (100_000, 10_000, 1000)}
-    elif quantity.role in RATES:
-        units = {f"Per {base:,} a year": f"per {base}" for base in BASES}
-    elif quantity.said.attribute:
-        units |= {"Person-months": "person-months", "Person-days": "person-days"}
-    if doubt == "cumulative":
-        subject = (
-            f"if {quoted(quantity.name)} holds running totals, give each age's own count instead. "
-            "That word"
-        )
-    context.ask(
-        f"{subject} may change what the "
-        f"{'rates' if quantity.role in RATES else quantity.role + ' figures'} "
-        "mean, and agestd does not know how. What are they? Any other multiplier can be given too.",
-        "units",
-        {label: Answer(units=dict.fromkeys(names, unit)) for label, unit in units.items()},
-    )
-    for other in alike:
-        other.settled = True
+    return units
 
 
 def _doubt_in_heading(quantity: Quantity, quantities: Sequence[Quantity]) -> str:

@@ -28,6 +28,8 @@ _NUMBERING = r"^([IVX]+|[A-Za-z]|\d{1,2})\.$"
 
 @dataclass(eq=False)
 class Field:
+    """One column of a table: its heading, its cells, and the role that it has so far."""
+
     name: str  # unique within the block
     path: list[str]  # its cell in each header row, with merged cells filled in
     column: Column
@@ -47,10 +49,12 @@ class Field:
 
     @cached_property
     def heading(self) -> str:
+        """The cells of the header, joined."""
         return " ".join(dict.fromkeys(cell for cell in self.path if cell))
 
     @cached_property
     def said(self) -> StatedUnit:
+        """What the heading says about the unit."""
         return merged(self.sayings)
 
     @cached_property
@@ -77,14 +81,17 @@ class Field:
 
     @property
     def beside(self) -> str:
+        """What the heading says besides the measure and unit, such as the name of a group."""
         return " ".join(dict.fromkeys(filter(None, self.facets)))
 
     @cached_property
     def sample(self) -> list[str]:
+        """The first few distinct cells."""
         return self.column.sample(_SAMPLE)
 
     @cached_property
     def numeric(self) -> bool:
+        """Whether most of the cells are numbers, or signs that stand for numbers."""
         if self.column.stored:
             return not self.column.blank.all()
         kinds = [read_number(text).kind for text in self.sample]
@@ -95,10 +102,12 @@ class Field:
 
     @property
     def empty(self) -> bool:
+        """Whether every cell is blank."""
         return not self.numeric if self.column.stored else not self.sample
 
     @cached_property
     def looks_like_ages(self) -> bool:
+        """Whether most of the cells are ages, and some are written as bands."""
         if self.column.stored:
             return False
         texts = [text for text in self.sample if read_number(text).kind == Kind.TEXT]
@@ -108,7 +117,7 @@ class Field:
 
     @property
     def values(self) -> Floats:
-        """For weighing evidence. A number like 1.234 is taken as a decimal, and 1,234 is not."""
+        """The numbers, only for weighing evidence: 1.234 is taken as a decimal, 1,234 is not."""
         if isinstance(self.column, Stored):
             return self.column.values
         numbers = self.column.distinct.numbers
@@ -122,10 +131,12 @@ class Field:
 
     @property
     def has_fractions(self) -> bool:
+        """Whether some number is certainly not whole."""
         return self.is_certain and bool((self.values % 1 > 0).any())
 
 
 def having(fields: Sequence[Field], *roles: str | None) -> list[Field]:
+    """The columns that have one of these roles."""
     return [found for found in fields if found.role in roles]
 
 
@@ -136,6 +147,7 @@ def distinct(fields: Sequence[Field]) -> int:
 
 
 def fields_of(block: Block, context: Context) -> list[Field]:
+    """Make a field of each column of a block, with its heading read and a name of its own."""
     found = [
         Field("", [], block.column(index), index, [row[place] for row in block.header])
         for place, index in enumerate(block.indexes)
@@ -149,7 +161,7 @@ def fields_of(block: Block, context: Context) -> list[Field]:
             for row in block.sheet.rows(block.section_rows, block.indexes)
         ]
         column = cutting.sections(block.first_section, titles, block.section_rows, block.rows)
-        found.insert(0, Field("", [""] * bool(block.header), column))
+        found.insert(0, Field("", [""] if block.header else [], column))
     fields: list[Field] = []
     for place, candidate in enumerate(found):
         follows_numbers = bool(fields) and fields[-1].numeric
@@ -300,6 +312,7 @@ def _report_overflow(found: Field, block: Block, context: Context) -> None:
 
 
 def unique_name(name: str, taken: Collection[str]) -> str:
+    """The name, with a number added if it is taken."""
     numbered = (f"{name} ({number})" for number in range(2, len(taken) + 3))
     return name if name not in taken else next(n for n in numbered if n not in taken)
 

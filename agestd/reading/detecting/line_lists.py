@@ -49,7 +49,7 @@ def _holds_dates(field: Field) -> bool:
 
 
 def day_comes_first(fields: Sequence[Field], context: Context) -> bool:
-    """Asked only if the dates fit either way and it changes someone's age."""
+    """Whether dates are day first. It asks if both orders fit and give different ages."""
     dates = {str(field.role): field.column for field in having(fields, "born", "date")}
     if "dates" in context.corrections or len(dates) < 2:
         return context.corrections.get("dates") != "month-first"

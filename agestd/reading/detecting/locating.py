@@ -31,6 +31,7 @@ class Region:
 
 
 def locate(sheet: Sheet, region: Region, context: Context) -> Block:
+    """Cut a region's table out of its titles and footnotes, and find its header."""
     titles = [[title] for title in sheet.titles]
     span = slice(region.rows.start, region.rows.stop)
     cut = {index: sheet.columns[index][span] for index in region.columns}

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from agestd.errors import InputError
 from agestd.reading.files.grid import Sheet, Tabs
-from agestd.reading.labels.statements import statements_in
+from agestd.reading.labels.statements import Statement, statements_in
 
 _NOTES = r"(?i)not[ea]|read.?me|meta|info|about|legend|cover|defin|units|hinweis|erl|toelicht"
 
@@ -26,12 +26,14 @@ def notes_in(tabs: Tabs) -> list[str]:
 def with_names(sheet: Sheet, name: str, file: str, notes: Sequence[str]) -> Sheet:
     """A sheet's name counts as a title. The rest may be about other tables, so is asked about."""
     name, file = name.replace("_", " "), Path(file).stem.replace("_", " ")
-    telling = any(
-        s.kind == "scale" or (s.about and s.kind in ("years", "doubt")) for s in statements_in(name)
-    )
-    scaled = any(s.kind == "scale" for s in statements_in(file))
-    return replace(
-        sheet,
-        titles=[*sheet.titles, *[name] * telling],
-        remarks=[*sheet.remarks, *notes, *[file] * scaled],
-    )
+    titles, remarks = list(sheet.titles), [*sheet.remarks, *notes]
+    if any(map(_could_change_numbers, statements_in(name))):
+        titles.append(name)
+    if any(statement.kind == "scale" for statement in statements_in(file)):
+        remarks.append(file)
+    return replace(sheet, titles=titles, remarks=remarks)
+
+
+def _could_change_numbers(statement: Statement) -> bool:
+    names_a_measure = bool(statement.about)
+    return statement.kind == "scale" or (names_a_measure and statement.kind in ("years", "doubt"))

@@ -2,7 +2,8 @@
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -11,120 +12,173 @@ from agestd.model.words import kind_of, plain
 from agestd.reading.context import LABEL_ROLES, MEASURES, Context
 from agestd.reading.detecting import ledger, line_lists
 from agestd.reading.detecting.across import label_columns, read_across
-from agestd.reading.detecting.ages import Clues, read_ages
+from agestd.reading.detecting.age_clues import TableClues, unit_of_ages
+from agestd.reading.detecting.ages import read_ages
 from agestd.reading.detecting.block import Block
 from agestd.reading.detecting.fields import Field, having, unique_name
-from agestd.reading.detecting.quantities import quantities_of
+from agestd.reading.detecting.quantities import Quantity, of_role, quantities_of
 from agestd.reading.detecting.roles import VALUE_ROLES, assign_roles
 from agestd.reading.detecting.spans import spans_of
 from agestd.reading.detecting.surroundings import Surroundings
-from agestd.reading.detecting.unit_answers import answer_for
 from agestd.reading.detecting.units import settle_units
 from agestd.reading.files.grid import Column, Sheet
 from agestd.reading.labels.age_columns import age_labels
 from agestd.reading.labels.headings import is_person_time, role_of
-from agestd.reading.labels.times import DAY, HOUR, MONTH, WEEK
-from agestd.reading.labels.units import read_units
 from agestd.reading.recipe import AGE, Plan, Use
-
-_AGE_UNITS = {MONTH: "months", WEEK: "weeks", DAY: "days", HOUR: "hours"}
 
 
 def plan_of(block: Block, fields: Sequence[Field], context: Context) -> Plan:
+    """Work out what each column of a block is, with its unit, and what its ages mean."""
     assign_roles(fields, block, context)
     around = Surroundings.of(block, fields)
     labels = _labels(fields)
-    kinds = (
-        {kind_of(name, found.sample) for name, found in labels.items()}
-        if around.constants
-        else set()
-    )
-    constants = {
-        n: v
-        for n, v in around.constants.items()
-        if kind_of(n, [v]) not in kinds and n not in labels
-    }
+    constants = _constants(around, labels)
     day_first = line_lists.day_comes_first(fields, context)
-    by_role = {str(field.role): field.column for field in reversed(fields)}
-    ages = age_labels(by_role, any(f.name == "age_to" for f in having(fields, "age_to")), day_first)
-    valued, taken = having(fields, *VALUE_ROLES), [*labels, *constants]
-    stubs = (
-        [
-            next(filter(None, row[: block.indexes.index(valued[0].index)]), "")
-            for row in block.header
-        ]
-        if valued
-        else []
-    )
-    if ages is None and not (valued and AGE in read_across(valued, stubs, taken, True).dimensions):
+    ages = _age_column(fields, day_first)
+    numbers = having(fields, *VALUE_ROLES)
+    stubs = _stubs(block, numbers)
+    names_in_use = [*labels, *constants]
+    if ages is None and not _has_ages_across(numbers, stubs, names_in_use):
         raise _no_ages(fields, context)
-    if having(fields, "value", "percent") and not having(fields, "measure", "outcome"):
-        around.name_the_measure(fields, context)
-    _standard_by_caption(fields, block, context)
-    _prefer_visible(fields, block, context)
-    by_measure = {role: found for role in VALUE_ROLES if (found := having(fields, role))}
-    label_columns(by_measure, stubs, taken, ages is None, context)
-    if ages is None and (
-        ageless := [f for f in having(fields, *VALUE_ROLES) if AGE not in f.labels]
-    ):
-        raise context.question(
-            f"the ages run across the columns, and {listing(quoted(f.name) for f in ageless)} "
-            "has none.",
-            "columns",
-            {"Leave it out": {field.name: "ignore" for field in ageless}},
-        )
+
+    _settle_measures(fields, block, around, context)
+    _label_the_columns(fields, stubs, names_in_use, ages is None, context)
     quantities = quantities_of(fields, around.titles, context)
-    for field in having(fields, "ignore") if having(fields, "population") else ():
-        timed = re.search(r"follow ?up|duration", plain(field.heading)) and field.numeric
-        if timed and not any(is_person_time(f.heading) for f in having(fields, "population")):
-            context.caution(
-                f"{quoted(field.name)} was not used, so results are per person. For rates per "
-                "year, give person-years as the population."
-            )
+    _warn_of_unused_follow_up(fields, context)
     spans = spans_of(quantities, labels, around, context)
     settle_units(quantities, fields, block, around, spans, context)
     ledger.account_for_columns(fields, context)
-    texts = (
-        ages.levels
-        if ages
-        else list(dict.fromkeys(f.labels[AGE] for f in valued if AGE in f.labels))
-    )
-    clues = _Clues(fields, ages, block, _age_unit(fields, stubs, around, context))
-    read = read_ages(texts, context, clues, block.recipe.ages if block.recipe else {})
-    people = [q for q in quantities if q.role == "population"]
+
+    age_texts = ages.levels if ages else _ages_in_headings(numbers)
+    clues = TableClues(fields, ages, block, unit_of_ages(fields, stubs, around, context))
+    meanings = read_ages(age_texts, context, clues, block.recipe.ages if block.recipe else {})
     names = {field: name for name, field in labels.items()}
-    first, last = int(block.rows[0]), int(block.rows[-1])
-    skipped = (
-        np.setdiff1d(np.arange(first, last), block.rows)
-        if last - first >= len(block.rows)
-        else block.rows[:0]
-    )
-    return Plan(
-        first + 1,
-        last + 1,
-        [_use(field, names.get(field, field.name), block) for field in fields],
+    return replace(
+        _plan_of_rows(block),
+        columns=[_use(field, names.get(field, field.name), block) for field in fields],
         name=block.name or _shared_name(fields),
-        header_rows=[row + 1 for row in block.header_rows],
-        skipped_rows=(skipped + 1).tolist(),
-        section_rows=[row + 1 for row in block.section_rows],
-        first_section=block.first_section,
         constants=constants,
-        ages={text: str(age) for text, age in zip(texts, read, strict=True)},
+        ages={text: str(age) for text, age in zip(age_texts, meanings, strict=True)},
         # JSON has no infinity, so a population that fits any span is left out.
         years={role: span for role, span in spans.items() if not math.isinf(span)},
-        person_time=any(f.name == "population_is" for f in fields)
-        or any(q.said.time or is_person_time(q.name) for q in people),
+        person_time=_is_person_time(fields, quantities),
         day_first=day_first,
         hidden_max=around.hidden_max,
         omits_small_counts=around.omits_small_counts,
-        statements=list(
-            dict.fromkeys(s.text for s in around.statements if s.kind != "years" or s.value != 1)
-        ),
+        statements=_statements_of_units(around),
+    )
+
+
+def _plan_of_rows(block: Block) -> Plan:
+    """The part of a plan that says where the table's rows are."""
+    first, last = int(block.rows[0]), int(block.rows[-1])
+    skipped = []
+    if last - first >= len(block.rows):
+        skipped = (np.setdiff1d(np.arange(first, last), block.rows) + 1).tolist()
+    return Plan(
+        first + 1,
+        last + 1,
+        columns=[],
+        header_rows=[row + 1 for row in block.header_rows],
+        skipped_rows=skipped,
+        section_rows=[row + 1 for row in block.section_rows],
+        first_section=block.first_section,
         left_out=[row_text(block.sheet, row) for row in block.left_out],
         pointed=block.pointed,
         above=text_beside(block.sheet, first, -1) if block.pointed else "",
         below=text_beside(block.sheet, last, 1) if block.pointed else "",
     )
+
+
+def _constants(around: Surroundings, labels: Mapping[str, Field]) -> dict[str, str]:
+    """Labels from titles such as "Sex: Females", unless a column says the same kind of thing."""
+    if not around.constants:
+        return {}
+    kinds = {kind_of(name, field.sample) for name, field in labels.items()}
+    return {
+        name: label
+        for name, label in around.constants.items()
+        if kind_of(name, [label]) not in kinds and name not in labels
+    }
+
+
+def _age_column(fields: Sequence[Field], day_first: bool) -> Column | None:
+    """Each row's age label, or None if no column gives one."""
+    first_in_role = {str(field.role): field.column for field in reversed(fields)}
+    is_tidy = any(field.name == "age_to" for field in having(fields, "age_to"))
+    return age_labels(first_in_role, is_tidy, day_first)
+
+
+def _stubs(block: Block, numbers: Sequence[Field]) -> list[str]:
+    """The first cell of each header row to the left of the numbers, which may name that row."""
+    if not numbers:
+        return []
+    start = block.indexes.index(numbers[0].index)
+    return [next((cell for cell in row[:start] if cell), "") for row in block.header]
+
+
+def _has_ages_across(numbers: Sequence[Field], stubs: list[str], names_in_use: list[str]) -> bool:
+    return bool(numbers) and AGE in read_across(numbers, stubs, names_in_use, True).dimensions
+
+
+def _ages_in_headings(numbers: Sequence[Field]) -> list[str]:
+    return list(dict.fromkeys(field.labels[AGE] for field in numbers if AGE in field.labels))
+
+
+def _settle_measures(
+    fields: Sequence[Field], block: Block, around: Surroundings, context: Context
+) -> None:
+    """Say what unnamed numbers count, by the titles, and choose between hidden and visible ones."""
+    if having(fields, "value", "percent") and not having(fields, "measure", "outcome"):
+        around.name_the_measure(fields, context)
+    _standard_by_caption(fields, block, context)
+    _prefer_visible(fields, block, context)
+
+
+def _label_the_columns(
+    fields: Sequence[Field],
+    stubs: list[str],
+    names_in_use: list[str],
+    ages_run_across: bool,
+    context: Context,
+) -> None:
+    """Give the columns of numbers their headings' labels, and ask about any that lacks an age."""
+    by_measure = {role: having(fields, role) for role in VALUE_ROLES if having(fields, role)}
+    label_columns(by_measure, stubs, names_in_use, ages_run_across, context)
+    ageless = [field for field in having(fields, *VALUE_ROLES) if AGE not in field.labels]
+    if ages_run_across and ageless:
+        names = listing(quoted(field.name) for field in ageless)
+        raise context.question(
+            f"the ages run across the columns, and {names} has none.",
+            "columns",
+            {"Leave it out": {field.name: "ignore" for field in ageless}},
+        )
+
+
+def _warn_of_unused_follow_up(fields: Sequence[Field], context: Context) -> None:
+    people = having(fields, "population")
+    if not people:
+        return
+    for field in having(fields, "ignore"):
+        is_a_time = re.search(r"follow ?up|duration", plain(field.heading)) and field.numeric
+        if is_a_time and not any(is_person_time(other.heading) for other in people):
+            context.caution(
+                f"{quoted(field.name)} was not used, so results are per person. For rates per "
+                "year, give person-years as the population."
+            )
+
+
+def _is_person_time(fields: Sequence[Field], quantities: Sequence[Quantity]) -> bool:
+    if any(field.name == "population_is" for field in fields):  # the tidy table's mark
+        return True
+    people = of_role(quantities, "population")
+    return any(each.said.time or is_person_time(each.name) for each in people)
+
+
+def _statements_of_units(around: Surroundings) -> list[str]:
+    """The titles and footnotes that could change the numbers, as naming one year does not."""
+    texts = [each.text for each in around.statements if each.kind != "years" or each.value != 1]
+    return list(dict.fromkeys(texts))
 
 
 def row_text(sheet: Sheet, row: int) -> str:
@@ -209,91 +263,6 @@ def _prefer_visible(fields: Sequence[Field], block: Block, context: Context) -> 
             context.caution(
                 f"The column {quoted(field.name)} is hidden in the workbook, and was read."
             )
-
-
-def _age_unit(
-    fields: Sequence[Field], stubs: Sequence[str], around: Surroundings, context: Context
-) -> str:
-    field = next(iter(having(fields, "age", "age_from")), None)
-    name = field.name if field else "age"
-    said = answer_for(name, "age", context) or (
-        field.said if field else read_units(" ".join(stubs))
-    )
-    time, doubt = said.time or said.person_time, said.doubt
-    if time is None:
-        lines = " ".join([*around.titles, around.footer[:500]]).lower()
-        lead = r"\bages? (?:is |are )?(?:given |measured )?(?:\(|in )"
-        if field and re.search(
-            r"[*†‡¹²³\])]$", "".join(field.own)
-        ):  # its footnote may not say "age"
-            lead += r"|[*†‡¹²³\])] ?(?:in )?"
-        titled = re.search(rf"(?:{lead})(?:completed )?(months|weeks|days)", lines)
-        time = next(
-            (years for years, unit in _AGE_UNITS.items() if titled and unit == titled[1]), None
-        )
-    if re.search(r"(?i)gesta", name):
-        context.caution(f"No published standard fits {quoted(name)}. Use “pooled” or your own.")
-        return ""
-    if (
-        (doubt or said.scale or (time or 1) not in (1, *_AGE_UNITS))
-        and field
-        and not re.search(r"\b(standard|recode)|\d[^\W\d]", doubt)
-    ):
-        context.ask(
-            f"agestd does not know the unit of the ages in {quoted(name)}. What is it?",
-            "units",
-            {unit.capitalize(): {name: unit} for unit in ("years", "months", "weeks", "days")},
-        )
-    return _AGE_UNITS.get(time or 1, "")
-
-
-class _Clues(Clues):
-    def __init__(
-        self, fields: Sequence[Field], ages: Column | None, block: Block, unit: str
-    ) -> None:
-        self.fields, self.ages, self.block, self.unit = fields, ages, block, unit
-        self.counts = having(fields, "events", "population", "standard", "value")
-        self.exact = not having(fields, *VALUE_ROLES) or bool(having(fields, "outcome"))
-        for field in having(fields, "age"):
-            if re.search(
-                r"\b(mid|midpoints?|middle|cent(re|er|ral))\b(?! year)", plain(field.heading)
-            ):
-                self.point = "middle"
-            elif field.named_role == "age_to":
-                self.point = "end"
-        self.numbered_columns = ages is None and any(
-            re.search(r"[^\W\d]_?\d+$", f.heading) for f in self.counts
-        )
-
-    def row_of(self, label: str) -> list[int]:
-        if self.ages is None or len(self.ages) != len(self.block.rows):
-            return []
-        return [int(self.block.rows[self.ages.where(label.__eq__).argmax()]) + 1]
-
-    def _sum(self, labels: Sequence[str], fields: Sequence[Field]) -> list[float]:
-        if self.ages is None:
-            return [sum(np.nansum(f.values) for f in fields if f.labels.get(AGE) in labels)]
-        rows = self.ages.where(set(labels).__contains__)
-        thousands = (f.column.distinct.numbers.value[f.column.codes[rows]] for f in fields)
-        return [float(np.nansum(values)) for values in thousands]
-
-    def is_sum_of(self, label: str, parts: Sequence[str]) -> bool:
-        pairs = [
-            (a, b)
-            for a, b in zip(
-                self._sum([label], self.counts), self._sum(parts, self.counts), strict=True
-            )
-            if a
-        ]
-        return (
-            len(parts) > 1
-            and bool(pairs)
-            and all(math.isclose(a, b, rel_tol=2e-3) for a, b in pairs)
-        )
-
-    def people_at(self, label: str) -> float:
-        people = having(self.fields, "population")
-        return sum(self._sum([label], people)) if people else math.nan
 
 
 def _no_ages(fields: Sequence[Field], context: Context) -> Exception:

@@ -26,6 +26,8 @@ _MOST_TITLES = 8
 
 @dataclass(frozen=True)
 class Mark:
+    """A range of cells, and the role that the user gave it."""
+
     role: str
     rows: range
     columns: range
@@ -33,6 +35,7 @@ class Mark:
     sheet: str = ""
 
     def overlaps(self, other: "Mark") -> bool:
+        """Whether the two ranges share a cell."""
         same_sheet = (self.file, self.sheet) == (other.file, other.sheet)
         return same_sheet and bool(
             _shared(self.rows, other.rows) and _shared(self.columns, other.columns)
@@ -44,12 +47,13 @@ def _shared(one: range, other: range) -> range:
 
 
 def make_a_table(marks: Sequence[Mark]) -> bool:
-    """Until they do, marks only correct the table that was detected."""
+    """Whether the marks name both ages and numbers. If not, they only correct what is detected."""
     roles = {mark.role for mark in marks}
     return "age" in roles and bool(roles & {*_NUMBERS})
 
 
 def corrected(block: Block, marks: Sequence[Mark]) -> Block:
+    """The block with the marked roles, and without the rows marked to be ignored."""
     roles, left_out = dict(block.roles), list(block.left_out)
     body = range(int(block.rows[0]), int(block.rows[-1]) + 1)
     for mark in marks:
@@ -66,6 +70,7 @@ def corrected(block: Block, marks: Sequence[Mark]) -> Block:
 
 
 def pointed_blocks(sheet: Sheet, marks: Sequence[Mark], context: Context) -> list[Block]:
+    """A block for each marked range of ages, with the numbers that go with it."""
     ages = [_whole_run(sheet, mark) for mark in marks if mark.role == "age"]
     groups = [mark for mark in marks if mark.role == "group"]
     served: dict[Mark, list[Mark]] = {}
@@ -167,7 +172,8 @@ def _down(sheet: Sheet, age: Mark, numbers: Sequence[Mark], groups: Sequence[Mar
         )
         if numeric or (not cells and header):
             break
-        header += [row] * bool(cells)
+        if cells:
+            header.append(row)
     header += [
         g.rows.start
         for g in groups
@@ -198,7 +204,7 @@ def _across(sheet: Sheet, age: Mark, numbers: Mark, groups: Sequence[Mark]) -> B
 
 
 def cut_block(sheet: Sheet, roles: dict[int, str], header: Sequence[int], rows: range) -> Block:
-    """Rows with nothing in the columns of numbers are left out."""
+    """Make a block of these columns and rows, without the rows that have no numbers."""
     indexes = sorted(roles)
     counted = [index for index in indexes if roles[index] in _NUMBERS] or indexes
     blank = np.logical_and.reduce([sheet.columns[i][rows.start : rows.stop].blank for i in counted])

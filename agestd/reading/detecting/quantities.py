@@ -26,6 +26,8 @@ _EVIDENCE_ROWS = 5000
 
 @dataclass(eq=False)
 class Quantity:
+    """Numbers of one measure that share a unit."""
+
     name: str
     role: str
     said: StatedUnit
@@ -38,21 +40,23 @@ class Quantity:
 
     @cached_property
     def values(self) -> Floats:
+        """The first few thousand numbers."""
         parts = [f.values if self.rows is None else f.values[self.rows] for f in self.fields]
         return np.concatenate(parts)[:_EVIDENCE_ROWS]
 
     @property
     def is_certain(self) -> bool:
+        """Whether no number is written like 1.234, which could be read in two ways."""
         return all(field.is_certain for field in self.fields)
 
     @property
     def is_fractional(self) -> bool:
-        """Halves are left out, since a mean of two counts gives them."""
+        """Whether some number is neither whole nor a half, as a mean of two counts may be."""
         return self.is_certain and bool((2 * self.values % 1 > 0).any())
 
     @property
     def in_percent(self) -> bool:
-        """By its heading, or by all of its cells."""
+        """Whether the heading, or most of the cells, have a percent sign."""
         if self.said.percent or self.fields[0].column.stored:
             return self.said.percent
         kinds = self.fields[0].column[:_EVIDENCE_ROWS].kinds
@@ -61,11 +65,12 @@ class Quantity:
 
 
 def of_role(quantities: Sequence[Quantity], role: str) -> list[Quantity]:
+    """The quantities that have this role."""
     return [quantity for quantity in quantities if quantity.role == role]
 
 
 def concerned_by(statement: Statement, quantities: Sequence[Quantity]) -> list[Quantity]:
-    """Those it names by measure, and among them any that it names by group."""
+    """The quantities that a statement names by measure, and by group if it names one."""
     about = statement.about | ({"survivors"} if "events" in statement.about else set())
     found = [q for q in quantities if not about or "all" in about or q.role in about]
     words = f" {plain(statement.text)} "
@@ -74,12 +79,14 @@ def concerned_by(statement: Statement, quantities: Sequence[Quantity]) -> list[Q
 
 
 def of_column(field: Field, role: str) -> Quantity:
+    """The quantity that is all of one column."""
     return Quantity(field.name, role, field.said, lambda: field.beside, [field])
 
 
 def quantities_of(
     fields: Sequence[Field], titles: Sequence[str], context: Context
 ) -> list[Quantity]:
+    """The quantities that the table needs, whether they are columns or labelled rows."""
     indicator = next(iter(having(fields, "measure")), None)
     found = [of_column(field, str(field.role)) for field in having(fields, *MEASURES)]
     values = having(fields, "value", "percent")

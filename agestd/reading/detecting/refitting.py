@@ -22,6 +22,7 @@ _MOST_ROWS_SEARCHED, _MOST_GROWTH = 20_000, 200
 
 
 def misfit(context: Context, reason: str) -> InputError:
+    """The error for a recipe that does not fit the file."""
     return context.error(f"the recipe no longer fits: {reason}. {_REMEDY}")
 
 
@@ -36,7 +37,7 @@ def _timeless(cells: Sequence[str]) -> str:
 
 
 def refit(plan: Plan, sheet: Sheet, blocks: Sequence[Block | None], context: Context) -> Plan:
-    """`blocks` are the tables that detection finds in the sheet."""
+    """Fit a saved plan to a sheet, in which detection has found these `blocks`."""
     if plan.pointed:
         block = _found_again(plan, sheet, context)
     elif not 0 < plan.place <= len(blocks) or (found := blocks[plan.place - 1]) is None:
@@ -107,8 +108,11 @@ def _pins(plan: Plan, block: Block, context: Context) -> dict[tuple[int, int], U
         for u in saved
         if u.column not in matched and u.role != "ignore" and not _moved_on(u, headings)
     ]
-    changes = [f"it has no column {listing(gone, last='or')}"] * bool(gone)
-    changes += [f"it has {listing(new)}, which the recipe does not know"] * bool(new)
+    changes = []
+    if gone:
+        changes.append(f"it has no column {listing(gone, last='or')}")
+    if new:
+        changes.append(f"it has {listing(new)}, which the recipe does not know")
     if changes:
         raise misfit(context, ", and ".join(changes).replace("it has", "the file has", 1))
     return pins
@@ -156,7 +160,7 @@ def _found_again(plan: Plan, sheet: Sheet, context: Context) -> Block:
 
 
 def place_of(plan: Plan, sheet: Sheet) -> int:
-    """Among the rows with the same words as the one above a table that was pointed at."""
+    """Which of the rows with the same words is the one above a marked table, from 1."""
     rows = range(-len(sheet.names), min(plan.first_row - 1, _MOST_ROWS_SEARCHED))
     return max(
         1, sum(any(sheet.rows([row])[0]) and row_text(sheet, row) == plan.above for row in rows)

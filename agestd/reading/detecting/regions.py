@@ -26,6 +26,7 @@ Rows = Sequence[Sequence[str]]
 
 
 def find_regions(sheet: Sheet, context: Context) -> list[Region]:
+    """Divide a sheet into parts that each hold one table."""
     whole = Region(range(len(sheet.columns)), range(len(sheet)))
     cells = len(sheet) * len(sheet.columns)
     if sheet.names or "header_row" in context.corrections or not 0 < cells <= _MOST_CELLS:

@@ -21,7 +21,7 @@ _MOST = 400
 
 
 def find_repeats(fields: Sequence[Field]) -> None:
-    """Such a column has small whole numbers, and only it tells apart the rows of one age."""
+    """Find a column of each person's number of events, which alone tells one age's rows apart."""
     if not having(fields, *AGE_ROLES):
         return
     for field in having(fields, "repeats") or having(fields, None):

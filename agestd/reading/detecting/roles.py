@@ -29,6 +29,7 @@ _SHORT_NAMES = {
 
 
 def assign_roles(fields: Sequence[Field], block: Block, context: Context) -> None:
+    """Give each column its role in the first reading, starting from those that the user chose."""
     try:
         _apply_corrections(fields, block, context)
         _ignore_codes(fields)
@@ -94,47 +95,63 @@ def _ignore_codes(fields: Sequence[Field]) -> None:
 
 
 def _find_ages(fields: Sequence[Field], context: Context) -> None:
+    """Give the columns of ages their roles, and ignore any others that are named like them."""
     free = having(fields, None)
-    if any(f.name == "age_name" for f in free) and any(
-        f.name == "age_from" and f.empty for f in free
-    ):
-        next(f for f in free if f.name == "age_name").role = "age"
+    has_named_ages = any(field.name == "age_from" and field.empty for field in free)
+    for field in free:
+        if has_named_ages and field.name == "age_name":  # as the tidy table has Young and Old
+            field.role = "age"
     if not having(fields, "age", "born"):
-        edges = {f.named_role: f for f in free if f.named_role in ("age_from", "age_to")}
-        bare = {edge: f for f in free if (edge := bare_edge(f.heading))}
-        named = [f for f in free if f.named_role == "age" and not _describes_ages(f)]
-        across = ages_across(free)
-        if len(across) > 1:
-            for field in [f for f in named if f in across]:  # "CasesAgeUnder5"
-                field.named_role = None
-                named.remove(field)
-            # "Age" in the corner cell names the row of ages.
-            for field in [f for f in named if not any(map(read_label, f.sample))]:
-                field.name, field.path, field.heading, field.named_role = "label", [], "", None
-                named.remove(field)
-        by_cells = [
-            f
-            for f in free
-            if f not in named
-            and (not named or (named[0].numeric and not f.numeric))
-            and f.looks_like_ages
-            and not _may_be_periods(f)
-            and all(distinct([f, code]) == len(f.column.used) for code in named[:1])
-        ]
-        if not edges and len(bare) == 2 and not named and not by_cells:
-            edges = bare
-        if len(edges) == 2 or having(fields, "age_from", "age_to"):
-            for role, field in edges.items():
-                field.role = "ignore" if having(fields, role) else role
-        elif candidates := [*named, *by_cells]:
-            _choose_ages(candidates, context)
-        elif edges:
-            next(iter(edges.values())).role = "age"
+        _find_bands_or_their_ends(fields, free, context)
     for field in having(fields, None):
         if plain(field.name) in ("age unit", "age units"):
             field.role = "age_unit"
         elif field.named_role in AGE_ROLES:
             field.role = "ignore"
+
+
+def _find_bands_or_their_ends(
+    fields: Sequence[Field], free: Sequence[Field], context: Context
+) -> None:
+    ends = {f.named_role: f for f in free if f.named_role in ("age_from", "age_to")}
+    bare_ends = {end: field for field in free if (end := bare_edge(field.heading))}
+    named = _headed_as_ages(free)
+    by_cells = [field for field in free if field not in named and _has_age_labels(field, named)]
+    if not ends and len(bare_ends) == 2 and not named and not by_cells:
+        ends = bare_ends
+    if len(ends) == 2 or having(fields, "age_from", "age_to"):
+        for role, field in ends.items():
+            field.role = "ignore" if having(fields, role) else role
+    elif named or by_cells:
+        _choose_ages([*named, *by_cells], context)
+    elif ends:
+        next(iter(ends.values())).role = "age"
+
+
+def _headed_as_ages(free: Sequence[Field]) -> list[Field]:
+    """The columns headed "Age" or the like, apart from those that belong to ages across the top."""
+    named = [field for field in free if field.named_role == "age" and not _describes_ages(field)]
+    across = ages_across(free)
+    if len(across) < 2:
+        return named
+    remaining = []
+    for field in named:
+        if field in across:  # "CasesAgeUnder5"
+            field.named_role = None
+        elif not any(map(read_label, field.sample)):  # "Age" in the corner names the row of ages
+            field.name, field.path, field.heading, field.named_role = "label", [], "", None
+        else:
+            remaining.append(field)
+    return remaining
+
+
+def _has_age_labels(field: Field, named: Sequence[Field]) -> bool:
+    """Whether its cells are ages. Beside a column headed as ages, they must spell out its codes."""
+    if named and (field.numeric or not named[0].numeric):
+        return False
+    if not field.looks_like_ages or _may_be_periods(field):
+        return False
+    return not named or distinct([field, named[0]]) == len(field.column.used)
 
 
 def _describes_ages(field: Field) -> bool:
@@ -191,56 +208,70 @@ def _may_be_periods(field: Field) -> bool:
 
 
 def _by_name(fields: Sequence[Field]) -> None:
-    free = having(fields, None)
-    short = {f: _SHORT_NAMES[plain(f.name)] for f in free if plain(f.name) in _SHORT_NAMES}
-    has_no_rivals = len(fields) <= len(short) + 3 or not any(
-        f.named_role in MEASURES for f in fields
-    )
-    if {"events", "population"} <= set(short.values()) and has_no_rivals:
-        for field, meant in short.items():
-            field.role = meant if meant != "age" or not having(fields, *AGE_ROLES) else None
-    if {"n", "N"} <= {field.name for field in free} and not {f.named_role for f in fields} & {
-        *MEASURES
-    }:
-        for field in (f for f in free if f.name in ("n", "N")):
-            field.role = "events" if field.name == "n" else "population"
+    """Give the columns the roles that their headings name."""
+    _by_short_names(fields)
     names = {plain(field.name) for field in fields}
     for field in having(fields, None):
-        role = field.named_role
-        bound = re.fullmatch(r"(.+) (low|high|lo|hi|min|max|lb|ub|moe)", plain(field.name))
-        if bound and bound[1] in names:
-            field.role = "ignore"  # a limit of another column
-        elif field.empty:
-            field.role = role if role in ("events", "population", "events_at_most") else "ignore"
-        elif (
-            role != "population"
-            and not field.said.has_unit
-            and names_a_label(field.heading)
-            and plain(field.name) != "status"
-            and not _holds_counts(field, fields)
-        ):
-            field.role = "group"
-        elif role == "events" and _is_serial(field):
-            field.role = "ignore"
-        elif field.numeric or role in ("ignore", "events_at_most"):
-            field.role = role
-    # A column of counts so full of text that it looks like labels must still be reported.
-    for field in having(fields, None):
-        role = field.named_role
-        counted = having(fields, "count") and not any(map(str.isdigit, "".join(field.sample)))
-        vacant = not counted and (
-            role == "events" or (role == "population" and not having(fields, "count"))
-        )
-        if vacant and not having(fields, role) and not field.beside:
-            field.role = role
+        field.role = _named_role(field, names, fields)
+    _keep_counts_full_of_text(fields)
     for role in MEASURES:
-        named = having(fields, role)
-        forced = {field.beside for field in named if field.forced}
-        paired = len(having(fields, "events")) > 1 and len(having(fields, "population")) > 1
-        for field in named if len(named) > 1 else ():
-            rival = forced and not field.forced and (not paired or field.beside in forced)
-            if rival or (field.empty and not paired):
-                field.role = "ignore"
+        _ignore_rivals(role, fields)
+
+
+def _by_short_names(fields: Sequence[Field]) -> None:
+    """Read D and Y, or n and N, as the events and their population."""
+    free = having(fields, None)
+    short = {f: _SHORT_NAMES[plain(f.name)] for f in free if plain(f.name) in _SHORT_NAMES}
+    names_a_measure = any(field.named_role in MEASURES for field in fields)
+    has_no_rivals = len(fields) <= len(short) + 3 or not names_a_measure
+    if {"events", "population"} <= set(short.values()) and has_no_rivals:
+        for field, role in short.items():
+            if role != "age" or not having(fields, *AGE_ROLES):
+                field.role = role
+    by_name = {field.name: field for field in free}
+    if "n" in by_name and "N" in by_name and not names_a_measure:
+        by_name["n"].role, by_name["N"].role = "events", "population"
+
+
+def _named_role(field: Field, names: set[str], fields: Sequence[Field]) -> str | None:
+    """The role that a heading names, if the column's cells allow it. `names` has all headings."""
+    role, name = field.named_role, plain(field.name)
+    limit = re.fullmatch(r"(.+) (low|high|lo|hi|min|max|lb|ub|moe)", name)
+    if limit and limit[1] in names:
+        return "ignore"
+    if field.empty:
+        return role if role in ("events", "population", "events_at_most") else "ignore"
+    may_be_labels = role != "population" and not field.said.has_unit and name != "status"
+    if may_be_labels and names_a_label(field.heading) and not _holds_counts(field, fields):
+        return "group"
+    if role == "events" and _is_serial(field):
+        return "ignore"
+    return role if field.numeric or role in ("ignore", "events_at_most") else None
+
+
+def _keep_counts_full_of_text(fields: Sequence[Field]) -> None:
+    """Keep as counts a column of them that looks like labels, so that its cells get reported."""
+    for field in having(fields, None):
+        role, counts = field.named_role, having(fields, "count")
+        if role == "events":
+            is_needed = not counts or any(map(str.isdigit, "".join(field.sample)))
+        else:
+            is_needed = role == "population" and not counts
+        if is_needed and not having(fields, role) and not field.beside:
+            field.role = role
+
+
+def _ignore_rivals(role: str, fields: Sequence[Field]) -> None:
+    """Of several columns of one measure, ignore the empty ones and those the user passed over."""
+    named = having(fields, role)
+    if len(named) < 2:
+        return
+    chosen = {field.beside for field in named if field.forced}
+    paired = len(having(fields, "events")) > 1 and len(having(fields, "population")) > 1
+    for field in named:
+        passed_over = chosen and not field.forced and (not paired or field.beside in chosen)
+        if passed_over or (field.empty and not paired):
+            field.role = "ignore"
 
 
 def _holds_counts(field: Field, fields: Sequence[Field]) -> bool:

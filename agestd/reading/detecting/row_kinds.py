@@ -17,6 +17,7 @@ _UNIT_NAMES = re.compile(
 
 
 def names_the_unit(field: Field) -> bool:
+    """Whether a column is headed "Unit" or the like."""
     return _UNIT_NAMES.fullmatch(plain(field.heading)) is not None
 
 

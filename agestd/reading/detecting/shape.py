@@ -22,6 +22,7 @@ class Shape:
     age: int | None
 
     def anchored(self, row: Sequence[str]) -> bool:
+        """Whether a row has an age band in the column of ages, and so is certainly data."""
         if self.age is None or not is_band_label(row[self.age]):
             return False
         if re.fullmatch(r"[^\W\d]{3,}\d", row[self.age]):  # a column's name, such as ETA1
@@ -29,6 +30,7 @@ class Shape:
         return not lists_ages(row) and not (self.age > 8 and is_axis(row, headed=False))
 
     def is_data(self, row: Sequence[str], above: Sequence[Sequence[str]]) -> bool:
+        """Whether a row has numbers where the data do, and is no header of years or ages."""
         if 2 * count_filled(row) < self.filled or count_filled(row) < min(2, self.filled):
             return False
         if not self.numeric:
@@ -51,6 +53,7 @@ def _is_years(row: Sequence[str]) -> bool:
 
 
 def count_filled(row: Sequence[str]) -> int:
+    """The number of cells that are not blank."""
     return sum(map(bool, row))
 
 
@@ -87,6 +90,7 @@ def is_axis(row: Sequence[str], headed: bool) -> bool:
 
 
 def rises_like_ages(values: Sequence[float]) -> bool:
+    """Whether numbers go up in the steps that age bands take."""
     numbers = [value for value in values if not math.isnan(value)]
     steps = [b - a for a, b in pairwise(numbers) if b != numbers[0]]
     return (
@@ -97,6 +101,7 @@ def rises_like_ages(values: Sequence[float]) -> bool:
 
 
 def shape_of(head: Sequence[Sequence[str]]) -> Shape:
+    """Find the usual width of the rows, the columns of numbers and the column of ages."""
     if not head:
         return Shape(1, [], None)
     kinds = [[read_number(cell).kind for cell in row] for row in head]

@@ -25,7 +25,7 @@ def spans_of(
     around: Surroundings,
     context: Context,
 ) -> dict[str, float]:
-    """In years. Infinite for a population that fits any span, such as person-years."""
+    """The years that the events and the population each cover; infinite for person-years."""
     seasonal = any(parts_in_a_year(name, f.sample) for name, f in labels.items() if f.sample)
     dated = [f.sample for name, f in labels.items() if kind_of(name, f.sample) == "time"]
     spans = {}

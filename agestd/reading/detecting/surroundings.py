@@ -25,6 +25,8 @@ _MARK = r"[*†‡]+|[¹²³⁴⁵]|[(\[]?(?:note )?[a-e1-9][)\]]"
 
 @dataclass(frozen=True)
 class Surroundings:
+    """The text around a table, and what it states."""
+
     titles: list[str]  # title lines, then labels that are the same on every row
     constants: dict[str, str]  # from title lines such as "Sex: Females"
     footer: str
@@ -34,6 +36,7 @@ class Surroundings:
 
     @classmethod
     def of(cls, block: Block, fields: Sequence[Field]) -> "Surroundings":
+        """Read a block's titles and footnotes, and its columns that have one label throughout."""
         lines = [[cell for cell in row if cell] for row in block.titles]
         # The first block's heading speaks for that block alone.
         titles = [text for cells in lines if (text := " ".join(cells)) != block.first_section]
@@ -71,6 +74,7 @@ class Surroundings:
 
     @property
     def omits_small_counts(self) -> bool:
+        """Whether a footnote says that rows with few events are left out."""
         pattern = (
             r"(?i)rows with (suppressed|zero) \w+ are hidden|show suppressed: false.*suppression"
         )

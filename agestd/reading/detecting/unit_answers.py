@@ -27,6 +27,7 @@ def parse_unit(name: str, answer: str | float) -> StatedUnit:
 
 
 def answer_for(name: str, role: str, context: Context) -> StatedUnit | None:
+    """The unit that the user gave for this name or role, if any."""
     units = {key.casefold(): value for key, value in context.corrections.get("units", {}).items()}
     key = next((key for key in (name.casefold(), role) if key in units), None)
     return None if key is None else parse_unit(name, units[key])

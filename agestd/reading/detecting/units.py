@@ -36,7 +36,7 @@ def settle_units(
     spans: dict[str, float],
     context: Context,
 ) -> None:
-    """Evidence may also settle the `spans` of years."""
+    """Set each quantity's scale. A column of rates may also settle the `spans` of years."""
     for quantity in quantities:
         _take_answers(quantity, block, context)
     if "population_scale" in context.corrections or (

@@ -15,6 +15,7 @@ from agestd.reading.labels.headings import is_sole_value, measures_in
 
 
 def settle(fields: Sequence[Field], context: Context) -> None:
+    """Make each unnamed column of numbers a group or a count, if the table needs it as one."""
     named = having(fields, "events", "population", "rate", "survivors")
     if not having(fields, *AGE_ROLES):
         for field in ages_across(having(fields, None, "count", "percent")):
@@ -83,6 +84,7 @@ def _values_among(fields: Sequence[Field]) -> list[Field]:
 
 
 def names_a_code(field: Field) -> bool:
+    """Whether a heading says that its numbers are codes."""
     return re.search(r"\b(codes?|codigo|kode?|id|icd|fips)\b", plain(field.heading)) is not None
 
 
@@ -218,9 +220,9 @@ def _split_two_counts(fields: Sequence[Field], context: Context) -> None:
         )
         if (nameless or telling) and always_smaller(small, large):
             small.role, large.role = "events", "population"
-            context.caution(
-                f"{'The columns have no names. ' * nameless}Took {quoted(small.name)} as "
-                "the events "
-                f"and {quoted(large.name)}, which is larger, as the population."
+            text = (
+                f"Took {quoted(small.name)} as the events and {quoted(large.name)}, which is "
+                "larger, as the population."
             )
+            context.caution(f"The columns have no names. {text}" if nameless else text)
             return

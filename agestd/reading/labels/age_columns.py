@@ -27,6 +27,7 @@ Age = Band | Part | Literal["total", "unknown", "ignore", "open"]
 
 
 def parse_age(label: str, reading: str) -> Age:
+    """Turn what a label is said to mean, such as "0-4" or "total", into an age."""
     for name in ("total", "unknown", "ignore", "open"):
         if reading.strip().lower() == name:
             return name
@@ -41,7 +42,7 @@ def parse_age(label: str, reading: str) -> Age:
 
 
 def age_labels(columns: Mapping[str, Column], tidy: bool, day_first: bool) -> Column | None:
-    """`columns` are by role. In the `tidy` table, a band's last age is not part of it."""
+    """Each row's age label, from columns by role. A `tidy` band excludes its last age."""
     if "age" in columns:
         units = columns.get("age_unit")
         return columns["age"] if units is None else _in_years(columns["age"], units)

@@ -26,6 +26,8 @@ Form = Literal[
 
 
 class Label(NamedTuple):
+    """An age label as it is written: its form and its numbers."""
+
     form: Form
     first: float = 0
     last: float = 0
@@ -84,6 +86,7 @@ _INTERVAL = re.compile(
 
 
 def read_label(label: str) -> Label | None:
+    """Read one age label, or give None if it is not one."""
     if len(label) > 80:
         return None
     if usual := _USUAL.fullmatch(label):  # a shortcut for nearly every label ever written
@@ -107,6 +110,7 @@ def read_label(label: str) -> Label | None:
 
 
 def without_footnote(label: str) -> str:
+    """The label without any footnote marks at its end."""
     marks = (
         r"\s*\[(note )?\w\w?\]|[⁰¹²³⁴⁵⁶⁷⁸⁹ᵃᵇᶜᵈᵉ][⁾˒)]?|(?<=[a-z+]) \(?\d\)"
         r"|(?<=[a-z+\d]) ?\([a-e1-9]\)"
@@ -118,13 +122,9 @@ def _read_bare(label: str) -> Label | None:
     text = re.sub(r"[‐‑‒–—―−~]", "-", fold(label)).replace("’", "'").lstrip("'=.").strip('" *†')
     if re.fullmatch(r"\d{1,3}([.,]\d+)?", text):
         number = float(text.replace(",", "."))
-        return (
-            Label("number", number)
-            if number <= OLDEST
-            else Label("unknown")
-            if number == 999
-            else None
-        )
+        if number <= OLDEST:
+            return Label("number", number)
+        return Label("unknown") if number == 999 else None
     if is_unstated(text) or text in ("na", "n/a", "?"):
         return Label("unknown")
     if is_total(text) or text in ("tot", "σ", "sum", "suma", "soma", "somme", "somma"):
@@ -151,11 +151,10 @@ def _read_bare(label: str) -> Label | None:
     if readings := _date_readings(text):
         return Label("date", readings=readings)
     found = _read_words(text)
-    return (
-        found
-        if found and max(found.first, found.last) <= OLDEST + 70 * (found.form == "range")
-        else None
-    )
+    if found is None:
+        return None
+    highest = OLDEST + 70 if found.form == "range" else OLDEST  # as in 85-199
+    return found if max(found.first, found.last) <= highest else None
 
 
 def _read_words(text: str) -> Label | None:

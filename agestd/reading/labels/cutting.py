@@ -20,13 +20,19 @@ def _from_above(column: Column, empty: Mask) -> Column:
 
 
 def without_dittos(column: Column) -> Column:
+    """Replace each ditto mark by the label above it."""
     dittos = column.distinct.matches(_DITTO, needs="\"',/.dDiI“〃")
     return _from_above(column, column.flagged(dittos)) if dittos.any() else column
 
 
 def part_of(column: Column, part: int) -> Column:
     """One of the values in a cell like Eurostat's "NR,T,Y_LT5,AT", counting from 1."""
-    return column.relabel(lambda text: [*text.split(","), *[""] * part][part - 1])
+
+    def its_part(text: str) -> str:
+        values = text.split(",")
+        return values[part - 1] if part <= len(values) else ""
+
+    return column.relabel(its_part)
 
 
 def innermost(columns: Sequence[Column]) -> Column:
@@ -56,6 +62,7 @@ def filled(column: Column, how: str, ages: Column | None, others: Sequence[Colum
 
 
 def says_total(columns: Sequence[Column], length: int) -> Mask:
+    """Which rows have the label of a total in any of these columns."""
     sayers = (column for column in columns if not column.stored and len(column.used) < 10_000)
     masks = [
         column.where(is_total)
@@ -66,6 +73,7 @@ def says_total(columns: Sequence[Column], length: int) -> Mask:
 
 
 def section_title(row: Sequence[str]) -> str:
+    """The longest text in a row that heads a block."""
     texts = [cell for cell in row if read_number(cell).kind == Kind.TEXT]
     return max(texts or row, key=len)
 
@@ -76,6 +84,7 @@ def sections(first: str, titles: Sequence[str], at: Sequence[int], rows: Ints) -
 
 
 def tidied(column: Column) -> Column:
+    """The column with `tidy_label` applied to each label."""
     untidy = (column.distinct.blank | column.distinct.matches(_UNTIDY, needs="'.[¹⁴†"))[
         column.used
     ].any()

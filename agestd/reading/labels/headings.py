@@ -133,10 +133,12 @@ def names_age(text: str) -> bool:
 
 
 def names_a_reference(heading: str) -> bool:
+    """Whether a heading speaks of a reference population, as "National" does."""
     return REFERENCE.search(plain(heading)) is not None
 
 
 def is_only_a_unit(text: str) -> bool:
+    """Whether the text is a unit and nothing else, as "(thousands)" is."""
     said = read_units(text)
     return bool(said.has_unit or said.time) and not said.rest.strip("()[] ").removesuffix("years")
 
@@ -144,10 +146,13 @@ def is_only_a_unit(text: str) -> bool:
 def bare_edge(heading: str) -> str | None:
     """ "age_from" or "age_to" for a heading such as "From" that does not mention age."""
     text = plain(heading)
-    return "age_from" if re.fullmatch(FROM, text) else "age_to" if re.fullmatch(TO, text) else None
+    if re.fullmatch(FROM, text):
+        return "age_from"
+    return "age_to" if re.fullmatch(TO, text) else None
 
 
 def measures_in(text: str) -> set[str]:
+    """Every role that some word of the text names."""
     words = plain(text)
     return {role for role, pattern in ROLE_PATTERNS.items() if pattern.search(words)}
 
@@ -188,7 +193,7 @@ def beside_measure(heading: str, letters: bool = False) -> str:
                 )
     text = re.sub(r"\(\s*\)|\s+", " ", re.sub(r"(?<!\d)_|_(?!\d)", " ", text))
     text = text.strip(" .,:;-–()[]/*†#")
-    return text + ")" * (text.count("(") > text.count(")"))
+    return f"{text})" if text.count("(") > text.count(")") else text
 
 
 def names_a_label(heading: str) -> bool:
@@ -200,11 +205,13 @@ def names_a_label(heading: str) -> bool:
 
 
 def is_sole_value(heading: str) -> bool:
+    """Whether a heading is one such as "Value", which holds all of a long table's numbers."""
     text = plain(heading)
     return text in VALUES or re.fullmatch(r"v 4 \d+|n (rnd|rounded)", text) is not None
 
 
 def is_person_time(text: str) -> bool:
+    """Whether a heading speaks of time at risk rather than of people."""
     words = (
         r"person ?(years|time)|\bpy(rs?|ears|s|ar)?\b|exposure|offset|follow ?up|perso\w+(jahre"
         r"|jaren|ar)\b"

@@ -32,7 +32,10 @@ _LONGEST = 300  # beyond this a sentence is prose about sources and methods
 
 
 class Statement(NamedTuple):
-    """`kind` is "scale", "per", "time" (of person-time), "every", "years" or "doubt"."""
+    """One thing that a sentence says about units or time.
+
+    `kind` is "scale", "per", "time" (of person-time), "every", "years" or "doubt".
+    """
 
     kind: str
     value: float
@@ -41,6 +44,7 @@ class Statement(NamedTuple):
 
 
 def statements_in(line: str) -> Iterator[Statement]:
+    """All that a title or footnote states, sentence by sentence."""
     for sentence in re.split(r"(?<=[a-z)]{3}[.;])\s+|;|\s+(?=[*†‡¹²³])", line[:2000]):
         if 0 < len(sentence) <= _LONGEST:
             yield from _in_sentence(sentence.strip(" *†‡"))

@@ -10,7 +10,7 @@ _LONGEST = 400
 
 
 class Text:
-    """As typed and folded, letter for letter."""
+    """Text as it was typed, and in lower case without accents, matching letter for letter."""
 
     def __init__(self, text: str) -> None:
         text = CAMEL_CASE.sub(" ", unicodedata.normalize("NFC", text[:_LONGEST]))
@@ -23,17 +23,21 @@ class Text:
         self.changed = False
 
     def find(self, pattern: str) -> list[re.Match[str]]:
+        """The matches of a pattern in the folded text."""
         return list(re.finditer(pattern, self.folded))
 
     def take(self, pattern: str) -> Iterator[re.Match[str]]:
+        """Yield each match, and then blank it out."""
         for found in self.find(pattern):
             yield found
             self.blank(*found.span())
 
     def blank(self, start: int, end: int) -> None:
+        """Replace a span by spaces, so that later patterns pass over it."""
         gap, self.changed = " " * (end - start), True
         self.typed = self.typed[:start] + gap + self.typed[end:]
         self.folded = self.folded[:start] + gap + self.folded[end:]
 
     def as_typed(self, found: re.Match[str], group: int = 0) -> str:
+        """A match as it stands in the typed text."""
         return self.typed[found.start(group) : found.end(group)].strip()

@@ -47,11 +47,12 @@ class StatedUnit(NamedTuple):
 
     @property
     def has_unit(self) -> bool:
+        """Whether it gives a multiple, a base, percent or person-time."""
         return bool(self.scale or self.per or self.percent or self.person_time)
 
 
 def merged(cells: Iterable[StatedUnit]) -> StatedUnit:
-    """A heading of several rows. The lowest says most."""
+    """Combine what the rows of one heading say. Where they differ, the lowest prevails."""
     parts = list(cells)[::-1] or [StatedUnit("")]
     said = StatedUnit(
         *(next((v for v in values if v), values[0]) for values in zip(*parts, strict=True))
@@ -62,7 +63,7 @@ def merged(cells: Iterable[StatedUnit]) -> StatedUnit:
 
 
 def read_units(heading: str, letters: bool = True) -> StatedUnit:
-    """With `letters`, a closing k or m is a multiple rather than a group's name."""
+    """Read the units in a heading. With `letters`, a closing k or m is a multiple."""
     if heading.lower() in _PLAIN or not heading:
         return StatedUnit(heading)
     text = Text(heading)
@@ -108,6 +109,7 @@ def read_attribute(text: str) -> StatedUnit:
 
 
 def describes(word: str) -> bool:
+    """Whether a word is known to say who or what is counted, and so is no unit."""
     word = fold(word)
     known = (vocabulary.DESCRIBING, vocabulary.CAUSES, vocabulary.PEOPLE)
     return (
