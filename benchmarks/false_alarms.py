@@ -338,7 +338,7 @@ KINDS = {
         trends_differ, [replace(s, groups=2) for s in CORRELATED[:4] + WINTERS], falling,
         "one falls 40%", replace(CORRELATED_YEARS, groups=2)),
     "Two trends differ, on one bent curve": (
-        trends_differ, BENT, falling, "one falls 40% more", Setting(30_000, 2, 20, bent=True)),
+        trends_differ, BENT, falling, "one falls 40% more", Setting(100_000, 2, 20, bent=True)),
     "A drift": (lambda t: asserts(cohorts(t)[0]), LEXIS, falling, "a 40% fall", TWENTY_YEARS),
     "Period or cohort effects": (
         departs_from_drift, LEXIS, one_generation, "a generation is 50% higher",
