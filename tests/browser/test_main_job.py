@@ -88,7 +88,7 @@ def test_dragging_over_cells_reads_a_table_whose_recipe_reads_the_next(open_page
         visit.settle()
         visit.main.get_by_role("button", name=name, exact=True).click()
         visit.settle()
-    recipe = visit.sees("40 deaths and a population of 24,000").download("recipe").decode()
+    recipe = visit.sees("40 events and a population of 24,000").download("recipe").decode()
     visit.upload(recipe, "recipe.json").sees("Following the recipe")
     files = {"next.csv": memo.replace("20000", "21000"), "recipe.json": recipe}
     visit.upload(
