@@ -48,7 +48,7 @@ def assumed_all_causes(subject: Subject) -> Caution | None:
 
 def assumed_deaths(subject: Subject) -> Caution | None:
     """The warning for years of life lost from events that are not known to be deaths."""
-    if subject.kind is not None or subject.events in ("deaths", "suicides"):
+    if subject.kind is not None or subject.is_deaths:
         return None
     return Caution(
         "Years of life lost assume that these events are deaths, which the data do not say. If "
@@ -60,7 +60,7 @@ def _are_not_deaths(subject: Subject) -> bool:
     """Go by the kind, or where that is unknown by an outcome such as "admissions"."""
     if subject.kind is not None:
         return subject.kind == CASES
-    return subject.events not in ("deaths", "suicides", "events")
+    return not subject.is_deaths and subject.events != "events"
 
 
 def _only_some_causes(counts: Counts) -> str | None:

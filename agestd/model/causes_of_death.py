@@ -22,6 +22,7 @@ _CAUSES = (
     r"|road(?= (traffic|deaths|acc|inj|cra))|traffic"
     r"|maternal|avoidable|preventable|treatable|amenable|excess|obesity|depression|syndrome"
     r"|diseases?(?! control)|\w{3,}osis(?<!diagnosis)"
+    r"|despair|heat|\w+ related|(non)?communicable|external causes"
     r"|cvd|chd|ihd|ami|copd|ckd|hiv|aids|tb|ncds?"
     r"|krebs\w*|\w+krebs|herz\w+|schlaganfall\w*|suizid\w*|neubildungen|tumeurs?|tumor(es|i)"
     r"|suicidi(os?)?|homicidios?|doencas?|enfermedad(es)?|\w*kanker|\w*kræft|\w*kreft"
@@ -30,7 +31,12 @@ _CAUSE = re.compile(rf"\b({_CAUSES})\b")
 _ICD_CODE = re.compile(r"\b[A-Z]\d\d(\.\d|\s?[-–]\s?[A-Z]\d\d)\b")
 _ALL_CAUSES = re.compile(
     r"\b(all|any|todas las|todas as|toutes|alle|tutte le) "
-    r"?(causes?|causas|(todes)?ursachen)\b|\ball deaths\b|\bA00 ?Y(89|98)\b",
+    r"?(causes?|causas|(todes)?ursachen)\b(?! of (?!death|mortality))"
+    r"|\ball deaths\b(?! (from|due))|\bA00 ?Y(89|98)\b",
+    re.IGNORECASE,
+)
+_EXCLUSION = re.compile(
+    r"\b(?:except(?: for)?|excluding|excl\.?|other than|not (?:due to|from|involving)) ([^,;:()]+)",
     re.IGNORECASE,
 )
 
@@ -39,12 +45,25 @@ def _spaced(text: str) -> str:
     return " ".join(re.findall(r"[^\W_]+", fold(text)))
 
 
+def excluded_cause(text: str) -> str | None:
+    """The cause that a text leaves out, as in "all causes except cancer"."""
+    found = _EXCLUSION.search(text)
+    if found is None:
+        return None
+    is_of_causes = _ALL_CAUSES.search(_spaced(text)) or _mentions_a_cause(found[1])
+    return found[1].strip() if is_of_causes else None
+
+
 def names_all_causes(text: str) -> bool:
-    return _ALL_CAUSES.search(_spaced(text)) is not None
+    return _ALL_CAUSES.search(_spaced(text)) is not None and excluded_cause(text) is None
 
 
 def names_a_cause(text: str) -> bool:
     """Whether it names some causes, by a word or an ICD code, and does not say "all causes"."""
     if names_all_causes(text):
         return False
+    return _mentions_a_cause(text) or excluded_cause(text) is not None
+
+
+def _mentions_a_cause(text: str) -> bool:
     return bool(_CAUSE.search(_spaced(text)) or _ICD_CODE.search(text))

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from agestd.errors import listing
 from agestd.model.subject import ALL_DEATHS, CASES, SOME_DEATHS, Subject
 from agestd.model.table import Table
 from agestd.model.words import is_total, natural_order, plain
@@ -21,22 +22,24 @@ def narrowed_subject(table: Table, in_use: Table) -> Subject:
             continue
         is_filtered = column not in table.keys or len(labels) < table.keys[column].nunique()
         if kind == "time":
-            times.append((labels.tolist(), is_filtered))
+            times.append((_span(labels.tolist(), table.levels.get(column, [])), is_filtered))
         elif kind == "cause" and not _NOT_CAUSES & set(plain(column).split()):
             subject = _of_one_cause(subject, labels[0], is_filtered)
         elif not is_total(labels[0], in_sex_column=kind == "sex"):
             subject = _of_some_people(subject, _described(column, labels[0], kind))
     if times and (subject.period is None or any(is_filtered for _, is_filtered in times)):
-        spans = [_span(labels) for labels, _ in times]
-        subject = replace(subject, period=", ".join(span for span in spans if span) or None)
+        subject = replace(subject, period=", ".join(span for span, _ in times if span) or None)
     return subject
 
 
-def _span(labels: list[str]) -> str | None:
+def _span(labels: list[str], every_time: list[str]) -> str | None:
     """The first time to the last. Times that do not sort, such as months' names, give no span."""
     times = natural_order(label for label in labels if not is_total(label))
     if len(times) == 1:
         return times[0]
+    between = [time for time in every_time if times and times[0] < time < times[-1]]
+    if set(between) - set(labels):  # a filter has left a gap
+        return listing(times, 3)
     if times and all(label[:4].isdecimal() for label in times):
         return f"{times[0]} to {times[-1]}"
     return None
@@ -44,7 +47,9 @@ def _span(labels: list[str]) -> str | None:
 
 def _described(column: str, label: str, kind: str | None) -> str:
     """A label such as "1" or "Yes" means nothing without its column's name."""
-    speaks_for_itself = kind in ("sex", "place") and len(label) > 2 and not label.isdecimal()
+    speaks_for_itself = (
+        (kind in ("sex", "place") or column == "group") and len(label) > 2 and not label.isdecimal()
+    )
     return label if speaks_for_itself else f"{column} {label}"
 
 

@@ -32,9 +32,12 @@ COUNTED_THINGS = {
     "infections": "infection",
     "injuries": "injury",
     "suicides": "suicide",
+    "homicides": "homicide",
+    "fractures": "fracture",
     "births": "birth",
     "events": "event",
 }
+VIOLENT_DEATHS = ("suicides", "homicides")
 
 
 @dataclass(frozen=True)
@@ -65,7 +68,7 @@ class Subject:
     def is_deaths(self) -> bool:
         """Whether deaths are counted, even if it is not known from which causes."""
         if self.kind is None:
-            return self.events == "deaths"
+            return self.events in ("deaths", *VIOLENT_DEATHS)
         return self.kind != CASES
 
     @property
@@ -78,12 +81,23 @@ class Subject:
     @property
     def full_events(self) -> str:
         """What is counted, in full, such as "hospital admissions for falls"."""
-        return self.outcome or self.events
+        if self.outcome is None:
+            return self.events
+        outcome = re.sub(r"(?i)^death$|\bmortality\b", "deaths", self.outcome)
+        is_plural = re.search(r"(?<!diabete)(?<![isu])s$", outcome)
+        if is_plural or self.events in outcome.lower() or outcome.startswith("people"):
+            return outcome
+        # It names only a disease, such as "stroke".
+        forms = {"deaths": "deaths from {}", "cases": "cases of {}"}
+        return forms.get(self.events, "events ({})").format(outcome)
 
     @property
     def events(self) -> str:
         """What is counted, in one word: "deaths", "admissions" or, if it is unknown, "events"."""
-        for word in re.findall(r"\w+", (self.outcome or "").lower()):
+        words = re.findall(r"\w+", (self.outcome or "").lower())
+        if "deaths" in words or "mortality" in words or words == ["death"]:
+            return "deaths"
+        for word in words:
             if word in COUNTED_THINGS:
                 return word
         if self.kind in (ALL_DEATHS, SOME_DEATHS):
@@ -108,19 +122,21 @@ class Subject:
 
     def rate_name(self, is_proportion: bool = False) -> str:
         """What the rate is called, such as "coronary death rate" or "rate of testis cancer"."""
-        outcome = self.outcome or ("deaths" if self.is_deaths else None)
+        outcome = self.full_events if self.is_deaths else self.outcome
         if outcome is None or outcome == "events":
             return "rate"
         if outcome in COUNTED_THINGS and not (is_proportion and outcome == "deaths"):
             return f"{self.event} rate"
-        if deaths := re.fullmatch(r"(|.+ )deaths(| (?:from|due to|within|by|with) .+)", outcome):
+        if deaths := re.fullmatch(
+            r"(|.+ )deaths(| (?:from|due to|within|by|with|involving) .+)", outcome
+        ):
             before, after = deaths.groups()
             if is_proportion:
                 return f"risk of {before}death{after}"
             return f"{before}death rate{after}"
         if cases := re.fullmatch(r"cases of (.+)|(.+) cases", outcome):
             disease = cases[1] or cases[2]
-            if names_a_cause(disease):
+            if cases[1] or names_a_cause(disease):
                 return f"rate of {disease}"
         return f"rate of {outcome}"
 

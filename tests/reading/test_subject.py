@@ -42,6 +42,17 @@ WONDER = """"Notes"\t"Sex"\t"Ten-Year Age Groups"\tDeaths\tPopulation
         ("Sterbefälle", "deaths", None, "death rate"),
         ("Lung Cancer Cases", "lung cancer cases", "cases", "rate of lung cancer"),
         ("events", None, None, "rate"),
+        (
+            "All-cause deaths excluding COVID-19",
+            "deaths from all causes except COVID-19",
+            "deaths",
+            None,
+        ),
+        ("Deaths not due to cancer", "deaths from all causes except cancer", "deaths", None),
+        ("Muertes por diabetes", "deaths from diabetes", "deaths", "death rate from diabetes"),
+        ("Heat-related deaths", "heat-related deaths", "deaths", None),
+        ("Homicides", "homicides", "deaths", "homicide rate"),
+        ("Hip fractures", "hip fractures", "cases", "rate of hip fractures"),
     ],
 )
 def test_a_heading_gives_the_outcome(heading, outcome, kind, rate):
@@ -63,9 +74,22 @@ def test_titles_and_a_footer_give_the_rest():
     )
 
 
-@pytest.mark.parametrize("title", ["Deaths in Niagara Falls", "Cancer Registry of Norway: deaths"])
-def test_a_name_is_not_taken_for_a_cause(title):
-    assert read(f"{title}\n\n{HEADER}{ROWS}").subject.could_be_all_deaths
+@pytest.mark.parametrize(
+    "title",
+    [
+        "Deaths in Niagara Falls",
+        "Cancer Registry of Norway: deaths",
+        "Deaths by age; Great Falls",
+        "Deaths among cancer survivors",
+        "National Heart Institute",
+        "Deaths; Isle of Man",
+        "Deaths; excluding pregnant women",
+        "Deaths; Women's and Children's Trust",
+    ],
+)
+def test_a_name_is_not_taken_for_a_cause_or_a_sex(title):
+    subject = read(f"{title}\n\n{HEADER}{ROWS}").subject
+    assert subject.could_be_all_deaths and subject.people is None
 
 
 @pytest.mark.parametrize(
@@ -109,6 +133,7 @@ def test_filters_narrow_the_subject():
         return agestd.direct("sample:denmark", by="none", where=where).subject
 
     assert (narrowed().people, narrowed().period) == ("Denmark", "1974 to 2012")
+    assert narrowed(year=[1990, 1992]).period == "1990 and 1992"
     women = narrowed(sex="Women", year=1990)
     assert (women.people, women.period) == ("Denmark; Women", "1990")
 
@@ -147,5 +172,11 @@ def test_weighted_totals_get_no_interval_and_the_reason(text, is_weighted):
 
 
 def test_a_heading_that_names_only_a_cause_gives_no_life_expectancy():
-    with pytest.raises(agestd.InputError, match="these are stroke"):
+    with pytest.raises(agestd.InputError, match=r"these are events \(stroke\)"):
         agestd.life_expectancy(read(f"area,age,Stroke,population\n{ROWS}"))
+
+
+def test_events_that_are_not_whole_get_a_warning_until_they_are_explained():
+    text = HEADER + "A,0-64,10.37,10000\nA,65+,30.81,1000\n"
+    assert any("not whole numbers" in note for note in read(text).notes)
+    assert not any("not whole" in note for note in read(text, evidence="counts").notes)

@@ -21,6 +21,7 @@ class Clues:
     unused: Sequence[str] = ()  # and of those that were not read
     above: Sequence[str] = ()  # lines
     below: Sequence[str] = ()
+    has_events: bool = False  # in columns of their own, and not worked out from rates
     known: Subject | None = None  # from its agency's layout
 
 
@@ -36,7 +37,13 @@ def clues_to(plan: Plan, sheet: Sheet) -> Clues:
     rows = range(min([*plan.header_rows, plan.first_row]) - 1, plan.last_row)
     headings = next(filter(None, (_headings(plan, role) for role in _COUNTED)), [])
     unused = [use.name.lower() for use in plan.using("ignore")]
-    return with_margins(Clues(headings, _headings(plan, "population"), unused), sheet, rows)
+    return with_margins(
+        Clues(
+            headings, _headings(plan, "population"), unused, has_events=bool(plan.using("events"))
+        ),
+        sheet,
+        rows,
+    )
 
 
 def _headings(plan: Plan, role: str) -> list[str]:

@@ -3,8 +3,15 @@
 import re
 from collections.abc import Sequence
 
-from agestd.model.causes_of_death import names_a_cause, names_all_causes
-from agestd.model.subject import ALL_DEATHS, CASES, COUNTED_THINGS, SOME_DEATHS, Subject
+from agestd.model.causes_of_death import excluded_cause, names_a_cause, names_all_causes
+from agestd.model.subject import (
+    ALL_DEATHS,
+    CASES,
+    COUNTED_THINGS,
+    SOME_DEATHS,
+    VIOLENT_DEATHS,
+    Subject,
+)
 from agestd.model.words import CAMEL_CASE, column_kind, fold, phrases, sexes_of
 
 # Other words for deaths and for cases, in lower case and without accents.
@@ -28,10 +35,13 @@ _FILLERS = phrases(
 _LINKS = phrases("of, from, for, due, to, with, involving, and, or, in, by, the")
 _COMMON_WORDS = phrases(
     "hospital, emergency, department, room, new, incident, first, inpatient, outpatient, acute,"
-    "chronic, hip, severe, fatal, confirmed, live, motor, vehicle, related, attack, failure, cause"
+    "chronic, hip, severe, fatal, confirmed, live, motor, vehicle, related, attack, failure, cause,"
+    "causes, sudden, type, mellitus, malignant, intentional, unintentional, self, harm"
 )
+_FROM = phrases("par, por, durch, an, per, door")  # in other languages
 _PROPER_NAMES = ("alzheimer", "parkinson", "hodgkin", "kaposi")
-_LONGEST_ACRONYM, _MOST_WORDS_OF_A_CAUSE = 5, 5
+_LONGEST_ACRONYM = 5
+_NAMED_CAUSE = re.compile(r"(?i)(?:indicator name|cause|cause of death|site|disease): ?(.{3,80})")
 _UNIT = re.compile(r"[(\[][^)\]]*[)\]]|\b(per|in)\b.*|/.*|%")
 _WORD = re.compile(r"[^\W_]+(?:['’-][^\W_]+)*")
 _PLACE = re.compile(r"\bin [^,;:(]*")
@@ -65,8 +75,12 @@ def _is_ordinary(word: str) -> bool:
 
 def _phrase(words: Sequence[str]) -> str | None:
     """Join words as they would stand inside a sentence, without links left dangling."""
-    kept = [_thing_named(word) or (word.lower() if _is_ordinary(word) else word) for word in words]
-    kept = list(dict.fromkeys(kept))
+    kept = [word.lower() if _is_ordinary(word) else word for word in words]
+    at = next((index for index, word in enumerate(words) if _thing_named(word)), None)
+    if at is not None:
+        kept[at] = _thing_named(words[at]) or kept[at]
+        if at + 1 < len(kept) and fold(kept[at + 1]) in _FROM:
+            kept[at + 1] = "from"
     while kept and kept[0] in _LINKS:
         kept.pop(0)
     while kept and kept[-1] in _LINKS:
@@ -74,7 +88,7 @@ def _phrase(words: Sequence[str]) -> str | None:
     if len(kept) > 1 and kept[0] in ("deaths", "cases") and kept[1] not in _LINKS:
         # As in "deaths_cancer". Anything else after the word is a group's name or a code.
         rest = " ".join(kept[1:])
-        return f"{rest} {kept[0]}" if names_a_cause(rest) else kept[0]
+        return f"{rest} {kept[0]}" if _is_a_cause(kept[1:]) else kept[0]
     return " ".join(kept) or None
 
 
@@ -83,11 +97,19 @@ def of_outcome(outcome: str | None, context: str = "") -> Subject:
     events = Subject(outcome=outcome).events
     if outcome is None or events == "events":
         return Subject(outcome=outcome)
-    if events == "deaths" and names_all_causes(f"{outcome} {context}"):
+    if events == "deaths" and (excluded := excluded_cause(f"{outcome}, {context}")):
+        if not names_a_cause(outcome) or excluded_cause(outcome):
+            outcome = f"deaths from all causes except {_phrase(_words(excluded))}"
+        return Subject(outcome=outcome, kind=SOME_DEATHS)
+    if (
+        events == "deaths"
+        and not names_a_cause(outcome)
+        and names_all_causes(f"{outcome} {context}")
+    ):
         return Subject(outcome=outcome, kind=ALL_DEATHS)
     if outcome in ("deaths", "cases") and (cause := _cause_in(context)):
         outcome = f"deaths from {cause}" if events == "deaths" else f"cases of {cause}"
-    if events not in ("deaths", "suicides"):
+    if events not in ("deaths", *VIOLENT_DEATHS):
         return Subject(outcome=outcome, kind=CASES)
     has_cause = names_a_cause(outcome) or re.search(r"deaths (from|due to|involving) ", outcome)
     return Subject(outcome=outcome, kind=SOME_DEATHS if has_cause else None)
@@ -100,8 +122,9 @@ def in_headings(headings: Sequence[str]) -> Subject:
     shared = set.intersection(*({fold(word) for word in _words(text)} for text in headings))
     first = headings[0]
     words = [word for word in _words(_UNIT.sub(" ", first)) if fold(word) in shared]
-    if names_all_causes(" ".join(words)) and "deaths" in map(_thing_named, words):
-        return Subject(outcome="deaths", kind=ALL_DEATHS)
+    text = " ".join(words)
+    if "deaths" in map(_thing_named, words) and (names_all_causes(text) or excluded_cause(text)):
+        return of_outcome("deaths", first if len(headings) == 1 else text)
     words = [word for word in words if not word.isdecimal() and not _is_filler(word)]
     if not any(_thing_named(word) or names_a_cause(word) for word in words):
         return Subject()
@@ -119,6 +142,8 @@ def _is_filler(word: str) -> bool:
 
 def in_title(line: str) -> Subject:
     """What a title says was counted. Of its words, only those about the cause are taken."""
+    if named := _NAMED_CAUSE.fullmatch(line):
+        return Subject(outcome=_phrase(_words(named[1])))
     for clause in _CLAUSE_END.split(line):
         words = _words(clause)
         at = next((index for index, word in enumerate(words) if _thing_named(word)), None)
@@ -136,12 +161,18 @@ def in_title(line: str) -> Subject:
 
 
 def _cause_in(text: str) -> str | None:
-    """The first clause that names a cause. "Niagara Falls" after "in" is a place, and no cause."""
+    """The first clause that is a cause and nothing else. What follows "in" is a place."""
     for clause in _CLAUSE_END.split(_PLACE.sub("", text)):
         words = [word for word in _words(clause) if not (_is_filler(word) or _thing_named(word))]
-        if names_a_cause(clause) and 0 < len(words) <= _MOST_WORDS_OF_A_CAUSE:
+        if _is_a_cause(words):
             return _phrase(words)
     return None
+
+
+def _is_a_cause(words: Sequence[str]) -> bool:
+    """Whether all the words belong to a cause, unlike those of "National Heart Institute"."""
+    others = [word for word in words if not (_qualifies(word) or fold(word) in _LINKS)]
+    return names_a_cause(" ".join(words)) and not others
 
 
 def _qualifies(word: str) -> bool:

@@ -4,7 +4,9 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
+from agestd.errors import Caution
 from agestd.locations import sample_files, sample_index
+from agestd.model.causes_of_death import names_all_causes
 from agestd.model.subject import ALL_DEATHS, Subject
 from agestd.model.table import ESTIMATES_COLUMN, WEIGHTED_COLUMN, Table
 from agestd.model.words import plain
@@ -17,7 +19,16 @@ from agestd.reading.subject.wonder import subject_of_query
 
 _WEIGHTED = r"(?<!not )(?<!un )(?<!non )\b(weighted|wtd|ponderad[ao]s?|ponderee?s?|gewichtet\w*)\b"
 _WEIGHTED_HEADING = re.compile(rf"{_WEIGHTED}|\bsum of weights\b")
-_WEIGHTED_TITLE = re.compile(rf"{_WEIGHTED} (counts?|totals?|estimates?|numbers?|frequenc\w+|to)\b")
+_WEIGHTED_TITLE = re.compile(
+    rf"{_WEIGHTED} (counts?|totals?|estimates?|numbers?|frequenc\w+|to)\b"
+    r"|\bgrossed up\b|\b(using|with|by) (survey|sampl(e|ing)) weights\b"
+)
+_NOT_WHOLE = Caution(
+    "Most of the events are not whole numbers. If they are modelled estimates or a survey's "
+    "weighted totals, the confidence intervals do not hold: say so on the Data page, or with "
+    "--evidence."
+)
+_SERIES_LOOKED_AT = 200
 
 
 def with_proposals(table: Table, clues: Sequence[Clues], files: Sequence[File]) -> Table:
@@ -26,7 +37,15 @@ def with_proposals(table: Table, clues: Sequence[Clues], files: Sequence[File]) 
     weighted = any(map(_are_weighted, clues))
     marked = any(ESTIMATES_COLUMN in found.unused for found in clues)
     estimates = table.estimates or marked or weighted
-    return replace(table, subject=subject, estimates=estimates, weighted=weighted)
+    notes = table.notes
+    if not estimates and any(found.has_events for found in clues) and _mostly_fractions(table):
+        notes += (_NOT_WHOLE,)
+    return replace(table, subject=subject, estimates=estimates, weighted=weighted, notes=notes)
+
+
+def _mostly_fractions(table: Table) -> bool:
+    events = table.cells.events[:_SERIES_LOOKED_AT]
+    return bool((events % 1 > 0).mean() > 0.5)
 
 
 def with_answers(table: Table, corrections: Corrections) -> Table:
@@ -35,7 +54,9 @@ def with_answers(table: Table, corrections: Corrections) -> Table:
     evidence = corrections.get("evidence", "estimates" if corrections.get("estimates") else None)
     if evidence is None:
         return table
-    return replace(table, estimates=evidence != "counts", weighted=evidence == "weighted")
+    notes = tuple(note for note in table.notes if note != _NOT_WHOLE)
+    weighted = evidence == "weighted"
+    return replace(table, estimates=evidence != "counts", weighted=weighted, notes=notes)
 
 
 def described(subject: Subject, about: Mapping[str, str]) -> Subject:
@@ -79,13 +100,18 @@ def _of_one_table(table: Table, clues: Clues) -> Subject:
     if clues.known is not None:
         guessed = _of_one_table(table, replace(clues, known=None))
         if clues.known.outcome:
-            return replace(clues.known, people=guessed.people)
+            lines = titles.about_the_data(clues.above)
+            known = clues.known
+            if known.kind is None:  # the titles may name the cause
+                named = _outcome([known.outcome or ""], lines)
+                known = replace(known, outcome=named.outcome, kind=named.kind)
+            return replace(known, people=guessed.people)
         return replace(guessed, source=clues.known.source)
     has_causes = bool(set(table.causes) - table.seasons.keys())
     if query := subject_of_query(clues.below, has_causes):
         return replace(query, period=None) if "time" in table.kinds.values() else query
     lines = titles.about_the_data(clues.above)
-    source = titles.source_in([*clues.above, *clues.below])
+    source = titles.source_in(clues.above, clues.below)
     if not clues.headings and table.holds == {"population"}:
         return Subject(source=source)
     title, outcome = titles.title_in(lines), _outcome(clues.headings, lines)
@@ -114,11 +140,18 @@ def _outcome(headings: Sequence[str], lines: Sequence[str]) -> Subject:
     if headed.outcome == headed.events and headed.kind != ALL_DEATHS:
         for found in titled:
             if found.events == "events":  # the title names only a cause
-                return of_outcome(headed.outcome, found.outcome or "")
+                return _of_cause(headed, found.outcome or "")
             says_more = found.outcome != found.events or found.kind is not None
             if says_more and found.is_deaths == headed.is_deaths:
                 return found
     return headed
+
+
+def _of_cause(bare: Subject, cause: str) -> Subject:
+    """Plain "deaths" or "cases", narrowed to a cause."""
+    if names_all_causes(cause) or bare.events not in ("deaths", "cases"):
+        return of_outcome(bare.outcome, cause)
+    return of_outcome(f"deaths from {cause}" if bare.is_deaths else f"cases of {cause}")
 
 
 def _are_weighted(clues: Clues) -> bool:

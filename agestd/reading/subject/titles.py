@@ -21,6 +21,11 @@ _YEAR = r"(?<![\d/.-])(?:19|20)\d\d"
 _PERIOD = re.compile(rf"{_YEAR}(?:(?:\s?[-–/]\s?| to )(?:\d\d){{1,2}})?(?![\d/-])")
 _STANDARD = re.compile(r"(?i)[^,;]*\b(standard|std|ESP|ICD)\b[^,;]*")
 _PLACE = re.compile(r"\bin ((?:the )?[A-Z][\w'’-]+(?: (?:and |of )?[A-Z][\w'’-]+)*)")
+# A word that is a clause by itself, or all that follows "in" or the like, as in "…, women, 2019".
+_WORD_ALONE = re.compile(
+    r"(?:^|[,;:(] ?|\b(?:in|among|for) )([^\W\d_]{3,})(?=$|[,;:)]| (?:\d|aged|in|by|deaths)\b| \d)"
+)
+_MOST_WORDS_OF_A_CREDIT = 8
 _NOT_PLACES = re.compile(r"(?i)thousand|million|year|hospital|percent|number|icd")
 _MOST_CHARACTERS = 160
 
@@ -48,21 +53,28 @@ def period_in(texts: Iterable[str]) -> str | None:
 def people_in(title: str, with_sex: bool, with_place: bool) -> str | None:
     """One sex, and the place after "in", as far as they are wanted and the title names them."""
     parts = []
-    sexes = sexes_of(word for word in re.findall(r"[^\W\d_]+", title) if len(word) > 2)
-    if with_sex and len(set(sexes.values())) == 1:
-        parts.append(next(iter(sexes)).lower())
+    named = sexes_of(re.findall(r"[^\W\d_]{3,}", title))
+    alone = sexes_of(word for word in _WORD_ALONE.findall(title) if word.lower() != "man")
+    if with_sex and alone and len(set(named.values())) == 1:
+        parts.append(next(iter(alone)).lower())
     place = _PLACE.search(title)
     if with_place and place and not (_NOT_PLACES.search(place[1]) or sexes_of([place[1]])):
         parts.append(place[1])
     return " in ".join(parts) or None
 
 
-def source_in(lines: Sequence[str]) -> str | None:
+def source_in(above: Sequence[str], below: Sequence[str]) -> str | None:
     """What a line of the form "Source: …" says, or else the agency that the lines name."""
-    for line in lines:
+    for line in (*above, *below):
         if found := _SOURCE_LINE.match(line):
             return shortened(found[1].rstrip(". "))
-    return source_named_in("\n".join(lines))
+    credits = [line for line in below if _is_a_credit(line)]
+    return source_named_in("\n".join([*above, *credits]))
+
+
+def _is_a_credit(line: str) -> bool:
+    """A footnote that is a whole sentence may name an agency only in passing."""
+    return len(line.split()) <= _MOST_WORDS_OF_A_CREDIT or _HOUSEKEEPING.search(line) is not None
 
 
 def shortened(text: str) -> str:

@@ -19,6 +19,10 @@ _FIELDS = {
     "source": ("Source", "County health department"),
     "title": ("Title of reports", "Falls in Marlow County"),
 }
+_ADVICE = (
+    "Life expectancy needs deaths from all causes. Only counts get confidence intervals; modelled "
+    "estimates and a survey's weighted totals do not."
+)
 
 
 def offer(table: Table) -> None:
@@ -39,23 +43,13 @@ def offer(table: Table) -> None:
             _list("kind", "Kind of outcome", KINDS, table.subject.kind or UNKNOWN)
         with second[3]:
             _list("evidence", "The numbers are", EVIDENCE, _evidence(table))
-        display.caption(_advice(table))
+        display.caption(_ADVICE)
 
 
 def _evidence(table: Table) -> str:
     if table.weighted:
         return "weighted"
     return "estimates" if table.estimates else "counts"
-
-
-def _advice(table: Table) -> str:
-    advice = (
-        "Life expectancy needs deaths from all causes. Only counts get confidence intervals: "
-        "modelled estimates, as from the UN or WHO, and a survey's weighted totals do not."
-    )
-    if not table.estimates and (table.cells.events % 1 > 0).mean() > 0.5:
-        advice += " The events here are not whole numbers, so they may be estimates."
-    return advice
 
 
 def _bound(key: str, value: str) -> str:
