@@ -32,13 +32,16 @@ from agestd.narrative import basis
 from agestd.narrative.against import partner
 
 SAME_RATE = "Ratio (1 means the same rate)"
+_LEAST_HEIGHT = 70  # of all the rows together, in pixels
+_MOST_IN_ALT_TEXT = 25  # rows, counted from the last, which sums up the rest
 
 
 @kind
 def _forest() -> Layers:
     base = rows("ratios").encode(y="row:Q")
     shape = given(alt.Shape, "shape")
-    size = expr("clamp(0.3 * em * height / (y_domain[0] - y_domain[1]), 60, 18 * em)")
+    row_height = "height / (y_domain[0] - y_domain[1])"  # rows count downwards
+    size = expr(f"clamp(0.3 * em * {row_height}, 60, 18 * em)")  # of a marker, as an area
     return [
         *frame("plain", "hidden", log_x=True),
         base.mark_rule(color=GREY, opacity=0.2),
@@ -75,7 +78,8 @@ def forest(
 ) -> Picture:
     """Draw ratios on a log scale. A ratio of zero or infinity sits at the edge, as a triangle.
 
-    `crude` ratios are drawn hollow. Further `columns` are added to the table of ratios.
+    `crude` ratios are drawn hollow. `listed` places the rows, if some are skipped. Further
+    `columns` add to the table of ratios, or replace its own.
     """
     if listed is None:
         listed = RowsWithBreaks(list(names), np.arange(len(names)))
@@ -100,7 +104,7 @@ def forest(
             )
         ],
     }
-    layout = named_rows(listed.labels, 70 / max(len(listed.labels), 1))
+    layout = named_rows(listed.labels, _LEAST_HEIGHT / max(len(listed.labels), 1))
     return Picture(
         title=title,
         subtitle=subtitle,
@@ -113,6 +117,7 @@ def forest(
 
 
 def _baseline_name(comparison: Comparison, compared: Ints) -> str:
+    """The baseline's label, or "the rest" or "the whole", or words for several baselines."""
     baselines = {comparison.rates.labels[group] for group in comparison.baselines[compared]}
     if len(baselines) == 1:
         return baselines.pop()
@@ -158,7 +163,7 @@ def ratios_by_age(pair: Comparison) -> Picture:
         [GREY] * len(known) + [INK],
         title=f"{one} ÷ {other}: {pair.rates.rate_name} at each age",
         subtitle=subtitle,
-        alt_text=_in_words(names[-25:], ratios.estimate[-25:]),
+        alt_text=_in_words(names[-_MOST_IN_ALT_TEXT:], ratios.estimate[-_MOST_IN_ALT_TEXT:]),
     )
 
 

@@ -206,6 +206,7 @@ def standard_shapes(result: Sensitivity, chosen: Sequence[int]) -> Picture:
     return Picture(
         title="The standard populations' own shapes",
         subtitle="On the age bands used here",
+        credit="Source: each standard population's publisher",
         alt="The share of each standard at each age; the table gives their mean ages.",
         kind=_lines_on_backdrop(False),
         data={"lines": lines, "backdrop": backdrop, "ends": ends_of(lines, domain, _HEIGHT)},

@@ -2,9 +2,11 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 
 from agestd.errors import Caution, Note, Receipt, Topic, is_about
 from agestd.model.settings import Settings
+from agestd.model.subject import Subject
 from agestd.model.table import Table
 from agestd.model.unknown_age import left_out_notes
 
@@ -21,7 +23,10 @@ def notes_that_apply(table: Table, settings: Settings, by: Sequence[str]) -> lis
             continue  # suspected_wholes.py says it again, with remedies, if it still holds
         if is_about(note, Topic.UNKNOWN_AGE) and settings.spread_unknown_age:
             continue
-        if is_about(note, Topic.UNKNOWN_AGE) and rewords_unknown_age:
+        # The reader wrote it before the subject was known, so it is worded again where it can be.
+        if is_about(note, Topic.UNKNOWN_AGE) and (
+            rewords_unknown_age or note in left_out_notes(replace(table, subject=Subject()))
+        ):
             notes += left_out_notes(table)
         else:
             notes.append(note)

@@ -42,9 +42,11 @@ from agestd.teaching.lab import (
 from agestd.teaching.lab_view import lab_chart
 from agestd.teaching.step import (
     KAZAKHSTAN,
+    MADE_UP,
     SWEDEN,
     Shown,
     Step,
+    credit_of,
     marking_one_band,
     stacked,
     sweden_and_kazakhstan,
@@ -70,6 +72,7 @@ def _crude() -> Step:
         return Shown([stacks], f"For {part.ages}, the crude rate is higher in {higher}.")
 
     return Step(
+        credit=credit_of("sweden_kazakhstan"),
         setting=(
             "A crude rate is all the deaths in a year divided by all the people. In 1992 Sweden "
             "was one of the world's richest countries, and Kazakhstan was in economic crisis."
@@ -112,6 +115,7 @@ def _by_age() -> Step:
         )
 
     return Step(
+        credit=credit_of("sweden_kazakhstan"),
         setting=(
             "An age-specific rate is the deaths in one age band divided by the people in that "
             "band. It compares like with like."
@@ -144,6 +148,7 @@ def _paradox() -> Step:
         return Shown([picture], reading)
 
     return Step(
+        credit=MADE_UP,
         setting=(
             "Two made-up cities. Among the young, the middle-aged and the old, City X has "
             f"{x.rates[0]}, {x.rates[1]} and {x.rates[2]} deaths per 1,000. City Y does better in "
@@ -180,6 +185,7 @@ def _confounder() -> Step:
         return Shown([picture], lab.finding().detail)
 
     return Step(
+        credit=MADE_UP,
         setting=(
             f"Now let age stop mattering: City X has {flat.x.rates[0]} deaths per 1,000 at every "
             f"age and City Y has {flat.y.rates[0]}. City Y is still much older."
@@ -230,6 +236,7 @@ def _direct() -> Step:
         return Shown(pictures[position], " ".join(sums))
 
     return Step(
+        credit=MADE_UP,
         setting=(
             f"Back to the first two cities, with {_LAB.x.old}% and {_LAB.y.old}% old. The direct "
             "method lends both one mix of ages, a standard population: "
@@ -267,6 +274,7 @@ def _standard() -> Step:
         return Shown(frames[position].pictures, frames[position].reading)
 
     return Step(
+        credit=credit_of("denmark"),
         setting=(
             "Danish women in 1988 died more often than Danish men in 2012 at most ages, but less "
             f"often from age {crossing_age:g} on. Their rates cross."
@@ -317,6 +325,7 @@ def _indirect() -> Step:
         f"{size:,.0f} × {rate}" for size, rate in zip(people, reference, strict=True)
     )
     return Step(
+        credit=MADE_UP,
         setting=(
             f"A made-up village of {people.sum():,.0f} had {observed} deaths, too few for a rate "
             "in each age band. The indirect method borrows the nation's rates instead, which "

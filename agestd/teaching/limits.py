@@ -19,6 +19,7 @@ from agestd.teaching.step import (
     SWEDEN,
     Shown,
     Step,
+    credit_of,
     marking_one_band,
     stacked,
     sweden_and_kazakhstan,
@@ -52,6 +53,7 @@ def other_confounders() -> Step:
         )
 
     return Step(
+        credit=credit_of("smoking_towns"),
         setting=(
             "In two made-up towns, the lung cancer death rate adjusted for age is "
             f"{gap(by_age.ratio.estimate[0])}."
@@ -88,6 +90,7 @@ def period_and_cohort() -> Step:
         )
 
     return Step(
+        credit=credit_of("testis_cancer"),
         setting=(
             "Risk can change with the date, for all ages at once: a period effect. It can also "
             "change from one generation to the next: a cohort effect. Take testis cancer in "
@@ -121,6 +124,7 @@ def effect_modification() -> Step:
         return Shown([marking_one_band(rates, band)], reading)
 
     return Step(
+        credit=credit_of("british_doctors"),
         setting=(
             "Among British doctors, the age-adjusted coronary death rate was "
             f"{formats.ratio(pair.ratio.estimate[0])} times as high for smokers as for non-smokers."
@@ -165,6 +169,7 @@ def rate_on_its_own() -> Step:
         )
 
     return Step(
+        credit=credit_of("sweden_kazakhstan"),
         setting=(
             f"One report gives Sweden's adjusted death rate as {formats.number(sweden, 1)} per "
             "1,000, under Japan's standard. Another gives Kazakhstan's as "

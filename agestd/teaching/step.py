@@ -13,8 +13,11 @@ from agestd.charts.live.controls import Scrub
 from agestd.charts.picture import Picture
 from agestd.charts.ranking import Weighting
 from agestd.charts.stacks import pyramids_and_stacks
+from agestd.model.subject import Subject
+from agestd.narrative.subject import credit
 from agestd.samples import bundled
 
+MADE_UP = "Made-up data"
 KAZAKHSTAN, SWEDEN = 0, 1  # their positions in `sweden_and_kazakhstan`
 
 
@@ -38,6 +41,7 @@ class Step:
     start: str  # one of the positions
     show: Callable[[str], Shown]
     explanation: str
+    credit: str  # the line under its pictures
     # The name of a mark that can be dragged instead. The positions are then numbers on the x axis.
     grip: str | None = None
 
@@ -61,6 +65,11 @@ class Step:
         spacing = frames[1].position - frames[0].position
         slider = Scrub(self.grip or setting, f"Move this. {self.control}", spacing)
         return Live(frames, self.positions.index(position), [slider], linked=True, below=True)
+
+
+def credit_of(sample: str) -> str:
+    """The line under a picture of a bundled sample."""
+    return credit(Subject().updated(bundled()[sample].about))
 
 
 def stacked(

@@ -11,7 +11,7 @@ from agestd.narrative import Finding
 from agestd.narrative.direct import group_sentence
 from agestd.places.matching import placing_of
 from agestd.samples import bundled
-from agestd.teaching.step import Shown, Step
+from agestd.teaching.step import Shown, Step, credit_of
 
 
 def whole_world() -> Step:
@@ -36,6 +36,7 @@ def whole_world() -> Step:
         return Shown([world_map], group_sentence(rates, japan, adjusted=index == 1))
 
     return Step(
+        credit=credit_of("world"),
         setting=(
             f"These are the United Nations' estimates for {total} countries in 2020, a pandemic "
             f"year. Japan's crude death rate is the {formats.ordinal(crude_rank)} highest."

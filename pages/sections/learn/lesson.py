@@ -24,7 +24,8 @@ def show() -> None:
     with right:
         if has_predicted:
             setting = app_settings.LESSON_CONTROL.of(number)
-            live.show(current.live(setting.name, setting.get(current.positions, current.start)))
+            position = setting.get(current.positions, current.start)
+            live.show(current.live(setting.name, position), credit=current.credit)
         else:
             st.container(border=True, height=180, vertical_alignment="center").markdown(
                 "Make your prediction, and the picture appears here.", text_alignment="center"
