@@ -49,8 +49,11 @@ def _reasons_for_no_ratio(ratios: "Ratios") -> dict[int, list[str]]:
     for text, cells in gaps.items():
         for group in positions(ratios.groups_with(cells)):
             reasons.setdefault(group, []).append(f"{text} {_describe_cells(ratios, cells, group)}")
+    none_expected = f"no {events} are expected"
+    if ratios.is_reference.any() and (ratios.observed[ratios.is_reference] == 0).all():
+        none_expected = f"the reference has no {events}, so none are expected"
     other_reasons = {
-        f"no {events} are expected": ratios.expected == 0,
+        none_expected: ratios.expected == 0,
         "no total was given": np.isnan(ratios.known_events),
         "the small-number rule hides it": ratios.suppressed,
     }
@@ -121,7 +124,8 @@ def ratio_notes(ratios: "Ratios") -> tuple[str, ...]:
         )
     if ratios.method == "mid-p" and (ratios.observed % 1 > 0).any():
         notes.append("Mid-p needs a whole count, so fractional counts were given exact limits.")
-    lacking = positions(np.isnan(ratios.ratio.estimate) & ~ratios.suppressed)
+    has_none = np.isnan(ratios.ratio.estimate) & ~ratios.suppressed
+    lacking = positions(has_none & ~ratios.is_reference) or positions(has_none)
     if len(lacking) == 1:
         notes.append(Caution(f"{ratios.labels[lacking[0]]}. {ratios.remarks[lacking[0]]}"))
     elif lacking:
@@ -133,9 +137,10 @@ def ratio_notes(ratios: "Ratios") -> tuple[str, ...]:
 def _smoothing_note(ratios: "Ratios") -> str:
     mean, variance = ratios.smoothed.mean, ratios.smoothed.variance
     if np.isnan(mean):
-        return Caution(
-            "Nothing was smoothed: that needs counts, not estimates, in two or more groups."
-        )
+        if ratios.rows.estimates:
+            name = ratios.rows.estimates_name
+            return Caution(f"Nothing was smoothed: that needs counts, not {name}.")
+        return Caution("Nothing was smoothed: that needs counts in two or more groups.")
     if variance == 0:
         return Caution(
             "The groups vary no more than chance would give, so smoothing puts them all at "

@@ -99,9 +99,7 @@ def group_finding(ratios: Ratios, group: int, among: int = 1) -> Finding:
     """Describe one group's SMR. `among` is the number of groups from which it was picked."""
     subject, name = ratios.subject, ratios.labels[group] if len(ratios.keys.columns) else None
     if not ratios.has_ratio[group]:
-        whose = f" for {name}" if name else ""
-        headline = f"There is no {subject.ratio_name} of {subject.full_events} to judge{whose}."
-        return Finding(headline, ratios.remarks[group])
+        return _no_ratio(ratios, [group])
     claim = departure(ratios, group, among)
     headline, figures = ratio_finding(
         ratios.observed[group], ratios.expected[group], claim, subject
@@ -113,6 +111,25 @@ def group_finding(ratios: Ratios, group: int, among: int = 1) -> Finding:
         ratios.remarks[group],
     )
     return Finding(f"{name}: {headline}" if name else headline, detail)
+
+
+def _no_ratio(ratios: Ratios, groups: list[int]) -> Finding:
+    """Name groups that have no SMR, and give the reason."""
+    subject = ratios.subject
+    headline = f"There is no {subject.ratio_name} of {subject.full_events} to judge"
+    if len(ratios.keys.columns):
+        headline += f" for {listing((ratios.labels[group] for group in groups), 3)}"
+    remarks = {ratios.remarks[group] for group in groups}
+    reason = remarks.pop() if len(remarks) == 1 else "The table says why."
+    return Finding(f"{headline}.", reason)
+
+
+def _with_nothing_to_rank(ratios: Ratios) -> Finding:
+    """Say which groups lack an SMR, when at most a total or the reference has one."""
+    lacking = positions(~ratios.has_ratio & ~ratios.is_reference)
+    if lacking and not (ratios.has_ratio & ~ratios.is_reference).any():
+        return _no_ratio(ratios, lacking)
+    return group_finding(ratios, int(ratios.has_ratio.argmax()))
 
 
 def _what_expected_means(ratios: Ratios) -> str:
@@ -153,8 +170,10 @@ def overall_finding(ratios: Ratios) -> Finding:
     groups = positions(ratios.is_ranked) or positions(ratios.has_ratio)
     if len(groups) >= FEWEST_IN_A_FUNNEL:
         return funnel_finding(ratios)
-    if len(groups) < 2:  # with no ratio at all, the first group's finding says why
-        return group_finding(ratios, groups[0] if groups else 0)
+    if ratios.is_reference[groups].all():
+        return _with_nothing_to_rank(ratios)
+    if len(groups) == 1:
+        return group_finding(ratios, groups[0])
     headlines = [group_finding(ratios, group, len(groups)).headline for group in groups]
     figures = _named_figures(ratios, groups, len(groups))
     return Finding(sentences(*headlines), sentences(figures, _what_expected_means(ratios)))
@@ -163,7 +182,7 @@ def overall_finding(ratios: Ratios) -> Finding:
 def funnel_finding(ratios: Ratios, picked: int | None = None) -> Finding:
     """Say which groups stand out from the funnel, and how a `picked` group fares."""
     if not ratios.is_ranked.any():
-        return group_finding(ratios, int(ratios.has_ratio.argmax()))
+        return _with_nothing_to_rank(ratios)
     if not ratios.in_funnel.any():
         return _range_of_ratios(ratios)
     found, groups = outliers(ratios), int(ratios.in_funnel.sum())
@@ -192,7 +211,15 @@ def _with_outliers(ratios: Ratios, found: Outliers) -> str:
             return f"{ratios.labels[int(groups.argmax())]} has"
         return f"{groups.sum():,}{others} have"
 
-    events = ratios.subject.full_events
+    events, groups = ratios.subject.full_events, counted(ratios.in_funnel.sum(), "group")
+    standing_out = positions(found.high | found.low)
+    if len(standing_out) == 1:
+        group = standing_out[0]
+        return (
+            f"{ratios.labels[group]} stands out among the {groups}, with "
+            f"{_excess_words(ratios.ratio.estimate[group], events)}. This gap is too large to be "
+            "chance."
+        )
     if found.high.any() and found.low.any():
         low = who(found.low, " others")
         count = f"{who(found.high)} more {events} than expected and {low} fewer"
@@ -200,8 +227,15 @@ def _with_outliers(ratios: Ratios, found: Outliers) -> str:
         count = f"{who(found.high)} more {events} than expected"
     else:
         count = f"{who(found.low)} fewer {events} than expected"
-    groups = counted(ratios.in_funnel.sum(), "group")
-    return f"Of {groups}, {count}, by too much to be chance."
+    return f"Of {groups}, {count}. These gaps are too large to be chance."
+
+
+def _excess_words(smr: float, events: str) -> str:
+    """An SMR in everyday words, such as "19% more deaths than expected"."""
+    if smr >= 2:
+        return f"{smr:,.1f} times the expected number of {events}"
+    direction = "more" if smr > 1 else "fewer"
+    return f"{formats.percent(abs(smr - 1))} {direction} {events} than expected"
 
 
 def _without_outliers(ratios: Ratios, found: Outliers) -> Finding:
@@ -264,11 +298,11 @@ def _range_of_ratios(ratios: Ratios) -> Finding:
 
 
 def smoothing_finding(ratios: Ratios) -> Finding:
-    """Say how far empirical Bayes smoothing moves the SMRs."""
+    """Say how far empirical Bayes smoothing moves the SMRs, or give them plain if it cannot."""
     variance, subject = ratios.smoothed.variance, ratios.subject
     name = f"{subject.ratio_name}s for {subject.full_events}"
     if np.isnan(variance):
-        return Finding(f"There is no smoothing of these {name}.")
+        return overall_finding(ratios)
     claim = outliers(ratios).claim
     if variance == 0 and claim.could_be_chance:
         return Finding(

@@ -184,3 +184,30 @@ def test_repeated_events_of_few_people_are_covered_and_bring_a_warning():
     rows = "age,admissions per person,people,population\n0-64,1,{},90000\n0-64,5,{},90000\n"
     assert "about 85%" in cautions(agestd.direct(read(rows.format(20, 4))))
     assert "Few people" not in said(agestd.direct(read(rows.format(2000, 400))))
+
+
+def test_when_nothing_can_be_smoothed_the_finding_is_the_usual_one():
+    asked = agestd.indirect(CASES / "weighted_areas.csv", smooth=True, overdispersed=True)
+    assert summarize(asked) == summarize(agestd.indirect(CASES / "weighted_areas.csv"))
+    assert "Nothing was smoothed: that needs counts, not weighted totals." in asked.notes
+
+
+def test_a_reference_without_deaths_leaves_the_other_group_without_an_smr():
+    found = agestd.indirect(CASES / "reference_without_deaths.csv", "A")
+    headline, detail = summarize(found).finding
+    assert headline == "There is no SMR of deaths to judge for B."
+    assert "the reference has no deaths" in detail
+    assert "A and B" not in cautions(found)
+
+
+def test_the_reference_is_not_the_finding_when_only_it_has_an_smr():
+    text = HEADER + "A,0-64,50,9000\nA,65+,90,1000\nB,0-64,40,9000\nB,65+,80,\n"
+    headline = summarize(agestd.indirect(read(text), "A")).finding.headline
+    assert headline == "There is no SMR of deaths to judge for B."
+
+
+def test_a_lone_outlier_is_told_with_its_size():
+    # 499 against 2,096 / 5 = 419.2 expected.
+    headline = summarize(agestd.indirect(CASES / "one_high_quintile.csv")).finding.headline
+    assert headline.startswith("Q5 stands out among the 5 groups, with 19% more ")
+    assert headline.endswith("than expected. This gap is too large to be chance.")
