@@ -30,7 +30,8 @@ from agestd.narrative.modification import modification_finding
 from agestd.narrative.pair_scan import scan_finding
 from agestd.narrative.sensitivity import verdict_finding
 from agestd.narrative.summary import summarize
-from agestd.narrative.trend import gap_finding, trend_finding
+from agestd.narrative.trend import trend_finding
+from agestd.narrative.trend_gaps import gap_finding
 
 AGES = np.arange(0, 90, 5)
 RISK = np.exp(0.06 * AGES)
@@ -146,9 +147,9 @@ def beyond_age(table):
 
 
 def rises_or_falls(table):
-    """Whether the headline claims a direction, overall or since a bend."""
+    """Whether the headline claims a direction, overall or in some segment."""
     headline = trend_finding(agestd.trend(table), 0).headline
-    return bool(re.search("(rose|risen|fell|fallen) by", headline)) and asserts(headline)
+    return bool(re.search("(rose|risen|fell|fallen) (by|from)", headline)) and asserts(headline)
 
 
 def bends(table):

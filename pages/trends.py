@@ -7,7 +7,11 @@ from pages.shell.page import Page
 from pages.shell.sidebar import Offers
 from pages.shell.view import View
 
-SECTIONS = {"trend": "The trend", "events": "Why events changed", "cohorts": "Period and cohort"}
+SECTIONS = {
+    "trend": "The trend",
+    "events": "Why the number changed",
+    "cohorts": "Period and cohort",
+}
 
 OFFERS = {
     "trend": Offers.USUAL,

@@ -21,10 +21,19 @@ class Gap(NamedTuple):
 
     times: tuple[str, str]  # the first and the last
     averages: tuple[float, float]  # each group's annual percent change
+    is_bent: bool  # whether the lines bend, so that the averages hide changes of pace
     borrowed_bends: bool  # whether one line was straight, and was given the other's bends
     change: Change  # in percentage points, with Welch's interval
     p_value: float  # Welch's
     claim: Claim
+
+
+class Stretch(NamedTuple):
+    """One or more segments in a row, in each of which the rate clearly moved the same way."""
+
+    kind: Kind  # "rising" or "falling"
+    first: str
+    last: str
 
 
 def average_claim(trend: "Trend", group: int, among: int = 1) -> Claim:
@@ -51,6 +60,24 @@ def segment_claim(trend: "Trend", group: int, segment: int, among: int = 1) -> C
     if not _can_be_tested(trend, line):
         return _untested(estimate)
     return _slope_claim(estimate, line.robust.segment(segment), trend.settings.alpha, among)
+
+
+def stretches_before_last_bend(trend: "Trend", group: int, among: int = 1) -> list[Stretch]:
+    """The clear rises and falls up to a group's last bend. Unclear segments are left out."""
+    line = trend.line(group)
+    if line.fit is None:
+        return []
+    times = [trend.when(line.rows[edge]) for edge in line.fit.edges]
+    stretches: list[Stretch] = []
+    for segment in range(len(line.fit.bends)):
+        claim = segment_claim(trend, group, segment, among)
+        if not claim.is_significant:
+            continue
+        first, last = times[segment], times[segment + 1]
+        if stretches and stretches[-1].kind == claim.kind and stretches[-1].last == first:
+            first = stretches.pop().first
+        stretches.append(Stretch(claim.kind, first, last))
+    return stretches
 
 
 def bend_claim(trend: "Trend", group: int, among: int = 1) -> Claim:
@@ -91,6 +118,7 @@ def gap_between(trend: "Trend", one: "Line", other: "Line", among: int = 1) -> G
     return Gap(
         times=(trend.when(one.rows[0]), trend.when(one.rows[-1])),
         averages=(fit.average.estimate, other_fit.average.estimate),
+        is_bent=bool(fit.bends),
         borrowed_bends=bool(one.robust.fit.bends) != bool(other.robust.fit.bends),
         change=change,
         p_value=p_value,

@@ -38,7 +38,8 @@ from agestd.narrative.modification import crossing_warning
 from agestd.narrative.sensitivity import sensitivity_finding
 from agestd.narrative.subject import credit
 from agestd.narrative.tables import Display, by_age_tables, comparison_table, rates_table
-from agestd.narrative.trend import gap_finding, segments_table, trend_finding
+from agestd.narrative.trend import segments_table, trend_finding
+from agestd.narrative.trend_gaps import gap_finding
 from agestd.places.matching import Placing
 
 Item = Finding | Picture | Display | Live | str

@@ -31,7 +31,8 @@ from agestd.narrative.indirect import overall_finding, smoothing_finding
 from agestd.narrative.inequality import inequality_finding, slope_sentence
 from agestd.narrative.measure import baseline_finding, measure_finding
 from agestd.narrative.sensitivity import sensitivity_finding
-from agestd.narrative.trend import each_trend_finding, gap_finding, yearly_change
+from agestd.narrative.trend import each_trend_finding, yearly_change
+from agestd.narrative.trend_gaps import baseline_trends_finding, gap_finding
 
 _TOLD_ONE_BY_ONE = 3  # with more findings than this, they are counted instead
 
@@ -186,7 +187,7 @@ def _sensitivity(result: Sensitivity) -> Summary:
 
 @summarize.register
 def _indirect(ratios: Ratios) -> Summary:
-    if ratios.smooths:
+    if ratios.smooths and not np.isnan(ratios.smoothed.variance):
         return Summary(
             smoothing_finding(ratios),
             ("ratio", "smoothed_ratio"),
@@ -201,16 +202,23 @@ def _indirect(ratios: Ratios) -> Summary:
 
 @summarize.register
 def _trend(trend: Trend) -> Summary:
+    against_baseline = baseline_trends_finding(trend) if trend.baselines else None
+    return Summary(
+        against_baseline or _trends_finding(trend),
+        ("start", "end", "apc", "lower", "upper"),
+        ("aapc_difference", "p_value", "aapc"),
+    )
+
+
+def _trends_finding(trend: Trend) -> Finding:
+    """Tell the groups' own trends, and then any few gaps between them."""
     are_few = len(trend.keys) <= _TOLD_ONE_BY_ONE
     finding = each_trend_finding(trend) if are_few else _count_trends(trend)
-
     pairs = trend.pairs_to_compare
-    if len(pairs) <= _TOLD_ONE_BY_ONE:
-        gaps = [sentences(*gap_finding(trend, group, base, len(pairs))) for group, base in pairs]
-        finding = Finding(finding.headline, sentences(finding.detail, *gaps))
-    return Summary(
-        finding, ("start", "end", "apc", "lower", "upper"), ("aapc_difference", "p_value", "aapc")
-    )
+    if len(pairs) > _TOLD_ONE_BY_ONE:
+        return finding
+    gaps = [sentences(*gap_finding(trend, group, base, len(pairs))) for group, base in pairs]
+    return Finding(finding.headline, sentences(finding.detail, *gaps))
 
 
 def _count_trends(trend: Trend) -> Finding:

@@ -7,7 +7,11 @@ import numpy as np
 
 from agestd.analysis.claims import Claim, Interval
 from agestd.analysis.comparison import Comparison
-from agestd.analysis.trend_claims import Gap, bend_claim, segment_claim
+from agestd.analysis.trend_claims import (
+    bend_claim,
+    segment_claim,
+    stretches_before_last_bend,
+)
 from agestd.analysis.trend_lines import Trend
 from agestd.analysis.trend_notes import set_aside_note
 from agestd.errors import amount, listing
@@ -28,6 +32,7 @@ from agestd.narrative.tables import Display, framed
 
 _NOTICEABLE = 0.02  # a difference between the logs of the crude and the adjusted change
 _MOST_DECIMALS = 6
+_MOST_DECIMALS_FOR_WIDTH = 4
 
 
 class _Segment(NamedTuple):
@@ -41,11 +46,40 @@ class _Segment(NamedTuple):
 
 
 def signed_percent(percent: float, decimals: int = 2) -> str:
-    """Write a change such as "−1.04%", with more decimals if it would otherwise look like none."""
-    return formats.number(percent, _decimals_to_show(percent, decimals), sign=True) + "%"
+    """Write a change such as "−1.04%". One that rounds to zero has no sign."""
+    return _signed(percent, decimals) + "%"
 
 
-def _decimals_to_show(percent: float, decimals: int = 2) -> int:
+def _signed(change: float, decimals: int) -> str:
+    return formats.number(change, decimals, sign=round(change, decimals) != 0)
+
+
+def _decimals_for_width(interval: Change | Interval) -> int:
+    """Two decimals, or more for an interval so narrow that its limits could look the same."""
+    decimals, width = 2, interval.upper - interval.lower
+    while width < 10**-decimals and decimals < _MOST_DECIMALS_FOR_WIDTH:
+        decimals += 1
+    return decimals
+
+
+def _decimals_for_limit(limit: float, interval: Change | Interval) -> int:
+    """As for the width, except that an interval which leaves out zero must be seen to do so."""
+    decimals = _decimals_for_width(interval)
+    if interval.lower > 0 or interval.upper < 0:
+        return decimals_to_show(limit, decimals)
+    return decimals
+
+
+def _signed_limits(interval: Change | Interval, unit: str = "%") -> str:
+    """Write confidence limits, as in "−1.50% to +0.58%"."""
+    return " to ".join(
+        _signed(limit, _decimals_for_limit(limit, interval)) + unit
+        for limit in (interval.lower, interval.upper)
+    )
+
+
+def decimals_to_show(percent: float, decimals: int = 2) -> int:
+    """Add decimals until a figure no longer rounds to zero."""
     while percent != 0 and round(percent, decimals) == 0 and decimals < _MOST_DECIMALS:
         decimals += 1
     return decimals
@@ -90,29 +124,24 @@ def _estimate(claim: Claim) -> float:
 
 
 def yearly_change(change: Interval, level: str, unit: str = "%", among: int = 1) -> str:
-    """Write a change with any interval, as in "−1.04% a year (95% CI −1.50% to −0.58%)".
-
-    No figure is rounded to zero, so the interval can be judged as it is shown.
-    """
-    figures = (change.estimate, change.lower, change.upper)
-    decimals = max(_decimals_to_show(figure) for figure in figures)
-    estimate, lower, upper = (formats.number(figure, decimals, sign=True) for figure in figures)
-    text = f"{estimate}{unit} a year"
+    """Write a change with any interval, as in "−1.04% a year (95% CI −1.50% to −0.58%)"."""
+    text = f"{_signed(change.estimate, _decimals_for_width(change))}{unit} a year"
     if not change.has_limits:
         return text
-    limits = f"{lower}% to {upper}%" if unit == "%" else f"{lower} to {upper}"
+    limits = _signed_limits(change, "%" if unit == "%" else "")
     if among > 1:
         limits += f", widened for {among:,} comparisons"
     return f"{text} ({level} CI {limits})"
 
 
-def _figures(trend: Trend, claim: Claim, unit: str = "%") -> str:
+def change_figures(trend: Trend, claim: Claim, unit: str = "%") -> str:
     """A claim's estimate, with the interval that decided it."""
     assert claim.interval is not None
     return yearly_change(claim.interval, trend.settings.level, unit, claim.among)
 
 
-def _noun(trend: Trend) -> str:
+def rate_noun(trend: Trend) -> str:
+    """What a trend's rate is called, such as "adjusted death rate"."""
     return f"adjusted {trend.rate_name}" if trend.rates else trend.rate_name
 
 
@@ -133,9 +162,9 @@ def average_finding(trend: Trend, group: int, among: int = 1) -> Finding:
 
     period = f"{trend.when(line.rows[0])} to {trend.when(line.rows[-1])}"
     if several_groups:
-        lead = f"For {trend.labels[group]}, from {period} the {_noun(trend)}"
+        lead = f"For {trend.labels[group]}, from {period} the {rate_noun(trend)}"
     else:
-        lead = f"From {period} the {_noun(trend)}"
+        lead = f"From {period} the {rate_noun(trend)}"
     rates = trend.adjusted[line.rows]
     if np.ptp(rates) < ROUNDING_ERROR * rates[0]:
         return Finding(f"{lead} did not change.")
@@ -149,7 +178,7 @@ def average_finding(trend: Trend, group: int, among: int = 1) -> Finding:
     else:
         course = _average_course(trend, group, line.fit, average)
         bends = _unproven_bends(trend, group, line.fit, among)
-    detail = sentences(f"The average change is {_figures(trend, average)}.", bends)
+    detail = sentences(f"The average change is {change_figures(trend, average)}.", bends)
     return Finding(f"{lead} {course}.", detail)
 
 
@@ -172,25 +201,45 @@ def _average_course(trend: Trend, group: int, fit: Joinpoints, average: Claim) -
 
 def _bent_course(trend: Trend, group: int, fit: Joinpoints, average: Claim, among: int) -> str:
     """What the rate did over the whole period and since its last bend, to follow its name."""
+    if average.could_be_chance:
+        return _ups_and_downs(trend, group, fit, among)
     overall = _average_course(trend, group, fit, average)
+    if not average.is_significant:
+        return overall
     bend = trend.bends_of(trend.line(group), fit)[-1]
     latest = segment_claim(trend, group, -1, among)
     if not latest.is_significant:
-        if average.is_significant:
-            return f"{overall}, with no clear rise or fall since {bend}"
-        return overall
-
-    size = f"by {_size(_estimate(latest))} a year"
+        return f"{overall}, with no clear rise or fall since {bend}"
     if latest.kind == average.kind:
-        return f"{overall}, and {size} since {bend}"
-    since = f"has {'risen' if latest.kind == 'rising' else 'fallen'} {size}"
-    if average.is_significant:
-        return f"{overall}, but since {bend} it {since}"
-    before = segment_claim(trend, group, -2, among)
-    if before.is_significant and before.kind != latest.kind:
-        verb = "rose" if before.kind == "rising" else "fell"
-        return f"showed no clear change overall: it {verb} until {bend}, and since then {since}"
-    return f"showed no clear change overall, but since {bend} it {since}"
+        return f"{overall}, and by {_size(_estimate(latest))} a year since {bend}"
+    return f"{overall}, but since {bend} it {_has_moved(latest)}"
+
+
+def _ups_and_downs(trend: Trend, group: int, fit: Joinpoints, among: int) -> str:
+    """Tell each clear rise and fall, with its own years, of a rate with no clear average change."""
+    lead = "showed no clear change overall"
+    bend = trend.bends_of(trend.line(group), fit)[-1]
+    latest = segment_claim(trend, group, -1, among)
+    stretches = stretches_before_last_bend(trend, group, among)
+    if not stretches:
+        if latest.is_significant:
+            return f"{lead}, but since {bend} it {_has_moved(latest)}"
+        return no_clear_trend(fit.average.estimate)
+
+    earlier = [
+        f"{'rose' if stretch.kind == 'rising' else 'fell'} from {stretch.first} to {stretch.last}"
+        for stretch in stretches
+    ]
+    if not latest.is_significant:
+        told = listing(earlier, len(earlier))
+        return f"{lead}: it {told}, with no clear rise or fall since {bend}"
+    since = "then" if stretches[-1].last == bend else bend
+    return f"{lead}: it {', '.join(earlier)}, and since {since} {_has_moved(latest)}"
+
+
+def _has_moved(latest: Claim) -> str:
+    verb = "risen" if latest.kind == "rising" else "fallen"
+    return f"has {verb} by {_size(_estimate(latest))} a year"
 
 
 def _clear_bends(trend: Trend, group: int, fit: Joinpoints, among: int) -> str:
@@ -199,7 +248,7 @@ def _clear_bends(trend: Trend, group: int, fit: Joinpoints, among: int) -> str:
     test, latest = bend_claim(trend, group, among), segment_claim(trend, group, -1, among)
     return (
         f"The pace changed around {listing(bends)} ({evidence(test)}), and since {bends[-1]} the "
-        f"change is {_figures(trend, latest)}."
+        f"change is {change_figures(trend, latest)}."
     )
 
 
@@ -231,16 +280,12 @@ def why_intervals_differ(trend: Trend, groups: Sequence[int]) -> str | None:
     if len(groups) > 1:
         return f"These intervals allow for {runs}, unlike Joinpoint's narrower ones in the table."
     fit, robust = trend.line(groups[0]).fit, trend.claim(groups[0]).interval
-    if fit is None or robust is None or _percent_limits(fit.average) == _percent_limits(robust):
+    if fit is None or robust is None or _signed_limits(fit.average) == _signed_limits(robust):
         return None
     return (
-        f"Joinpoint's {trend.settings.level} CI for the average, {_percent_limits(fit.average)}, "
+        f"Joinpoint's {trend.settings.level} CI for the average, {_signed_limits(fit.average)}, "
         f"is narrower because it judges by the scatter alone and ignores {runs}."
     )
-
-
-def _percent_limits(change: Change | Interval) -> str:
-    return f"{signed_percent(change.lower)} to {signed_percent(change.upper)}"
 
 
 def trend_finding(trend: Trend, group: int) -> Finding:
@@ -267,42 +312,6 @@ def each_trend_finding(trend: Trend) -> Finding:
             details.append(f"{label}: {finding.detail}" if len(groups) > 1 else finding.detail)
     why = why_intervals_differ(trend, groups) if details else None
     return Finding(sentences(*(finding.headline for finding in findings)), sentences(*details, why))
-
-
-def gap_finding(trend: Trend, group: int, base: int, among: int = 1) -> Finding:
-    """Say whether two groups' trends differ. `among` is the number of comparisons to allow for."""
-    one, other = trend.labels[group], trend.labels[base]
-    gap = trend.gap(group, base, among)
-    if gap is None:
-        return Finding(
-            f"{one} and {other} share too few times with a rate to compare their trends in the "
-            f"{trend.rate_name}."
-        )
-    first, last = gap.times
-    of_one, of_other = _paces(gap)
-    headline = (
-        f"From {first} to {last} the {_noun(trend)} {of_one} for {one}, and {of_other} for {other}"
-    )
-    if gap.claim.is_significant:
-        headline += ": a difference too large to be chance"
-    elif not trend.is_of_estimates:
-        headline += ", but chance could explain the difference"
-    detail = [f"The gap is {_figures(trend, gap.claim, ' percentage points')}."]
-    if gap.borrowed_bends:
-        detail.append("To compare like with like, the straight line was given the other's bends.")
-    return Finding(f"{headline}.", sentences(*detail))
-
-
-def _paces(gap: Gap) -> tuple[str, str]:
-    """Both groups' changes in words, or in figures if the words would hide a real difference."""
-    one, other = gap.averages
-    if pace(one) == pace(other) and gap.claim.is_significant:
-        decimals = max(2, _decimals_to_show(one - other))
-        return (
-            f"changed by {signed_percent(one, decimals)} a year",
-            f"by {signed_percent(other, decimals)}",
-        )
-    return pace(one), pace(other)
 
 
 def _beside_crude(trend: Trend, rows: Ints) -> str:
@@ -354,16 +363,16 @@ def segments_table(trend: Trend, groups: Sequence[int]) -> Display:
         f"{level} CI allowing for runs": [_limits(segment.robust) for segment in segments],
         "Note": [segment.note for segment in segments],
     }
-    title = f"Annual percent change in the {_noun(trend)}"
+    title = f"Annual percent change in the {rate_noun(trend)}"
     return Display(title, framed(columns), {"Change a year (%)": 2})
 
 
 def _limits(interval: Change | Interval | None) -> str:
-    """Write confidence limits so that neither is rounded to zero."""
+    """Write confidence limits for a table, with the same decimals for both."""
     if interval is None:
         return "–"
-    lower, upper = interval.lower, interval.upper
-    return formats.span(lower, upper, max(_decimals_to_show(lower), _decimals_to_show(upper)))
+    limits = (interval.lower, interval.upper)
+    return formats.span(*limits, max(_decimals_for_limit(limit, interval) for limit in limits))
 
 
 def _segments(trend: Trend, group: int) -> list[_Segment]:

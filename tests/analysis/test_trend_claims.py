@@ -15,11 +15,12 @@ from agestd.charts.cohorts import rates_by_time
 from agestd.cli import main
 from agestd.narrative.cohorts import cohort_finding
 from agestd.narrative.summary import summarize
-from agestd.narrative.trend import average_finding, gap_finding, segments_table, trend_finding
+from agestd.narrative.trend import average_finding, segments_table, trend_finding
+from agestd.narrative.trend_gaps import gap_finding
 from tests.support import DATA, said
 
 CASES = DATA / "cases/claims"
-SHOWN_INTERVAL = re.compile(r"% CI ([+−][\d.,]+)%? to ([+−][\d.,]*\d)")
+SHOWN_INTERVAL = re.compile(r"% CI ([+−]?[\d.,]+)%? to ([+−]?[\d.,]*\d)")
 
 
 def ready(rates, **more):
@@ -33,8 +34,9 @@ def counted(deaths, **more):
 
 def leaves_out_zero(sentence):
     lower, upper = SHOWN_INTERVAL.search(sentence).groups()
-    assert re.search("[1-9]", lower) and re.search("[1-9]", upper)
-    return lower[0] == upper[0]
+    for limit in (lower, upper):
+        assert (limit[0] in "+−") == bool(re.search("[1-9]", limit))  # only zero has no sign
+    return lower[0] + upper[0] in ("++", "−−")
 
 
 @pytest.mark.parametrize(("name", "options"), [("winters", {"time": "month"}), ("ar1_flat", {})])
@@ -57,7 +59,7 @@ def test_a_small_area_on_a_large_ones_curve_does_not_differ():
     small = result.to_frame().iloc[-1]
     assert small["joinpoints"] == 0
     assert min(small["difference_p_value"], small["robust_difference_p_value"]) > 0.05
-    assert "chance could explain the difference" in summarize(result).finding.detail
+    assert "chance could explain the difference" in summarize(result).finding.headline
 
 
 def test_a_bent_line_that_was_set_aside_is_mentioned():
@@ -78,7 +80,7 @@ def test_a_rate_that_doubled_and_halved_is_told_as_that():
     result = agestd.trend(ready(100 * 0.5 ** (abs(np.arange(21) - 10) / 10) * noise))
     # Halving in ten years is 1 − 0.5^0.1 = 6.7% a year.
     assert re.search(
-        r"rose until 2010, and since then has fallen by about 6\.[6-8]% a year",
+        r"rose from 2000 to 2010, and since then has fallen by about 6\.[6-8]% a year",
         trend_finding(result, 0).headline,
     )
 

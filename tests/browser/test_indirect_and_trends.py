@@ -38,6 +38,6 @@ def test_trends_show_a_sample_at_once_and_explain_it(open_page):
     expect(
         visit.click("How it is fitted").pick("Joinpoints", "0").main.locator("tbody tr")
     ).to_have_count(1)
-    visit.click("Why events changed").sees("from the risk at each age")
+    visit.click("Why the number changed").sees("from the risk at each age")
     visit.click("Period and cohort").click("Open the sample “Testis cancer in Denmark”")
     visit.sees("by birth cohort", "reveals period and cohort effects", "Cohort rate ratios")

@@ -10,7 +10,8 @@ from agestd.analysis.trend_lines import Trend
 from agestd.charts import PALETTE, colours_for
 from agestd.charts.live.controls import Control, Select, Several, Slider
 from agestd.charts.trend import groups_over_time, trend_chart
-from agestd.narrative.trend import gap_finding, segments_table, trend_finding
+from agestd.narrative.trend import segments_table, trend_finding
+from agestd.narrative.trend_gaps import gap_finding
 from pages.sections.trends import fitting
 from pages.shell import app_settings, controls, display, downloads, live
 from pages.shell.chips import standard_chips
