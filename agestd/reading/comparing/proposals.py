@@ -19,6 +19,8 @@ from agestd.reading.labels.headings import measures_in, names_a_label, role_of
 from agestd.reading.labels.vocabulary import PEOPLE
 
 _ABOUT_THE_LAYOUT = {"holds", "columns", "age_labels"}  # questions that a wrong split can cause
+_OF_ANY_RATE = {"crude", "age", "specific", "annual", "of", "the", "population", "people", "bruta"}
+_COUNTED_BY = {"mortality": "death", "incidence": "case", "prevalence": "case"}
 _MOST_OF_A_KIND = 4
 _MOST_COLUMNS = 60
 _HEADER_WITHIN = 15  # rows from the top of the sheet
@@ -103,9 +105,23 @@ def _population_from_rates(fields: Sequence[Field]) -> Iterator[Proposal]:
         for field in having(fields, "ignore")
         if field.named_role == "rate" and field.numeric and not field.forced
     ]
-    if rates and len(rates) == len(having(fields, "events")):
+    events = having(fields, "events")
+    rates = [rate for rate in rates if any(_is_rate_of(rate, count) for count in events)]
+    if rates and len(rates) == len(events):
         roles = {field.name: "rate" for field in rates}
         yield Proposal(label, Answer(columns=roles), Proof.BUILDS)
+
+
+def _is_rate_of(rate: Field, events: Field) -> bool:
+    """Whether a rate's heading names nothing else than the events' does, such as case fatality."""
+    own = {word.removesuffix("s") for word in plain(events.heading).split()}
+    if events.named_role != "events":  # "Number" could count anything
+        own |= {"death", "case"}
+    for word in plain(rate.said.rest).split():
+        meant = _COUNTED_BY.get(word, word.removesuffix("s"))
+        if meant not in own and word not in _OF_ANY_RATE and measures_in(word) != {"rate"}:
+            return False
+    return True
 
 
 def _further_group_columns(fields: Sequence[Field]) -> Iterator[Proposal]:

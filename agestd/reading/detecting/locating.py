@@ -59,6 +59,8 @@ def locate(sheet: Sheet, region: Region, context: Context) -> Block:
     named = list(range(top, start))
     if len(header) > 1 and _numbers_the_columns(header[-1], head[start:]):
         named.pop()
+    elif header and start < len(head) and _numbers_the_columns(head[start], head[start + 1 :]):
+        start += 1
     below = rows[start:]
     columns = [column[as_slice(below)] for column in columns]
     keep, headings = find_body(columns, below, filled[below], header, shape)
@@ -190,7 +192,9 @@ def _numbers_the_columns(row: Sequence[str], below: Sequence[Sequence[str]]) -> 
     cells = {at: cell.strip("()") for at, cell in enumerate(row) if cell}
     if len(cells) < 4 or [*cells.values()] != [str(n) for n in range(1, len(cells) + 1)]:
         return False
-    return any(read_number(other[min(cells)]).kind == Kind.TEXT for other in below)
+    first, last = min(cells), max(cells)
+    whole_rows = [other for other in below if other[last]]
+    return any(read_number(other[first]).kind == Kind.TEXT for other in whole_rows[:2])
 
 
 def _stands_alone(names: Sequence[str], above: Sequence[str], data: Sequence[str]) -> bool:

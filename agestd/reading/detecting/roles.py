@@ -123,7 +123,7 @@ def _find_bands_or_their_ends(
         for role, field in ends.items():
             field.role = "ignore" if having(fields, role) else role
     elif named or by_cells:
-        _choose_ages([*named, *by_cells], context)
+        _choose_ages([*named, *by_cells], fields, context)
     elif ends:
         next(iter(ends.values())).role = "age"
 
@@ -159,7 +159,7 @@ def _describes_ages(field: Field) -> bool:
     return re.search(about, plain(field.heading)) is not None
 
 
-def _choose_ages(candidates: Sequence[Field], context: Context) -> None:
+def _choose_ages(candidates: Sequence[Field], fields: Sequence[Field], context: Context) -> None:
     """The finest, and among equals the one in words. The others must follow from it."""
 
     def merit(field: Field) -> tuple[bool, int, bool]:
@@ -181,10 +181,27 @@ def _choose_ages(candidates: Sequence[Field], context: Context) -> None:
             f"the columns {listing(quoted(f.name) for f in (best, *rivals))} give different ages. "
             "Which goes with the counts?",
             "columns",
-            {field.name: {field.name: "age"} for field in (best, *rivals)},
+            {field.name: _roles_with(field, candidates, fields) for field in (best, *rivals)},
         )
     for field in others:
         field.role = "ignore"
+
+
+def _roles_with(
+    ages: Field, candidates: Sequence[Field], fields: Sequence[Field]
+) -> dict[str, str]:
+    """The roles that make one column the ages. If each has its own counts, only its are used."""
+    following = dict(pairwise(fields))
+    counts = [following.get(field) for field in candidates]
+    roles = {field.named_role if field else None for field in counts}
+    if roles not in ({"events"}, {"population"}):
+        return {ages.name: "age"}
+    own = following[ages]
+    unused = [
+        field for field in fields if field.named_role == own.named_role or field in candidates
+    ]
+    chosen = {ages.name: "age", own.name: str(own.named_role)}
+    return {field.name: "ignore" for field in unused} | chosen
 
 
 def _agree(one: Field, other: Field) -> bool:

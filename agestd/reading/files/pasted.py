@@ -22,6 +22,7 @@ _BAND = re.compile(
 _AGE_HEADING = re.compile(r"(?i)(age|[aâ]ge|edad|idade|alter|età|leeftijd|alder)\w*")
 _PART_OF_AGE_HEADING = re.compile(r"(?i)groups?|bands?|range|class|in|years")
 _LINKING_WORD = re.compile(r"(?i)of|per|at|de|no\.|number|total|standard|mid-year|crude")
+_MEASURE = re.compile(r"(?i)deaths|cases|events|population|pop|person-years")
 _CUT_SHORT = re.compile(
     r"(?m)^#.*\b[\d,]+ more (rows?|variables?)|reached .*max.*omitted \d+ rows?"
     r"|^\.\.+( +\.\.\.)+ *$"
@@ -88,7 +89,7 @@ def rows_from_words(text: str, context: Context) -> Rows | None:
     """
     lines = [" ".join(line.split()) for line in text.split("\n")]
     data = {at: line for at, each in enumerate(lines) if (line := _data_line(each))}
-    banded = [at for at, line in data.items() if _BAND.fullmatch(line.label)]
+    banded = _lines_with_ages(data)
     if len(banded) < 2 or 2 * len(banded) < len(data):
         return None
     first = banded[0]
@@ -107,10 +108,26 @@ def rows_from_words(text: str, context: Context) -> Rows | None:
     if body is None:
         return None
     rows = [[data[at].label, *body[at]] if at in body else [line] for at, line in enumerate(lines)]
-    rows[header_at] = header
-    if header_at > 0:
-        rows[header_at - 1] = _over_repeated_columns(lines[header_at - 1], header)
+    for at in range(header_at, banded[-1]):
+        if lines[at] == lines[header_at]:
+            rows[at] = header
+            if at > 0 and at - 1 not in body:
+                rows[at - 1] = _over_repeated_columns(lines[at - 1], header)
+        elif at > first and _is_header(lines[at]) and at not in body:
+            return None  # a second table, with other columns
     return rows
+
+
+def _lines_with_ages(data: dict[int, _Line]) -> list[int]:
+    """Those labelled by a band, or by a band's first age in steps too long for rows' numbers."""
+    bare = [int(line.label) for line in data.values() if re.fullmatch(r"\d\d?", line.label)]
+    steps = [later - age for age, later in pairwise(bare) if later > max(age, 1)]
+    are_ages = len(steps) > 1 and all(step == 4 or step % 5 == 0 for step in steps)
+    return [
+        at
+        for at, line in data.items()
+        if _BAND.fullmatch(line.label) or (are_ages and re.fullmatch(r"\d\d?", line.label))
+    ]
 
 
 def _data_line(line: str) -> _Line | None:
@@ -138,7 +155,7 @@ def _ways_to_split_header(words: Sequence[str]) -> Iterator[list[str]]:
                 or cells[-1].count("(") > cells[-1].count(")")
                 or (len(cells) == 1 and _PART_OF_AGE_HEADING.fullmatch(word))
                 or _LINKING_WORD.fullmatch(previous)
-                or (at_capitals and not word[0].isupper())
+                or (at_capitals and not word[0].isupper() and not _is_next_measure(word, cells[-1]))
             )
             if goes_on:
                 cells[-1] += f" {word}"
@@ -146,6 +163,11 @@ def _ways_to_split_header(words: Sequence[str]) -> Iterator[list[str]]:
                 cells.append(word)
         if len(cells) > 1:
             yield cells
+
+
+def _is_next_measure(word: str, heading: str) -> bool:
+    """True of "population" after "Male deaths", which cannot go on with that heading."""
+    return bool(_MEASURE.fullmatch(word) and _MEASURE.fullmatch(heading.split()[-1]))
 
 
 def _groupings(runs: Sequence[str], count: int) -> Rows:

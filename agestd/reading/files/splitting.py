@@ -29,8 +29,12 @@ SEPARATORS = {
     "spaces": _WIDE_GAP,
     "pdf": _BY_HEADINGS,
 }
+_WORDY_BAND = r"\d+ to \d+(?!\S)|\d+ (?:and|or) (?:over|older|more)\b|[Uu]nder \d+(?!\S)"
 # What a cell is in text that is aligned with spaces.
-_SPACED_CELL = {_WIDE_GAP: re.compile(r"\S+(?: \S+)*"), " ": re.compile(r'"[^"]*"|\S+')}
+_SPACED_CELL = {
+    _WIDE_GAP: re.compile(r"\S+(?: \S+)*"),
+    " ": re.compile(rf'"[^"]*"|{_WORDY_BAND}|\S+'),
+}
 _SAMPLE_BYTES = 60_000
 _BATCH_ROWS = 20_000
 

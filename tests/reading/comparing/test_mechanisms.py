@@ -142,3 +142,56 @@ def test_pasted_tables(text):
 def test_what_was_lost_in_pasting_is_said(text, message):
     with pytest.raises(agestd.InputError, match=message):
         read(text)
+
+
+@pytest.mark.parametrize("heading", ["incidence rate per 1000", "case fatality rate (%)"])
+def test_a_rate_of_something_else_gives_no_population(heading):
+    assert read(f"age,deaths,{heading}\n0-64,10,1\n65+,30,15\n").holds == {"events"}
+
+
+@pytest.mark.parametrize(
+    ("text", "sums"),
+    [
+        ("Age Deaths Population\n0 12 18 400\n15 48 41 200\n45 10 26 300\n", (70, 85_900)),
+        (
+            "Sex Age Deaths Population\nM Under 15 12 400\nM 15 and over 48 900\n"
+            "F Under 15 11 500\nF 15 and over 30 800\n",
+            (101, 2600),
+        ),
+    ],
+)
+def test_ages_among_single_spaces(text, sums):
+    assert read(text).sums() == sums
+
+
+def test_pasted_tables_one_under_another():
+    block = "Age Deaths Population\n0-14 12 400\n15+ 48 900\n"
+    assert read(f"Males\n{block}\nFemales\n{block}").levels == {"sex": ["Females", "Males"]}
+
+
+def test_repeated_rows_of_events_can_be_added_up():
+    text = "age,deaths\n0-64,1\n65+,9\n65+,4\n"
+    with pytest.raises(Question) as asked:
+        read(text)
+    (answer,) = asked.value.answers.values()
+    assert read(text, **answer).cells.events.tolist() == [[1, 13]]
+
+
+def test_a_centred_title_and_a_row_of_column_numbers_are_no_headings():
+    text = (
+        ",,SINGLE YEAR RETURNS BY AGE AND BY SEX,\nArea,Age,Males,Females\n1,2,3,4\n"
+        "North,0-64,900,800\nNorth,65+,100,200\n"
+    )
+    table = read(text, holds="population")
+    assert (table.sums()[1], table.group_columns) == (2000, ["Area", "sex"])
+
+
+def test_the_same_people_in_other_bands_count_once():
+    young = "Age,Deaths,Population\n0-39,1,500\n40-64,4,300\n"
+    table = read(f"Table 1\n{young}65+,30,200\n\nTable 2\n{young}65-84,20,180\n85+,10,20\n")
+    assert table.sums() == (35, 1000)
+
+
+def test_bands_as_r_writes_them():
+    table = read("age,cases,population\nUnder.40,1,90\n40.59,2,80\n60.69,3,70\n70+,4,60\n")
+    assert list(map(str, table.bands)) == ["0–39", "40–59", "60–69", "70+"]
