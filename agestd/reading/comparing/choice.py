@@ -122,7 +122,7 @@ def _is_proven(rival: _Rival) -> bool:
         return True
     if proof == Proof.FILLS_THE_TABLE and piece is not None and piece.table is not None:
         return share_filled(piece.table) >= _NEARLY_FULL
-    if proof == Proof.NAMES_ITS_COLUMNS and piece is not None:
+    if proof == Proof.NAMES_ITS_COLUMNS and piece is not None and not trial.asks_about_layout:
         ages, counts = having(piece.fields, *AGE_ROLES), having(piece.fields, *MEASURES)
         has_no_strays = all(field.heading for field in having(piece.fields, "ignore")[1:])
         is_named = all(field.named_role for field in (*ages, *counts))

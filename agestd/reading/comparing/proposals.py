@@ -18,7 +18,6 @@ from agestd.reading.labels.ages import read_label
 from agestd.reading.labels.headings import measures_in, names_a_label, role_of
 from agestd.reading.labels.vocabulary import PEOPLE
 
-_ABOUT_THE_LAYOUT = {"holds", "columns", "age_labels"}  # questions that a wrong split can cause
 _OF_ANY_RATE = {"crude", "age", "specific", "annual", "of", "the", "population", "people", "bruta"}
 _COUNTED_BY = {"mortality": "death", "incidence": "case", "prevalence": "case"}
 _MOST_OF_A_KIND = 4
@@ -64,7 +63,7 @@ def rivals_of(trial: Trial, file_count: int) -> list[Proposal]:
     if alone and "holds" in asked:
         proposals += _events_and_population_in_rows(piece.fields)
         proposals += _events_and_population_in_columns(piece.fields)
-    if alone and piece.problem and (not trial.only_asks or asked & _ABOUT_THE_LAYOUT):
+    if alone and piece.problem and (not trial.only_asks or trial.asks_about_layout):
         proposals += _other_splittings(piece)
         proposals += _other_header_rows(piece)
     return proposals

@@ -38,6 +38,12 @@ class Trial:
         return self.error is not None and all(isinstance(p, Question) for p in self.problems)
 
     @property
+    def asks_about_layout(self) -> bool:
+        """Whether it asks something that a wrong separator or header row could have caused."""
+        asked = {problem.option for problem in self.problems if isinstance(problem, Question)}
+        return bool(asked & {"holds", "columns", "age_labels"})
+
+    @property
     def doubtful_piece(self) -> Piece | None:
         """The first table that could not be read, or else the first of all."""
         pieces = self.reading.pieces

@@ -111,9 +111,10 @@ def _age_column(fields: Sequence[Field], day_first: bool) -> Column | None:
 
 def _stubs(block: Block, numbers: Sequence[Field]) -> list[str]:
     """The first cell of each header row to the left of the numbers, which may name that row."""
-    if not numbers:
+    in_the_sheet = [field.index for field in numbers if field.index in block.indexes]
+    if not in_the_sheet:
         return []
-    start = block.indexes.index(numbers[0].index)
+    start = block.indexes.index(in_the_sheet[0])
     return [next((cell for cell in row[:start] if cell), "") for row in block.header]
 
 
