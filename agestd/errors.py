@@ -176,6 +176,8 @@ class Topic(StrEnum):
     POSSIBLE_TOTAL = "possible-total"
     WHOLE = "whole"
     NO_RATE = "no-rate"
+    WHOLE_LEFT_OUT = "whole-left-out"  # its groups are the whole, then the parts
+    SUBTOTALS_LEFT_OUT = "subtotals-left-out"
 
 
 class Note(str):

@@ -7,11 +7,11 @@ import numpy as np
 
 from agestd.analysis.comparison import Comparison, Nesting
 from agestd.analysis.direct import Rates
-from agestd.analysis.nesting import describe_sum, listed_whole, with_wholes
+from agestd.analysis.nesting import add_up_wholes, listed_whole
 from agestd.errors import Note, Topic, is_about, listing, not_among, quoted
 from agestd.methods.contrasts import Contrast, overlapping
 from agestd.methods.mantel_haenszel import CommonRatio
-from agestd.model.arrays import Floats, Mask, any_of
+from agestd.model.arrays import Floats, Mask
 
 AGAINST = ("rest", "whole")
 _FEWEST_EVENTS = 10  # for the normal approximation
@@ -34,10 +34,10 @@ def against(what: str, rates: Rates, given: Comparison | None = None) -> Compari
         nesting = pairs.nesting()
         about = f"The whole is {whole.label}, as {whole.grounds.value}."
     else:
-        pairs = Comparison(*with_wholes(rates))
-        in_the_sum = ~any_of(pairs.rates.strata.cells.gaps[pairs.groups], 1)
-        nesting = Nesting(nested=in_the_sum, group_is_whole=np.zeros_like(in_the_sum))
-        about = describe_sum(rates)
+        sums = add_up_wholes(rates)
+        pairs = Comparison(sums.rates, np.arange(len(rates.labels)), sums.whole_of)
+        nesting = Nesting(nested=sums.included, group_is_whole=np.zeros_like(sums.included))
+        about = sums.description
     if what == "rest":
         about += " The rest is that whole without the group itself."
     pairs = _with_note_on_the_whole(pairs, about)

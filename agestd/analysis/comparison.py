@@ -18,6 +18,7 @@ from agestd.methods.weighted import WeightedSum, weighted_sum
 from agestd.model import formats
 from agestd.model.arrays import Floats, Ints, Mask, any_of, divide, group_rows
 from agestd.model.counts import labels_of
+from agestd.model.left_out_sums import refuse_left_out
 from agestd.model.result import Result
 from agestd.model.table import with_keys
 
@@ -71,6 +72,7 @@ class Comparison(Result):
     @classmethod
     def of(cls, rates: Rates, baseline: Group) -> "Comparison":
         """Compare the groups with a baseline that is given by name."""
+        refuse_left_out(rates.strata.counts.unfiltered, baseline)
         return cls(rates, *paired(rates.strata.counts.keys, baseline))
 
     @classmethod

@@ -2,11 +2,13 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from agestd.analysis.direct import Rates
+from agestd.analysis.indirect_reference import would_be_revealed
 from agestd.errors import Caution, InputError, listing
 from agestd.model.arrays import Floats, Ints, Mask, all_of, divide, group_rows, sum_by
 from agestd.model.cells import Cells
@@ -122,39 +124,27 @@ def listed_whole(rates: Rates) -> Whole | None:
     return wholes[0] if wholes else None
 
 
-def describe_sum(rates: Rates) -> str:
-    """Say which groups `with_wholes` adds up."""
-    counts, keys = rates.strata.counts, rates.strata.counts.keys
-    assert counts.source is not None
-    summed = _columns_to_sum_over(counts.source, keys)
-    parts = labels_of(keys[summed].drop_duplicates())
-    named = listing(parts) if len(parts) <= 4 else f"all {len(parts):,} groups"
-    text = f"The whole is the sum of {named}"
-    if apart := [name for name in keys.columns if name not in summed and keys[name].nunique() > 1]:
-        text += f", within each {listing(apart)}"
-    return f"{text}."
+class Sums(NamedTuple):
+    """Groups with the wholes that were made by adding them up."""
+
+    rates: Rates  # of the groups, followed by those of the wholes
+    whole_of: Ints  # the position of each group's whole
+    included: Mask  # the groups that were added into their whole
+    description: str
 
 
-def with_wholes(rates: Rates) -> tuple[Rates, Ints, Ints]:
-    """Add the groups up into wholes.
-
-    Returns the rates of the groups followed by those of the wholes, then the position of each
-    group, and that of its whole.
-    """
+def add_up_wholes(rates: Rates) -> Sums:
+    """Add the groups up into wholes."""
     counts, keys = rates.strata.counts, rates.strata.counts.keys
     assert counts.source is not None
     counts.source.require_counts()
     summed = _columns_to_sum_over(counts.source, keys)
-    whole_of, first_rows = group_rows(keys, (name for name in keys.columns if name not in summed))
+    apart = [name for name in keys.columns if name not in summed]
+    whole_of, first_rows = group_rows(keys, apart)
     size = len(first_rows)
 
-    included = ~rates.strata.cells.gaps.any(axis=1)
-    # A whole with no complete part keeps its gaps, and so gets no rate.
-    included |= (sum_by(whole_of, included, size) == 0)[whole_of]
-    if not included.all():
-        left_out = listing(np.array(rates.labels, dtype=object)[~included], 3)
-        note = Caution(f"The whole leaves out {left_out}, whose counts are not all known.")
-        rates = replace(rates, strata=replace(rates.strata, notes=(*rates.strata.notes, note)))
+    included, cautions = _groups_to_add(rates, apart, whole_of)
+    rates = replace(rates, strata=replace(rates.strata, notes=(*rates.strata.notes, *cautions)))
 
     # A whole's allowance for events of unknown age is its parts', weighted by their events.
     events = np.where(included, rates.strata.cells.events.sum(axis=1), 0)
@@ -167,4 +157,46 @@ def with_wholes(rates: Rates) -> tuple[Rates, Ints, Ints]:
         derive=lambda cells: cells[included].pool(whole_of[included]),
         inflation=np.where(np.isnan(inflation), 1, inflation),
     )
-    return extended, np.arange(len(keys)), len(keys) + whole_of
+    return Sums(extended, len(keys) + whole_of, included, _describe_sum(keys, summed, included))
+
+
+def _groups_to_add(rates: Rates, apart: list[str], whole_of: Ints) -> tuple[Mask, list[Caution]]:
+    """The groups that can go into their whole, with cautions about those that cannot."""
+    cells, fewest = rates.strata.cells, rates.small_number_rule.crude
+    incomplete = cells.gaps.any(axis=1)
+    hidden = ~incomplete & (cells.events.sum(axis=1) < fewest)
+    revealed = would_be_revealed(rates.strata.counts, apart, hidden, fewest)
+    # A whole with no other part keeps these, and so gets no rate itself.
+    has_other_parts = (sum_by(whole_of, ~incomplete & ~revealed, 0) > 0)[whole_of]
+    incomplete, revealed = incomplete & has_other_parts, revealed & has_other_parts
+
+    labels, cautions = np.array(rates.labels, dtype=object), []
+    if incomplete.any():
+        names = listing(labels[incomplete], 3)
+        cautions.append(Caution(f"The whole leaves out {names}, whose counts are not all known."))
+    if revealed.any():
+        cautions.append(
+            Caution(
+                f"The whole leaves out {listing(labels[revealed], 3)}, since its rates would "
+                f"otherwise give away {rates.subject.events} that the small-number rule hides."
+            )
+        )
+    return ~incomplete & ~revealed, cautions
+
+
+def _describe_sum(keys: pd.DataFrame, summed: list[str], included: Mask) -> str:
+    """Say which groups were added up."""
+    parts = labels_of(keys.loc[included, summed].drop_duplicates())
+    groups = len(keys[summed].drop_duplicates())
+    if len(parts) == 1:
+        named = f"{parts[0]} alone"
+    elif len(parts) <= 4:
+        named = f"the sum of {listing(parts)}"
+    elif len(parts) == groups:
+        named = f"the sum of all {groups:,} groups"
+    else:
+        named = f"the sum of {len(parts):,} of the {groups:,} groups"
+    text = f"The whole is {named}"
+    if apart := [name for name in keys.columns if name not in summed and keys[name].nunique() > 1]:
+        text += f", within each {listing(apart)}"
+    return f"{text}."

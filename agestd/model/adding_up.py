@@ -52,12 +52,15 @@ def agreement_with_the_rest(table: Table, column: str, is_own: Mask) -> Agreemen
     explained = agrees | (may_fall_short & (shortfall > 0))
     if not explained.all() or agrees.sum() < min(2, len(agrees)):
         return Agreement.NONE
-    if not _events_agree(sums, _rounding_unit(cells.events)):
+    stray_events = _events_out_of_bounds(sums, _rounding_unit(cells.events))
+    if stray_events > _EVENTS_SLACK * own.events.sum() + 3:
         return Agreement.NONE
 
     # Made-up groups are often copies of one table at several scales, which add up by accident.
     if _are_proportional(np.hstack([cells.events, cells.population])):
         return Agreement.MAYBE_BY_CHANCE
+    if len(shortfall) > 1 and not shortfall.any() and stray_events == 0:
+        return Agreement.BEYOND_CHANCE  # an exact sum, as far as suppression lets one see
     fully_known = agrees & (own.gaps == 0) & (rest.gaps == 0)
     if _events_closer_than_chance(own.events[fully_known], rest.events[fully_known]):
         return Agreement.BEYOND_CHANCE
@@ -105,8 +108,8 @@ def _rounding_error(unit: int, parts: Ints) -> Floats:
     return unit * (parts + 1) / 2
 
 
-def _events_agree(sums: _Sums, unit: int) -> bool:
-    """Whether the events nearly agree, for some values of the suppressed and missing counts."""
+def _events_out_of_bounds(sums: _Sums, unit: int) -> float:
+    """The events by which the two disagree, whatever the suppressed and missing counts are."""
     own, rest = sums.own, sums.rest
     own_most = np.where(own.has(ABSENT | NO_EVENTS), np.inf, own.events + own.headroom)
     rest_unbounded = sums.lacks_a_part | rest.has(ABSENT | NO_EVENTS)
@@ -114,7 +117,7 @@ def _events_agree(sums: _Sums, unit: int) -> bool:
     gaps = np.maximum(own.events - rest_most, rest.events - own_most)
     if unit > 1:
         gaps -= np.minimum(_rounding_error(unit, sums.parts), 5 * (sums.parts + 1) / 2)
-    return bool(gaps.clip(0).sum() <= _EVENTS_SLACK * own.events.sum() + 3)
+    return float(gaps.clip(0).sum())
 
 
 def _are_proportional(rows: Floats) -> bool:

@@ -14,10 +14,11 @@ from agestd.model.ages import Band, describe_ages, merge_overlaps
 from agestd.model.arrays import Floats, Ints, Mask, any_of, group_rows, sum_by
 from agestd.model.cells import ABSENT, NO_POPULATION, Cells
 from agestd.model.filling import fill_gaps
+from agestd.model.left_out_sums import refuse_left_out, with_whole_restored
 from agestd.model.limits import check_cells
 from agestd.model.narrowing import narrowed_subject
 from agestd.model.notes import notes_that_apply, without_counts
-from agestd.model.pooling import pooling_notes, without_double_counts
+from agestd.model.pooling import pooling_notes, wholes_made_up_by_parts, without_double_counts
 from agestd.model.repeats import few_people_cautions
 from agestd.model.settings import Settings
 from agestd.model.subject import Subject
@@ -152,6 +153,7 @@ def labels_of(keys: pd.DataFrame) -> list[str]:
 
 def select(table: Table, settings: Settings) -> Counts:
     """Filter, restrict the ages, and pool over the columns neither reported nor adjusted for."""
+    table = with_whole_restored(table, settings.whole)
     adjust_for = [table.column(name) for name in settings.adjust_for]
     by = report_columns(table, settings)
     kept = [*by, *adjust_for]
@@ -168,7 +170,8 @@ def select(table: Table, settings: Settings) -> Counts:
         notes.append(_about_estimates(all_ages))
     unpooled, band_notes = on_shared_bands(all_ages, settings.ages, settings.bands)
     unpooled, fill_notes = fill_gaps(unpooled, settings.fill)
-    notes += [*double_count_notes, *band_notes, *fill_notes, *pooling_notes(unpooled, kept)]
+    notes += [*double_count_notes, *band_notes, *fill_notes]
+    notes += pooling_notes(unpooled, kept, wholes_made_up_by_parts(table, wholes, by))
 
     pooled = unpooled.pool(kept)
     layout = _lay_out(pooled, by, adjust_for)
@@ -319,6 +322,8 @@ def filter_rows(table: Table, settings: Settings) -> Table:
 def find_level(table: Table, column: str, value: str) -> str:
     """Find the column's label that a user means, whatever its case. "Female" finds "Women"."""
     levels = table.levels[column]
+    if value not in levels:
+        refuse_left_out(table, value)
     if value not in levels and table.kinds[column] == "sex":
         wanted = sexes_of([value]).get(value)
         for label, sex in sexes_of(levels).items():

@@ -1,8 +1,12 @@
 """Check that adding rows up is sound: refuse what counts twice, and caution about the rest."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
 
 from agestd.errors import Caution, InputError, listing, quoted
+from agestd.model.adding_up import Agreement, agreement_with_the_rest
 from agestd.model.arrays import group_rows
 from agestd.model.incomplete_periods import (
     partial_year_cautions,
@@ -39,8 +43,36 @@ def without_double_counts(
     return table, notes
 
 
-def pooling_notes(table: Table, kept: Sequence[str]) -> list[str]:
-    """The notes and cautions for adding up over every group column but those `kept`."""
+def wholes_made_up_by_parts(
+    table: Table, wholes: Sequence[Whole], kept: Sequence[str]
+) -> list[Whole]:
+    """The wholes to be added up that lack some rows, and whose parts can stand in for them."""
+    made_up = []
+    for whole in wholes:
+        if whole.column in kept or whole.column in table.causes or not table.has_counts:
+            continue
+        is_own = (table.keys[whole.column] == whole.label).to_numpy()
+        lacks_rows = not (is_own | rows_included_in(whole, table.keys)).all()
+        if lacks_rows and agreement_with_the_rest(table, whole.column, is_own) != Agreement.NONE:
+            made_up.append(whole)
+    return made_up
+
+
+def _with_parts_for(whole: Whole, table: Table) -> Table:
+    """Repeat each row of a whole under its parts' labels, to show who is covered, and when."""
+    is_own = (table.keys[whole.column] == whole.label).to_numpy()
+    own_rows, other_rows = np.flatnonzero(is_own), np.flatnonzero(~is_own)
+    parts = sorted(whole.parts)
+    covered = table.take(np.concatenate([other_rows, np.repeat(own_rows, len(parts))]))
+    labels = [*table.keys[whole.column].iloc[other_rows], *parts * len(own_rows)]
+    return replace(covered, keys=covered.keys.assign(**{whole.column: labels}))
+
+
+def pooling_notes(table: Table, kept: Sequence[str], made_up: Sequence[Whole] = ()) -> list[str]:
+    """The notes and cautions for adding up over every group column but those `kept`.
+
+    In the years that a whole in `made_up` lacks, its parts cover the same people.
+    """
     pooled = [
         name for name in table.group_columns if name not in kept and table.keys[name].nunique() > 1
     ]
@@ -55,7 +87,7 @@ def pooling_notes(table: Table, kept: Sequence[str]) -> list[str]:
                     "one cause includes another."
                 )
             )
-    return [*notes, *_cautions_about_time(table, pooled)]
+    return [*notes, *_cautions_about_time(table, pooled, made_up)]
 
 
 def refuse_overlap(table: Table, column: str) -> None:
@@ -74,7 +106,9 @@ def refuse_overlap(table: Table, column: str) -> None:
             )
 
 
-def _cautions_about_time(table: Table, pooled: Sequence[str]) -> Iterator[Caution]:
+def _cautions_about_time(
+    table: Table, pooled: Sequence[str], made_up: Sequence[Whole]
+) -> Iterator[Caution]:
     if not pooled and not _first_row_names_a_year(table):
         return
     time_columns = [name for name, kind in table.kinds.items() if kind == "time"]
@@ -84,12 +118,15 @@ def _cautions_about_time(table: Table, pooled: Sequence[str]) -> Iterator[Cautio
         for name in table.group_columns
         if name not in time_columns and name not in table.causes
     ]
+    covered = table
+    for whole in made_up:
+        covered = _with_parts_for(whole, covered)
     for column in year_columns:
         if column in pooled:
             refuse_overlap(table, column)
         yield from unfinished_period_cautions(table, column)
         if column in pooled or any(name in pooled for name in people_columns):
-            yield from uneven_coverage_cautions(table, column, people_columns, pooled)
+            yield from uneven_coverage_cautions(covered, column, people_columns, pooled)
     for column in table.seasons:
         if column in pooled and not table.person_time:
             yield from partial_year_cautions(table, column, year_columns)

@@ -15,6 +15,7 @@ import pandas as pd
 from agestd.errors import InputError, listing, not_among, quoted
 from agestd.model.adding_up import Agreement, agreement_with_the_rest
 from agestd.model.arrays import Floats, Ints, Mask, any_of, divide, group_rows, sum_by
+from agestd.model.left_out_sums import refuse_left_out
 from agestd.model.table import Table, match_name
 from agestd.model.words import is_total
 
@@ -157,6 +158,7 @@ def _too_large_to_be_parts(table: Table, column: str, levels: Levels, whole: str
 
 def locate(table: Table, name: str) -> tuple[str, str]:
     """The column and the label that a name such as "England" or "area=England" stands for."""
+    refuse_left_out(table, name)
     wanted = name.strip().casefold()
     columns = [
         column

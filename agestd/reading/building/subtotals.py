@@ -10,6 +10,7 @@ import pandas as pd
 from agestd.errors import Caution, Topic, listing, quoted
 from agestd.model.arrays import Floats, Ints, sum_by
 from agestd.model.cells import Cells
+from agestd.model.left_out_sums import notes_on_sums
 from agestd.model.table import Table
 from agestd.model.words import sexes_of
 from agestd.reading.context import Context
@@ -43,9 +44,10 @@ def drop_summed_groups(table: Table, context: Context) -> Table:
             )
             context.note(Caution(text, topic=Topic.POSSIBLE_TOTAL, groups=groups))
         if search.sums:
-            names = listing(quoted(labels[level]) for level in sorted(search.sums))
-            context.note(f"Left out {names}: each is the sum of other rows at every age.")
-            table = table.take(~np.isin(codes, list(search.sums)))
+            is_sum = np.isin(codes, list(search.sums))
+            for note in notes_on_sums(table, name, is_sum):
+                context.note(note)
+            table = table.take(~is_sum)
     return table
 
 
