@@ -8,13 +8,15 @@ import numpy as np
 from agestd.analysis.comparison import Comparison, Nesting
 from agestd.analysis.direct import Rates
 from agestd.analysis.nesting import add_up_wholes, listed_whole
-from agestd.errors import Note, Topic, is_about, listing, not_among, quoted
+from agestd.errors import Caution, Note, Topic, is_about, listing, not_among, quoted
 from agestd.methods.contrasts import Contrast, overlapping
 from agestd.methods.mantel_haenszel import CommonRatio
-from agestd.model.arrays import Floats, Mask
+from agestd.model.arrays import Floats, Mask, divide, sum_by
 
 AGAINST = ("rest", "whole")
 _FEWEST_EVENTS = 10  # for the normal approximation
+_NEARLY_ALL = 0.99  # parts with this share of a whole's people make it up
+_FILLING_SLACK = 0.02  # the share of its events by which they may then differ from it
 
 
 def against(what: str, rates: Rates, given: Comparison | None = None) -> Comparison:
@@ -40,7 +42,7 @@ def against(what: str, rates: Rates, given: Comparison | None = None) -> Compari
         about = sums.description
     if what == "rest":
         about += " The rest is that whole without the group itself."
-    pairs = _with_note_on_the_whole(pairs, about)
+    pairs = _with_note_on_the_whole(pairs, about, _filling_cautions(pairs, nesting))
     if what == "rest":
         return replace(pairs.against_remainders(nesting), marked=True)
     return WithWhole(
@@ -64,7 +66,30 @@ def _about_the_baseline(pairs: Comparison, nesting: Nesting) -> str:
     return f"The wholes are {listing(map(quoted, names), 3)}."
 
 
-def _with_note_on_the_whole(pairs: Comparison, about: str) -> Comparison:
+def _filling_cautions(pairs: Comparison, nesting: Nesting) -> list[Caution]:
+    """Warn if filling in suppressed counts has left the parts at odds with their whole."""
+    rates, is_part = pairs.rates, nesting.nested & ~nesting.group_is_whole
+    if rates.settings.fill is None:
+        return []
+    parts, wholes, size = pairs.groups[is_part], pairs.baselines[is_part], len(rates.labels)
+    events = rates.strata.cells.events.sum(axis=1)
+    share_of_events = divide(sum_by(wholes, events[parts], size), events)
+    share_of_people = divide(sum_by(wholes, rates.population[parts], size), rates.population)
+    at_odds = (share_of_people > _NEARLY_ALL) & (np.abs(share_of_events - 1) > _FILLING_SLACK)
+    if not at_odds.any():
+        return []
+    whole = int(at_odds.argmax())
+    more, side = ("more", "high") if share_of_events[whole] > 1 else ("fewer", "low")
+    return [
+        Caution(
+            f"Once filled in, the groups have {more} {rates.subject.events} than "
+            f"{rates.labels[whole]}, which they make up, so their ratios are too {side}. Keep to "
+            "ages where few counts are hidden."
+        )
+    ]
+
+
+def _with_note_on_the_whole(pairs: Comparison, about: str, cautions: list[Caution]) -> Comparison:
     """Say what the whole is, in place of any earlier note on it or doubt about it."""
     strata = pairs.rates.strata
     in_use_as_wholes = set(strata.counts.keys.iloc[np.unique(pairs.baselines)].to_numpy().ravel())
@@ -77,7 +102,7 @@ def _with_note_on_the_whole(pairs: Comparison, about: str) -> Comparison:
         )
         if not (is_settled or is_about(note, Topic.WHOLE)):
             notes.append(note)
-    notes.append(Note(about, topic=Topic.WHOLE))
+    notes += [Note(about, topic=Topic.WHOLE), *cautions]
     return replace(pairs, rates=replace(pairs.rates, strata=replace(strata, notes=tuple(notes))))
 
 

@@ -31,6 +31,7 @@ from agestd.model.counts import (
     report_columns,
     select,
 )
+from agestd.model.left_out_sums import refuse_left_out
 from agestd.model.person_years import covers_parts_of_years, in_person_years
 from agestd.model.settings import Columns, Filters, Settings
 from agestd.model.table import Table
@@ -148,6 +149,7 @@ def standardize_indirectly(
         members = _counted_once(rows, matched)
         rates = _from_own_groups(rows, group_of_row, matched, members, settings)
     else:
+        refuse_left_out(rows.unfiltered, reference.removeprefix(GROUP_PREFIX))
         fixed = resolve_group(keys, reference.removeprefix(GROUP_PREFIX))
         name = ", ".join(fixed.values())
         is_reference = rows_with(keys, fixed)

@@ -22,6 +22,7 @@ from agestd.model.arguments import number_from
 from agestd.model.arrays import Floats, Ints, Mask, positions
 from agestd.model.cells import ABSENT, Cells
 from agestd.model.counts import Counts, drop_ages_without_population, select
+from agestd.model.left_out_sums import refuse_left_out
 from agestd.model.person_years import in_person_years
 from agestd.model.settings import Columns, Filters, Settings
 from agestd.model.small_numbers import FEW_EVENTS, Rule
@@ -94,6 +95,7 @@ def life_expectancy(
     if ci not in (None, "normal"):
         raise InputError("Life expectancy has only the normal interval. Leave out the method.")
     found = expectancy(as_table(data), Settings.of(locals()), at)
+    refuse_left_out(found.counts.unfiltered, baseline)
     return found if baseline is None else found.against(*paired(found.counts.keys, baseline))
 
 

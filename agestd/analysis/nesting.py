@@ -174,6 +174,13 @@ def _groups_to_add(rates: Rates, apart: list[str], whole_of: Ints) -> tuple[Mask
     if incomplete.any():
         names = listing(labels[incomplete], 3)
         cautions.append(Caution(f"The whole leaves out {names}, whose counts are not all known."))
+    included = ~incomplete & ~revealed
+    if revealed.any() and sum_by(whole_of, included, 0).max() < 2:
+        raise InputError(
+            f"The small-number rule hides the {rates.subject.events} of "
+            f"{listing(labels[revealed], 3)}, which the whole would give away, and too few other "
+            "groups are left to make a whole. Add up more years or ages."
+        )
     if revealed.any():
         cautions.append(
             Caution(
@@ -181,7 +188,7 @@ def _groups_to_add(rates: Rates, apart: list[str], whole_of: Ints) -> tuple[Mask
                 f"otherwise give away {rates.subject.events} that the small-number rule hides."
             )
         )
-    return ~incomplete & ~revealed, cautions
+    return included, cautions
 
 
 def _describe_sum(keys: pd.DataFrame, summed: list[str], included: Mask) -> str:

@@ -15,6 +15,7 @@ from agestd.errors import Caution, InputError
 from agestd.model.arguments import number_from
 from agestd.model.counts import filter_rows, report_columns
 from agestd.model.dated_series import as_dated_series
+from agestd.model.left_out_sums import refuse_left_out
 from agestd.model.longer_periods import pool_years
 from agestd.model.narrowing import narrowed_subject
 from agestd.model.periods import within
@@ -119,6 +120,7 @@ def trend(
         result = result.with_note(unused_options_caution(settings, standard_is_chosen))
     elif rate_column is not None:
         result = result.with_note(Caution(RATE_COLUMN_UNUSED))
+    refuse_left_out(table, baseline)
     return result.without(exclude).against(baseline)
 
 

@@ -24,6 +24,7 @@ from agestd.cli.output import emit, on_a_terminal, write
 from agestd.cli.progress import percent_done
 from agestd.errors import InputError, amount
 from agestd.methods import poisson
+from agestd.model.left_out_sums import refuse_left_out
 from agestd.model.settings import Settings
 from agestd.model.table import Table
 from agestd.narrative import sentences
@@ -221,6 +222,7 @@ def sensitivity(
     )
     notes = list(result.notes)
     if baseline is not None:
+        refuse_left_out(result.base.strata.counts.unfiltered, baseline)
         pairs = list(zip(*paired(result.base.strata.counts.keys, baseline), strict=True))
     elif len(result.has_rate) == 2 and not on_a_terminal(output):
         pairs = [(0, 1)]  # on a terminal, the finding above the table says this already

@@ -17,6 +17,7 @@ from agestd.cli.inputs import options_from, table_or_rates_from
 from agestd.cli.output import print_notes, write
 from agestd.cli.progress import working
 from agestd.errors import InputError, listing, quoted
+from agestd.model.left_out_sums import refuse_left_out
 from agestd.model.table import Table
 from agestd.narrative.direct import telling_pair
 from agestd.places.atlases import own_atlases
@@ -173,6 +174,7 @@ def _pair_to_compare(rates: Rates, baseline: str | None) -> tuple[int, int]:
     usual_group, usual_baseline = telling_pair(rates)
     if baseline is None:
         return usual_group, usual_baseline
+    refuse_left_out(rates.strata.counts.unfiltered, baseline)
     _, baseline_of_each_group = paired(rates.strata.counts.keys, baseline)
     matches = sorted(set(baseline_of_each_group.tolist()))
     if len(matches) > 1:

@@ -79,7 +79,7 @@ def _with_sum(table: Table, column: str, label: str, parts: Sequence[str]) -> Ta
 
 def refuse_left_out(table: Table | None, name: object) -> None:
     """Raise InputError if the name is that of a group which the reader left out as a sum."""
-    if table is None:
+    if table is None or name is None:
         return
     for note in table.notes:
         if not isinstance(note, Note):
