@@ -51,6 +51,7 @@ class Claim(NamedTuple):
     interval: Interval | None = None  # likewise corrected
     alpha: float = 0.05  # before any correction
     among: int = 1  # the number of comparisons that the evidence is corrected for
+    picked_from: int | None = None  # the number of groups, if the data chose two of them
 
     @classmethod
     def of(cls, kind: Kind, p_value: float, alpha: float, among: int = 1) -> "Claim":
@@ -157,7 +158,8 @@ def extremes(rates: Rates) -> Claim:
     highest, lowest = int(np.nanargmax(rates.ranked)), int(np.nanargmin(rates.ranked))
     # Any group could have come out above any other. That is n(n − 1) comparisons: twice the number
     # of pairs, which leaves half of alpha for the second test in `spread`.
-    return gap(Comparison.of_pair(rates, highest, lowest, groups * (groups - 1)))
+    claim = gap(Comparison.of_pair(rates, highest, lowest, groups * (groups - 1)))
+    return claim._replace(picked_from=groups)
 
 
 def spread(rates: Rates) -> Claim:

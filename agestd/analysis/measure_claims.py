@@ -32,7 +32,8 @@ def apart(found: Measure) -> Gap:
         size = values[higher] - values[lower]
         below, above = np.hypot(down[higher], up[lower]), np.hypot(up[higher], down[lower])
         interval = Interval(size, size - below, size + above, no_effect=0)
-        return Gap(Claim.of_interval("varied", interval, alpha, pairs), higher, lower)
+        claim = Claim.of_interval("varied", interval, alpha, pairs)
+        return Gap(claim._replace(picked_from=groups), higher, lower)
 
     ends = gap(int(np.nanargmax(values)), int(np.nanargmin(values)))
     if ends.claim.is_significant:

@@ -188,7 +188,12 @@ def evidence(claim: Claim, decimals: int | None = None, unit: str = "", sign: bo
     if claim.interval is None:
         return f"{p_text(claim)}, corrected for {comparisons}" if claim.among > 1 else p_text(claim)
     level = f"{100 * (1 - claim.alpha):g}%"
-    caveat = f"widened for {comparisons}" if claim.among > 1 else None
+    if claim.among == 1:
+        caveat = None
+    elif claim.picked_from is not None:
+        caveat = f"widened because these two were picked from {claim.picked_from:,} groups"
+    else:
+        caveat = f"widened for {comparisons}"
     return interval_text(claim.interval, level, decimals, unit, sign, caveat)
 
 

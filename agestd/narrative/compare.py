@@ -20,7 +20,6 @@ from agestd.narrative import (
     evidence,
     hedged,
     is_about_one,
-    rate_text,
     ratio_between,
     ratio_evidence,
     ratio_words,
@@ -223,8 +222,9 @@ def _one_without_events(pair: Comparison) -> Finding:
     headline = (
         f"There are no {rates.subject.full_events} for {rates.labels[without_events]}. For "
         f"{rates.labels[with_events]}, the adjusted rate {rates.settings.unit} is "
-        f"{rate_text(rates, with_events)}."
+        f"{formats.number(rates.adjusted[with_events])}."
     )
+    # The rate's own interval is left to the table, as it is the ratio's that gives the verdict.
     return Finding(
         hedged(headline, claim, "the gap"), sentences(ratio_evidence(pair), beyond_chance(claim))
     )

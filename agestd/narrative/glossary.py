@@ -34,7 +34,7 @@ _TERMS = (
         "wider.",
     ),
     _Term(
-        r"(widened|corrected) for [\d,]+|multiple comparisons",
+        r"(widened|corrected) for [\d,]+|widened because|multiple comparisons",
         "Multiple comparisons",
         "Among many comparisons, some look striking by chance alone. A wider interval allows for "
         "that.",

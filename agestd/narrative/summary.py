@@ -1,6 +1,7 @@
 """Each kind of result in brief, for a terminal or a notebook."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import singledispatch
 from typing import NamedTuple
 
@@ -108,14 +109,33 @@ def _lone_pair(pairs: Comparison) -> Comparison | None:
     return pairs.pick(others[0])
 
 
+def _without_wholes(pairs: Comparison) -> Comparison:
+    """Leave out the groups that include the others, unless nothing else is compared."""
+    is_baseline = pairs.groups == pairs.baselines
+    is_whole = pairs.rates.is_whole[pairs.groups] & ~is_baseline
+    if not is_whole.any() or (is_whole | is_baseline).all():
+        return pairs
+    return replace(pairs, groups=pairs.groups[~is_whole], baselines=pairs.baselines[~is_whole])
+
+
+def _wholes_left_out(pairs: Comparison, parts: Comparison) -> str | None:
+    wholes = np.setdiff1d(pairs.groups, parts.groups)
+    if len(wholes) > 1:
+        return f"The {len(wholes):,} totals are only in the table."
+    if len(wholes):
+        return f"The whole, {pairs.rates.labels[wholes[0]]}, is only in the table."
+    return None
+
+
 @summarize.register
 def _compare(pairs: Comparison) -> Summary:
-    if pair := _lone_pair(pairs):
-        finding = pair_finding(pair)
-    elif pairs.marked:
+    if pairs.marked and not _lone_pair(pairs):
         finding = against_finding(pairs)
     else:
-        finding = _count_comparisons(pairs)
+        parts = _without_wholes(pairs)
+        pair = _lone_pair(parts)
+        headline, detail = pair_finding(pair) if pair else _count_comparisons(parts)
+        finding = Finding(headline, sentences(detail, _wholes_left_out(pairs, parts)))
     summary = Summary(
         finding, ("ratio", "lower", "upper"), ("crude_ratio", "finding", "p_value", "difference")
     )
@@ -154,10 +174,12 @@ def _count_comparisons(pairs: Comparison) -> Finding:
 @summarize.register
 def _decompose(split: Decomposition) -> Summary:
     pairs, parts = split.comparison, split.parts
-    if pair := _lone_pair(pairs):
+    told = _without_wholes(pairs)
+    if pair := _lone_pair(told):
         finding = decomposition_finding(Decomposition(pair))
     else:
         known = (pairs.groups != pairs.baselines) & ~np.isnan(parts["rates"])
+        known &= np.isin(pairs.groups, told.groups)
         mostly_age = np.abs(parts["age_structure"]) > np.abs(parts["rates"])
         finding = Finding(
             "The mix of ages counts for more than the rates themselves in "
