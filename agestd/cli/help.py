@@ -22,6 +22,7 @@ class Heading(Enum):
     SMALL_COUNTS = "Small, suppressed and missing counts"
     LAYOUT = "If the file's layout is misread"
     MEANING = "If a column or a label is misread"
+    COMBINING = "If rows or files must be combined"
     PEOPLE = "If the file has one row for each person"
     RECIPES = "Reading other files the same way"
 

@@ -245,7 +245,7 @@ _meaning = together(
     ),
     option(
         "--population-where",
-        heading=Heading.MEANING,
+        heading=Heading.COMBINING,
         multiple=True,
         callback=parsing.columns_to_labels,
         metavar="COLUMN=VALUE",
@@ -253,19 +253,19 @@ _meaning = together(
     ),
     option(
         "--other-years",
-        heading=Heading.MEANING,
+        heading=Heading.COMBINING,
         type=click.Choice(CHOICES["other_years"]),
         help="For years that have no population, interpolate it or use the nearest year's.",
     ),
     option(
         "--overlap",
-        heading=Heading.MEANING,
+        heading=Heading.COMBINING,
         type=click.Choice(CHOICES["overlap"]),
         help="Which file's figures to use where several have the same group and differ.",
     ),
     option(
         "--add-repeated",
-        heading=Heading.MEANING,
+        heading=Heading.COMBINING,
         is_flag=True,
         help="Add up rows for the same group and age, in a file of only events or only population.",
     ),

@@ -32,7 +32,7 @@ def chart(result: Result, kind: str | None = None) -> "altair.LayerChart":
     >>> import agestd
     >>> rates = agestd.direct("sample:sweden_kazakhstan")
     >>> agestd.chart(rates, "by_age").to_dict()["title"]["text"]
-    'Rates at each age'
+    'Age-specific death rate'
     """
     from agestd.charts.kinds import kinds_of, subject_of  # Altair is slow to import
 

@@ -5,10 +5,7 @@ from dataclasses import replace
 from agestd.errors import listing
 from agestd.model.subject import ALL_DEATHS, CASES, SOME_DEATHS, Subject
 from agestd.model.table import Table
-from agestd.model.words import is_total, natural_order, plain
-
-# A column of causes has one of these words in its name, unlike one of indicators or measures.
-_NOT_CAUSES = {"measure", "indicator", "statistic", "characteristics", "outcome"}
+from agestd.model.words import is_total, names_measures, natural_order, plain
 
 
 def narrowed_subject(table: Table, in_use: Table) -> Subject:
@@ -23,7 +20,7 @@ def narrowed_subject(table: Table, in_use: Table) -> Subject:
         is_filtered = column not in table.keys or len(labels) < table.keys[column].nunique()
         if kind == "time":
             times.append((_span(labels.tolist(), table.levels.get(column, [])), is_filtered))
-        elif kind == "cause" and not _NOT_CAUSES & set(plain(column).split()):
+        elif kind == "cause" and not names_measures(column):
             subject = _of_one_cause(subject, labels[0], is_filtered)
         elif not is_total(labels[0], in_sex_column=kind == "sex"):
             subject = _of_some_people(subject, _described(column, labels[0], kind))

@@ -65,6 +65,7 @@ _PARTS_OF_YEAR = phrases(
     "month, mes, mois, monat, quarter, trimestre, quartal, week, semana, woche,"
     "mese, settimana, maand, kwartaal, maned, manad, kvartal, uge, uke, vecka, kuukausi"
 )
+_MEASURES = phrases("measure, metric, indicator, statistic, characteristics, outcome")
 _KINDS = {
     "sex": phrases(
         "sex, sexes, gender, sexo, sexe, geschlecht, genero, sesso, geslacht, køn, kjønn, kon,"
@@ -128,6 +129,11 @@ def column_kind(name: str) -> str | None:
 def is_part_of_year(name: str) -> bool:
     """Whether a column's name speaks of months, quarters or weeks."""
     return bool(set(plain(name).split()) & _PARTS_OF_YEAR)
+
+
+def names_measures(name: str) -> bool:
+    """Whether a column's name says that its levels are different measures, which never add up."""
+    return bool(set(plain(name).split()) & _MEASURES)
 
 
 def is_total(label: str, in_sex_column: bool = False) -> bool:

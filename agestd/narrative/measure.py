@@ -105,7 +105,9 @@ def _between_groups(found: Measure) -> Finding:
         return Finding(headline, sentences(test, reordering))
     extent = f"{lead} runs from {bottom} ({bottom_name}) to {top} ({top_name})"
     if gap.claim.is_significant:
-        headline = f"{lead} varies among the {groups:,} groups by too much to be chance."
+        headline = (
+            f"{lead} differs among the {groups:,} groups. The gaps are too large to be chance."
+        )
         luck = f"{extent}, but those two may be at the ends by luck."
         return Finding(headline, sentences(test, luck, reordering))
     headline = (

@@ -26,7 +26,8 @@ def with_own_oldest_bands(table: Table, standard: AnyStandard, settings: Setting
     table = filter_rows(table, settings)
     open_bands = [band for band in table.used_bands if band.is_open]
     if len(open_bands) < 2:
-        return table
+        note = "Keeping each group's own oldest band changes nothing: all end with the same one."
+        return replace(table, notes=(*table.notes, note))
     _check(table, standard, settings, open_bands)
     assert isinstance(standard, Standard)
     top = max(open_bands)

@@ -10,6 +10,7 @@ from agestd.model.counts import filter_rows
 from agestd.model.settings import Settings
 from agestd.model.table import Table
 from agestd.model.wholes import possible_wholes
+from agestd.model.words import names_measures
 from pages.shell import app_settings, controls
 from pages.shell.markdown import escape
 from pages.shell.remembering import cached
@@ -99,7 +100,8 @@ def _choose_filter(table: Table, column: str, grouping: Grouping) -> str:
     """One level of a column that is not compared by, or POOLED or ADJUSTED."""
     levels, is_time = table.levels[column], column == table.time_column
     listed = levels[::-1] if is_time else levels  # the latest first
-    opens_on_one_level = table.is_ready_made or (is_time and column not in table.seasons)
+    cannot_be_added = table.is_ready_made or names_measures(column)
+    opens_on_one_level = cannot_be_added or (is_time and column not in table.seasons)
     default = listed[0] if opens_on_one_level else POOLED
     if grouping is Grouping.MANY and column == slider_time(table):
         return slider_setting(column).get(levels, default)

@@ -43,6 +43,7 @@ OPTIONS = {
     "small_numbers": ("uscs", "small-number"),
     "whole": ("Land", "whole"),
     "ranks": (True, "rank"),
+    "own_oldest_band": (True, "oldest band"),
     "by_age": (True, "by age"),
     "cumulative_risk": (True, "cumulative risk"),
     "baseline": ("Birch", "baseline|against Birch"),
@@ -79,6 +80,9 @@ ANALYSES = {
 }
 COMMANDS = {"life_expectancy": "life", "years_lost": "years-lost"}
 EVIDENCE = ("counts", "estimates", "rates alone", "ready-made rates")
+# Commands pass their options on to the functions, so only `report` is tried on all the evidence.
+IN_COMMANDS = [(name, "counts") for name in ANALYSES] + [("report", kind) for kind in EVIDENCE[1:]]
+IN_COMMANDS.append(("trend", "ready-made rates"))
 # These columns only repeat the options, so they change whether or not an option acted.
 ECHOES = ["standard", "standard_name", "reference", "ages", "per", "interval", "note"]
 
@@ -213,14 +217,15 @@ def idle_options(analysis, evidence, call):
     return idle
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("evidence", EVIDENCE)
 @pytest.mark.parametrize("analysis", [name for name in ANALYSES if name != "report"])
 def test_in_python_an_option_acts_or_says_that_it_cannot(analysis, evidence):
     assert idle_options(analysis, evidence, in_python) == []
 
 
-@pytest.mark.parametrize("evidence", EVIDENCE)
-@pytest.mark.parametrize("analysis", ANALYSES)
+@pytest.mark.slow
+@pytest.mark.parametrize(("analysis", "evidence"), IN_COMMANDS)
 def test_in_a_command_an_option_acts_or_says_that_it_cannot(
     analysis, evidence, tmp_path, monkeypatch
 ):

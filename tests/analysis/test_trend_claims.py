@@ -92,6 +92,7 @@ def test_small_counts_do_not_drag_the_robust_interval_off_the_estimate():
     assert sum(agestd.trend(fall).claim(0).kind == "falling" for fall in falls) >= 17
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(40))
 def test_each_verdict_agrees_with_the_interval_shown(seed):
     random = np.random.default_rng(seed)

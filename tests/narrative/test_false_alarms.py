@@ -21,6 +21,7 @@ HARDEST = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", KINDS)
 def test_noise_is_not_news_and_an_effect_is(kind):
     _, settings, _, _, clear = KINDS[kind]

@@ -88,6 +88,7 @@ def findings_of(kind, monkeypatch):
     return findings
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", false_alarms.KINDS)
 def test_a_verdict_on_chance_shows_what_decided_it(kind, monkeypatch):
     findings = findings_of(kind, monkeypatch)

@@ -69,6 +69,7 @@ def tour(app, check=check):
             check(run(app.switch_page(f"pages/{page}.py")))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", [name for name in bundled() if name != "world"])
 def test_samples(name):
     tour(visit("home", data=name))
@@ -115,9 +116,8 @@ def test_real_cases(case, step):
 def test_estimates_get_no_intervals_and_no_talk_of_chance(by):
     def check_words(app):
         check(app)
-        said = re.findall(
-            r".{0,60}(?:[Cc]hance|[Ii]nterval|95%|p [<=]|Unreliable).{0,20}", words(app)
-        )
+        text = words(app).replace("There are no confidence intervals", "")
+        said = re.findall(r".{0,60}(?:[Cc]hance|[Ii]nterval|95%|p [<=]|Unreliable).{0,20}", text)
         assert not said or shown(app).page == "data"  # which describes the other samples
         for picture in (item for item in shown(app).items if isinstance(item, Picture)):
             for table in picture.columns.values():
@@ -152,4 +152,6 @@ def test_the_groups_are_ordered_once():
         "sample:down_syndrome", "own", order=bundled()["down_syndrome"].table.levels["birth_order"]
     )
     check(run(press(app, "As listed").switch_page("pages/compare.py")))
-    assert f"falls by {-found.slope.estimate[0]:.1f}" in words(app)
+    assert f"is {-found.slope.estimate[0]:.1f} per 100,000 higher at the most deprived" in words(
+        app
+    )

@@ -63,6 +63,7 @@ def act(app, pick, mine):
     run(app.switch_page("pages/compare.py"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(4))
 def test_the_table_is_the_packages(seed):
     pick, mine, app = random.Random(seed), {}, visit("compare")
@@ -96,7 +97,7 @@ def test_a_remedy_takes_one_click_and_one_to_undo():
     )
     app = visit("trends", upload=text, by="")
     assert "New has no rows" in words(app)
-    assert "From 2010 to 2019 the adjusted rate did not change" in words(
+    assert "From 2010 to 2019 the adjusted death rate did not change" in words(
         press(app, "Leave out New")
     )
     assert "New has no rows" in words(press(app, "Bring back New"))

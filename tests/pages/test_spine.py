@@ -129,3 +129,9 @@ def test_a_standard_that_does_not_fit_can_be_changed():
         "Pooled",
         "Segi-Doll World 1960",
     ]
+
+
+def test_different_measures_are_not_added_together_by_default():
+    rows = [f"{measure},{row}" for measure in ("Deaths", "YLLs") for row in (A + B).splitlines()]
+    app = visit("compare", upload="\n".join([f"measure_name,{HEADER.strip()}", *rows]))
+    assert app.selectbox(key="control.where.measure_name").value == "Deaths"

@@ -141,5 +141,5 @@ def test_a_report_has_maps_and_lists_what_is_not_on_them(tmp_path, monkeypatch):
     (tmp_path / "b.json").write_bytes(geojson(**{n: [box(i, 0)] for i, n in enumerate(NAMES[:3])}))
     result = CliRunner().invoke(main, "report data.csv --boundaries b.json -o r.html")
     page = (tmp_path / "r.html").read_text("utf-8")
-    assert "Crude rate, by place" in page and "<b>North" not in page
+    assert "Crude death rate, by place" in page and "<b>North" not in page
     assert f"Not on the map (1 of 4): {NAMES[3]}" in result.output

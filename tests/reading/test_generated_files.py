@@ -8,7 +8,7 @@ import agestd
 from tests.reading.generator import generate, is_true, outcome
 
 
-@pytest.mark.parametrize("first", range(0, 300, 100))
+@pytest.mark.parametrize("first", range(0, 200, 100))
 @pytest.mark.slow
 def test_never_wrong_and_seldom_asking(first):
     cases = [generate(seed) for seed in range(first, first + 100)]

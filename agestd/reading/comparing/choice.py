@@ -183,6 +183,8 @@ def _tried(question: Question, trial: Trial, trials: Trials) -> InputError:
             kept[label] = typable
         if any(blank in label and blank in repr(answer) for blank in _BLANKS):
             continue
+        if trials.have_taken_long:
+            continue
         built = trials.on_a_sample(combined(trial.answer, answer))
         if built is None:
             continue

@@ -1,5 +1,6 @@
 """Build one reading of the files after another, within a limit on the work."""
 
+import time
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, cast
@@ -15,6 +16,7 @@ from agestd.reading.files.sources import File
 _SAMPLE_CELLS = 300_000  # of one sheet; a larger one is tried on its first rows
 _CELLS_FOR_ALL_TRIALS = 4_000_000
 _CELLS_FOR_A_TABLE = 20_000  # reading any table takes as long as this many more cells would
+_SECONDS_FOR_ANSWERS = 10  # of this thread's own work, however busy the machine is
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,6 +66,12 @@ class Trials:
     def __init__(self, files: Sequence[File], population: Sequence[File], reading: Reading) -> None:
         self.files, self.population, self.reading = files, population, reading
         self._cells_left = _CELLS_FOR_ALL_TRIALS
+        self._started = time.thread_time()
+
+    @property
+    def have_taken_long(self) -> bool:
+        """Whether the user has waited too long for further answers to be tried beforehand."""
+        return time.thread_time() - self._started > _SECONDS_FOR_ANSWERS
 
     @property
     def file_count(self) -> int:

@@ -34,7 +34,10 @@ def raise_doubts(
 ) -> None:
     """Ask about any text that may be a quantity's unit, once for all those that share it."""
     same_role = of_role(quantities, quantity.role)
-    if doubt := _doubt_in_heading(quantity, quantities):
+    if doubt := quantity.said.attribute:
+        subject = f"{quoted(doubt)}, which the file says of the column {quoted(quantity.name)},"
+        alike = [other for other in same_role if other.said.attribute == doubt]
+    elif doubt := _doubt_in_heading(quantity, quantities):
         subject = f"the heading {quoted(quantity.name)}"
         if doubt != quantity.name:
             subject = f"{quoted(doubt)} in {subject}"
@@ -56,6 +59,8 @@ def raise_doubts(
         names = [other.name for other in alike or [quantity]]
     numbers = "rates" if quantity.role in RATES else f"{quantity.role} figures"
     units = _units_on_offer(quantity.role, doubt)
+    if quantity.said.attribute and quantity.role == "population":
+        units |= {"Person-months": "person-months", "Person-days": "person-days"}
     context.ask(
         f"{subject} may change what the {numbers} mean, and agestd does not know how. What are "
         "they? Any other multiplier can be given too.",

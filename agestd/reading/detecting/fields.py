@@ -210,7 +210,8 @@ def _read_headings(fields: Sequence[Field], block: Block) -> None:
                 cell or above for cell, above in zip(own, carried, strict=True)
             ]
         elif own:
-            if found.sample and any(own):  # no merged cell spans a column of labels
+            # No merged cell spans a column of labels.
+            if len(own) > 1 and any(own) and found.sample:
                 carried = [""] * len(own)
             found.path = [next((cell for cell in reversed(own) if cell[:1] not in "("), own[-1])]
         found.sayings = [
