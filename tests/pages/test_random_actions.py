@@ -114,5 +114,5 @@ def test_ready_made_rates_and_a_shock_on_the_page():
         f"{y},{90 * 0.98 ** (y - 2008) * (1 + 0.3 * (y == 2020))}\n" for y in years
     )
     app = visit("trends", upload=text)
-    assert "−2.00% a year" in words(press(app, "Leave out 2020"))
+    assert "fell by about 2% a year" in words(press(app, "Leave out 2020"))
     assert "suit only a trend" in words(run(app.switch_page("pages/compare.py")))
