@@ -34,7 +34,7 @@ def test_a_report_is_complete_and_needs_no_network(tmp_path):
         "Compared with 東京",
         "choice of standard",
         "Age-specific rates",
-        "3 events of unknown age",
+        "3 deaths of unknown age",
         "Fay MP, Feuer EJ",
         "Eurostat (2013)",
     ):

@@ -168,7 +168,7 @@ def test_one_question_whose_first_answer_is_right(at, files, options, sums):
         (["suppressed.csv"], [None], "between 600.0 and 672.0"),
         (["infant_label_overlaps.csv"], [680], "“0-1” was read as under 1"),
         (["excel_made_dates.csv"], [680], "“4-Jan” as 1–4, “9-May” as 5–9 and “Oct-14” as 10–14"),
-        (["totals_and_unknown.csv"], [680], "3 events of unknown age"),
+        (["totals_and_unknown.csv"], [680], "3 deaths of unknown age"),
         (["split_deaths.csv", "split_population.csv"], [680], "read as thousands"),
         (["side_by_side.csv"], [680, 560], ""),
         (["rates_not_counts.csv"], [680], "derived from the rates"),
