@@ -111,6 +111,7 @@ def test_verdicts(events, words):
 
 
 @pytest.mark.parametrize("sample", ["sweden_kazakhstan", "districts", "whickham"])
+@pytest.mark.slow
 def test_work_shared_between_standards_gives_what_each_would_alone(sample):
     table, settings, done = agestd.read(f"sample:{sample}"), Settings(), {}
 

@@ -161,6 +161,7 @@ def test_each_year_and_sex_has_a_whole_of_its_own():
 
 
 @pytest.mark.parametrize("spread", [0, 0.02, 0.3])
+@pytest.mark.slow
 def test_ranks_cover_the_true_ones_together(spread):
     random, truth = np.random.default_rng(4), np.exp(-spread * np.arange(20))
     people, held, widths = random.integers(2000, 200_000, (20, 3)), 0, []

@@ -109,6 +109,7 @@ def test_limits_are_not_taken_for_ages(text):
     assert agestd.trend(text + rows).to_frame()["apc"].tolist() == approx([-50])
 
 
+@pytest.mark.slow
 def test_directs_own_table_serves_as_ready_made_rates():
     rates = agestd.direct("sample:denmark", by="year").to_frame().to_csv(index=False).encode()
     assert agestd.trend(rates).to_frame()["apc"].tolist() == approx(

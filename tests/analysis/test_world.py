@@ -83,6 +83,7 @@ def test_estimates_keep_their_figures_and_lose_all_that_rests_on_chance(analysis
         assert numbers.equals(counted.to_frame()[numbers.columns])
 
 
+@pytest.mark.slow
 def test_the_mark_survives_a_tidy_table_and_reaches_the_report():
     table = agestd.read(
         read(HEADER + A + B, estimates=True).to_frame().to_csv(index=False).encode()

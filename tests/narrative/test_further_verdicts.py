@@ -79,6 +79,7 @@ KINDS = {
 
 
 @pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.slow
 def test_the_verdict_agrees_with_the_interval_shown(kind):
     finding_of, sizes, no_effect = KINDS[kind]
     random, verdicts = np.random.default_rng(22), []

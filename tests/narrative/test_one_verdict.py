@@ -132,6 +132,7 @@ def test_rounding_never_puts_a_p_value_on_alpha():
 
 @pytest.mark.parametrize("among", [1, 45])
 @pytest.mark.parametrize("method", ["fay-feuer", "tiwari", "normal"])
+@pytest.mark.slow
 def test_a_pairs_first_interval_is_the_one_that_decided(method, among):
     """One group's deaths rise in small steps, so that some steps land beside the margin."""
     verdicts = set()

@@ -44,6 +44,7 @@ def directions_in(headline):
 
 @pytest.mark.parametrize("seed", range(8))
 @pytest.mark.parametrize("bends", range(5))
+@pytest.mark.slow
 def test_every_direction_is_true_of_the_years_that_it_names(bends, seed):
     random = np.random.default_rng([bends, seed])
     places = np.sort(random.choice([5, 10, 15, 20, 25], bends, replace=False))

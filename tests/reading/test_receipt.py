@@ -1,6 +1,7 @@
 import io
 import zipfile
 
+import pytest
 from click.testing import CliRunner
 
 import agestd
@@ -29,6 +30,7 @@ def test_it_is_one_line_in_the_notes_of_every_result():
         assert "\n" not in line
 
 
+@pytest.mark.slow
 def test_on_stderr_and_in_reports(tmp_path):
     assert OPENING in CliRunner().invoke(main, ["direct", "-"], input=TEXT).stderr
     for name in ("report.html", "report.xlsx"):

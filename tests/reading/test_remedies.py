@@ -59,6 +59,7 @@ def follow(arguments, depth=0):
 
 
 @pytest.mark.parametrize("name", ASKED)
+@pytest.mark.slow
 def test_every_offer_leads_to_a_table_and_one_to_the_right_one(tmp_path, name):
     texts, sums = ASKED[name]
     for number, text in enumerate(texts):

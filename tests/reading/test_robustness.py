@@ -49,6 +49,7 @@ VARIANTS = {
 
 @pytest.mark.parametrize("variant", VARIANTS)
 @pytest.mark.parametrize("name", [name for name in bundled() if name != "world"])
+@pytest.mark.slow
 def test_a_sample_saved_another_way(name, variant):
     sample = bundled()[name]
     table = agestd.read(VARIANTS[variant](list(csv.reader(sample.path.read_text().splitlines()))))
