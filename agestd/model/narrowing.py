@@ -38,6 +38,8 @@ def _span(labels: list[str], every_time: list[str]) -> str | None:
     if set(between) - set(labels):  # a filter has left a gap
         return listing(times, 3)
     if times and all(label[:4].isdecimal() for label in times):
+        if len(years_in(times[-1])) == 2:  # periods such as 1931-1935
+            return f"{times[0][:4]} to {years_in(times[-1])[1]}"
         return f"{times[0]} to {times[-1]}"
     return None
 

@@ -134,6 +134,7 @@ def test_filters_narrow_the_subject():
 
     assert (narrowed().people, narrowed().period) == ("Denmark", "1974 to 2012")
     assert narrowed(year=[1990, 1992]).period == "1990 and 1992"
+    assert agestd.direct("sample:nickel", by="cause").subject.period.startswith("1931 to 19")
     women = narrowed(sex="Women", year=1990)
     assert (women.people, women.period) == ("Denmark; Women", "1990")
 
