@@ -5,7 +5,7 @@ from dataclasses import replace
 from agestd.errors import listing
 from agestd.model.subject import ALL_DEATHS, CASES, SOME_DEATHS, Subject
 from agestd.model.table import Table
-from agestd.model.words import is_total, names_measures, natural_order, plain
+from agestd.model.words import is_total, names_measures, natural_order, plain, years_in
 
 
 def narrowed_subject(table: Table, in_use: Table) -> Subject:
