@@ -191,7 +191,7 @@ def test_a_report_of_ready_made_rates_compares_with_its_baseline(tmp_path):
 def test_a_range_of_years_narrows_the_subjects_period():
     table = agestd.read(counted(np.full(12, 100)), about={"period": "2000 to 2011"})
     assert agestd.trend(table, years="2003-2008").subject.period == "2003 to 2008"
-    assert agestd.trend(table, period_years=5).subject.period == "2002-2006 to 2007-2011"
+    assert agestd.trend(table, period_years=5).subject.period == "2002 to 2011"
 
 
 def test_the_cohort_picture_leaves_out_what_a_small_number_rule_hides():
