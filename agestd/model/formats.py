@@ -84,11 +84,6 @@ def ratio_and_span(value: float, lower: float, upper: float) -> str:
     return f"{shown} ({ratio_span(lower, upper)})"
 
 
-def p_phrase(p: float) -> str:
-    """Write a p-value for a sentence: "p = 0.042" or "p < 0.001"."""
-    return "p < 0.001" if p < 0.001 else f"p = {p:.3f}"
-
-
 def percent(share: float) -> str:
     """Write a share as a percentage with about two digits, as in "42%" or "4.2%"."""
     value = 100 * share

@@ -140,11 +140,6 @@ class Subject:
                 return f"rate of {disease}"
         return f"rate of {outcome}"
 
-    @property
-    def who_and_when(self) -> list[str]:
-        """The people and the period, as far as they are known."""
-        return [part for part in (self.people, self.period) if part]
-
 
 KEYS = tuple(field.name for field in fields(Subject))
 

@@ -62,14 +62,6 @@ class Levels(NamedTuple):
         return cls(distinct, codes, sizes)
 
 
-def wholes_in(table: Table, column: str) -> list[Whole]:
-    """The group of people, if any, that includes the others in a column."""
-    if column in table.causes or not table.has_counts or table.rates is not None:
-        return []
-    whole = _shown_by_the_data(table, column)
-    return [] if whole is None else [whole]
-
-
 def _shown_by_the_data(table: Table, column: str) -> Whole | None:
     """The group that is labelled as the column's total, or that the others add up to."""
     levels = Levels.of(table, column)
